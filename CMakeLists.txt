@@ -1,0 +1,19 @@
+cmake_minimum_required(VERSION 3.18)
+project(compactilp LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(_native NOMINSIZE native/module.cpp native/vertex_cover/bindings.cpp)
+target_include_directories(_native PRIVATE native)
+target_compile_options(_native PRIVATE -Wall -Wextra -Wno-sign-compare)
+
+# Every x86-64 processor since 2008 counts bits in one instruction, and NumPy's wheels assume so too.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT APPLE)
+  target_compile_options(_native PRIVATE -mpopcnt)
+endif()
+
+install(TARGETS _native LIBRARY DESTINATION compactilp)

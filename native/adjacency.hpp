@@ -1,0 +1,63 @@
+// Adjacency arrays from an edge array, their components and their induced subgraphs.
+#pragma once
+
+#include "common.hpp"
+
+// Drops loops and repeats. `starts` has n + 1 zeros and `items` room for 2m. False if it was stopped.
+inline bool fill_adjacency(int n, const int* ends, int64_t m, int64_t* starts, int* items, const Stop& stop) {
+  for (int64_t i = 0; i < 2 * m; ++i) ++starts[ends[i]];
+  std::partial_sum(starts, starts + n + 1, starts);
+  for (int64_t e = m - 1; e >= 0; --e) {
+    if (e % 65536 == 0 && stop.requested()) return false;
+    int u = ends[2 * e], v = ends[2 * e + 1];
+    items[--starts[u]] = v;
+    items[--starts[v]] = u;
+  }
+  vector<int> last_seen_from(n, -1);
+  int64_t kept = 0;
+  for (int v = 0; v < n; ++v) {
+    if (stop.requested()) return false;
+    int64_t first = starts[v], last = starts[v + 1];
+    starts[v] = kept;
+    last_seen_from[v] = v;
+    for (int64_t i = first; i < last; ++i) {
+      int u = items[i];
+      if (last_seen_from[u] != v) items[kept++] = u;
+      last_seen_from[u] = v;
+    }
+  }
+  starts[n] = kept;
+  return true;
+}
+
+// A row for each component, with its vertices in breadth-first order.
+inline Rows components(RowsView graph) {
+  Rows found;
+  Flags seen(graph.n);
+  for (int root = 0; root < graph.n; ++root) {
+    if (seen[root]) continue;
+    seen[root] = 1;
+    found.items.push_back(root);
+    for (size_t i = found.starts.back(); i < found.items.size(); ++i)
+      for (int u : graph[found.items[i]])
+        if (!seen[u]) seen[u] = 1, found.items.push_back(u);
+    found.end_row();
+  }
+  return found;
+}
+
+// Vertex i of the result is kept[i].
+inline Rows induced(RowsView graph, Span kept) {
+  vector<int> index(graph.n, -1);
+  int count = 0;
+  int64_t room = 0;
+  for (int v : kept) index[v] = count++, room += graph[v].size();
+  Rows result;
+  result.items.reserve(room);
+  for (int v : kept) {
+    for (int u : graph[v])
+      if (index[u] >= 0) result.items.push_back(index[u]);
+    result.end_row();
+  }
+  return result;
+}

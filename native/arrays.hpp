@@ -1,0 +1,72 @@
+// Conversions between NumPy arrays and the kernels' types.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
+#include "common.hpp"
+
+namespace nb = nanobind;
+using Released = nb::gil_scoped_release;
+
+template <class T>
+using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
+
+template <class T>
+nb::object to_numpy(vector<T> values) {
+  auto* owned = new vector<T>(std::move(values));
+  nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<vector<T>*>(p); });
+  return nb::cast(nb::ndarray<nb::numpy, T>(owned->data(), {owned->size()}, owner));
+}
+
+inline nb::object to_mask(Flags flags) { return to_numpy(std::move(flags)).attr("view")("bool"); }
+
+inline nb::tuple to_numpy(Rows rows) {
+  return nb::make_tuple(to_numpy(std::move(rows.starts)), to_numpy(std::move(rows.items)));
+}
+
+// The object owns `starts` and `items`, and must outlive the view.
+inline RowsView rows_of(nb::handle rows) {
+  auto starts = nb::cast<Array<const int64_t>>(rows.attr("starts"), false);
+  auto items = nb::cast<Array<const int>>(rows.attr("items"), false);
+  return {int(starts.size()) - 1, starts.data(), items.data()};
+}
+
+inline Flags flags_of(const Array<const bool>& mask) { return {mask.data(), mask.data() + mask.size()}; }
+
+template <class W>
+W weight_of(nb::handle number) {
+  if constexpr (sizeof(W) == 8) return nb::cast<int64_t>(number);
+  nb::object low = number & nb::int_(UINT64_MAX);
+  return W(Wide(nb::cast<int64_t>(number >> nb::int_(64))) * (Wide(1) << 64) + nb::cast<uint64_t>(low));
+}
+
+inline nb::object to_python(Wide number) {
+  return (nb::int_(int64_t(number >> 64)) << nb::int_(64)) | nb::int_(uint64_t(number));
+}
+
+// Narrow weights are an int64 array, wide ones an object array of Python integers.
+template <class W>
+vector<W> weights_of(nb::handle weights) {
+  if constexpr (sizeof(W) == 8) {
+    auto array = nb::cast<Array<const int64_t>>(weights, false);
+    return {array.data(), array.data() + array.size()};
+  } else {
+    vector<W> values;
+    for (nb::handle number : weights) values.push_back(weight_of<W>(number));
+    return values;
+  }
+}
+
+inline nb::object to_numpy(const vector<Wide>& values) {
+  nb::list numbers;
+  for (Wide value : values) numbers.append(to_python(value));
+  return nb::module_::import_("numpy").attr("array")(numbers, "object");
+}
+
+// Runs `work` without the interpreter lock.
+template <class Work>
+auto unlocked(Work work) {
+  Released released;
+  return work();
+}

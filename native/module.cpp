@@ -1,0 +1,45 @@
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "adjacency.hpp"
+#include "arrays.hpp"
+#include "tokenizer.hpp"
+
+void bind_vertex_cover(nb::module_& module);
+
+NB_MODULE(_native, module) {
+  nb::set_leak_warnings(false);  // a traceback that is alive at exit holds kernels; that is no leak
+
+  nb::class_<Stop>(module, "Stop")
+      .def(nb::init<>())
+      .def("request", [](Stop& stop) { stop.flag = true; })
+      .def_prop_ro("requested", &Stop::requested);
+
+  module.def("tokenize", [](nb::bytes text, size_t offset, char delimiter, std::string comments,
+                            Array<int> fields, Array<int> starts, const Stop& stop) {
+    Tokenizer t(delimiter, comments, fields.data(), starts.data());
+    const char *first = text.c_str() + offset, *last = text.c_str() + text.size();
+    unlocked([&] { t.scan(first, last, stop); });
+    return nb::make_tuple(t.field_count, t.row_count, t.word_list.words, to_numpy(t.blank_before),
+                          to_numpy(t.skipped_before), t.bad_quote);
+  });
+
+  module.def("fill_adjacency",
+             [](Array<const int> edges, Array<int64_t> starts, Array<int> items, const Stop& stop) {
+               Released released;
+               return fill_adjacency(starts.size() - 1, edges.data(), edges.size() / 2, starts.data(),
+                                     items.data(), stop);
+             });
+
+  module.def("components", [](nb::handle adjacency) {
+    RowsView graph = rows_of(adjacency);
+    return to_numpy(unlocked([&] { return components(graph); }));
+  });
+
+  module.def("induced", [](nb::handle adjacency, Array<const int> kept) {
+    RowsView graph = rows_of(adjacency);
+    return to_numpy(unlocked([&] { return induced(graph, {kept.data(), kept.data() + kept.size()}); }));
+  });
+
+  bind_vertex_cover(module);
+}

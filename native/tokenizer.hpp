@@ -1,0 +1,139 @@
+// Splits text into rows of fields. A field is stored as itself if it is a plain number below 2^31,
+// and otherwise as ~i, where i indexes a list of the distinct words.
+#pragma once
+
+#include <cstring>
+#include <string>
+#include <string_view>
+
+#include "common.hpp"
+
+class WordList {
+ public:
+  vector<std::string> words;
+
+  int index_of(std::string_view word) {
+    if (2 * words.size() >= slots_.size()) grow();
+    int& slot = find(word);
+    if (slot < 0) slot = words.size(), words.emplace_back(word);
+    return slot;
+  }
+
+ private:
+  int& find(std::string_view word) {
+    size_t mask = slots_.size() - 1, at = std::hash<std::string_view>{}(word)&mask;
+    while (slots_[at] >= 0 && words[slots_[at]] != word) at = (at + 1) & mask;
+    return slots_[at];
+  }
+  void grow() {
+    slots_.assign(std::max<size_t>(64, 4 * slots_.size()), -1);
+    for (size_t i = 0; i < words.size(); ++i) find(words[i]) = i;
+  }
+  vector<int> slots_;
+};
+
+class Tokenizer {
+ public:
+  WordList word_list;
+  vector<int> blank_before, skipped_before;  // the row that follows each blank line, each line without a row
+  int64_t field_count = 0, row_count = 0;
+  bool bad_quote = false;
+
+  // The text ends in a line feed and has no carriage return. A delimiter of ' ' means runs of blanks.
+  // `fields` and `starts` must have room for all that the text could hold.
+  Tokenizer(char delimiter, std::string_view comments, int* fields, int* starts)
+      : delimiter_(delimiter), fields_(fields), starts_(starts) {
+    for (unsigned char c : comments) opens_comment_[c] = true;
+    blank_[' '] = true;
+    blank_['\t'] = delimiter != '\t';
+    ends_field_['\n'] = ends_field_[uint8_t(delimiter)] = true;
+    ends_field_['\t'] |= delimiter == ' ';
+    starts_[0] = 0;
+  }
+
+  void scan(const char* at, const char* end, const Stop& stop) {
+    end_ = end;
+    while (at < end && !bad_quote && !stop.requested()) {
+      at = skip_blanks(at);
+      if (opens_comment_[uint8_t(*at)]) {
+        skipped_before.push_back(row_count);
+        at = static_cast<const char*>(memchr(at, '\n', end - at)) + 1;
+      } else {
+        at = scan_row(at) + 1;
+      }
+    }
+  }
+
+ private:
+  const char* skip_blanks(const char* at) const {
+    while (blank_[uint8_t(*at)]) ++at;
+    return at;
+  }
+
+  const char* scan_row(const char* at) {
+    int64_t count = field_count, filled = count;  // empty fields at the end of a row are dropped
+    while (*at != '\n') {
+      const char* first = at;
+      uint64_t number = 0;
+      for (unsigned digit; (digit = *at - '0') < 10; ++at) number = 10 * number + digit;
+      if (ends_field_[uint8_t(*at)] && is_plain(first, at - first, number)) {
+        fields_[count++] = int(number);
+        filled = count;
+      } else {
+        std::string_view word = *first == '"' ? quoted(at = first) : unquoted(first, at);
+        if (bad_quote) return at;
+        fields_[count++] = encode(word);
+        if (!word.empty() || delimiter_ == ' ') filled = count;
+      }
+      if (*at != '\n') at = skip_blanks(at + 1);
+    }
+    if (filled == field_count) {
+      blank_before.push_back(row_count);
+      skipped_before.push_back(row_count);
+    } else {
+      starts_[++row_count] = field_count = filled;
+    }
+    for (; breaks_in_quotes_; --breaks_in_quotes_) skipped_before.push_back(row_count);
+    return at;
+  }
+
+  static bool is_plain(const char* first, size_t digits, uint64_t number) {
+    return digits - 1 < 10 && number <= INT32_MAX && (*first != '0' || digits == 1);
+  }
+
+  int encode(std::string_view word) {
+    uint64_t number = 0;
+    for (char c : word) {
+      if (c < '0' || c > '9') return ~word_list.index_of(word);
+      number = 10 * number + (c - '0');
+    }
+    return is_plain(word.data(), word.size(), number) ? int(number) : ~word_list.index_of(word);
+  }
+
+  std::string_view unquoted(const char* first, const char*& at) const {
+    while (!ends_field_[uint8_t(*at)]) ++at;
+    const char* last = at;
+    while (last > first && blank_[uint8_t(last[-1])]) --last;
+    return {first, size_t(last - first)};
+  }
+
+  // As in CSV: a doubled quote is one quote, and only delimited text may break a line inside quotes.
+  std::string_view quoted(const char*& at) {
+    unescaped_.clear();
+    for (++at; *at != '"' || *++at == '"'; ++at) {
+      if (*at == '\n' && (delimiter_ == ' ' || at + 1 == end_)) return bad_quote = true, "";
+      breaks_in_quotes_ += *at == '\n';
+      unescaped_.push_back(*at);
+    }
+    if (delimiter_ != ' ') at = skip_blanks(at);
+    bad_quote = !ends_field_[uint8_t(*at)];
+    return unescaped_;
+  }
+
+  char delimiter_;
+  int *fields_, *starts_;
+  const char* end_ = nullptr;
+  bool opens_comment_[256] = {}, blank_[256] = {}, ends_field_[256] = {};
+  int breaks_in_quotes_ = 0;
+  std::string unescaped_;
+};

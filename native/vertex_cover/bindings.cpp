@@ -1,0 +1,139 @@
+#include <nanobind/stl/unique_ptr.h>
+
+#include "adjacency.hpp"
+#include "arrays.hpp"
+#include "branch_and_reduce.hpp"
+#include "cover_search.hpp"
+#include "heuristics.hpp"
+#include "local_search.hpp"
+#include "reducer.hpp"
+#include "relaxation.hpp"
+
+namespace {
+
+template <class W>
+void bind_reducer(nb::module_& module) {
+  using R = Reducer<W>;
+  nb::class_<R>(module, "Reducer")
+      .def("__init__",
+           [](R* self, nb::handle adjacency, nb::handle weights, bool keep_sparse) {
+             RowsView graph = rows_of(adjacency);
+             vector<W> values = weights_of<W>(weights);
+             unlocked([&] { new (self) R(graph, values, keep_sparse); });
+           })
+      .def("reduce", &R::reduce, nb::call_guard<Released>())
+      .def("unfold_and_reduce", &R::unfold_and_reduce, nb::call_guard<Released>())
+      .def_prop_ro("offset", [](const R& self) { return to_python(self.offset); })
+      .def("kernel",
+           [](R& self) {
+             auto [rows, weights] = unlocked([&] { return self.kernel(); });
+             return nb::make_tuple(to_numpy(std::move(rows)), to_numpy(std::move(weights)));
+           })
+      .def("lift",
+           [](const R& self, Array<const bool> chosen) { return to_mask(self.lift(flags_of(chosen))); });
+}
+
+constexpr int kMostBits = 1024;
+
+// The search whose bit sets are just wide enough.
+template <template <class, int> class Kind, class W, class... Arguments>
+std::unique_ptr<Search<W>> sized(int bits, const Arguments&... arguments) {
+  if (bits <= 64) return std::make_unique<Kind<W, 1>>(arguments...);
+  if (bits <= 128) return std::make_unique<Kind<W, 2>>(arguments...);
+  if (bits <= 256) return std::make_unique<Kind<W, 4>>(arguments...);
+  if (bits <= kMostBits) return std::make_unique<Kind<W, kMostBits / 64>>(arguments...);
+  throw std::length_error("too many vertices to branch on");
+}
+
+// Solves each component of at most 64 vertices. As in the relaxation, 0 is outside the cover, 2 inside
+// and 1 undecided.
+template <class W>
+Flags settle_small_components(RowsView graph, const vector<W>& weights, const Stop& stop) {
+  Flags doubled(graph.n, 1);
+  vector<int> index(graph.n);
+  Rows parts = components(graph);
+  for (int p = 0; p < parts.size(); ++p) {
+    if (parts[p].size() > 64) continue;
+    Rows part;
+    vector<W> part_weights;
+    for (int v : parts[p]) index[v] = part_weights.size(), part_weights.push_back(weights[v]);
+    for (int v : parts[p]) {
+      for (int u : graph[v]) part.items.push_back(index[u]);
+      part.end_row();
+    }
+    BranchAndReduce<W, 1> search(part.view(), part_weights);
+    if (!search.run(0, INT32_MAX, stop)) break;
+    for (int v : parts[p]) doubled[v] = !search.best.empty() && search.best[index[v]] ? 0 : 2;
+  }
+  return doubled;
+}
+
+template <class W>
+void bind_searches(nb::module_& module) {
+  using S = Search<W>;
+  nb::class_<S>(module, "Search")
+      .def("run",
+           [](S& self, nb::handle known, int64_t work, const Stop& stop) {
+             W weight = weight_of<W>(known);
+             return unlocked([&] { return self.run(weight, work, stop); });
+           })
+      .def_prop_ro("bound", [](const S& self) { return to_python(self.bound); })
+      .def("take_best", [](S& self) { return to_mask(std::exchange(self.best, {})); });
+
+  module.def("branch_and_reduce", [](nb::handle adjacency, nb::handle weights) {
+    RowsView graph = rows_of(adjacency);
+    return sized<BranchAndReduce, W>(graph.n, graph, weights_of<W>(weights));
+  });
+
+  module.def("local_search",
+             [](nb::handle adjacency, nb::handle weights, Array<const bool> start, uint64_t seed) {
+               RowsView graph = rows_of(adjacency);
+               vector<W> values = weights_of<W>(weights);
+               Released released;
+               return std::unique_ptr<S>(new LocalSearch<W>(graph, values, flags_of(start), seed));
+             });
+
+  module.def("cover_search", [](nb::handle adjacency, nb::handle weights, Array<const int> cover) {
+    RowsView graph = rows_of(adjacency);
+    vector<W> values = weights_of<W>(weights);
+    Span vertices{cover.data(), cover.data() + cover.size()};
+    return unlocked([&] { return sized<CoverSearch, W>(vertices.size(), graph, values, vertices); });
+  });
+}
+
+template <class W>
+void bind_kernels(nb::module_ module) {
+  bind_reducer<W>(module);
+  bind_searches<W>(module);
+
+  module.def("relax", [](nb::handle adjacency, nb::handle weights, const Stop& stop) {
+    RowsView graph = rows_of(adjacency);
+    vector<W> values = weights_of<W>(weights);
+    return to_numpy(unlocked([&] { return Relaxation<W>(graph, values).solve(stop); }));
+  });
+
+  module.def("settle_small_components", [](nb::handle adjacency, nb::handle weights, const Stop& stop) {
+    RowsView graph = rows_of(adjacency);
+    vector<W> values = weights_of<W>(weights);
+    return to_numpy(unlocked([&] { return settle_small_components(graph, values, stop); }));
+  });
+
+  module.def("pack_edges", [](nb::handle adjacency, nb::handle weights) {
+    RowsView graph = rows_of(adjacency);
+    vector<W> values = weights_of<W>(weights);
+    return to_numpy(unlocked([&] { return pack_edges(graph, std::move(values)); }));
+  });
+}
+
+}  // namespace
+
+void bind_vertex_cover(nb::module_& module) {
+  module.def("greedy_independent_set", [](nb::handle adjacency, Array<const int> order) {
+    RowsView graph = rows_of(adjacency);
+    Span vertices{order.data(), order.data() + order.size()};
+    return to_mask(unlocked([&] { return greedy_independent_set(graph, vertices); }));
+  });
+  module.attr("MOST_BITS") = kMostBits;
+  bind_kernels<int64_t>(module.def_submodule("narrow"));
+  bind_kernels<Wide>(module.def_submodule("wide"));
+}

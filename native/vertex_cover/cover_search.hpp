@@ -1,0 +1,160 @@
+// Branches only on the vertices of a small cover, heaviest first. The rest of the graph is a list of
+// groups: a set of neighbours in the cover, and a weight that is lost when one of them is chosen.
+#pragma once
+
+#include "conflict_bound.hpp"
+#include "search.hpp"
+
+template <class W, int Words>
+class CoverSearch : public Search<W> {
+  using Set = Bits<Words>;
+
+ public:
+  CoverSearch(RowsView graph, const vector<W>& weights, Span cover)
+      : k_(cover.size()), rows_(k_), degrees_(k_), nodes_(k_ + 2) {
+    vector<int> index(graph.n, -1);
+    for (int i = 0; i < k_; ++i) index[cover.first[i]] = i;
+    Node& root = nodes_[0];
+    root.free = Set::below(k_), root.own.resize(k_), root.groups.reserve(graph.n - k_);
+    for (int v = 0; v < graph.n; ++v) {
+      Set inside;
+      for (int u : graph[v])
+        if (index[u] >= 0) inside.add(index[u]);
+      if (index[v] >= 0)
+        rows_[index[v]] = inside, root.own[index[v]] = weights[v];
+      else
+        root.groups.push_back({inside, {}, weights[v]}), root.value += weights[v];
+    }
+    root.profit = root.own;
+  }
+
+ private:
+  // The chosen vertices meet a clique at most once, so a group's weight may be charged to every vertex of
+  // one clique among its members without counting it twice.
+  struct Group {
+    Set members, charged;
+    W weight;
+  };
+  struct Node {
+    Set chosen, free;
+    W value = 0;       // of `chosen` with every outside vertex that it leaves alone
+    vector<W> profit;  // a vertex's weight less its charges
+    vector<W> own;     // its weight less the groups that were folded into it
+    vector<Group> groups;
+    int merged_at = 2 * 64 * Words;  // how many vertices were free when twins were last merged
+  };
+
+  bool step() override {
+    Node& node = nodes_[depth_];
+    if (node.value > this->record_) keep_solution(node);
+    if (reach(node) <= this->record_) return depth_-- > 0;  // the charges it inherited are often enough
+    node.free.each([&](int v) {
+      if (node.own[v] <= 0) node.free.remove(v);
+    });
+    recharge(node);
+    W most = reach(node);
+    if (depth_ == 0) this->bound = std::max(this->record_, most);
+    if (most <= this->record_) return depth_-- > 0;
+    int branch = node.free.first();
+    auto appeal = [&](int v) { return node.own[v] + node.profit[v]; };
+    node.free.each([&](int v) { branch = appeal(v) > appeal(branch) ? v : branch; });
+    node.free.remove(branch);
+    choose(branch, node, nodes_[++depth_]);
+    return true;
+  }
+
+  W reach(const Node& node) {
+    Set useful;
+    node.free.each([&](int v) {
+      if (node.profit[v] > 0) useful.add(v);
+    });
+    useful.each([&](int v) { degrees_[v] = (rows_[v] & useful).count(); });
+    W bound =
+        bound_.compute(rows_.data(), node.profit.data(), degrees_.data(), useful, this->record_ - node.value);
+    this->work_ += 10 + std::exchange(bound_.work, 0);
+    return node.value + bound;
+  }
+
+  void choose(int v, const Node& parent, Node& child) {
+    child.chosen = parent.chosen, child.chosen.add(v);
+    child.free = parent.free - rows_[v], child.profit = parent.profit, child.own = parent.own,
+    child.merged_at = parent.merged_at;
+    child.value = parent.value + parent.own[v];
+    child.groups.clear();
+    for (const Group& group : parent.groups) {
+      if (!group.members.has(v)) {
+        child.groups.push_back(group);
+        continue;
+      }
+      child.value -= group.weight;
+      (group.charged & child.free).each([&](int u) { child.profit[u] += group.weight; });
+    }
+    this->work_ += parent.groups.size() / 2;
+  }
+
+  // Moves the charges that lost a vertex, and an eighth of the others, to the most profitable members.
+  // A charge to all of a group's members is exact, so the group is folded into them.
+  void recharge(Node& node) {
+    int free = node.free.count();
+    if (5 * free <= 3 * node.merged_at && node.groups.size() > 32) merge_twins(node), node.merged_at = free;
+    size_t kept = 0, turn = ++recharges_;
+    for (Group group : node.groups) {
+      group.members &= node.free;
+      if (!group.charged.any() || (group.charged - node.free).any() || ++turn % 8 == 0) charge(group, node);
+      if (group.charged == group.members)
+        group.members.each([&](int v) { node.own[v] -= group.weight; });
+      else
+        node.groups[kept++] = group;
+    }
+    this->work_ += node.groups.size();
+    node.groups.resize(kept);
+  }
+
+  void charge(Group& group, Node& node) {
+    W* profit = node.profit.data();
+    (group.charged & node.free).each([&](int v) { profit[v] += group.weight; });
+    group.charged = {};
+    for (Set common = group.members; common.any(); this->work_ += 2) {
+      int richest = common.first();  // the heaviest: good enough while there are many to choose from
+      if (common.count() < 8)
+        common.each([&](int v) { richest = profit[v] > profit[richest] ? v : richest; });
+      group.charged.add(richest), profit[richest] -= group.weight, common &= rows_[richest];
+    }
+  }
+
+  void merge_twins(Node& node) {
+    size_t size = 64, kept = 0;
+    while (size < 2 * node.groups.size()) size *= 2;
+    slots_.assign(size, -1);
+    for (Group group : node.groups) {
+      group.members &= node.free;
+      size_t at = group.members.hash() & (size - 1);
+      while (slots_[at] >= 0 && !(node.groups[slots_[at]].members == group.members))
+        at = (at + 1) & (size - 1);
+      if (slots_[at] < 0) {
+        slots_[at] = kept, node.groups[kept++] = group;
+        continue;
+      }
+      Group& twin = node.groups[slots_[at]];
+      twin.weight += group.weight;
+      (group.charged - twin.charged).each([&](int v) { node.profit[v] += group.weight; });
+      (twin.charged - group.charged).each([&](int v) { node.profit[v] -= group.weight; });
+    }
+    this->work_ += 2 * node.groups.size();
+    node.groups.resize(kept);
+  }
+
+  void keep_solution(const Node& node) {
+    this->record_ = node.value;
+    this->best.assign(k_, 0);
+    node.chosen.each([&](int v) { this->best[v] = 1; });
+  }
+
+  int k_, depth_ = 0;
+  size_t recharges_ = 0;
+  vector<Set> rows_;
+  vector<int> degrees_;
+  ConflictBound<W, Words> bound_;
+  vector<Node> nodes_;  // the path from the root; a node that is returned to has lost its branch vertex
+  vector<int> slots_;
+};

@@ -1,0 +1,28 @@
+// A search for a heavy independent set that runs in slices, so that Python can schedule it.
+#pragma once
+
+#include "common.hpp"
+
+template <class W>
+class Search {
+ public:
+  Flags best;    // empty until the search has beaten what it was told
+  W bound = -1;  // on every independent set; negative while there is none
+  virtual ~Search() = default;
+
+  // Looks for a set heavier than `known`. True once none is left to find.
+  bool run(W known, int64_t work, const Stop& stop) {
+    record_ = std::max(record_, known);
+    for (work += work_; !finished_ && work_ < work && !stop.requested();) finished_ = !step();
+    if (finished_) bound = record_;
+    return finished_;
+  }
+
+ protected:
+  virtual bool step() = 0;  // false when the tree is exhausted
+  W record_ = 0;
+  int64_t work_ = 0;  // in units of very roughly ten nanoseconds
+
+ private:
+  bool finished_ = false;
+};

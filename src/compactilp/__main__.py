@@ -1,0 +1,3 @@
+from compactilp.cli.main import main
+
+main()

@@ -1,0 +1,29 @@
+"""What the library raises and warns of. Infeasibility and time-outs are statuses instead."""
+
+import warnings
+
+
+class CompactILPError(Exception):
+    """The root of every exception that compactilp raises."""
+
+
+class InputError(CompactILPError, ValueError):
+    """A file, object or option that cannot be used. The message says where and why."""
+
+
+class CompactILPWarning(UserWarning):
+    """Something that did not stop the work, but that may change how to read its result."""
+
+
+def file_error(name: str, line: int | None, cause: str) -> InputError:
+    return InputError(f"{name}: {cause}" if line is None else f"{name}, line {line}: {cause}")
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, CompactILPWarning, stacklevel=2)
+
+
+def shown(value: object) -> str:
+    """A value from the input, made safe and short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= 40 else f"{text[:36]}...{text[-1]}"

@@ -1,0 +1,40 @@
+"""Finds how a table that people or spreadsheets wrote separates its fields."""
+
+import re
+
+from compactilp.formats.table import Table
+from compactilp.formats.text import Text
+
+_SAMPLE_BYTES = 2**16
+_DECLARED = re.compile(rb"sep=([,;|\t])\n")  # Excel's hint
+_LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:[#%](?:[ #%].*|[^,;|\t\n]*))?\n)*+")
+_QUOTED = re.compile(r'"[^"]*"|\{[^\n]*\}')  # the braces hold NetworkX's edge attributes
+
+
+def split_delimited(text: Text) -> Table:
+    """Fields that are separated by blanks, tabs, commas, semicolons or bars."""
+    if declared := _DECLARED.match(text.data):
+        return Table.split(text, declared[1].decode(), "", declared.end())
+    comments = _LEADING_COMMENTS.match(text.data)
+    offset = comments.end() if comments else 0
+    delimiter = _delimiter(text.data[offset : offset + _SAMPLE_BYTES].decode(errors="ignore"))
+    # In a spreadsheet's export, "#topic" further down is a name and not a comment.
+    return Table.split(text) if delimiter == " " else Table.split(text, delimiter, "", offset)
+
+
+def _delimiter(sample: str) -> str:
+    lines = [line for line in _QUOTED.sub("q", sample).split("\n")[:200] if line.strip()]
+    lines = [line for line in lines if not re.match(r"\s*[#%] ", line)]
+
+    def separates(mark: str) -> bool:
+        return 2 * sum(mark in line for line in lines) >= len(lines) > 0
+
+    if separates("\t"):
+        spaced_name = re.compile(r"[^\W\d] +\S|\S +[^\W\d]|\t\t|^\t")
+        return "\t" if any(spaced_name.search(line) for line in lines) else " "
+    for mark in ";|,":
+        # "a b 0,5" and "7 0,5" are fields between blanks, the last with a decimal comma.
+        decimal_comma = re.compile(r"[^,]*[^,\s] +[+-]?\d+,\d+\s*|[^,]*")
+        if separates(mark) and not (mark == "," and all(decimal_comma.fullmatch(line) for line in lines)):
+            return mark
+    return " "

@@ -1,0 +1,59 @@
+"""Vertex names from files, and graphs whose vertices are declared one by one."""
+
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+
+from compactilp.errors import shown
+from compactilp.formats.options import ReadOptions
+from compactilp.formats.text import Text
+from compactilp.structures.graph import Graph
+from compactilp.structures.weights import exact_weights
+
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
+
+
+def typed_labels(names: Sequence[str]) -> Sequence[Hashable]:
+    """Integers if every name is one in its plain spelling, so that "007" stays text."""
+    return [int(name) for name in names] if all(map(_INTEGER.fullmatch, names)) else names
+
+
+def names_or_ids(names: Sequence[str | None], ids: Sequence[str]) -> Sequence[Hashable]:
+    """The names if each vertex has one of its own."""
+    given = [name for name in names if name]
+    return typed_labels(given if len(set(given)) == len(ids) else ids)
+
+
+@dataclass
+class Record:
+    """A node or an edge, with the line that it starts on."""
+
+    line: int
+    values: dict[str, str] = field(default_factory=dict)
+
+
+def graph_of_records(text: Text, nodes: list[Record], edges: list[Record], options: ReadOptions) -> Graph:
+    index: dict[str, int] = {}
+    for node in nodes:
+        if "id" not in node.values:
+            raise text.error(node.line, "this node has no id")
+        if node.values["id"] in index:
+            raise text.error(node.line, f"a second node has the id {shown(node.values['id'])}")
+        index[node.values["id"]] = len(index)
+
+    def end_of(edge: Record, key: str) -> int:
+        if key not in edge.values:
+            raise text.error(edge.line, f"this edge has no {key}")
+        if edge.values[key] not in index:
+            raise text.error(edge.line, f"there is no node with the id {shown(edge.values[key])}")
+        return index[edge.values[key]]
+
+    ends = [(end_of(edge, "source"), end_of(edge, "target")) for edge in edges]
+    labels = names_or_ids([node.values.get("label") for node in nodes], list(index))
+    key = (options.weight or "").lower()
+    if not any(key in node.values for node in nodes):
+        if key not in ("", "weight"):
+            raise text.error(None, f"no node has the attribute {shown(options.weight)}")
+        return Graph.of(labels, ends)
+    numbers = (node.values.get(key, 1) for node in nodes)
+    return Graph.of(labels, ends, exact_weights(numbers, lambda i, cause: text.error(nodes[i].line, cause)))

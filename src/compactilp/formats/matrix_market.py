@@ -1,0 +1,19 @@
+"""Matrix Market: a square matrix in coordinate form, whose stored entries are the edges."""
+
+from compactilp.formats.options import ReadOptions
+from compactilp.formats.table import Table
+from compactilp.formats.text import Text
+from compactilp.structures.graph import Graph
+
+
+def read_matrix_market(text: Text, options: ReadOptions) -> Graph:
+    if b" array " in text.data[: text.data.index(b"\n")].lower():
+        raise text.error(1, "a dense 'array' matrix is not read; save it in 'coordinate' form")
+    table = Table.split(text)
+    size, columns = table.vertex_count(0, 0), table.vertex_count(0, 1)
+    if size != columns:
+        raise table.error(0, f"a graph's matrix is square, but this one is {size} by {columns}")
+    rows = range(1, len(table))
+    table.require_width(rows, 2, 4, "an entry's row and column")
+    table.require_count(rows, table.count(0, 2, "entries"), "entries")
+    return Graph.of(range(1, size + 1), table.vertices(table.columns(rows, 0, 2), rows, size))

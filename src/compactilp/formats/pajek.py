@@ -1,0 +1,74 @@
+"""Pajek: `*Vertices n`, then sections of edges, arcs, neighbour lists or a matrix."""
+
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from compactilp.errors import shown
+from compactilp.formats.labels import names_or_ids
+from compactilp.formats.options import ReadOptions
+from compactilp.formats.table import Table
+from compactilp.formats.text import Text
+from compactilp.structures.arrays import Indices, first_repeat
+from compactilp.structures.graph import Graph
+
+
+def read_pajek(text: Text, options: ReadOptions) -> Graph:
+    table = Table.split(text)
+    marks = [~i for i, word in enumerate(table.words) if word.startswith("*")]
+    headings = np.flatnonzero(np.isin(table.fields[table.starts[:-1]], marks)).tolist()
+    if headings[:1] != [0]:
+        raise table.error(0, "expected '*Vertices' and their number")
+    labels: Sequence[Hashable] | None = None
+    blocks = [np.empty((0, 2), np.int32)]
+    for heading, end in pairwise([*headings, len(table)]):
+        title, rows = table.row(heading)[0], range(heading + 1, end)
+        section = title[1:].lower()
+        if section in ("partition", "vector", "permutation", "cluster") and labels is not None:
+            break  # a project file's data about the network
+        if section == "vertices" and labels is None:
+            labels = _labels(table, rows, table.vertex_count(heading, 1))
+        elif section in _EDGE_SECTIONS and labels is not None:
+            blocks.append(_EDGE_SECTIONS[section](table, rows, len(labels)))
+        elif section != "network" or labels is not None:
+            raise table.error(
+                heading, f"{shown(title)} is not expected here: one network starts with '*Vertices'"
+            )
+    if labels is None:
+        raise table.cut_short("before '*Vertices'")
+    return Graph.of(labels, np.concatenate(blocks))
+
+
+def _labels(table: Table, rows: range, size: int) -> Sequence[Hashable]:
+    vertices = table.vertices(table.columns(rows, 0, 1)[:, 0], rows, size)
+    if (repeat := first_repeat(vertices)) is not None:
+        raise table.error(rows[repeat], f"vertex {vertices[repeat] + 1} is described already")
+    if not rows or len(rows) < size or table.widths[rows.start : rows.stop].min() < 2:
+        return range(1, size + 1)
+    names = [table.word(code) for code in table.columns(rows, 1, 1)[np.argsort(vertices), 0].tolist()]
+    return names_or_ids(names, [str(number) for number in range(1, size + 1)])
+
+
+def _pairs(table: Table, rows: range, size: int) -> Indices:
+    table.require_width(rows, 2, None, "an edge's two ends")
+    return table.vertices(table.columns(rows, 0, 2), rows, size)
+
+
+def _lists(table: Table, rows: range, size: int) -> Indices:
+    sources = np.repeat(np.arange(rows.start, rows.stop), table.widths[rows.start : rows.stop])
+    first = table.starts[rows.start]
+    vertices = table.vertices(table.fields[first : table.starts[rows.stop]], sources, size)
+    owners = table.starts[sources] - first
+    return np.column_stack([vertices[owners], vertices])[owners != np.arange(len(vertices))]
+
+
+def _matrix(table: Table, rows: range, size: int) -> Indices:
+    table.require_width(rows, size, size, f"a row of {size} entries")
+    table.require_count(rows, size, "matrix rows")
+    codes = table.fields[table.starts[rows.start] : table.starts[rows.stop]]
+    entries = table.weights(codes, np.repeat(np.arange(rows.start, rows.stop), size)).values
+    return np.argwhere(entries.reshape(size, size) != 0).astype(np.int32)
+
+
+_EDGE_SECTIONS = {"edges": _pairs, "arcs": _pairs, "edgeslist": _lists, "arcslist": _lists, "matrix": _matrix}

@@ -1,0 +1,128 @@
+"""The one decoder: from a file, compressed or not and in any common encoding, to plain UTF-8 lines."""
+
+import codecs
+import importlib
+import io
+import os
+import re
+import sys
+import zlib
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from compactilp.errors import InputError, file_error, warn
+from compactilp.files import FilePath
+from compactilp.stopping import check_stop
+
+MOST_BYTES = 2**31 - 2**20  # the tokenizer counts fields in 32 bits
+_CHUNK = 2**22
+_COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"\xfd7zXZ\x00": "lzma", rb"BZh[1-9](1AY&SY|\x17rE8P)": "bz2"}
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+@dataclass(frozen=True)
+class Text:
+    """UTF-8 in which every line, the last one too, ends in a line feed alone."""
+
+    name: str
+    data: bytes
+
+    def error(self, line: int | None, cause: str) -> InputError:
+        return file_error(self.name, line, cause)
+
+
+def read_text(path: FilePath) -> Text:
+    """Reads a file, or standard input for `-`."""
+    name = "standard input" if path == "-" else os.fspath(path)
+    try:
+        if path == "-":
+            # Unbuffered: a thread left waiting on sys.stdin's buffer would hold its lock at exit.
+            with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as stream:
+                data = _read_stream(name, stream)
+        else:
+            data = _read_file(name)
+    except OSError as error:
+        raise file_error(name, None, f"cannot be read: {error.strerror or error}") from None
+    data = _to_utf8(name, _decompress(name, data))
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if (zero := data.find(b"\0")) >= 0:
+        kind = "a zip archive or a workbook; unpack it or save it as CSV" if data[:2] == b"PK" else "binary"
+        raise file_error(name, data.count(b"\n", 0, zero) + 1, f"this is not text: it is {kind}")
+    if len(data) >= MOST_BYTES:
+        raise _too_large(name)
+    return Text(name, data if data.endswith(b"\n") else data + b"\n")
+
+
+def _too_large(name: str) -> InputError:
+    return file_error(name, None, "holds more than 2 GiB of text, which is the limit")
+
+
+def _read_file(name: str) -> bytes:
+    with open(name, "rb") as stream:
+        size = os.fstat(stream.fileno()).st_size
+        if size >= MOST_BYTES:
+            raise _too_large(name)
+        return stream.read() if os.path.isfile(name) else _read_stream(name, stream)
+
+
+def _read_stream(name: str, stream: BinaryIO) -> bytes:
+    whole = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        check_stop()
+        if whole.tell() + len(chunk) >= MOST_BYTES:
+            raise _too_large(name)
+        whole.write(chunk)
+    return whole.getvalue()
+
+
+def _decompress(name: str, data: bytes) -> bytes:
+    for signature, module_name in _COMPRESSIONS.items():
+        if re.match(signature, data):
+            module = importlib.import_module(module_name)
+            try:
+                with module.open(io.BytesIO(data)) as stream:
+                    return _read_stream(name, stream)
+            except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+                raise file_error(
+                    name, None, f"the compressed data is damaged or cut short ({error})"
+                ) from None
+    return data
+
+
+def _to_utf8(name: str, data: bytes) -> bytes:
+    encoding = _marked_encoding(data)
+    if encoding is None and data.isascii():
+        return data
+    try:
+        return data.decode(encoding or "utf-8").encode()
+    except LookupError:
+        raise file_error(name, 1, f"the encoding {encoding} is not known") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if encoding is not None:
+            raise file_error(name, line, f"this is not valid {encoding}") from None
+    if b"\0" not in data:
+        warn(f"{name}, line {line}: not UTF-8, so read as Windows-1252; save it as UTF-8 if names look wrong")
+    # Every byte keeps a character of its own, so that different names stay different.
+    table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+    return data.decode("latin-1").translate(table).encode()
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    if re.match(rb"([\t-~]\0){2}", data):
+        return "utf-16-le"
+    if re.match(rb"(\0[\t-~]){2}", data):
+        return "utf-16-be"
+    declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""", data)
+    # A declaration that could be read byte by byte is not in UTF-16, whatever it says.
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None

@@ -1,0 +1,56 @@
+"""Writes the CPLEX LP format."""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from compactilp.exact import decimal_text
+from compactilp.ilp.program import Program, Sense
+from compactilp.structures.arrays import Integers
+
+_SIGNS = {Sense.AT_MOST: "<=", Sense.EQUAL: "=", Sense.AT_LEAST: ">="}
+_LINE_WIDTH = 200  # readers limit a line's length
+
+
+def lp_lines(program: Program, unit: Fraction, names: list[str]) -> Iterator[str]:
+    rows = program.rows
+    yield "Minimize\n objective:"
+    # Every column is listed here, even at no cost, because readers number columns as they meet them.
+    yield from _terms(
+        np.arange(len(names)), program.cost, names, cache(lambda cost: decimal_text(cost * unit))
+    )
+    if program.offset:
+        yield f" {'-' if program.offset < 0 else '+'} {decimal_text(abs(program.offset) * unit)}"
+    yield "\nSubject To\n"
+    spans = pairwise(rows.starts.tolist())
+    for row, ((first, end), sense, side) in enumerate(
+        zip(spans, rows.senses.tolist(), rows.sides.tolist(), strict=True)
+    ):
+        yield f" r{row}:"
+        yield from _terms(rows.columns[first:end], rows.values[first:end], names, str)
+        if first == end and names:
+            yield f" 0 {names[0]}"
+        yield f" {_SIGNS[sense]} {side}\n"
+    yield "Bounds\n"
+    for name, upper in zip(names, program.upper.tolist(), strict=True):
+        if upper < np.inf:
+            yield f" 0 <= {name} <= {int(upper)}\n"
+    if program.integer.any():
+        yield "General\n"
+        yield from (f" {names[column]}\n" for column in np.flatnonzero(program.integer).tolist())
+    yield "End\n"
+
+
+def _terms(
+    columns: Integers, values: Integers, names: list[str], text: Callable[[int], str]
+) -> Iterator[str]:
+    width = 0
+    for column, value in zip(columns.tolist(), values.tolist(), strict=True):
+        term = f" {'-' if value < 0 else '+'} {text(abs(value))} {names[column]}"
+        width += len(term)
+        if width > _LINE_WIDTH:
+            term, width = f"\n{term}", len(term)
+        yield term

@@ -1,0 +1,24 @@
+"""What goes to a back end and what comes back. These cross the pipe to the worker process."""
+
+from dataclasses import dataclass
+
+from compactilp.ilp.program import Floats, Program
+
+
+@dataclass(frozen=True)
+class Request:
+    program: Program
+    start: Floats | None
+    seconds: float
+    threads: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Report:
+    """News from a back end, in its own floating point. A request ends with one that is `final`."""
+
+    point: Floats | None = None
+    bound: float | None = None  # on `cost @ x`; infinite if the program is infeasible
+    final: bool = False
+    failure: str | None = None

@@ -1,0 +1,203 @@
+"""The three verbs that every problem has."""
+
+import math
+import numbers
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, ClassVar, Generic, TypeVar
+
+from compactilp.errors import InputError, shown
+from compactilp.exact import Number, exact_ratio
+from compactilp.ilp.model import Model
+from compactilp.ilp.program import Floats
+from compactilp.ilp.solver import BACK_ENDS
+from compactilp.problems.run import Answer, Run
+from compactilp.progress import Listener, listener_for
+from compactilp.result import Result, Verdict
+from compactilp.stopping import check_stop
+from compactilp.supervisor import supervise
+
+Instance = TypeVar("Instance")
+
+
+@dataclass(frozen=True)
+class Formulation(Generic[Answer]):
+    """A model together with the way from its points back to answers."""
+
+    model: Model
+    decode: Callable[[Floats], Answer]
+
+
+class Problem(ABC, Generic[Instance, Answer]):
+    """A problem supplies the underscored hooks, and gets the time limit, checks and results from here."""
+
+    _name: ClassVar[str]
+    _models: ClassVar[tuple[str, ...]]
+
+    def __init__(self, load: Callable[[], Instance]) -> None:
+        self._load = load
+        self._loaded: Instance | None = None
+        self._loading = threading.Lock()
+
+    def solve(
+        self,
+        method: str = "auto",
+        *,
+        solver: str = "highs",
+        time_limit: float | None = None,
+        at_most: Number | None = None,
+        at_least: Number | None = None,
+        threads: int = 1,
+        seed: int = 0,
+        progress: bool | Listener = False,
+    ) -> Result:
+        """Finds a best solution, or with `at_most` any solution within that value.
+
+        It returns within a second of `time_limit`, which includes reading a file, with the best solution
+        and bound so far. Ctrl-C does the same, and sets the result's `interrupted`.
+
+        `progress` is True for a live line on a terminal, or a function that is given a `Progress` about
+        ten times a second. With one thread and one seed, a solve that finishes repeats its answer.
+        """
+        _require_choice("method", method, ("auto", *self._models))
+        _require_choice("solver", solver, BACK_ENDS)
+        limit = self._limit(at_most, at_least)
+        run: Run[Answer] = Run(
+            solver,
+            _seconds(time_limit),
+            _whole("threads", threads, 1, 1024),
+            _whole("seed", seed, 0, 2**64 - 1),
+        )
+
+        def work() -> None:
+            try:
+                instance = self._instance()
+                run.begin(lambda answer: self._check(instance, answer), self._unit(instance), limit)
+                check_stop()
+                if method == "auto":
+                    self._search(instance, run)
+                else:
+                    self._solve_model(instance, method, run)
+            finally:
+                run.solver.close()
+
+        with listener_for(progress) as listener:
+
+            def tick() -> None:
+                if listener is not None:
+                    listener(run.progress())
+
+            interrupted = supervise(work, run.stop, run.deadline, tick, run.solver.halt)
+        return self._result(run, method, interrupted)
+
+    def verify(self, solution: Any) -> Verdict:
+        """Checks a solution against the input, in exact arithmetic. It says nothing of optimality."""
+        instance = self._instance()
+        answer = (
+            Verdict("there is no solution to check") if solution is None else self._parse(instance, solution)
+        )
+        return answer if isinstance(answer, Verdict) else self._check(instance, answer)
+
+    def model(
+        self, method: str = "compact", *, at_most: Number | None = None, at_least: Number | None = None
+    ) -> Model:
+        """Builds the ILP. With `at_most`, the objective becomes a row and any feasible point will do."""
+        _require_choice("model", method, self._models)
+        limit, instance = self._limit(at_most, at_least), self._instance()
+        scaled = None if limit is None else math.floor(limit / self._unit(instance))
+        return self._formulate(instance, method, scaled).model
+
+    def _instance(self) -> Instance:
+        with self._loading:
+            if self._loaded is None:
+                self._loaded = self._load()
+            return self._loaded
+
+    def _limit(self, at_most: Number | None, at_least: Number | None) -> Fraction | None:
+        if at_least is not None:
+            raise InputError(
+                f"{self._name} is minimised, so it takes an upper limit (at most), not a lower one"
+            )
+        try:
+            return None if at_most is None else Fraction(*exact_ratio(at_most))
+        except InputError as error:
+            raise InputError(f"the limit {error}") from None
+
+    def _solve_model(self, instance: Instance, method: str, run: Run[Answer]) -> None:
+        run.stage = "building the model"
+        # A limit on large weights would be a row that the solver cannot keep exactly. Minimising answers
+        # the same question.
+        limit = run.limit if self._limit_fits_a_row(instance) else None
+        formulation = self._formulate(instance, method, limit)
+        run.model_size = formulation.model.size()
+        run.stage = "solving the model"
+        run.infeasible = not run.solver.solve(
+            formulation.model._program,
+            lambda point: run.offer(formulation.decode(point), doubtful=True),
+            run.tighten,
+        )
+
+    def _result(self, run: Run[Answer], method: str, interrupted: bool) -> Result:
+        status, best, bound = run.outcome()
+        solution = None if best is None else self._present(self._instance(), best.answer)
+        return Result(
+            problem=self._name,
+            status=status,
+            solution=solution,
+            verified=best is not None,
+            method="+".join(run.routes) or method,
+            seconds=time.monotonic() - run.started,
+            model=run.model_size,
+            interrupted=interrupted,
+            exact_objective=None if best is None else best.value * run.unit,
+            exact_bound=None if bound is None else bound * run.unit,
+        )
+
+    @abstractmethod
+    def _unit(self, instance: Instance) -> Fraction:
+        """Every objective is a whole multiple of this."""
+
+    @abstractmethod
+    def _limit_fits_a_row(self, instance: Instance) -> bool:
+        """Whether the objective's coefficients are small enough for a solver to keep as a row."""
+
+    @abstractmethod
+    def _search(self, instance: Instance, run: Run[Answer]) -> None:
+        """The `auto` method."""
+
+    @abstractmethod
+    def _formulate(self, instance: Instance, method: str, limit: int | None) -> Formulation[Answer]: ...
+
+    @abstractmethod
+    def _check(self, instance: Instance, answer: Answer) -> Verdict: ...
+
+    @abstractmethod
+    def _present(self, instance: Instance, answer: Answer) -> Any:
+        """The answer in the caller's labels."""
+
+    @abstractmethod
+    def _parse(self, instance: Instance, solution: Any) -> Answer | Verdict:
+        """The reverse of `_present`, or the reason why there is none."""
+
+
+def _require_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"unknown {name} {shown(value)}; choose from {', '.join(choices)}")
+
+
+def _seconds(time_limit: Any) -> float:
+    if time_limit is None:
+        return math.inf
+    if not isinstance(time_limit, numbers.Real) or not float(time_limit) >= 0:
+        raise InputError(f"the time limit must be a number of seconds, 0 or more, not {shown(time_limit)}")
+    return float(time_limit)
+
+
+def _whole(name: str, value: Any, least: int, most: int) -> int:
+    if not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        raise InputError(f"{name} must be a whole number from {least} to {most}, not {shown(value)}")
+    return int(value)

@@ -1,0 +1,95 @@
+"""The state of one solve: written by the thread that searches, read by the one that keeps the time."""
+
+import math
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from compactilp._native import Stop
+from compactilp.errors import CompactILPError
+from compactilp.exact import plain_number
+from compactilp.ilp.solver import Solver
+from compactilp.result import Progress, Status, Verdict
+
+Answer = TypeVar("Answer")  # a solution in a problem's own arrays, without labels
+
+
+class Found(NamedTuple, Generic[Answer]):
+    answer: Answer
+    value: int
+
+
+class Run(Generic[Answer]):
+    """A minimisation. Values, bounds and the limit are whole multiples of `unit`."""
+
+    def __init__(self, back_end: str, time_limit: float, threads: int, seed: int) -> None:
+        self.started = time.monotonic()
+        self.deadline = self.started + time_limit
+        self.seed = seed
+        self.stop = Stop()
+        self.solver = Solver(back_end, self.deadline, threads, seed)
+        self.stage = "reading"
+        self.routes: list[str] = []
+        self.model_size: dict[str, Any] | None = None
+        self.unit = Fraction(1)
+        self.limit: int | None = None
+        self.best: Found[Answer] | None = None
+        self.bound: int | None = None
+        self.infeasible = False
+        self._check: Callable[[Answer], Verdict]
+
+    def begin(self, check: Callable[[Answer], Verdict], unit: Fraction, at_most: Fraction | None) -> None:
+        """Called once the input is read."""
+        self._check, self.unit = check, unit
+        self.limit = None if at_most is None else math.floor(at_most / unit)
+        self.tighten(0)
+
+    def enter(self, route: str) -> None:
+        """Starts a stage that the result names as part of its method."""
+        self.stage = route
+        if route not in self.routes:
+            self.routes.append(route)
+
+    def offer(self, answer: Answer, *, doubtful: bool = False) -> None:
+        """Keeps an answer that passes the check and is no worse than the best.
+
+        Checking now, and not at the end, leaves nothing to do when time is up.
+        """
+        verdict = self._check(answer)
+        if verdict.exact_objective is None:
+            if doubtful:
+                return
+            raise CompactILPError(f"a solution failed its check, which is a bug: {verdict.reason}")
+        value = int(verdict.exact_objective / self.unit)
+        if self.best is None or value <= self.best.value:
+            self.best = Found(answer, value)
+        if self.limit is not None and value <= self.limit:
+            self.stop.request()
+
+    def tighten(self, bound: int) -> None:
+        if self.bound is None or bound > self.bound:
+            self.bound = bound
+        if self.limit is not None and bound > self.limit:
+            self.stop.request()
+
+    def outcome(self) -> tuple[Status, Found[Answer] | None, int | None]:
+        bound, best = self.bound, self.best
+        if best is not None and bound is not None and bound > best.value:
+            raise CompactILPError("a bound passed a verified solution, which is a bug")
+        if self.limit is not None and best is not None and best.value > self.limit:
+            best = None
+        if best is not None:
+            return (Status.OPTIMAL if bound == best.value else Status.FEASIBLE), best, bound
+        if self.infeasible or (self.limit is not None and bound is not None and bound > self.limit):
+            return Status.INFEASIBLE, None, None
+        return Status.UNKNOWN, None, bound
+
+    def progress(self) -> Progress:
+        best, bound = self.best, self.bound
+        return Progress(
+            stage=self.stage,
+            objective=None if best is None else plain_number(best.value * self.unit),
+            bound=None if bound is None else plain_number(bound * self.unit),
+            seconds=time.monotonic() - self.started,
+        )

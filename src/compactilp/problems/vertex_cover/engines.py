@@ -1,0 +1,80 @@
+"""The searches that work on an incumbent, each in slices of counted work so that runs repeat."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from compactilp import _native
+from compactilp.problems.vertex_cover.incumbent import Incumbent
+from compactilp.stopping import check_stop, stop_flag
+from compactilp.structures.arrays import Indices, Mask
+
+SECOND = 5 * 10**7  # units of work; very roughly
+_SLICE = SECOND // 20
+
+
+def guess(state: Incumbent) -> None:
+    """A greedy set, and the bound from a greedy packing of edges, in about linear time."""
+    graph = state.graph
+    ratios = graph.adjacency.degrees() / (graph.weights.astype(np.float64) + 1e-9)
+    # The upper half of a positive float32 orders like the number, and sorts in linear time.
+    state.offer(graph.greedy_set((ratios.astype(np.float32).view(np.uint32) >> 16).astype(np.uint16)))
+    unpacked = int(graph.kernels.pack_edges(graph.adjacency, graph.weights).sum())
+    state.tighten(graph.total - (graph.total - unpacked) // 2)
+    check_stop()
+
+
+class Engine:
+    def __init__(
+        self,
+        name: str,
+        state: Incumbent,
+        search: "_native.Search",
+        complete: Callable[[Mask], Mask] = np.asarray,
+    ) -> None:
+        self.name = name
+        self._state, self._search, self._complete = state, search, complete
+
+    @property
+    def is_done(self) -> bool:
+        return self._state.gap <= 0
+
+    def advance(self, work: float) -> None:
+        state = self._state
+        step = max(_SLICE, 4 * state.graph.adjacency.edge_count)  # each report costs a pass over the edges
+        while work > 0 and not self.is_done:
+            self._search.run(state.weight, int(min(work, step)), stop_flag())
+            work -= step
+            if len(best := self._search.take_best()):
+                state.offer(self._complete(best))
+            if self._search.bound >= 0:
+                state.tighten(self._search.bound)
+            check_stop()
+
+
+def local_search(state: Incumbent, seed: int) -> Engine:
+    graph = state.graph
+    return Engine(
+        "local-search", state, graph.kernels.local_search(graph.adjacency, graph.weights, state.chosen, seed)
+    )
+
+
+def branch_and_reduce(state: Incumbent) -> Engine:
+    graph = state.graph
+    return Engine("branch-and-reduce", state, graph.kernels.branch_and_reduce(graph.adjacency, graph.weights))
+
+
+def cover_search(state: Incumbent, cover: Indices) -> Engine:
+    """Branches on a cover alone: once its chosen vertices are known, the rest is whatever they leave."""
+    graph = state.graph
+    cover = cover[np.argsort(-graph.weights[cover], kind="stable")]
+
+    def complete(in_cover: Mask) -> Mask:
+        chosen = np.ones(graph.size, np.bool_)
+        chosen[graph.adjacency.rows_of(cover[in_cover])] = False
+        chosen[cover] = in_cover
+        return chosen
+
+    return Engine(
+        "cover-search", state, graph.kernels.cover_search(graph.adjacency, graph.weights, cover), complete
+    )

@@ -1,0 +1,94 @@
+"""The best independent set and bound known for a graph, and how they reach the graph it came from."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from compactilp.problems.vertex_cover.reduce import Reduction
+from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
+from compactilp.structures.adjacency import Adjacency
+from compactilp.structures.arrays import Indices, Mask
+
+
+class Incumbent:
+    def __init__(
+        self, graph: WeightedGraph, on_set: Callable[[Mask], None], on_bound: Callable[[int], None]
+    ) -> None:
+        self.graph = graph
+        self.chosen: Mask = np.zeros(graph.size, np.bool_)
+        self.weight = -1  # until the first offer
+        self.bound = graph.total + 1
+        self._on_set, self._on_bound = on_set, on_bound
+
+    @property
+    def gap(self) -> int:
+        return self.bound - self.weight
+
+    def offer(self, chosen: Mask) -> None:
+        weight = self.graph.weight_of(chosen)
+        # Ties go to the later set, so that the last one stands however often the earlier were passed on.
+        if weight > self.weight or (weight == self.weight and not np.array_equal(chosen, self.chosen)):
+            self.chosen, self.weight = chosen, weight
+            self._on_set(chosen)
+
+    def tighten(self, bound: int) -> None:
+        if bound < self.bound:
+            self.bound = bound
+            self._on_bound(bound)
+
+    def through(self, reduction: Reduction) -> "Incumbent":
+        """The incumbent of a reduction's kernel, which passes everything on to this one."""
+        return Incumbent(
+            reduction.kernel,
+            lambda chosen: self.offer(reduction.lift(chosen)),
+            lambda bound: self.tighten(bound + reduction.gain),
+        )
+
+    @contextmanager
+    def components(self) -> Iterator[list["Incumbent"]]:
+        """An incumbent for each component, smallest first."""
+        union = _Union(self)
+        try:
+            yield union.parts
+        finally:
+            union.pass_on()
+
+
+class _Union:
+    """Joins the components' sets. Passing one on costs a check of the whole input, so it is rationed."""
+
+    def __init__(self, whole: Incumbent) -> None:
+        self._whole = whole
+        self._chosen = np.zeros(whole.graph.size, np.bool_)
+        self._bound = 0
+        self._next_time = 0.0
+        parts = [self._part(*component) for component in whole.graph.adjacency.components()]
+        self.parts = sorted(parts, key=lambda part: part.graph.size)
+
+    def _part(self, vertices: Indices, adjacency: Adjacency) -> Incumbent:
+        graph = WeightedGraph(adjacency, self._whole.graph.weights[vertices])
+        counted = graph.total
+        self._bound += counted
+
+        def on_set(chosen: Mask) -> None:
+            self._chosen[vertices] = chosen
+            self._pass_on_if_due()
+
+        def on_bound(bound: int) -> None:
+            nonlocal counted
+            self._bound, counted = self._bound - counted + bound, bound
+            self._whole.tighten(self._bound)
+            self._pass_on_if_due()
+
+        return Incumbent(graph, on_set, on_bound)
+
+    def _pass_on_if_due(self) -> None:
+        started = time.monotonic()
+        if started >= self._next_time or len(self.parts) == 1:
+            self.pass_on()
+            self._next_time = started + 10 * (time.monotonic() - started)
+
+    def pass_on(self) -> None:
+        self._whole.offer(self._chosen.copy())

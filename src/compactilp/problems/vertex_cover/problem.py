@@ -1,0 +1,112 @@
+"""The public class."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from compactilp.errors import InputError, shown
+from compactilp.formats.objects import graph_loader
+from compactilp.ilp.solver import TRUSTED_COEFFICIENT
+from compactilp.problems.base import Formulation, Problem
+from compactilp.problems.run import Run
+from compactilp.problems.vertex_cover.check import check_cover
+from compactilp.problems.vertex_cover.formulations import FORMULATIONS
+from compactilp.problems.vertex_cover.search import search
+from compactilp.result import Verdict
+from compactilp.structures.arrays import Mask
+from compactilp.structures.graph import Graph
+
+
+class VertexCover(Problem[Graph, Mask]):
+    """A set of vertices of least total weight that touches every edge.
+
+    A loop forces its vertex. Repeated edges and directions do not matter. A solution is a list of labels.
+
+    Parameters
+    ----------
+    graph
+        A NetworkX graph, a square SciPy sparse matrix, an array or list of edges, or the path of a graph
+        file. A file is read at the first use, so that a time limit covers it.
+    weight
+        The name of a vertex attribute (1 where it is missing), a mapping from vertices, a sequence in the
+        order of the vertices, the `pathlib.Path` of a weights file, or None to count vertices.
+    cover
+        A vertex cover to build the compact models on, in place of the one that would be found.
+    format
+        The file's format, if it is not to be recognised from its content.
+    columns
+        The source and target columns of an edge list file: names, or numbers from 1.
+
+    Examples
+    --------
+    >>> problem = VertexCover([("a", "b"), ("b", "c")], weight={"a": 1, "b": 5, "c": 2})
+    >>> result = problem.solve()
+    >>> print(result.status, result.objective, result.solution)
+    optimal 3 ['a', 'c']
+
+    References
+    ----------
+    M. Włodarczyk, Designing Compact ILPs via Fast Witness Verification, IPEC 2025.
+    """
+
+    _name = "vertex-cover"
+    _models = tuple(FORMULATIONS)
+
+    def __init__(
+        self,
+        graph: Any,
+        weight: Any = "weight",
+        *,
+        cover: Iterable[Hashable] | None = None,
+        format: str | None = None,
+        columns: Sequence[str | int] | None = None,
+    ) -> None:
+        super().__init__(graph_loader(graph, weight, format, columns))
+        self._given_cover = list(cover) if _is_collection(cover) else cover  # type: ignore[arg-type]
+
+    def _unit(self, instance: Graph) -> Fraction:
+        return instance.weights.unit
+
+    def _limit_fits_a_row(self, instance: Graph) -> bool:
+        return bool(instance.weights.values.max(initial=0) <= TRUSTED_COEFFICIENT // 100)
+
+    def _search(self, instance: Graph, run: Run[Mask]) -> None:
+        cover = self._cover(instance)
+        if cover is not None:
+            run.offer(cover)
+        search(instance, run)
+
+    def _formulate(self, instance: Graph, method: str, limit: int | None) -> Formulation[Mask]:
+        return FORMULATIONS[method](instance, self._cover(instance), limit)
+
+    def _check(self, instance: Graph, answer: Mask) -> Verdict:
+        return check_cover(instance, answer)
+
+    def _present(self, instance: Graph, answer: Mask) -> list[Hashable]:
+        return instance.labels_of(np.flatnonzero(answer))
+
+    def _parse(self, instance: Graph, solution: Any) -> Mask | Verdict:
+        if not _is_collection(solution):
+            return Verdict(f"expected a collection of vertices, found {shown(solution)}")
+        in_cover = np.zeros(instance.size, np.bool_)
+        for label in solution:
+            vertex = instance.find(label)
+            if vertex is None:
+                return Verdict(f"the graph has no vertex {shown(label)}")
+            in_cover[vertex] = True
+        return in_cover
+
+    def _cover(self, graph: Graph) -> Mask | None:
+        if self._given_cover is None:
+            return None
+        cover = self._parse(graph, self._given_cover)
+        verdict = cover if isinstance(cover, Verdict) else check_cover(graph, cover)
+        if isinstance(cover, Verdict) or not verdict:
+            raise InputError(f"the given cover is not a vertex cover: {verdict.reason}")
+        return cover
+
+
+def _is_collection(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)

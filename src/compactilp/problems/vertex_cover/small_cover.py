@@ -1,0 +1,28 @@
+"""The cover Y that the compact models are built on."""
+
+import numpy as np
+
+from compactilp.problems.vertex_cover import engines
+from compactilp.problems.vertex_cover.incumbent import Incumbent
+from compactilp.problems.vertex_cover.reduce import reduce_fully, without
+from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
+from compactilp.structures.adjacency import Adjacency
+from compactilp.structures.arrays import Mask
+
+
+def small_cover(adjacency: Adjacency, looped: Mask) -> Mask:
+    """A cover of few vertices, in polynomial time: at most twice the fewest, and usually the fewest.
+
+    The factor holds because the reductions end with the LP, after which any cover is within it.
+    """
+    graph = WeightedGraph(adjacency, np.ones(adjacency.size, np.int64))
+    top = Incumbent(graph, lambda chosen: None, lambda bound: None)
+    state = top.through(without(graph, looped))
+    engines.guess(state)
+    if state.gap > 0:
+        kernel = state.through(reduce_fully(state.graph, keep_sparse=False))
+        engines.guess(kernel)
+        if kernel.gap > 0:
+            work = min(engines.SECOND, 500 * kernel.graph.adjacency.edge_count)
+            engines.local_search(kernel, seed=0).advance(work)
+    return ~top.chosen

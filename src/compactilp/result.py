@@ -1,0 +1,97 @@
+"""What the three verbs hand back."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from fractions import Fraction
+from typing import Any
+
+from compactilp.exact import decimal_text, plain_number
+
+
+class Status(StrEnum):
+    """How far a solve got. Each member equals its lower-case name."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of `solve`.
+
+    `verified` says that the solution passed the problem's check in exact arithmetic. Only `status` says
+    whether it is the best one.
+    """
+
+    problem: str
+    status: Status
+    solution: Any = field(repr=False)
+    verified: bool
+    method: str
+    seconds: float
+    model: dict[str, Any] | None
+    interrupted: bool
+    exact_objective: Fraction | None
+    exact_bound: Fraction | None
+
+    @property
+    def objective(self) -> int | float | None:
+        """The solution's value: an int if it is whole, or else the nearest float."""
+        return None if self.exact_objective is None else plain_number(self.exact_objective)
+
+    @property
+    def bound(self) -> int | float | None:
+        """No solution is better than this."""
+        return None if self.exact_bound is None else plain_number(self.exact_bound)
+
+    def __str__(self) -> str:
+        rows = {"status": f"{self.status}{' (interrupted)' if self.interrupted else ''}"}
+        if self.exact_objective is not None:
+            rows["objective"] = f"{decimal_text(self.exact_objective)} (verified)"
+        if self.exact_bound is not None:
+            rows["bound"] = decimal_text(self.exact_bound)
+            if gap := _gap(self.objective, self.bound):
+                rows["bound"] += f" (gap {100 * gap:.3g}%)"
+        rows["method"] = self.method
+        if self.model:
+            rows["model"] = f"{self.model['rows']:,} rows, {self.model['columns']:,} columns"
+        rows["time"] = f"{self.seconds:.3f} s"
+        return "\n".join(f"{name:<10} {text}" for name, text in rows.items())
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The outcome of `verify`: true with the solution's objective, or false with a reason."""
+
+    reason: str | None = None
+    exact_objective: Fraction | None = None
+
+    @property
+    def objective(self) -> int | float | None:
+        return None if self.exact_objective is None else plain_number(self.exact_objective)
+
+    def __bool__(self) -> bool:
+        return self.reason is None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """A running solve, as a `progress` callback sees it."""
+
+    stage: str
+    objective: int | float | None
+    bound: int | float | None
+    seconds: float
+
+    @property
+    def gap(self) -> float | None:
+        """The distance between objective and bound, relative to the larger."""
+        return _gap(self.objective, self.bound)
+
+
+def _gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    return 0.0 if objective == bound else abs(objective - bound) / max(abs(objective), abs(bound))

@@ -1,0 +1,75 @@
+"""Non-negative weights as exact integer multiples of one unit."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from compactilp.errors import InputError, shown
+from compactilp.exact import exact_ratio
+from compactilp.stopping import check_stop
+from compactilp.structures.arrays import Integers, exact_sum, first_true
+
+# The kernels count in 64 or 128 bits, and their sums need a few of those to spare.
+_NARROW_TOTAL = 2**54
+_WIDE_TOTAL = 10**33
+
+Blame = Callable[[int, str], InputError]  # the error for a cause at an index
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Weight i is `values[i] * unit`."""
+
+    values: Integers
+    unit: Fraction = Fraction(1)
+
+    @staticmethod
+    def ones(count: int) -> "Weights":
+        return Weights(np.ones(count, np.int64))
+
+    def take(self, indices: Integers) -> "Weights":
+        return Weights(fitted(self.values[indices]), self.unit)
+
+
+def fitted(values: Integers) -> Integers:
+    """The same integers, as int64 if their sum is safely within it."""
+    return values.astype(np.int64 if exact_sum(values) < _NARROW_TOTAL else object, copy=False)
+
+
+def integer_weights(values: Integers, blame: Blame) -> Weights:
+    if (negative := first_true(values < 0)) is not None:
+        raise blame(negative, f"the weight {values[negative]} is negative")
+    return Weights(fitted(values.astype(object if values.dtype == np.uint64 else np.int64)))
+
+
+def exact_weights(numbers: Iterable[object], blame: Blame) -> Weights:
+    """Scales integers, decimals (as text or floats) and fractions to integers, losing nothing."""
+    ratios = []
+    scale = 1
+    for index, number in enumerate(numbers):
+        check_stop()
+        try:
+            top, bottom = exact_ratio(number)
+        except InputError as error:
+            raise blame(index, f"the weight {error}") from None
+        if top < 0:
+            raise blame(index, f"the weight {shown(number)} is negative")
+        ratios.append((top, bottom))
+        scale = math.lcm(scale, bottom)
+        if scale.bit_length() > 4000:
+            raise blame(index, _TOO_WIDE)
+    values = [top * (scale // bottom) for top, bottom in ratios]
+    # Whole numbers keep their size unless they cannot, so that models show them as they were given.
+    divisor = 1 if scale == 1 and sum(values) < _NARROW_TOTAL else math.gcd(*values) or 1
+    if sum(values) // divisor > _WIDE_TOTAL:
+        raise blame(values.index(max(values)), _TOO_WIDE)
+    return Weights(fitted(np.array(values, object) // divisor), Fraction(divisor, scale))
+
+
+_TOO_WIDE = (
+    "the weights span more than 33 digits, from their sum down to their last decimal place, "
+    "and cannot be added exactly; round them"
+)
