@@ -9,6 +9,8 @@ inline bool fill_adjacency(int n, const int* ends, int64_t m, int64_t* starts, i
   std::partial_sum(starts, starts + n + 1, starts);
   for (int64_t e = m - 1; e >= 0; --e) {
     if (e % 65536 == 0 && stop.requested()) return false;
+    if (e >= 24)  // the writes are scattered, and would each wait for memory
+      for (int end : {ends[2 * e - 48], ends[2 * e - 47]}) __builtin_prefetch(items + starts[end], 1);
     int u = ends[2 * e], v = ends[2 * e + 1];
     items[--starts[u]] = v;
     items[--starts[v]] = u;
@@ -19,6 +21,11 @@ inline bool fill_adjacency(int n, const int* ends, int64_t m, int64_t* starts, i
     if (stop.requested()) return false;
     int64_t first = starts[v], last = starts[v + 1];
     starts[v] = kept;
+    if (kept == first &&
+        std::adjacent_find(items + first, items + last, std::greater_equal<>()) == items + last) {
+      kept = last;  // a rising row has no repeat, and a loop would be one
+      continue;
+    }
     last_seen_from[v] = v;
     for (int64_t i = first; i < last; ++i) {
       int u = items[i];

@@ -55,8 +55,7 @@ struct Bits {
     return total;
   }
   int first() const {  // of a set that is not empty
-    int i = 0;
-    while (i < Words - 1 && !words[i]) ++i;
+    int i = Words == 1 ? 0 : __builtin_ctz(used_words());
     return 64 * i + __builtin_ctzll(words[i]);
   }
   uint64_t hash() const {
@@ -64,9 +63,23 @@ struct Bits {
     for (uint64_t word : words) value = mix(value + word);
     return value;
   }
+  // One loop over all words: a loop for each would cost a mispredicted branch for each.
   template <class Visit>
   void each(Visit visit) const {
-    for (int i = 0; i < Words; ++i)
-      for (uint64_t word = words[i]; word; word &= word - 1) visit(64 * i + __builtin_ctzll(word));
+    Bits rest = *this;
+    for (unsigned used = used_words(); used;) {
+      int i = Words == 1 ? 0 : __builtin_ctz(used);
+      uint64_t word = rest.words[i];
+      rest.words[i] = word & (word - 1);
+      used ^= unsigned(!(word & (word - 1))) << i;
+      visit(64 * i + __builtin_ctzll(word));
+    }
+  }
+
+ private:
+  unsigned used_words() const {
+    unsigned used = 0;
+    for (int i = 0; i < Words; ++i) used |= unsigned(words[i] != 0) << i;
+    return used;
   }
 };

@@ -54,6 +54,7 @@ class Tokenizer {
   void scan(const char* at, const char* end, const Stop& stop) {
     end_ = end;
     while (at < end && !bad_quote && !stop.requested()) {
+      at = scan_plain_rows(at);
       at = skip_blanks(at);
       if (opens_comment_[uint8_t(*at)]) {
         skipped_before.push_back(row_count);
@@ -68,6 +69,29 @@ class Tokenizer {
   const char* skip_blanks(const char* at) const {
     while (blank_[uint8_t(*at)]) ++at;
     return at;
+  }
+
+  // The common case, eight bytes at a time: short numbers with one delimiter between them. Returns the
+  // start of the first row that is anything else, or that comes too late for one call.
+  const char* scan_plain_rows(const char* row) {
+    int64_t count = field_count, rows = row_count;
+    const char* last = row + std::min<int64_t>(end_ - row - 16, 1 << 20);
+    for (const char* at = row; at < last && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;) {
+      uint64_t bytes;
+      memcpy(&bytes, at, 8);
+      bytes ^= 0x3030303030303030;
+      uint64_t others = ((bytes + 0x7676767676767676) | bytes) & 0x8080808080808080;
+      int digits = others ? __builtin_ctzll(others) / 8 : 8;
+      char next = at[digits];
+      if (digits == 0 || (next != '\n' && next != delimiter_) || (*at == '0' && digits > 1)) break;
+      bytes = (bytes << 8 * (8 - digits)) * 2561 >> 8 & 0x00ff00ff00ff00ff;
+      bytes = bytes * 6553601 >> 16 & 0x0000ffff0000ffff;
+      fields_[count++] = int(bytes * 42949672960001 >> 32);
+      at += digits + 1;
+      if (next == '\n') starts_[++rows] = count, row = at;
+    }
+    row_count = rows, field_count = starts_[rows];
+    return row;
   }
 
   const char* scan_row(const char* at) {

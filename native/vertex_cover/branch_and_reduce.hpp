@@ -32,18 +32,7 @@ class BranchAndReduce : public Search<W> {
 
   bool step() override {
     reduce();
-    int branch = -1, top = -1;
-    free_.each([&](int v) {
-      degrees_[v] = (rows_[v] & free_).count();
-      top = std::max(top, degrees_[v]);
-    });
-    W score = -1;
-    free_.each([&](int v) {
-      if (degrees_[v] < top) return;
-      W s = 0;
-      (rows_[v] & free_).each([&](int u) { s += 1000 / degrees_[u]; });
-      if (s > score) score = s, branch = v;
-    });
+    int branch = choose_branch();
     if (branch < 0 && value_ > this->record_) keep_solution();
     W reach = value_ +
               bound_.compute(rows_.data(), weights_.data(), degrees_.data(), free_, this->record_ - value_);
@@ -64,6 +53,21 @@ class BranchAndReduce : public Search<W> {
     free_ = choice.free, value_ = choice.value, steps_.resize(choice.steps);
     take(choice.vertex);
     return true;
+  }
+
+  // Of the vertices of nearly largest degree, the one whose neighbours are closest to being folded and
+  // least joined to each other. The constants come from trials on random graphs.
+  int choose_branch() {
+    int branch = -1, top = 0, best = INT32_MIN;
+    free_.each([&](int v) { top = std::max(top, degrees_[v] = (rows_[v] & free_).count()); });
+    free_.each([&](int v) {
+      if (degrees_[v] < top - 2) return;
+      int score = 0;
+      Set around = rows_[v] & free_;
+      around.each([&](int u) { score += 200 + 1024 / degrees_[u] - 50 * (rows_[u] & around).count(); });
+      if (score > best) best = score, branch = v;
+    });
+    return branch;
   }
 
   void save(int v) { trail_.push_back({v, weights_[v], rows_[v]}); }

@@ -31,7 +31,7 @@ class ConflictBound {
     std::partial_sum(tally, tally + 34, tally);
     open.each([&](int v) { order_[tally[std::min(degrees[v], 32)]++] = v; });
     W total = 0;
-    count_ = 0, live_ = {}, usable_ = open;
+    count_ = 0, live_ = harmless_ = {}, usable_ = open;
     for (int i = 0; i < n; ++i)
       for (int v = order_[i]; open.has(v);) {
         Set clique;
@@ -59,6 +59,7 @@ class ConflictBound {
   }
 
   bool all_members_fail(int c) {
+    if (harmless_.has(c)) return false;
     group_ = {};
     group_.add(c);
     for (Set members = members_[c]; members.any();) {
@@ -88,7 +89,7 @@ class ConflictBound {
       });
       work += 6;
       if (empty >= 0) return blame(empty, home, possible), true;
-      if (head == tail) return false;
+      if (head == tail) return harmless_ |= live_ - waiting, false;
       cause = queue[head++];
       v = (members_[cause] & possible).first();
     }
@@ -118,6 +119,7 @@ class ConflictBound {
   const Set* rows_;
   Set members_[kMost], holders_[kMost];  // a clique uses up a vertex, so there are at most kMost
   Set live_, group_, usable_;
+  Set harmless_;  // cliques with a member that propagated without a conflict
   W share_[kMost], left_[kMost];
   int size_[kMost], order_[kMost], cause_[kMost], count_;
 };

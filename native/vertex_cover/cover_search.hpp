@@ -80,7 +80,7 @@ class CoverSearch : public Search<W> {
     child.free = parent.free - rows_[v], child.profit = parent.profit, child.own = parent.own,
     child.merged_at = parent.merged_at;
     child.value = parent.value + parent.own[v];
-    child.groups.clear();
+    child.groups.clear(), child.groups.reserve(parent.groups.size());
     for (const Group& group : parent.groups) {
       if (!group.members.has(v)) {
         child.groups.push_back(group);

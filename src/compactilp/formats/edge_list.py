@@ -60,7 +60,7 @@ def _find_header(table: Table, columns: Sequence[str | int] | None) -> int | Non
     wanted = {_key(column) for column in columns or () if isinstance(column, str)}
     for row in range(min(len(table), _MOST_TITLE_ROWS)):
         names = table.row(row)
-        if wanted and wanted <= set(map(_key, names)):
+        if wanted and wanted & set(map(_key, names)):
             return row
         ends = _named_columns(names)
         # "u v" is as likely an edge as a header, unless it is a spreadsheet's first row.

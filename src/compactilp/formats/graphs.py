@@ -69,7 +69,7 @@ def read_graph(path: FilePath, options: ReadOptions) -> Graph:
 
 
 def _read_unsigned(table: Table, options: ReadOptions) -> Graph:
-    """Tells apart the three formats that are only rows of numbers, by whether the first row fits as a header."""
+    """Tells apart the formats that are only rows of numbers, by whether the first row fits as a header."""
     if len(table) == 0:
         raise table.text.error(1, "there is no graph in this file: its rows are empty")
     header = table.row(0)
@@ -81,12 +81,11 @@ def _read_unsigned(table: Table, options: ReadOptions) -> Graph:
         return read_edge_list(table, options)
     size, edge_count = int(header[0]), int(header[1])
     suffixes = {suffix.lower() for suffix in PurePath(table.text.name).suffixes}
-    widths = table.widths[1:]
 
     candidates = []
     if len(header) == 2 and len(table.fields) == 2 + 2 * edge_count + size:
         candidates.append(read_paper)
-    if len(widths) <= size and (len(widths) or edge_count == 0):
+    if len(table) <= size + 1 and (len(table) > 1 or edge_count == 0):
         candidates.append(read_metis)
     for read in candidates:
         try:
@@ -95,6 +94,7 @@ def _read_unsigned(table: Table, options: ReadOptions) -> Graph:
             continue
 
     # None fits, so this is an edge list or a damaged file. The latter must not pass for the former.
+    widths = table.widths[1:]
     lone = first_true(widths == 1)
     if (
         len(header) == 2
@@ -113,7 +113,7 @@ def _read_unsigned(table: Table, options: ReadOptions) -> Graph:
         row = int((table.widths != len(header)).argmax())
         cause = f"{table.widths[row]} numbers here, but {len(header)} in the first row"
         raise table.error(row, f"{cause}; if the first two of each row are an edge, use --format edgelist")
-    if len(widths) > 1 and _may_be_header(table, size):
+    if len(widths) > 1 and lone is None and _may_be_header(table, size):
         isolated_pair = min(size, edge_count) > table.columns(range(1, len(table)), 0, 2).max()
         if edge_count == len(widths) or (isolated_pair and edge_count > len(widths) > 3):
             cause = "this may be an edge, or the counts of a file that has lost its end"

@@ -60,7 +60,8 @@ def _lists(table: Table, rows: range, size: int) -> Indices:
     first = table.starts[rows.start]
     vertices = table.vertices(table.fields[first : table.starts[rows.stop]], sources, size)
     owners = table.starts[sources] - first
-    return np.column_stack([vertices[owners], vertices])[owners != np.arange(len(vertices))]
+    is_head = owners != np.arange(len(vertices))
+    return np.column_stack([vertices[owners[is_head]], vertices[is_head]])
 
 
 def _matrix(table: Table, rows: range, size: int) -> Indices:

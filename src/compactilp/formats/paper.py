@@ -18,7 +18,7 @@ def read_paper(table: Table, options: ReadOptions) -> Graph:
     table.require_count(edge_rows, edge_count, "edges")
     edges = table.vertices(table.columns(edge_rows, 0, 2), edge_rows, size, base=0)
     # The weights may share lines.
-    rows = np.repeat(np.arange(edge_rows.stop, len(table)), table.widths[edge_rows.stop :])
+    rows = np.repeat(np.arange(edge_rows.stop, len(table)), np.diff(table.starts[edge_rows.stop :]))
     table.require_count(rows, size, "vertex weights")
     codes = table.fields[table.starts[edge_rows.stop] :]
     return Graph.of(range(size), edges, table.weights(codes, rows) if options.weight else None)

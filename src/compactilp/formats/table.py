@@ -17,6 +17,7 @@ from compactilp.structures.weights import Weights, exact_weights, integer_weight
 
 Rows = range | Integers
 
+_BLOCK = 2**16
 _LOOSE_INTEGER = re.compile(r"\+?([0-9]{1,18})(\.0*)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -79,19 +80,28 @@ class Table:
             raise self.cut_short("before its header is complete")
         return [self.word(code) for code in self.fields[self.starts[row] : self.starts[row + 1]].tolist()]
 
+    def _width_range(self, rows: Rows) -> tuple[int, int]:
+        """The least and greatest width of some rows, without an array as large as the file."""
+        if not isinstance(rows, range):
+            return int(self.widths[rows].min()), int(self.widths[rows].max())
+        blocks = (
+            np.diff(self.starts[first : min(first + _BLOCK, rows.stop) + 1]) for first in rows[::_BLOCK]
+        )
+        least, most = zip(*((block.min(), block.max()) for block in blocks), strict=True)
+        return int(min(least)), int(max(most))
+
     def require_width(self, rows: Rows, least: int, most: int | None, expected: str) -> None:
-        widths = self.widths[_as_index(rows)]
-        if len(widths) and (widths.min() < least or (most is not None and widths.max() > most)):
-            row = rows[int(((widths < least) | (widths > (most or widths.max()))).argmax())]
+        narrowest, widest = self._width_range(rows) if len(rows) else (least, least)
+        if narrowest < least or widest > (most or widest):
+            widths = self.widths[_as_index(rows)]
+            row = rows[int(((widths < least) | (widths > (most or widest))).argmax())]
             raise self.error(row, f"expected {expected}, found {shown(self.delimiter.join(self.row(row)))}")
 
     def columns(self, rows: Rows, first: int, count: int) -> Indices:
         """A block of codes, from rows that are known to be wide enough."""
-        if isinstance(rows, range) and len(rows):
-            widths = self.widths[_as_index(rows)]
-            if widths.min() == widths.max():
-                block = self.fields[self.starts[rows.start] : self.starts[rows.stop]]
-                return block.reshape(len(rows), -1)[:, first : first + count]
+        if isinstance(rows, range) and len(rows) and len(set(self._width_range(rows))) == 1:
+            block = self.fields[self.starts[rows.start] : self.starts[rows.stop]]
+            return block.reshape(len(rows), -1)[:, first : first + count]
         starts = self.starts[_as_index(rows)]
         return np.column_stack([self.fields[starts + (first + i)] for i in range(count)])
 

@@ -58,10 +58,15 @@ def solve(request: Request, report: Callable[[Report], None], should_stop: Calla
     has_point = (
         info.primal_solution_status == highspy.kSolutionStatusFeasible
     )  # it returns a vector regardless
-    bound = info.mip_dual_bound if is_mip else info.objective_function_value
-    has_bound = math.isfinite(bound) and (is_mip or status == _Status.kOptimal)
-    point = np.array(highs.getSolution().col_value) if has_point else None
-    return Report(point, bound / scale if has_bound else None, final=True)
+    solution = highs.getSolution()
+    point = np.array(solution.col_value) if has_point else None
+    if not is_mip:
+        return Report(
+            point, duals=np.array(solution.row_dual) / scale if solution.dual_valid else None, final=True
+        )
+    return Report(
+        point, info.mip_dual_bound / scale if math.isfinite(info.mip_dual_bound) else None, final=True
+    )
 
 
 def _cost_scale(program: Program) -> float:

@@ -20,5 +20,6 @@ class Report:
 
     point: Floats | None = None
     bound: float | None = None  # on `cost @ x`; infinite if the program is infeasible
+    duals: Floats | None = None  # of the rows, if there is no integer column
     final: bool = False
     failure: str | None = None

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from compactilp.errors import warn
+from compactilp.ilp.duality import dual_bound
 from compactilp.ilp.messages import Report, Request
 from compactilp.ilp.program import Floats, Program
 from compactilp.stopping import check_stop, stop_flag
+from compactilp.structures.arrays import exact_sum
 
 if TYPE_CHECKING:
     from compactilp.ilp.worker import Worker
@@ -25,7 +27,7 @@ _SMALL_NONZEROS = 20_000
 TRUSTED_COEFFICIENT = 10**7
 # A floating-point bound is lowered by this much before it is rounded up to a whole number.
 _ABSOLUTE_DOUBT = Fraction(1, 2)
-_RELATIVE_DOUBT = Fraction(1, 10**12)
+_RELATIVE_DOUBT = Fraction(1, 10**12)  # of the sum of the costs
 
 
 class Solver:
@@ -52,15 +54,19 @@ class Solver:
         trusted = program.rows.max_coefficient() <= TRUSTED_COEFFICIENT
         if not trusted:
             warn(
-                f"the model has coefficients above {TRUSTED_COEFFICIENT:,}, so the solver's proofs are not used"
+                f"the model has coefficients above {TRUSTED_COEFFICIENT:,}, "
+                "so the solver's proofs are not used"
             )
+
+        doubt = _ABSOLUTE_DOUBT + _RELATIVE_DOUBT * exact_sum(np.abs(program.cost))
 
         def pass_on(news: Report) -> None:
             if news.point is not None:
                 on_point(news.point)
+            if news.duals is not None and (exact := dual_bound(program, news.duals)) is not None:
+                on_bound(exact + program.offset)
             if trusted and news.bound is not None and math.isfinite(news.bound):
-                bound = Fraction(news.bound)
-                on_bound(math.ceil(bound - _ABSOLUTE_DOUBT - _RELATIVE_DOUBT * abs(bound)) + program.offset)
+                on_bound(math.ceil(Fraction(news.bound) - doubt) + program.offset)
 
         final = self._run(
             Request(program, start, self._deadline - time.monotonic(), self._threads, self._seed), pass_on
@@ -74,7 +80,7 @@ class Solver:
     def _run(self, request: Request, report: Callable[[Report], None]) -> Report:
         from compactilp.ilp.worker import Worker, solve_here
 
-        # HiGHS fixes its thread count at first use, so more threads need a process of their own.
+        # HiGHS ties a pool of threads to the thread that calls it. Only a process ends one for sure.
         if len(request.program.rows.values) <= _SMALL_NONZEROS and self._threads == 1:
             stop = stop_flag()
             return solve_here(self._back_end, request, report, lambda: stop.requested)

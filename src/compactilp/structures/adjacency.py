@@ -52,7 +52,7 @@ class Adjacency:
         if 200 * len(vertices) < lengths.sum():
             return np.concatenate([self.neighbours(vertex) for vertex in vertices])
         shifts = np.repeat(self.starts[vertices] - np.cumsum(lengths) + lengths, lengths)
-        return self.items[shifts + np.arange(len(shifts))]  # type: ignore[no-any-return]
+        return self.items[shifts + np.arange(len(shifts))]
 
     def induced(self, kept: Indices) -> "Adjacency":
         """The subgraph whose vertex i is `kept[i]`."""

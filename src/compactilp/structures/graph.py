@@ -40,13 +40,13 @@ class Graph:
         return [self.labels[vertex] for vertex in vertices.tolist()]
 
     def find(self, label: object) -> int | None:
-        """The vertex with this label. Files do not tell 7 from "7", so neither does this unless both exist."""
-        if not isinstance(label, Hashable):
-            return None
+        """The vertex with this label. As in a file, 7 and "7" are the same, unless both exist."""
         try:
             vertex = self._by_label.get(label)
-        except TypeError:  # a tuple that holds a list
+        except TypeError:  # not hashable
             return None
+        if isinstance(label, bool | np.bool_):  # Python takes True for 1, but a mask is no list of vertices
+            return vertex if vertex is not None and isinstance(self.labels[vertex], bool) else None
         if vertex is None and type(label) in (int, str):
             return self._by_text.get(str(label))
         return vertex
@@ -69,5 +69,5 @@ def number_densely(ends: Integers) -> tuple[Integers, Integers]:
     shifted = ends.astype(np.int64) - lowest if lowest < 0 or lowest > ends.size else ends
     used = np.zeros(int(shifted.max()) + 1, np.bool_)
     used[shifted] = True
-    places = (np.cumsum(used, dtype=np.int32) - 1)[shifted]
-    return np.flatnonzero(used) + (0 if shifted is ends else lowest), places
+    ranks = np.cumsum(used, dtype=np.int32) - 1
+    return np.flatnonzero(used) + (0 if shifted is ends else lowest), ranks[shifted]

@@ -7,8 +7,8 @@ from compactilp.ilp.solver import Solver
 from compactilp.problems.vertex_cover.cuts import clique_rows, odd_cycle_rows
 from compactilp.problems.vertex_cover.incumbent import Incumbent
 
-_MOST_ROUNDS = 20
-_STALL = 0.05  # of the gap; cutting ends with a round that closes less
+_MOST_ROUNDS = 30
+_STALL = 0.01  # of the gap; cutting ends with a round that closes less
 
 
 class CliqueILP:

@@ -1,5 +1,6 @@
 """Rows that every cover satisfies and that the edges' own LP does not: cliques and odd cycles."""
 
+from collections.abc import Iterable
 from functools import cache
 from itertools import islice
 
@@ -12,8 +13,8 @@ from compactilp.structures.arrays import indices_of
 
 _MOST_EDGES_FOR_CLIQUES = 10**6
 _CANDIDATES = 32  # looked at for each step of a clique
-_DISTANCES = 2 * 10**6  # held at once
-_MOST_SOURCES = 2000
+_BATCH = 16  # shortest-path searches at a time
+_MOST_BATCHES = 64
 
 
 def edge_rows(adjacency: Adjacency) -> Rows:
@@ -27,17 +28,34 @@ def clique_rows(adjacency: Adjacency) -> Rows:
     neighbours = cache(lambda vertex: frozenset(adjacency.neighbours(vertex).tolist()))
     covered: list[set[int]] = [set() for _ in range(adjacency.size)]
     cliques = []
-    for vertex in np.argsort(adjacency.degrees(), kind="stable").tolist():
-        while bare := neighbours(vertex) - covered[vertex]:
+
+    def best_first(candidates: Iterable[int], common: frozenset[int]) -> list[int]:
+        return sorted(candidates, key=lambda other: -len(neighbours(other) & common))
+
+    def grown(clique: list[int], common: frozenset[int], preferred: frozenset[int]) -> list[int]:
+        while common:
             check_stop()
-            clique, common = [vertex], neighbours(vertex)
-            while common:
-                candidates = islice((bare & common) or common, _CANDIDATES)
-                clique.append(max((len(neighbours(other) & common), other) for other in candidates)[1])
-                common = common & neighbours(clique[-1])
-            for member in clique:
-                covered[member].update(clique)
+            clique.append(best_first(islice((preferred & common) or common, _CANDIDATES), common)[0])
+            common &= neighbours(clique[-1])
+        return clique
+
+    def keep(clique: list[int]) -> None:
+        if not all(covered[member].issuperset(clique) for member in clique):
             cliques.append(clique)
+        for member in clique:
+            covered[member].update(clique)
+
+    order = np.argsort(adjacency.degrees(), kind="stable").tolist()
+    # In a dense graph the largest cliques carry the bound, and one greedy try tends to miss them.
+    if adjacency.size <= 2000 and adjacency.edge_count >= 16 * adjacency.size:
+        for vertex in order:
+            around = neighbours(vertex)
+            seeds = best_first(around, around)[:8]
+            tries = [grown([vertex, seed], around & neighbours(seed), frozenset()) for seed in seeds]
+            keep(max(tries, key=len, default=[vertex]))
+    for vertex in order:
+        while bare := neighbours(vertex) - covered[vertex]:
+            keep(grown([vertex], neighbours(vertex), bare))
     return Rows.sums(cliques, Sense.AT_LEAST, [len(clique) - 1 for clique in cliques])
 
 
@@ -58,16 +76,19 @@ def odd_cycle_rows(adjacency: Adjacency, point: Floats, rng: np.random.Generator
         slack = np.repeat(values, part.degrees()) + values[part.items] - 1
         lengths = csr_array((np.maximum(slack, 0) + 1e-5, part.items, part.starts), shape=(size, size))
         doubled = block_array([[None, lengths], [lengths, None]], format="csr")
-        sources = rng.permutation(size)[:_MOST_SOURCES]
-        for batch in np.array_split(
-            sources, min(len(sources), 1 + len(sources) * part.edge_count // _DISTANCES)
-        ):
+        # A vertex on a cycle found already would mostly find the same one, so it is passed over.
+        met: set[int] = set()
+        sources = (vertex for vertex in rng.permutation(size).tolist() if vertex not in met)
+        for _ in range(_MOST_BATCHES):
             check_stop()
+            if not (batch := list(islice(sources, _BATCH))):
+                break
             _, parents = dijkstra(doubled, indices=batch, return_predecessors=True, limit=0.97)
-            for source, parent in zip(batch.tolist(), parents, strict=True):
+            for source, parent in zip(batch, parents, strict=True):
                 cycle, node = [], source + size
                 while (node := int(parent[node])) >= 0:
                     cycle.append(node % size)
                 if cycle and len(set(cycle)) == len(cycle):
                     cycles[frozenset(cycle)] = fractional[cycle].tolist()
+                    met.update(cycle)
     return Rows.sums(list(cycles.values()), Sense.AT_LEAST, [(len(cycle) + 1) // 2 for cycle in cycles])

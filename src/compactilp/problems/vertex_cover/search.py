@@ -15,8 +15,8 @@ from compactilp.structures.arrays import Mask
 from compactilp.structures.graph import Graph
 
 _SMALL_COVER = 160  # up to here, branching on the cover beats the ILP
-_WEAK_RELAXATION = 0.04  # past this relative gap, branching beats the ILP
-_EXACT_IN_FLOATS = 10**11  # past this total weight, the ILP's bound cannot close the last unit
+_WEAK_BOUND = 0.04  # past this relative gap, branching beats the ILP
+_HOPELESS_BOUND = 0.15  # past this one, cuts do not change that
 
 
 def search(graph: Graph, run: Run[Mask]) -> None:
@@ -83,48 +83,52 @@ class _Strategy:
 
     def _solve_core(self, sparse: Incumbent, dense: Incumbent) -> None:
         """Two views of one component: folding made `dense` smaller, but hid odd cycles that `sparse` has."""
-        graph, seed = dense.graph, self._run.seed
-        improving = engines.local_search(dense, seed)
-        branching = engines.branch_and_reduce(dense) if graph.size <= MOST_BITS else None
-        edges = graph.adjacency.edge_count
+        size, edges = dense.graph.size, dense.graph.adjacency.edge_count
+        improving = engines.local_search(dense, self._run.seed)
+        branching = engines.branch_and_reduce(dense) if size <= MOST_BITS else None
+
+        def advance(improve: float, branch: float) -> None:
+            for engine, work in (improving, improve), (branching, branch):
+                if engine is not None and work and sparse.gap > 0:
+                    self._advance(engine, work)
+
+        def gap_exceeds(share: float) -> bool:
+            return sparse.gap > share * dense.bound
+
         for work in 100 * edges, 400 * edges, 1600 * edges:
-            self._advance(improving, min(work, SECOND // 2 + 20 * edges))
-            if branching:
-                self._advance(branching, min(4 * work, SECOND // 10))
-            if dense.gap == 0 or sparse.gap == 0:
-                return
+            advance(min(work, SECOND // 2 + 20 * edges), min(4 * work, SECOND // 10))
+        ilp = self._relax(dense) if sparse.gap > 0 else None
+        if sparse.gap <= 10 and not gap_exceeds(_WEAK_BOUND):  # probably the solution lags, not the bound
+            advance(min(8 * SECOND, 20_000 * edges), 0)
+        if ilp and sparse.gap > 0 and not gap_exceeds(_HOPELESS_BOUND):
+            ilp = self._cut(sparse, dense, ilp)
 
-        self._run.enter("clique-lp")
-        ilp = CliqueILP(dense, self._run.solver)
-        ilp.relax()
-        if 0 < dense.gap <= 3:  # the bound is probably right, and the solution is what lags
-            self._advance(improving, min(8 * SECOND, 10_000 * edges))
-        if sparse.gap == 0:
-            return
-        if graph.size < 0.9 * sparse.graph.size or not (branching and _is_far(dense, 4 * _WEAK_RELAXATION)):
-            self._run.enter("clique-lp")
-            bound = sparse.bound
-            other = ilp if graph is sparse.graph else CliqueILP(sparse, self._run.solver)
-            if other is not ilp:
-                other.relax()
-            other.cut(seed)
-            if sparse.bound < bound:
-                ilp = other
-        if sparse.gap == 0:
-            return
-
-        hopeless = sparse.gap > _WEAK_RELAXATION * dense.bound or graph.total > 10 * _EXACT_IN_FLOATS
-        if not (branching and hopeless):
-            self._advance(improving, 1000 * edges)
-            if sparse.gap > 0:
-                self._run.enter("clique-ilp")
-                ilp.solve()
-        if branching and sparse.gap > 0:
+        if branching and gap_exceeds(_WEAK_BOUND):
             work = SECOND
-            while dense.gap > 0:
-                self._advance(improving, work // 16)
-                self._advance(branching, work)
+            while sparse.gap > 0:
+                advance(work // 16, work)
                 work *= 2
+        # The ILP is the last resort, and slow to find solutions where its bound is weak.
+        advance(10 * SECOND if gap_exceeds(_WEAK_BOUND) else 1000 * edges, SECOND if size <= 256 else 0)
+        if ilp and sparse.gap > 0:
+            self._run.enter("clique-ilp")
+            ilp.solve()
+            advance(0, 10 * SECOND)  # a floating-point bound cannot close the last unit of very long weights
+
+    def _relax(self, state: Incumbent) -> CliqueILP:
+        self._run.enter("clique-lp")
+        ilp = CliqueILP(state, self._run.solver)
+        ilp.relax()
+        return ilp
+
+    def _cut(self, sparse: Incumbent, dense: Incumbent, ilp: CliqueILP) -> CliqueILP:
+        """Adds odd cycles, and returns the ILP of the view with the better bound."""
+        bound = sparse.bound
+        barely_folded = sparse.graph is not dense.graph and 2 * dense.graph.size > sparse.graph.size
+        other = self._relax(sparse) if barely_folded else ilp
+        self._run.enter("clique-lp")
+        other.cut(self._run.seed)
+        return other if sparse.bound < bound else ilp
 
     def _advance(self, engine: Engine, work: float) -> None:
         if not engine.is_done:
@@ -146,7 +150,3 @@ def _start(state: Incumbent) -> None:
 
 def _has_small_cover(graph: WeightedGraph) -> bool:
     return len(graph.greedy_cover) <= min(MOST_BITS, graph.size // 4)
-
-
-def _is_far(state: Incumbent, share: float) -> bool:
-    return state.gap > share * state.bound

@@ -1,0 +1,72 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import compactilp as ci
+from compactilp.files import write_whole
+from compactilp.problems.vertex_cover import engines
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "magic"},
+        {"solver": "magic"},
+        {"time_limit": -1},
+        {"time_limit": float("nan")},
+        {"time_limit": "soon"},
+        {"threads": 0},
+        {"seed": 1.5},
+        {"at_least": 1},
+        {"at_most": float("nan")},
+    ],
+)
+def test_a_bad_option_is_an_input_error(options):
+    with pytest.raises(ci.InputError):
+        ci.VertexCover([(0, 1)]).solve(**options)
+
+
+def test_a_wrong_solution_or_bound_is_never_returned(monkeypatch):
+    problem = ci.VertexCover([(0, 1)])
+    monkeypatch.setattr(engines, "guess", lambda state: state.offer(~state.chosen))
+    with pytest.raises(ci.CompactILPError, match="failed its check"):
+        problem.solve()
+    monkeypatch.setattr(
+        engines, "guess", lambda state: (state.offer(state.graph.greedy_set([0, 1])), state.tighten(0))
+    )
+    with pytest.raises(ci.CompactILPError, match="a bound passed"):
+        problem.solve()
+
+
+def test_a_failed_write_leaves_the_old_file(write):
+    def pieces():
+        yield "new"
+        raise KeyboardInterrupt
+
+    path = write("old")
+    with pytest.raises(KeyboardInterrupt):
+        write_whole(path, pieces())
+    assert [file.read_text() for file in path.parent.iterdir()] == ["old"]
+
+
+def test_a_tiny_solve_loads_no_heavy_library():
+    code = (
+        "import sys, compactilp as ci, compactilp.cli.main; ci.VertexCover([(0, 1)]).solve(progress=True);"
+        "print({'scipy', 'highspy', 'rich', 'networkx'} & set(sys.modules))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_imports_point_downward():
+    layers = ["structures", "ilp", "formats", "problems", "cli"]
+    root = Path(ci.__file__).parent
+    for rank, layer in enumerate(layers):
+        for path in (root / layer).rglob("*.py"):
+            imports = (
+                node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)
+            )
+            used = {part for node in imports for part in node.module.split(".")[1:2]}
+            assert not used & set(layers[rank + 1 :]), path

@@ -1,0 +1,70 @@
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import compactilp as ci
+from compactilp.ilp import solver as solver_module
+from compactilp.ilp.duality import dual_bound
+from compactilp.ilp.program import Program, Rows, Sense
+from compactilp.ilp.solver import Solver
+
+
+def program(cost, rows, upper=np.inf, integer=True, offset=0):
+    return Program(
+        np.array(cost, np.int64), np.full(len(cost), float(upper)), np.full(len(cost), integer), rows, offset
+    )
+
+
+@pytest.fixture(params=["in this process", "in a worker"])
+def solve(request, monkeypatch):
+    if request.param == "in a worker":
+        monkeypatch.setattr(solver_module, "_SMALL_NONZEROS", -1)
+    solver = Solver("highs", math.inf, 1, 0)
+
+    def solve(program):
+        points, bounds = [], []
+        with ThreadPoolExecutor(1) as thread:  # as in a real solve
+            feasible = thread.submit(solver.solve, program, points.append, bounds.append).result()
+        return feasible, points[-1].round().tolist() if points else None, max(bounds, default=None)
+
+    yield solve
+    solver.close()
+
+
+def test_optimal_and_infeasible_programs_in_turn(solve):
+    assert solve(program([3, 5], Rows.dense(np.array([2, 3]), Sense.EQUAL, 7), offset=10)) == (
+        True,
+        [2, 1],
+        21,
+    )
+    assert solve(program([3, 5], Rows.dense(np.array([2, 4]), Sense.EQUAL, 7)))[:2] == (False, None)
+
+
+@pytest.mark.parametrize(("side", "expected"), [(0, (True, [], 4)), (1, (False, None, None))])
+def test_a_program_without_columns(solve, side, expected):
+    assert solve(program([], Rows.sums([[]], Sense.AT_LEAST, side), offset=4)) == expected
+
+
+def test_nothing_is_proved_past_the_tolerances(solve):
+    with pytest.warns(ci.CompactILPWarning, match="proofs are not used"):
+        assert solve(program([1], Rows.dense(np.array([2 * 10**9]), Sense.EQUAL, 10**9))) == (
+            True,
+            None,
+            None,
+        )
+
+
+def test_a_relaxation_gives_an_exact_bound_even_with_long_costs(solve):
+    triangle = Rows.sums([[0, 1], [1, 2], [0, 2]], Sense.AT_LEAST, 1)
+    assert solve(program([10**14 + 1] * 3, triangle, upper=1, integer=False))[2] == 15 * 10**13 + 2
+
+
+@given(st.lists(st.floats(-50, 50) | st.just(math.nan), min_size=3, max_size=3))
+def test_no_multipliers_give_a_bound_above_the_optimum(duals):
+    rows = Rows.sums([[0, 1]], Sense.AT_LEAST, 1) + Rows.sums([[1, 2]], Sense.AT_MOST, 1)
+    rows += Rows.sums([[0, 2]], Sense.EQUAL, 1)
+    assert dual_bound(program([7, 2, 3], rows, upper=1), np.array(duals)) <= 7
