@@ -41,6 +41,7 @@ std::unique_ptr<Search<W>> sized(int bits, const Arguments&... arguments) {
   if (bits <= 64) return std::make_unique<Kind<W, 1>>(arguments...);
   if (bits <= 128) return std::make_unique<Kind<W, 2>>(arguments...);
   if (bits <= 256) return std::make_unique<Kind<W, 4>>(arguments...);
+  if (bits <= 512) return std::make_unique<Kind<W, 8>>(arguments...);
   if (bits <= kMostBits) return std::make_unique<Kind<W, kMostBits / 64>>(arguments...);
   throw std::length_error("too many vertices to branch on");
 }

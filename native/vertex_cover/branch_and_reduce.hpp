@@ -59,7 +59,11 @@ class BranchAndReduce : public Search<W> {
   // least joined to each other. The constants come from trials on random graphs.
   int choose_branch() {
     int branch = -1, top = 0, best = INT32_MIN;
-    free_.each([&](int v) { top = std::max(top, degrees_[v] = (rows_[v] & free_).count()); });
+    free_.each([&](int v) {
+      degrees_[v] = (rows_[v] & free_).count();
+      if (degrees_[v] >= top) top = degrees_[v], branch = v;
+    });
+    if (top > 24) return branch;  // no folding is near
     free_.each([&](int v) {
       if (degrees_[v] < top - 2) return;
       int score = 0;

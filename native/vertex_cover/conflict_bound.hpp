@@ -38,12 +38,7 @@ class ConflictBound {
         clique.add(v);
         W share = left_[v];
         for (Set common = rows_[v] & open; common.any();) {
-          int next = -1, score = INT32_MIN;
-          common.each([&](int u) {
-            int value = 4 * kMost * (rows_[u] & common).any() - (rows_[u] & open).count();
-            if (value > score) score = value, next = u;
-            ++work;
-          });
+          int next = next_member(common, open);
           clique.add(next), share = std::min(share, left_[next]), common &= rows_[next];
         }
         clique.each([&](int u) {
@@ -56,6 +51,17 @@ class ConflictBound {
       }
     work += n;
     return total;
+  }
+
+  // Prefers a vertex that lets the clique grow on, then one that few other cliques could use.
+  int next_member(const Set& common, const Set& open) {
+    int next = common.first(), score = INT32_MIN, count = common.count();
+    if (count > 12) return ++work, next;  // where there is this much choice, choosing costs more than it gains
+    common.each([&](int u) {
+      int value = 4 * kMost * (rows_[u] & common).any() - (rows_[u] & open).count();
+      if (value > score) score = value, next = u;
+    });
+    return work += count, next;
   }
 
   bool all_members_fail(int c) {

@@ -163,6 +163,7 @@ NUMBERED_ROWS = "".join(f"{row + 1};{row // 2 + 1};{row % 6 + 1}\n" for row in r
         ("from,to\na,b\n,c\n", 3, "empty"),
         ("from,to\na,b\nWashington, DC,c\n", 3, "two ends"),
         ('from,to\n"a\nb",c\nd,"e\n', 4, "not closed"),
+        ("target,weight\na,1\nb,2\n", 1, "a weight stands where"),
         ("0,1,1\n1,0,0\n1,0,0\n", 1, "adjacency matrix"),
         (NUMBERED_ROWS, 1, "--columns"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 2\n", 2, "square"),
@@ -216,6 +217,8 @@ def test_columns_are_chosen_by_number_or_by_name(write):
 def test_a_guess_comes_with_a_warning(write):
     with pytest.warns(ci.CompactILPWarning, match="Windows-1252"):
         assert read(write("é b\nb è\n".encode("cp1252"))) == path_on("ébè")
+    with pytest.warns(ci.CompactILPWarning, match="look alike"):
+        read(write("\u00e9 b\nb e\u0301\n"))
     with pytest.warns(ci.CompactILPWarning, match="if it is a header"):
         read(write("boss,clerk\na,b\nb,c\nc,a\n"))
 

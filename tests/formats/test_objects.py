@@ -84,6 +84,7 @@ PATH = "p tw 3 2\n1 2\n2 3\n"
         (PATH, "weight\n1\n5\n0,5\n"),
         (PATH, "# costs\n3 0.5\n1 1\n2 5\n"),
         ("a b\nb c\n", "Prices\n\nvertex;cost\nb;5\na;1\nc;0,5\nlone;9\n"),
+        (PATH, "note,Weight,Node,more\nx,1,1,y\nx,5,2,\nx,0.5,3,y\n"),
         ("30 20\n20 10\n", "1\n5\n0.5\n"),
     ],
 )
@@ -99,6 +100,8 @@ def test_a_weights_file(graph, weights, write):
         (PATH, "1 1\n2 1\n", "without a weight for vertex 3"),
         (PATH, "1 1\n2 1\n2 3\n", "line 3: vertex '2' has a weight already"),
         (PATH, "1 1\n2 1\n3 1\n4 1\n", "line 4: the graph has no vertex '4'"),
+        (PATH, "vertex,weight\n1,\n2,\n3,\n", "line 2: expected a vertex and its weight"),
+        (PATH, "vertex\n1\n2\n3\n", "line 2: expected a vertex and its weight"),
         ("a b\n", "1\n2\n", "without an order"),
     ],
 )

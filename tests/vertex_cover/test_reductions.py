@@ -15,7 +15,7 @@ REDUCTIONS = {
     "sparse": partial(reduce.by_local_rules, keep_sparse=True),
     "dense": partial(reduce.by_local_rules, keep_sparse=False),
     "unfolding": partial(reduce.by_local_rules, keep_sparse=False, unfolding_work=10**6),
-    "all": partial(reduce.reduce_fully, keep_sparse=False, unfolding_work=10**6),
+    "all": partial(reduce.reduce_by_unfolding, work=10**4),
 }
 
 

@@ -5,6 +5,7 @@ import re
 from compactilp.formats.table import Table
 from compactilp.formats.text import Text
 
+WEIGHT_COLUMNS = ("weight", "weights", "cost", "costs")
 _SAMPLE_BYTES = 2**16
 _DECLARED = re.compile(rb"sep=([,;|\t])\n")  # Excel's hint
 _LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:[#%](?:[ #%].*|[^,;|\t\n]*))?\n)*+")
@@ -20,6 +21,11 @@ def split_delimited(text: Text) -> Table:
     delimiter = _delimiter(text.data[offset : offset + _SAMPLE_BYTES].decode(errors="ignore"))
     # In a spreadsheet's export, "#topic" further down is a name and not a comment.
     return Table.split(text) if delimiter == " " else Table.split(text, delimiter, "", offset)
+
+
+def column_key(name: str) -> str:
+    """A header's name without its letter case, blanks and punctuation."""
+    return re.sub(r"[\W_]", "", name.lower())
 
 
 def _delimiter(sample: str) -> str:

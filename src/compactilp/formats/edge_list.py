@@ -1,12 +1,14 @@
 """Edge lists (SNAP, KONECT, CSV): an edge to a row, perhaps under a title and a header."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from compactilp.errors import shown, warn
 from compactilp.exact import DECIMAL
+from compactilp.formats.delimited import WEIGHT_COLUMNS, column_key
 from compactilp.formats.labels import typed_labels
 from compactilp.formats.options import ReadOptions
 from compactilp.formats.table import Table
@@ -25,9 +27,7 @@ def read_edge_list(table: Table, options: ReadOptions) -> Graph:
     header = _find_header(table, options.columns)
     rows = range(0 if header is None else header + 1, len(table))
     names = [] if header is None else table.row(header)
-    source, target = _given_columns(table, header, options.columns) or _named_columns(names) or (0, 1)
-    if names and not options.columns and not _named_columns(names) and len(names) > 2 and _is_id(names[0]):
-        source, target = 1, 2
+    source, target = _given_columns(table, header, options.columns) or _found_columns(table, header)
     widest = len(names) if names and _named_columns(names) else None
     table.require_width(rows, max(source, target) + 1, widest, "an edge's two ends")
     if target == source + 1:
@@ -39,32 +39,35 @@ def read_edge_list(table: Table, options: ReadOptions) -> Graph:
     if header is None and not options.columns:
         _require_plain_layout(table, codes, guessing=options.format is None)
     labels, edges = _bipartite(table, codes) if _is_bipartite_konect(table) else _labelled(table, codes)
+    _warn_of_lookalikes(table)
     return Graph.of(labels, edges, only_edges_listed=True)
 
 
-def _key(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.lower())
-
-
-def _is_id(name: str) -> bool:
-    return _key(name) in ("", "id", "edge", "edgeid", "index")
+def _found_columns(table: Table, header: int | None) -> tuple[int, int]:
+    names = [] if header is None else table.row(header)
+    if named := _named_columns(names):
+        return named
+    first = int(len(names) > 2 and column_key(names[0]) in ("", "id", "edge", "edgeid", "index"))
+    if any(column_key(name) in WEIGHT_COLUMNS for name in names[first : first + 2]):
+        raise table.error(header, f"a weight stands where an edge's end is expected; {_HINT}")
+    return first, first + 1
 
 
 def _named_columns(names: list[str]) -> tuple[int, int] | None:
-    sources = [i for i, name in enumerate(names) if _SOURCE.fullmatch(_key(name))]
-    targets = [i for i, name in enumerate(names) if _TARGET.fullmatch(_key(name))]
+    sources = [i for i, name in enumerate(names) if _SOURCE.fullmatch(column_key(name))]
+    targets = [i for i, name in enumerate(names) if _TARGET.fullmatch(column_key(name))]
     return (sources[0], targets[0]) if sources and targets else None
 
 
 def _find_header(table: Table, columns: Sequence[str | int] | None) -> int | None:
-    wanted = {_key(column) for column in columns or () if isinstance(column, str)}
+    wanted = {column_key(column) for column in columns or () if isinstance(column, str)}
     for row in range(min(len(table), _MOST_TITLE_ROWS)):
         names = table.row(row)
-        if wanted and wanted & set(map(_key, names)):
+        if wanted and wanted & set(map(column_key, names)):
             return row
         ends = _named_columns(names)
         # "u v" is as likely an edge as a header, unless it is a spreadsheet's first row.
-        clear = ends and (_key(names[ends[0]]) != "u" or (row == 0 and table.delimiter != " "))
+        clear = ends and (column_key(names[ends[0]]) != "u" or (row == 0 and table.delimiter != " "))
         if ends and clear and not _recurs(table, row, ends) and (row == 0 or _is_title(table, row)):
             return row
     first = first_true(table.widths[:_MOST_TITLE_ROWS] > 1)
@@ -102,12 +105,12 @@ def _given_columns(
     if not columns:
         return None
     names = table.row(header or 0)
-    keys = [] if header is None else [_key(name) for name in names]
+    keys = [] if header is None else [column_key(name) for name in names]
     places = []
     for column in columns:
-        if not (1 <= column <= len(names) if isinstance(column, int) else _key(column) in keys):
+        if not (1 <= column <= len(names) if isinstance(column, int) else column_key(column) in keys):
             raise table.error(header or 0, f"there is no column {shown(column)} in {shown(', '.join(names))}")
-        places.append(column - 1 if isinstance(column, int) else keys.index(_key(column)))
+        places.append(column - 1 if isinstance(column, int) else keys.index(column_key(column)))
     return places[0], places[1]
 
 
@@ -144,6 +147,14 @@ def _require_plain_layout(table: Table, ends: Indices, guessing: bool) -> None:
             f"{table.text.name}, line {table.line(0)}: read as an edge; "
             "if it is a header, name its two ends with --columns"
         )
+
+
+def _warn_of_lookalikes(table: Table) -> None:
+    spellings: dict[str, str] = {}
+    for word in table.words if not table.text.data.isascii() else ():
+        if (other := spellings.setdefault(unicodedata.normalize("NFKC", word), word)) != word:
+            warn(f"{table.text.name}: {other!a} and {word!a} look alike, but are read as different names")
+            return
 
 
 def _is_bipartite_konect(table: Table) -> bool:

@@ -5,12 +5,14 @@ import numpy as np
 from compactilp.errors import shown
 from compactilp.exact import DECIMAL
 from compactilp.files import FilePath
-from compactilp.formats.delimited import split_delimited
+from compactilp.formats.delimited import WEIGHT_COLUMNS, column_key, split_delimited
 from compactilp.formats.table import Table
 from compactilp.formats.text import read_text
 from compactilp.structures.arrays import first_repeat, first_true
 from compactilp.structures.graph import Graph
 from compactilp.structures.weights import Weights
+
+_VERTEX_COLUMNS = ("vertex", "node", "id", "name", "label")
 
 
 def read_vertex_weights(path: FilePath, graph: Graph) -> Weights:
@@ -19,10 +21,17 @@ def read_vertex_weights(path: FilePath, graph: Graph) -> Weights:
     if len(table) == 0:
         raise table.text.error(1, "there are no weights in this file")
     rows = range(_first_data_row(table, graph), len(table))
-    if len(rows) and table.widths[rows.start] == 1:
+    header = [column_key(name) for name in table.row(rows.start - 1)] if rows.start else []
+    weight = next((i for i, name in enumerate(header) if name in WEIGHT_COLUMNS), None)
+    named = next((i for i, name in enumerate(header) if name in _VERTEX_COLUMNS), None)
+    if weight is not None and len(header) > 1 and (named is not None or len(header) == 2):
+        width, named = len(header), 1 - weight if named is None else named
+    elif named is None and len(rows) and table.widths[rows.start] == 1:
         return _weights_in_order(table, rows, graph)
-    table.require_width(rows, 2, 2, "a vertex and its weight")
-    names, codes = table.columns(rows, 0, 2).T
+    else:
+        width, named, weight = 2, 0, 1
+    table.require_width(rows, max(named, weight) + 1, width, "a vertex and its weight")
+    names, codes = table.columns(rows, named, 1)[:, 0], table.columns(rows, weight, 1)[:, 0]
     found = (graph.find(code if code >= 0 else table.word(code)) for code in names.tolist())
     vertices = np.array([-1 if vertex is None else vertex for vertex in found], np.int64)
     if (stranger := first_true(vertices < 0)) is not None and not graph.only_edges_listed:
@@ -41,9 +50,13 @@ def _first_data_row(table: Table, graph: Graph) -> int:
     """Passes over a title and a header."""
     for row in range(min(len(table), 10)):
         words = table.row(row)
-        is_number = DECIMAL.fullmatch(words[-1].replace(",", ".")) or words[-1].lower() in ("nan", "inf")
-        is_title = len(words) != table.widths[-1] and not DECIMAL.fullmatch(words[0])
-        if (is_number and not is_title) or graph.find(words[0]) is not None:
+        has_number = any(
+            DECIMAL.fullmatch(word.replace(",", ".")) or word.lower() in ("nan", "inf") for word in words
+        )
+        is_title = (
+            len(words) != table.widths[-1] and not DECIMAL.fullmatch(words[0]) and table.delimiter == " "
+        )
+        if (has_number and not is_title) or graph.find(words[0]) is not None:
             return row
     return 0
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -113,3 +114,14 @@ def reduce_fully(graph: WeightedGraph, keep_sparse: bool, unfolding_work: int = 
         reduction = reduction.then(by_relaxation)
         if reduction.kernel.size >= 0.99 * before:
             return reduction.then(by_small_components)
+
+
+def reduce_by_unfolding(graph: WeightedGraph, work: int) -> Reduction:
+    """All the rules, with more and more work for as long as it removes a tenth of what is left."""
+    reduction = reduce_fully(graph, keep_sparse=False)
+    for effort in 1, 8, 64:
+        before = reduction.kernel.size
+        reduction = reduction.then(partial(reduce_fully, keep_sparse=False, unfolding_work=effort * work))
+        if reduction.kernel.size >= 0.9 * before:
+            break
+    return reduction

@@ -8,13 +8,20 @@ from compactilp.problems.vertex_cover import engines
 from compactilp.problems.vertex_cover.clique_ilp import CliqueILP
 from compactilp.problems.vertex_cover.engines import SECOND, Engine
 from compactilp.problems.vertex_cover.incumbent import Incumbent
-from compactilp.problems.vertex_cover.reduce import Reduction, by_relaxation, reduce_fully, without
+from compactilp.problems.vertex_cover.reduce import (
+    Reduction,
+    by_relaxation,
+    reduce_by_unfolding,
+    reduce_fully,
+    without,
+)
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph, looped_vertices
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Mask
 from compactilp.structures.graph import Graph
 
 _SMALL_COVER = 160  # up to here, branching on the cover beats the ILP
+_DENSE_COVER = 0.1  # or from this share of edges inside it
 _WEAK_BOUND = 0.04  # past this relative gap, branching beats the ILP
 _HOPELESS_BOUND = 0.15  # past this one, cuts do not change that
 
@@ -41,9 +48,9 @@ class _Strategy:
         reduction = Reduction.identity(graph)
         # Many edges on a small cover: the local rules would take long and find little.
         if graph.adjacency.edge_count >= 4 * graph.size and _has_small_cover(graph):
-            cover = graph.greedy_cover
-            if graph.adjacency.induced(cover).edge_count:
-                self._advance(engines.cover_search(state, cover), 10 * graph.adjacency.edge_count)
+            if density := _cover_density(graph):  # without edges in the cover, one cut solves it
+                work = math.inf if density >= 3 * _DENSE_COVER else 10 * graph.adjacency.edge_count
+                self._advance(engines.cover_search(state, graph.greedy_cover), work)
                 if state.gap == 0:
                     return
             self._run.enter("minimum-cut")
@@ -69,15 +76,12 @@ class _Strategy:
     def _solve_component(self, state: Incumbent) -> None:
         graph = state.graph
         if _has_small_cover(graph):
-            cover = graph.greedy_cover
-            self._advance(
-                engines.cover_search(state, cover), math.inf if len(cover) <= _SMALL_COVER else SECOND
-            )
+            to_the_end = len(graph.greedy_cover) <= _SMALL_COVER or _cover_density(graph) >= _DENSE_COVER
+            self._advance(engines.cover_search(state, graph.greedy_cover), math.inf if to_the_end else SECOND)
         if state.gap == 0:
             return
         self._run.enter("reductions")
-        reduction = reduce_fully(graph, keep_sparse=False, unfolding_work=SECOND // 25)
-        dense = _enter(state, reduction)
+        dense = _enter(state, reduce_by_unfolding(graph, SECOND // 25))
         if dense.gap > 0 and state.gap > 0:
             self._solve_core(state, dense)
 
@@ -150,3 +154,8 @@ def _start(state: Incumbent) -> None:
 
 def _has_small_cover(graph: WeightedGraph) -> bool:
     return len(graph.greedy_cover) <= min(MOST_BITS, graph.size // 4)
+
+
+def _cover_density(graph: WeightedGraph) -> float:
+    size = len(graph.greedy_cover)
+    return 2 * graph.adjacency.induced(graph.greedy_cover).edge_count / max(1, size * (size - 1))
