@@ -11,9 +11,8 @@ import numpy as np
 import compactilp as ci
 from compactilp.formats.graphs import read_graph
 from compactilp.formats.options import ReadOptions
-from compactilp.problems.vertex_cover.reduce import without
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph, looped_vertices
-from compactilp.structures.adjacency import Adjacency
+from compactilp.structures.arrays import indices_of
 
 Job = Callable[[], tuple[bool, float | None]]  # whether it finished, and the optimum
 
@@ -38,10 +37,10 @@ def kamis(path: str, weight: str | None, limit: float) -> Job:
     from chszlablib import Graph, IndependenceProblems
 
     graph = read_graph(path, ReadOptions(weight=weight))
-    whole = WeightedGraph(Adjacency.from_edges(graph.size, graph.edges), graph.weights.values)
+    whole = WeightedGraph.of(graph)
     if whole.total >= 2**31:
         sys.exit(f"{path}: KaMIS counts weights in 32 bits")
-    simple = without(whole, looped_vertices(graph)).kernel
+    simple = whole.induced(indices_of(~looped_vertices(graph)))
     starts, items = simple.adjacency.starts, simple.adjacency.items
     items = items[np.lexsort((items, np.repeat(np.arange(simple.size), np.diff(starts))))]
     theirs = Graph.from_csr(starts, items, node_weights=simple.weights)

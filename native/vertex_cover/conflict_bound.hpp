@@ -56,7 +56,8 @@ class ConflictBound {
   // Prefers a vertex that lets the clique grow on, then one that few other cliques could use.
   int next_member(const Set& common, const Set& open) {
     int next = common.first(), score = INT32_MIN, count = common.count();
-    if (count > 12) return ++work, next;  // where there is this much choice, choosing costs more than it gains
+    if (count > 12)
+      return ++work, next;  // where there is this much choice, choosing costs more than it gains
     common.each([&](int u) {
       int value = 4 * kMost * (rows_[u] & common).any() - (rows_[u] & open).count();
       if (value > score) score = value, next = u;

@@ -1,103 +1,133 @@
 // A weighted graph that can lose and gain vertices, and return to a checkpoint.
 #pragma once
 
+#include <memory>
+
 #include "common.hpp"
 
 template <class W>
 class EditableGraph {
  public:
   EditableGraph(RowsView graph, const vector<W>& weights)
-      : lists_(graph.n), facts_(graph.n), saved_(graph.n), totals_{graph.n, graph.entries() / 2} {
+      : alive_(graph.n, 1), totals_{graph.n, graph.entries() / 2} {
+    int* items = allocate(graph.entries());
+    std::copy_n(graph.items, graph.entries(), items);
+    vertices_.reserve(graph.n + graph.n / 4);
     for (int v = 0; v < graph.n; ++v) {
-      lists_[v].assign(graph[v].begin(), graph[v].end());
-      facts_[v] = {weights[v], graph[v].size(), true};
+      int degree = graph[v].size();
+      vertices_.push_back({weights[v], items + graph.starts[v], degree, degree, degree});
     }
   }
 
-  int size() const { return facts_.size(); }
+  int size() const { return vertices_.size(); }
   int vertex_count() const { return totals_.vertices; }
   int64_t edge_count() const { return totals_.edges; }
-  bool alive(int v) const { return facts_[v].alive; }
-  int degree(int v) const { return facts_[v].degree; }
-  W weight(int v) const { return facts_[v].weight; }
+  bool alive(int v) const { return alive_[v]; }
+  int degree(int v) const { return vertices_[v].degree; }
+  W weight(int v) const { return vertices_[v].weight; }
 
   // Removed vertices stay in their neighbours' lists until someone looks.
   Span neighbours(int v) {
-    vector<int>& list = lists_[v];
-    if (list.size() != facts_[v].degree) {
+    Vertex& vertex = vertices_[v];
+    if (vertex.listed != vertex.degree) {
       save(v);
-      list.erase(std::remove_if(list.begin(), list.end(), [&](int u) { return !alive(u); }), list.end());
+      int* list = vertex.list;
+      for (int i = 0, kept = 0, degree = vertex.degree; kept < degree; ++i)
+        kept += alive_[list[kept] = list[i]];
+      vertex.listed = vertex.degree;
     }
-    return {list.data(), list.data() + list.size()};
+    return {vertex.list, vertex.list + vertex.listed};
   }
 
-  void set_weight(int v, W weight) { save(v), facts_[v].weight = weight; }
+  void set_weight(int v, W weight) { save(v), vertices_[v].weight = weight; }
 
-  void remove(int v) {
-    for (int u : neighbours(v)) save(u), --facts_[u].degree;
+  // Calls `visit` on each neighbour, whose degree has just fallen.
+  template <class Visit>
+  void remove(int v, Visit visit) {
+    for (int u : neighbours(v)) save(u), --vertices_[u].degree, visit(u);
     save(v);
-    facts_[v].alive = false;
+    alive_[v] = 0;
     --totals_.vertices, totals_.edges -= degree(v);
   }
 
   int add_vertex(W weight) {
-    lists_.emplace_back();
-    facts_.push_back({weight, 0, true});
-    saved_.resize(size());
+    vertices_.push_back({weight, nullptr, 0, 0, 0});
+    alive_.push_back(1);
     ++totals_.vertices;
     return size() - 1;
   }
 
-  void add_edge(int u, int v) {
-    save(u), save(v);
-    lists_[u].push_back(v), lists_[v].push_back(u);
-    ++facts_[u].degree, ++facts_[v].degree, ++totals_.edges;
-  }
+  void add_edge(int u, int v) { append(u, v), append(v, u), ++totals_.edges; }
 
   void checkpoint() {
-    saved_.clear(), trail_.clear(), trail_items_.clear();
-    old_size_ = size(), old_totals_ = totals_;
+    saved_.resize(size()), saved_.clear(), trail_.clear(), trail_items_.clear();
+    old_size_ = size(), old_totals_ = totals_, old_space_ = space_;
   }
 
   void commit() { old_size_ = 0; }
 
   void roll_back() {
     const int* items = trail_items_.data();
-    for (const Saved& old : trail_) {
-      facts_[old.vertex] = old.facts;
-      lists_[old.vertex].assign(items, items + old.list_size);
-      items += old.list_size;
+    for (const auto& [v, old] : trail_) {
+      vertices_[v] = old, alive_[v] = 1;
+      std::copy_n(items, old.listed, old.list);
+      items += old.listed;
     }
-    lists_.resize(old_size_), facts_.resize(old_size_);
-    totals_ = old_totals_, old_size_ = 0;
+    vertices_.resize(old_size_), alive_.resize(old_size_), blocks_.resize(old_space_.blocks);
+    totals_ = old_totals_, space_ = old_space_, old_size_ = 0;
   }
 
  private:
-  struct Facts {
+  struct Vertex {
     W weight;
-    int degree;
-    bool alive;
+    int* list;
+    int degree, listed, room;
   };
   struct Totals {
     int vertices;
     int64_t edges;
   };
-  struct Saved {
-    int vertex, list_size;
-    Facts facts;
+  struct Space {  // what is left of the newest block
+    int* next = nullptr;
+    size_t left = 0, blocks = 0;
   };
+
+  // Lists are cut from large blocks: an allocation for each would cost more than the rules do.
+  int* allocate(size_t count) {
+    if (count > space_.left) {
+      size_t size = count + 16384;
+      blocks_.emplace_back(new int[size]);
+      space_ = {blocks_.back().get(), size, blocks_.size()};
+    }
+    space_.left -= count;
+    return std::exchange(space_.next, space_.next + count);
+  }
+
+  void append(int v, int u) {
+    save(v);
+    Vertex& vertex = vertices_[v];
+    if (vertex.listed == vertex.room && 8 * int64_t(neighbours(v).size()) >= 7 * int64_t(vertex.room)) {
+      int* list = allocate(vertex.room = 2 * vertex.listed + 4);
+      std::copy_n(vertex.list, vertex.listed, list);
+      vertex.list = list;
+    }
+    vertex.list[vertex.listed++] = u, ++vertex.degree;
+  }
 
   void save(int v) {
     if (v >= old_size_ || !saved_.insert(v)) return;
-    trail_.push_back({v, int(lists_[v].size()), facts_[v]});
-    trail_items_.insert(trail_items_.end(), lists_[v].begin(), lists_[v].end());
+    const Vertex& vertex = vertices_[v];
+    trail_.push_back({v, vertex});
+    trail_items_.insert(trail_items_.end(), vertex.list, vertex.list + vertex.listed);
   }
 
-  vector<vector<int>> lists_;
-  vector<Facts> facts_;
-  Marks saved_;
+  vector<Vertex> vertices_;
+  Flags alive_;
+  vector<std::unique_ptr<int[]>> blocks_;
+  Space space_, old_space_;
   Totals totals_, old_totals_{};
   int old_size_ = 0;  // zero while no checkpoint is open
-  vector<Saved> trail_;
+  Marks saved_;
+  vector<std::pair<int, Vertex>> trail_;  // only vertices that were alive at the checkpoint are ever changed
   vector<int> trail_items_;
 };

@@ -2,8 +2,6 @@
 // Each keeps: optimum before = offset + optimum after. problems/vertex_cover/reduce.py says why.
 #pragma once
 
-#include <deque>
-
 #include "editable_graph.hpp"
 
 template <class W>
@@ -15,12 +13,21 @@ class Reducer {
   Reducer(RowsView graph, const vector<W>& weights, bool keep_sparse)
       : g_(graph, weights), keep_sparse_(keep_sparse), input_size_(graph.n) {
     fit_scratch();
-    for (int v = 0; v < graph.n; ++v) enqueue(v);
+    steps_.reserve(graph.n);
   }
 
-  void reduce(const Stop& stop) {
-    do drain(stop);
-    while (!stop.requested() && merge_twins());
+  Reducer(const Reducer&) = delete;
+
+  // Gives up for good after `most_work`.
+  void reduce(int64_t most_work, const Stop& stop) {
+    most_work_ = most_work;
+    // Most of a real network falls to the first level, and need never be queued for the others.
+    for (; levels_ < kLevels; drain(stop)) {
+      for (int v = 0; v < g_.size(); ++v)
+        if (g_.alive(v) && g_.degree(v) <= kDegrees[levels_]) push(levels_, v);
+      ++levels_;
+    }
+    while (work_ < most_work_ && !stop.requested() && merge_twins()) drain(stop);
   }
 
   // Tries foldings that first enlarge the graph, and keeps those after which it ends up smaller.
@@ -30,7 +37,7 @@ class Reducer {
       if (g_.alive(v) && try_growing(v, growth, stop)) failures = 0;
       v = (v + 1) % g_.size();
     }
-    reduce(stop);
+    reduce(most_work_, stop);
   }
 
   std::pair<Rows, vector<W>> kernel() {
@@ -71,7 +78,12 @@ class Reducer {
     int v, u;
   };
   using Subset = uint64_t;  // of one vertex's neighbours
-  static constexpr int kLevels = 3;
+  struct Queue {
+    vector<int> items;
+    size_t head = 0;
+  };
+  static constexpr int kLevels = 4;
+  static constexpr int kDegrees[kLevels] = {1, 2, 8, INT32_MAX};  // a vertex waits at the first that it fits
   static constexpr int kScanLimit = 4096;  // keeps the work near a hub from growing with its degree
 
   void fit_scratch() {
@@ -84,49 +96,62 @@ class Reducer {
   void push(int level, int v) {
     if (queued_[v] >> level & 1) return;
     queued_[v] |= 1 << level;
-    queues_[level].push_back(v);
+    queues_[level].items.push_back(v);
   }
 
   void enqueue(int v) {
-    push(g_.degree(v) <= 1 ? 0 : 1, v);
-    push(2, v);
+    int degree = g_.degree(v),
+        level = (degree > kDegrees[0]) + (degree > kDegrees[1]) + (degree > kDegrees[2]);
+    if (level < levels_) push(level, v);
   }
 
-  // Cheap rules run to their end before each use of a dearer one.
+  // Vertices of low degree are cheap to look at and likely to go, so they come first.
   void drain(const Stop& stop) {
-    for (int level = 0; level < kLevels && !stop.requested();) {
-      if (queues_[level].empty()) {
-        ++level;
+    for (int level = 0; level < kLevels && work_ < most_work_ && !stop.requested();) {
+      Queue& queue = queues_[level];
+      if (queue.head == queue.items.size()) {
+        queue.items.clear(), queue.head = 0, ++level;
         continue;
       }
-      int v = queues_[level].front();
-      queues_[level].pop_front();
+      int v = queue.items[queue.head++];
+      ++work_;
       queued_[v] &= ~(1 << level);
-      if (!g_.alive(v)) continue;
-      if (level < 2 ? take_if_heavy(v) || (g_.degree(v) <= 2 && fold(v, 0))
-                    : drop_if_unconfined(v) || fold(v, 0))
-        level = 0;
+      if (g_.alive(v) && reduce_at(v)) level = 0;
     }
   }
 
+  bool reduce_at(int v) {
+    if (take_if_heavy(v)) return true;
+    if (g_.degree(v) == 1) return fold_leaf(v), true;
+    return g_.degree(v) <= 8 ? fold(v, 0) || drop_if_unconfined(v) : drop_if_unconfined(v) || fold(v, 0);
+  }
+
   void remove(int v) {
-    g_.remove(v);
-    for (int u : g_.neighbours(v)) enqueue(u);
+    g_.remove(v, [&](int u) { enqueue(u); });
     work_ += g_.degree(v);
   }
 
   void set_weight(int v, W weight) {
     g_.set_weight(v, weight);
     enqueue(v);
-    if (g_.degree(v) <= 32)
+    if (levels_ > 1 && g_.degree(v) <= 32)
       for (int u : g_.neighbours(v)) enqueue(u);
+  }
+
+  // What `fold` would do, for the commonest case.
+  void fold_leaf(int v) {
+    int u = *g_.neighbours(v).begin();
+    offset += g_.weight(v);
+    steps_.push_back({kCentre, v, v}), steps_.push_back({kMember, u, u});
+    remove(v);
+    set_weight(u, g_.weight(u) - g_.weight(v));
   }
 
   bool take_if_heavy(int v) {
     if (g_.weight(v) == 0) return remove(v), true;
     W spare = g_.weight(v);
     for (int u : g_.neighbours(v))
-      if ((spare -= g_.weight(u)) < 0) return false;
+      if (++work_, (spare -= g_.weight(u)) < 0) return false;
     offset += g_.weight(v);
     steps_.push_back({kCentre, v, v});
     remove(v);
@@ -240,7 +265,8 @@ class Reducer {
     offset += g_.weight(v);
     steps_.push_back({kCentre, v, v});
     Subset reused = 0;  // a set of one keeps its vertex, and so its edges
-    vector<int> clique;
+    vector<int>& clique = clique_;
+    clique.clear();
     for (auto [subset, gain] : subsets_) {
       bool single = is_single(subset);
       int stand_in = single ? around_[__builtin_ctzll(subset)] : g_.add_vertex(gain);
@@ -294,6 +320,7 @@ class Reducer {
       for (int u : g_.neighbours(v)) key += mix(u + 1);
       keyed.push_back({key, v});
     }
+    work_ += 2 * g_.edge_count() + g_.size();
     std::sort(keyed.begin(), keyed.end());
     bool merged = false;
     for (size_t first = 0, i = 1; i < keyed.size(); ++i) {
@@ -321,13 +348,14 @@ class Reducer {
   EditableGraph<W> g_;
   bool keep_sparse_;
   int input_size_, effort_ = 0;
-  int64_t work_ = 0;
+  int levels_ = 0;  // how many of the queues are in use
+  int64_t work_ = 0, most_work_ = INT64_MAX;
   vector<Step> steps_;
-  std::deque<int> queues_[kLevels];
+  Queue queues_[kLevels];
   Flags queued_, slot_;
   Marks near_, inside_;
   vector<W> pull_;
-  vector<int> frontier_, around_;
+  vector<int> frontier_, around_, clique_;
   Subset conflicts_[64];
   vector<std::pair<Subset, W>> subsets_;
 };

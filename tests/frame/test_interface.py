@@ -3,11 +3,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+from instances import Instance
 
 import compactilp as ci
 from compactilp.files import write_whole
-from compactilp.problems.vertex_cover import engines
+from compactilp.problems.vertex_cover import search
+from compactilp.problems.vertex_cover.reduce import Reduction
 
 
 @pytest.mark.parametrize(
@@ -31,14 +34,12 @@ def test_a_bad_option_is_an_input_error(options):
 
 def test_a_wrong_solution_or_bound_is_never_returned(monkeypatch):
     problem = ci.VertexCover([(0, 1)])
-    monkeypatch.setattr(engines, "guess", lambda state: state.offer(~state.chosen))
-    with pytest.raises(ci.CompactILPError, match="failed its check"):
-        problem.solve()
-    monkeypatch.setattr(
-        engines, "guess", lambda state: (state.offer(state.graph.greedy_set([0, 1])), state.tighten(0))
-    )
-    with pytest.raises(ci.CompactILPError, match="a bound passed"):
-        problem.solve()
+    for lift, gain, message in (np.ones, 1, "failed its check"), (np.zeros, -1, "a bound passed"):
+        nothing = Instance([], []).graph()
+        wrong = Reduction(nothing, gain, lambda chosen, lift=lift: lift(2, bool))
+        monkeypatch.setattr(search, "by_local_rules", lambda graph, wrong=wrong, **options: wrong)
+        with pytest.raises(ci.CompactILPError, match=message):
+            problem.solve()
 
 
 def test_a_failed_write_leaves_the_old_file(write):

@@ -12,6 +12,7 @@ import compactilp as ci
 def solved_by_highs_alone(path):
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)  # HiGHS keeps one count for all the tests in this thread
     highs.setOptionValue("mip_rel_gap", 0.0)
     assert highs.readModel(str(path)) != highspy.HighsStatus.kError
     highs.run()

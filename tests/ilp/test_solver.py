@@ -1,5 +1,4 @@
 import math
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -27,8 +26,7 @@ def solve(request, monkeypatch):
 
     def solve(program):
         points, bounds = [], []
-        with ThreadPoolExecutor(1) as thread:  # as in a real solve
-            feasible = thread.submit(solver.solve, program, points.append, bounds.append).result()
+        feasible = solver.solve(program, points.append, bounds.append)
         return feasible, points[-1].round().tolist() if points else None, max(bounds, default=None)
 
     yield solve

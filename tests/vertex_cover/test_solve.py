@@ -1,5 +1,6 @@
 from decimal import Decimal
 from fractions import Fraction
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -37,6 +38,8 @@ def assert_decides(instance, method, limit):
 @given(instances(most=34, loops=True, wide=True))
 def test_auto_agrees_with_brute_force(instance):
     assert_optimal(instance, instance.problem().solve(), instance.least_cover())
+    with mock.patch.object(search, "_QUICK_SIZE", -1):  # the route of a large input
+        assert_optimal(instance, instance.problem().solve(), instance.least_cover())
 
 
 @pytest.mark.parametrize("method", MODELS)
@@ -58,7 +61,8 @@ def test_the_kernel_model_agrees_with_brute_force(instance, slack):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_auto_on_a_small_cover(seed):
+def test_auto_on_a_small_cover(seed, monkeypatch):
+    monkeypatch.setattr(search, "_QUICK_SIZE", -1)
     instance = small_cover_instance(seed, 14, 300, [3, 7][seed % 2], [0, 2, 6][seed % 3])
     assert_optimal(instance, instance.problem().solve(), instance.least_cover())
 

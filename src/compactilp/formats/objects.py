@@ -16,16 +16,15 @@ from compactilp.structures.graph import Graph, number_densely
 from compactilp.structures.weights import Weights, exact_weights, integer_weights
 
 
-def graph_loader(
+def graph_source(
     source: Any, weight: Any, file_format: str | None, columns: Sequence[str | int] | None
-) -> Callable[[], Graph]:
-    """Objects are copied now. A file is read when the loader is called, so that a time limit can cover it."""
+) -> Graph | Callable[[], Graph]:
+    """Objects are copied now. For a file this gives its reader, so that a time limit can cover it."""
     attribute = weight if isinstance(weight, str) else None
     if not isinstance(source, str | os.PathLike):
         if file_format is not None or columns is not None:
             raise InputError("format and columns apply to files only")
-        graph = _with_weights(_convert(source, attribute), weight)
-        return lambda: graph
+        return _with_weights(_convert(source, attribute), weight)
     if file_format is not None and file_format not in GRAPH_FORMATS:
         raise InputError(f"unknown format {shown(file_format)}; choose from {', '.join(GRAPH_FORMATS)}")
     if columns is not None and (isinstance(columns, str) or len(columns) != 2 or columns[0] == columns[1]):

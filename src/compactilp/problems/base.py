@@ -6,6 +6,7 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, Generic, TypeVar
@@ -38,9 +39,8 @@ class Problem(ABC, Generic[Instance, Answer]):
     _name: ClassVar[str]
     _models: ClassVar[tuple[str, ...]]
 
-    def __init__(self, load: Callable[[], Instance]) -> None:
-        self._load = load
-        self._loaded: Instance | None = None
+    def __init__(self, source: Instance | Callable[[], Instance]) -> None:
+        self._source = source  # a function until the input has been read
         self._loading = threading.Lock()
 
     def solve(
@@ -73,25 +73,27 @@ class Problem(ABC, Generic[Instance, Answer]):
             _whole("seed", seed, 0, 2**64 - 1),
         )
 
-        def work() -> None:
-            try:
-                instance = self._instance()
-                run.begin(lambda answer: self._check(instance, answer), self._unit(instance), limit)
-                check_stop()
+        def begin() -> bool:
+            instance = self._instance()
+            run.begin(lambda answer: self._check(instance, answer), self._unit(instance), limit)
+            return method == "auto" and self._settle(instance, run)
+
+        def finish() -> None:
+            check_stop()
+            with closing(run.solver):
                 if method == "auto":
-                    self._search(instance, run)
+                    self._search(self._instance(), run)
                 else:
-                    self._solve_model(instance, method, run)
-            finally:
-                run.solver.close()
+                    self._solve_model(self._instance(), method, run)
 
-        with listener_for(progress) as listener:
-
-            def tick() -> None:
-                if listener is not None:
-                    listener(run.progress())
-
-            interrupted = supervise(work, run.stop, run.deadline, tick, run.solver.halt)
+        # Starting a thread takes longer than many a solve, so what is sure to be quick is done without one.
+        if callable(self._source):
+            interrupted = _watch(lambda: None if begin() else finish(), run, progress)
+        else:
+            try:
+                interrupted = not begin() and _watch(finish, run, progress)
+            except KeyboardInterrupt:
+                interrupted = True
         return self._result(run, method, interrupted)
 
     def verify(self, solution: Any) -> Verdict:
@@ -113,9 +115,9 @@ class Problem(ABC, Generic[Instance, Answer]):
 
     def _instance(self) -> Instance:
         with self._loading:
-            if self._loaded is None:
-                self._loaded = self._load()
-            return self._loaded
+            if callable(self._source):
+                self._source = self._source()
+            return self._source
 
     def _limit(self, at_most: Number | None, at_least: Number | None) -> Fraction | None:
         if at_least is not None:
@@ -165,6 +167,10 @@ class Problem(ABC, Generic[Instance, Answer]):
     def _limit_fits_a_row(self, instance: Instance) -> bool:
         """Whether the objective's coefficients are small enough for a solver to keep as a row."""
 
+    def _settle(self, instance: Instance, run: Run[Answer]) -> bool:
+        """A first try at `auto` that never takes more than a few tenths of a second. True if it is enough."""
+        return False
+
     @abstractmethod
     def _search(self, instance: Instance, run: Run[Answer]) -> None:
         """The `auto` method."""
@@ -182,6 +188,16 @@ class Problem(ABC, Generic[Instance, Answer]):
     @abstractmethod
     def _parse(self, instance: Instance, solution: Any) -> Answer | Verdict:
         """The reverse of `_present`, or the reason why there is none."""
+
+
+def _watch(work: Callable[[], None], run: Run[Any], progress: bool | Listener) -> bool:
+    with listener_for(progress) as listener:
+
+        def tick() -> None:
+            if listener is not None:
+                listener(run.progress())
+
+        return supervise(work, run.stop, run.deadline, tick, run.solver.halt)
 
 
 def _require_choice(name: str, value: str, choices: tuple[str, ...]) -> None:

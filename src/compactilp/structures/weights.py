@@ -21,7 +21,7 @@ Blame = Callable[[int, str], InputError]  # the error for a cause at an index
 
 @dataclass(frozen=True)
 class Weights:
-    """Weight i is `values[i] * unit`."""
+    """Weight i is `values[i] * unit`. No sum of the values overflows their type."""
 
     values: Integers
     unit: Fraction = Fraction(1)

@@ -2,7 +2,7 @@
 
 from compactilp.errors import shown
 from compactilp.result import Verdict
-from compactilp.structures.arrays import Mask, exact_sum, first_true
+from compactilp.structures.arrays import Mask, first_true
 from compactilp.structures.graph import Graph
 
 _BLOCK = 2**16  # edges at a time, to stay in the cache
@@ -15,4 +15,4 @@ def check_cover(graph: Graph, in_cover: Mask) -> Verdict:
         if (bare := first_true(~(covered[:, 0] | covered[:, 1]))) is not None:
             tail, head = graph.labels_of(edges[bare])
             return Verdict(f"the edge between {shown(tail)} and {shown(head)} is not covered")
-    return Verdict(None, exact_sum(graph.weights.values[in_cover]) * graph.weights.unit)
+    return Verdict(None, graph.weights.unit * int(graph.weights.values @ in_cover))

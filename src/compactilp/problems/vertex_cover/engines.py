@@ -21,7 +21,6 @@ def guess(state: Incumbent) -> None:
     state.offer(graph.greedy_set((ratios.astype(np.float32).view(np.uint32) >> 16).astype(np.uint16)))
     unpacked = int(graph.kernels.pack_edges(graph.adjacency, graph.weights).sum())
     state.tighten(graph.total - (graph.total - unpacked) // 2)
-    check_stop()
 
 
 class Engine:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import InputError, shown
-from compactilp.formats.objects import graph_loader
+from compactilp.formats.objects import graph_source
 from compactilp.ilp.solver import TRUSTED_COEFFICIENT
 from compactilp.problems.base import Formulation, Problem
 from compactilp.problems.run import Run
 from compactilp.problems.vertex_cover.check import check_cover
 from compactilp.problems.vertex_cover.formulations import FORMULATIONS
-from compactilp.problems.vertex_cover.search import search
+from compactilp.problems.vertex_cover.search import search, settle
 from compactilp.result import Verdict
 from compactilp.structures.arrays import Mask
 from compactilp.structures.graph import Graph
@@ -63,7 +63,7 @@ class VertexCover(Problem[Graph, Mask]):
         format: str | None = None,
         columns: Sequence[str | int] | None = None,
     ) -> None:
-        super().__init__(graph_loader(graph, weight, format, columns))
+        super().__init__(graph_source(graph, weight, format, columns))
         self._given_cover = list(cover) if _is_collection(cover) else cover  # type: ignore[arg-type]
 
     def _unit(self, instance: Graph) -> Fraction:
@@ -71,6 +71,9 @@ class VertexCover(Problem[Graph, Mask]):
 
     def _limit_fits_a_row(self, instance: Graph) -> bool:
         return bool(instance.weights.values.max(initial=0) <= TRUSTED_COEFFICIENT // 100)
+
+    def _settle(self, instance: Graph, run: Run[Mask]) -> bool:
+        return self._given_cover is None and settle(instance, run)
 
     def _search(self, instance: Graph, run: Run[Mask]) -> None:
         cover = self._cover(instance)

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.adjacency import Adjacency
@@ -52,8 +50,12 @@ def decide(graph: WeightedGraph, taken: Mask, undecided: Mask) -> Reduction:
 
 
 def without(graph: WeightedGraph, barred: Mask) -> Reduction:
-    """Safe for vertices with a loop, which no independent set holds."""
-    return decide(graph, np.zeros_like(barred), ~barred)
+    """Safe for vertices with a loop, which no independent set holds: at no weight, none is missed."""
+    if not barred.any():
+        return Reduction.identity(graph)
+    return Reduction(
+        WeightedGraph(graph.adjacency, graph.weights * ~barred), 0, lambda chosen: chosen & ~barred
+    )
 
 
 def by_relaxation(graph: WeightedGraph) -> Reduction:
@@ -76,8 +78,10 @@ def _by_doubled_values(graph: WeightedGraph, doubled: Integers) -> Reduction:
     return decide(graph, doubled == 0, doubled == 1)
 
 
-def by_local_rules(graph: WeightedGraph, keep_sparse: bool, unfolding_work: int = 0) -> Reduction:
-    """Applies four rules until none fits.
+def by_local_rules(
+    graph: WeightedGraph, keep_sparse: bool, unfolding_work: int = 0, most_work: int = 2**62
+) -> Reduction:
+    """Applies four rules until none fits, or until `most_work` is done.
 
     Neighbourhood: a vertex that outweighs its neighbours is taken, since it can replace those in any set.
 
@@ -95,11 +99,13 @@ def by_local_rules(graph: WeightedGraph, keep_sparse: bool, unfolding_work: int 
     Twins: vertices with the same neighbours are in a maximal set together, so they merge.
     """
     reducer = graph.kernels.Reducer(graph.adjacency, graph.weights, keep_sparse)
-    reducer.reduce(stop_flag())
+    reducer.reduce(most_work, stop_flag())
     for growth in (2, 8, 32) if unfolding_work else ():
         reducer.unfold_and_reduce(growth, unfolding_work, stop_flag())
     check_stop()
     rows, weights = reducer.kernel()
+    if len(weights) == 0:
+        return Reduction(WeightedGraph(Adjacency(*rows), weights), reducer.offset, reducer.lift)
     if len(weights) >= graph.size or exact_sum(weights) > _MOST_TOTAL:
         return Reduction.identity(graph)
     return Reduction(WeightedGraph(Adjacency(*rows), fitted(weights)), reducer.offset, reducer.lift)

@@ -1,6 +1,9 @@
 """The `auto` method: reduce, split, and give each component to the search that suits it."""
 
 import math
+from functools import partial
+
+import numpy as np
 
 from compactilp._native import MOST_BITS
 from compactilp.problems.run import Run
@@ -10,33 +13,55 @@ from compactilp.problems.vertex_cover.engines import SECOND, Engine
 from compactilp.problems.vertex_cover.incumbent import Incumbent
 from compactilp.problems.vertex_cover.reduce import (
     Reduction,
+    by_local_rules,
     by_relaxation,
+    by_small_components,
     reduce_by_unfolding,
     reduce_fully,
     without,
 )
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph, looped_vertices
-from compactilp.structures.adjacency import Adjacency
+from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Mask
 from compactilp.structures.graph import Graph
 
+_QUICK_SIZE = 250_000  # vertices and edges
 _SMALL_COVER = 160  # up to here, branching on the cover beats the ILP
 _DENSE_COVER = 0.1  # or from this share of edges inside it
 _WEAK_BOUND = 0.04  # past this relative gap, branching beats the ILP
 _HOPELESS_BOUND = 0.15  # past this one, cuts do not change that
 
 
+def settle(graph: Graph, run: Run[Mask]) -> bool:
+    """Solves a small input that the local rules all but solve, within a cap on its work."""
+    if len(graph.edges) + graph.size > _QUICK_SIZE:
+        return False
+    whole = WeightedGraph.of(graph)
+    rules = partial(by_local_rules, keep_sparse=False, most_work=SECOND // 10)
+    reduction = without(whole, looped_vertices(graph)).then(rules)
+    if reduction.kernel.size <= 128:
+        reduction = reduction.then(by_small_components)
+    if reduction.kernel.size:
+        return False
+    run.enter("reductions")
+    run.offer(~reduction.lift(np.zeros(0, np.bool_)))
+    run.tighten(whole.total - reduction.gain)
+    return True
+
+
 def search(graph: Graph, run: Run[Mask]) -> None:
     run.stage = "first solution"
-    whole = WeightedGraph(Adjacency.from_edges(graph.size, graph.edges), graph.weights.values)
+    whole = WeightedGraph.of(graph)
     total = whole.total
     top = Incumbent(whole, lambda chosen: run.offer(~chosen), lambda bound: run.tighten(total - bound))
     state = top.through(without(whole, looped_vertices(graph)))
-    run.routes.append("greedy")
-    engines.guess(state)
-    if state.gap > 0:
-        run.routes.clear()
-        _Strategy(run).solve(state)
+    try:
+        engines.guess(state)
+        check_stop()
+        if state.gap > 0:
+            _Strategy(run).solve(state)
+    finally:
+        run.routes = run.routes or ["greedy"]
 
 
 class _Strategy:
@@ -148,6 +173,7 @@ def _enter(state: Incumbent, reduction: Reduction) -> Incumbent:
 
 def _start(state: Incumbent) -> None:
     """For a graph that the LP has left: every cover weighs at least half of it."""
+    check_stop()
     state.tighten(state.graph.total // 2)
     engines.guess(state)
 

@@ -13,11 +13,12 @@ from compactilp.structures.arrays import Mask
 def small_cover(adjacency: Adjacency, looped: Mask) -> Mask:
     """A cover of few vertices, in polynomial time: at most twice the fewest, and usually the fewest.
 
-    The factor holds because the reductions end with the LP, after which any cover is within it.
+    The factor comes from the ends of a maximal matching, which the rest can only improve on.
     """
     graph = WeightedGraph(adjacency, np.ones(adjacency.size, np.int64))
     top = Incumbent(graph, lambda chosen: None, lambda bound: None)
     state = top.through(without(graph, looped))
+    state.offer(graph.kernels.pack_edges(adjacency, state.graph.weights) > 0)
     engines.guess(state)
     if state.gap > 0:
         kernel = state.through(reduce_fully(state.graph, keep_sparse=False))

@@ -16,6 +16,11 @@ class WeightedGraph:
     adjacency: Adjacency
     weights: Integers
 
+    @staticmethod
+    def of(graph: Graph) -> "WeightedGraph":
+        """Without its loops, which are the caller's to deal with."""
+        return WeightedGraph(Adjacency.from_edges(graph.size, graph.edges), graph.weights.values)
+
     @property
     def size(self) -> int:
         return len(self.weights)
@@ -29,7 +34,7 @@ class WeightedGraph:
         return int(self.weights.sum())
 
     def weight_of(self, chosen: Mask) -> int:
-        return int(self.weights[chosen].sum())
+        return int(self.weights @ chosen)
 
     def induced(self, kept: Indices) -> "WeightedGraph":
         return WeightedGraph(self.adjacency.induced(kept), self.weights[kept])
