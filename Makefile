@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+NATIVE := $(shell find native -type f) CMakeLists.txt pyproject.toml
+
+.PHONY: install example test lint table1 benchmarks
+
+install: .venv/.installed
+
+example: install
+	$(BIN)/compactilp solve vertex-cover examples/junctions.dimacs
+
+test: install
+	$(BIN)/python -m pytest -q -n 2
+
+lint: install
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+table1: install
+	$(BIN)/python benchmarks/table1.py $(OPTIONS)
+
+benchmarks: install
+	$(BIN)/python -m pip install --quiet chszlablib
+	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/small_cover.py
+
+# Editable: a change to the Python needs no new install, and one to the C++ triggers it.
+.venv/.installed: $(NATIVE)
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@
