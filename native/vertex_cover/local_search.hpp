@@ -80,6 +80,7 @@ class LocalSearch : public Search<W> {
     Vertex& vertex = vertices_[v];
     int sign = (vertex.inside ^= 1) ? 1 : -1;
     weight_ += sign * vertex.weight;
+    if (vertex.moved_at <= kept_at_) moved_.push_back(v);
     vertex.moved_at = ++moves_, vertex.may_leave = false;
     rank(v);
     for (int64_t i = starts_[v]; i < starts_[v + 1]; ++i) {
@@ -114,9 +115,12 @@ class LocalSearch : public Search<W> {
   void keep_solution() {
     if (ranking_[1].cost == 0) return;  // the next step adds a vertex for free
     this->record_ = weight_;
-    this->best.resize(n_);
-    for (int v = 0; v < n_; ++v) this->best[v] = vertices_[v].inside;
-    this->work_ += n_ / 8;
+    for (int v : moved_) kept_[v] = vertices_[v].inside;
+    moved_.clear(), kept_at_ = moves_, unpublished_ = true;
+  }
+
+  void publish() override {
+    if (std::exchange(unpublished_, false)) this->best = kept_;
   }
 
   int n_, barred_ = -1;
@@ -128,5 +132,8 @@ class LocalSearch : public Search<W> {
   vector<Rank> ranking_;
   Random random_;
   W weight_ = 0;
-  uint64_t moves_ = 0;
+  uint64_t moves_ = 0, kept_at_ = 0;
+  Flags kept_ = Flags(n_);  // the record, and the vertices that have moved since
+  vector<int> moved_;
+  bool unpublished_ = false;
 };

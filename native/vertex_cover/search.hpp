@@ -15,11 +15,13 @@ class Search {
     record_ = std::max(record_, known);
     for (work += work_; !finished_ && work_ < work && !stop.requested();) finished_ = !step();
     if (finished_) bound = record_;
+    publish();
     return finished_;
   }
 
  protected:
   virtual bool step() = 0;  // false when the tree is exhausted
+  virtual void publish() {}  // for a search that cannot afford to write `best` at every improvement
   W record_ = 0;
   int64_t work_ = 0;  // in units of very roughly ten nanoseconds
 

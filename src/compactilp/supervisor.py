@@ -13,7 +13,7 @@ from compactilp._native import Stop
 from compactilp.stopping import Stopped, obey
 
 _TICK_SECONDS = 0.1
-_GRACE_SECONDS = 0.5  # for stopped work to hand in its last solution
+_GRACE_SECONDS = 0.3  # for stopped work to hand in its last solution
 _EXIT_SECONDS = 3.0
 
 _abandoned: list[threading.Event] = []

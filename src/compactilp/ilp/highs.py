@@ -78,7 +78,11 @@ def _cost_scale(program: Program) -> float:
 def _options(request: Request, scale: float) -> dict[str, Any]:
     # A column may be this far from whole; times the largest coefficient, that must stay well below 1.
     tolerance = min(1e-6, max(1e-9, 0.01 / max(1, request.program.rows.max_coefficient())))
+    rows = request.program.rows
+    # The heuristic that finds a first point takes longer than the whole solve when rows are long.
+    jump = request.start is None and len(rows.values) <= 200 * len(rows)
     return {
+        "mip_heuristic_run_feasibility_jump": jump,
         "output_flag": False,
         "mip_rel_gap": 0.0,
         "mip_abs_gap": 0.25 * scale,

@@ -26,6 +26,7 @@ from compactilp.structures.arrays import Mask
 from compactilp.structures.graph import Graph
 
 _QUICK_SIZE = 250_000  # vertices and edges
+_LARGE_KERNEL = 10**6  # edges; the LP can then take so long that a good solution should come first
 _SMALL_COVER = 160  # up to here, branching on the cover beats the ILP
 _DENSE_COVER = 0.1  # or from this share of edges inside it
 _WEAK_BOUND = 0.04  # past this relative gap, branching beats the ILP
@@ -82,7 +83,13 @@ class _Strategy:
             reduction = by_relaxation(graph)
         if reduction.kernel.size:
             self._run.enter("reductions")
-        kernel = _enter(state, reduction.then(lambda rest: reduce_fully(rest, keep_sparse=True)))
+        reduction = reduction.then(partial(by_local_rules, keep_sparse=True))
+        if (edges := reduction.kernel.adjacency.edge_count) > _LARGE_KERNEL and not _has_small_cover(reduction.kernel):
+            early = state.through(reduction)
+            engines.guess(early)
+            self._advance(engines.local_search(early, self._run.seed), 10 * edges)
+            self._run.enter("reductions")
+        kernel = _enter(state, reduction.then(partial(reduce_fully, keep_sparse=True)))
         if kernel.gap == 0 or state.gap == 0:
             return
         with kernel.components() as parts:
