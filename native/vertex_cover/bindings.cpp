@@ -79,7 +79,9 @@ void bind_searches(nb::module_& module) {
              return unlocked([&] { return self.run(weight, work, stop); });
            })
       .def_prop_ro("bound", [](const S& self) { return to_python(self.bound); })
-      .def("take_best", [](S& self) { return to_mask(std::exchange(self.best, {})); });
+      .def_ro("out_of_memory", &S::out_of_memory)
+      .def_prop_ro("record", [](const S& self) { return to_python(self.record()); })
+      .def("best", [](const S& self) { return to_mask(self.best); });
 
   module.def("branch_and_reduce", [](nb::handle adjacency, nb::handle weights) {
     RowsView graph = rows_of(adjacency);
@@ -94,12 +96,15 @@ void bind_searches(nb::module_& module) {
                return std::unique_ptr<S>(new LocalSearch<W>(graph, values, flags_of(start), seed));
              });
 
-  module.def("cover_search", [](nb::handle adjacency, nb::handle weights, Array<const int> cover) {
-    RowsView graph = rows_of(adjacency);
-    vector<W> values = weights_of<W>(weights);
-    Span vertices{cover.data(), cover.data() + cover.size()};
-    return unlocked([&] { return sized<CoverSearch, W>(vertices.size(), graph, values, vertices); });
-  });
+  module.def("cover_search",
+             [](nb::handle adjacency, nb::handle weights, Array<const int> cover, size_t most_bytes) {
+               RowsView graph = rows_of(adjacency);
+               vector<W> values = weights_of<W>(weights);
+               Span vertices{cover.data(), cover.data() + cover.size()};
+               return unlocked([&] {
+                 return sized<CoverSearch, W>(vertices.size(), graph, values, vertices, most_bytes);
+               });
+             });
 }
 
 template <class W>

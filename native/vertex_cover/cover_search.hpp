@@ -10,8 +10,9 @@ class CoverSearch : public Search<W> {
   using Set = Bits<Words>;
 
  public:
-  CoverSearch(RowsView graph, const vector<W>& weights, Span cover)
+  CoverSearch(RowsView graph, const vector<W>& weights, Span cover, size_t most_bytes)
       : k_(cover.size()), rows_(k_), degrees_(k_), nodes_(k_ + 2) {
+    most_stored_ = most_bytes / sizeof(Group);
     vector<int> index(graph.n, -1);
     for (int i = 0; i < k_; ++i) index[cover.first[i]] = i;
     Node& root = nodes_[0];
@@ -80,7 +81,9 @@ class CoverSearch : public Search<W> {
     child.free = parent.free - rows_[v], child.profit = parent.profit, child.own = parent.own,
     child.merged_at = parent.merged_at;
     child.value = parent.value + parent.own[v];
+    stored_ -= child.groups.capacity();
     child.groups.clear(), child.groups.reserve(parent.groups.size());
+    this->out_of_memory = (stored_ += child.groups.capacity()) > most_stored_;
     for (const Group& group : parent.groups) {
       if (!group.members.has(v)) {
         child.groups.push_back(group);
@@ -151,7 +154,7 @@ class CoverSearch : public Search<W> {
   }
 
   int k_, depth_ = 0;
-  size_t recharges_ = 0;
+  size_t recharges_ = 0, stored_ = 0, most_stored_;  // the last two count groups below the root
   vector<Set> rows_;
   vector<int> degrees_;
   ConflictBound<W, Words> bound_;

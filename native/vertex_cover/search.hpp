@@ -6,21 +6,24 @@
 template <class W>
 class Search {
  public:
-  Flags best;    // empty until the search has beaten what it was told
+  Flags best;    // weighs at least the record, once the search has beaten what it was told
   W bound = -1;  // on every independent set; negative while there is none
+  bool out_of_memory = false;
   virtual ~Search() = default;
+  W record() const { return record_; }
 
   // Looks for a set heavier than `known`. True once none is left to find.
   bool run(W known, int64_t work, const Stop& stop) {
     record_ = std::max(record_, known);
-    for (work += work_; !finished_ && work_ < work && !stop.requested();) finished_ = !step();
+    for (work += work_; !finished_ && !out_of_memory && work_ < work && !stop.requested();)
+      finished_ = !step();
     if (finished_) bound = record_;
     publish();
     return finished_;
   }
 
  protected:
-  virtual bool step() = 0;  // false when the tree is exhausted
+  virtual bool step() = 0;   // false when the tree is exhausted
   virtual void publish() {}  // for a search that cannot afford to write `best` at every improvement
   W record_ = 0;
   int64_t work_ = 0;  // in units of very roughly ten nanoseconds

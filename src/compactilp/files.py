@@ -8,17 +8,20 @@ from compactilp.errors import file_error
 
 FilePath = str | os.PathLike[str]
 
+_STREAM_FOLDERS = (Path("/dev"), Path("/dev/fd"))
+
 
 def write_whole(path: FilePath, pieces: Iterable[str]) -> None:
     target = Path(path)
     try:
-        if target.exists() and not target.is_file():  # a device or a pipe must not be replaced
-            _write(target, pieces)
+        # A device or a pipe must not be replaced, nor the file that /dev/stdout leads to.
+        if target.parent in _STREAM_FOLDERS or (target.exists() and not target.is_file()):
+            _write(target, "a", pieces)
             return
         target = target.resolve()
         draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
         try:
-            _write(draft, pieces)
+            _write(draft, "x", pieces)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
@@ -26,6 +29,6 @@ def write_whole(path: FilePath, pieces: Iterable[str]) -> None:
         raise file_error(os.fspath(path), None, f"cannot be written: {error.strerror}") from None
 
 
-def _write(path: Path, pieces: Iterable[str]) -> None:
-    with path.open("w", encoding="utf-8", newline="\n") as stream:
+def _write(path: Path, mode: str, pieces: Iterable[str]) -> None:
+    with path.open(mode, encoding="utf-8", newline="\n") as stream:
         stream.writelines(pieces)

@@ -59,6 +59,13 @@ SAMPLES = {
         "Los Angeles\tReno\nReno\tNew York\n",
         path_on(["Los Angeles", "Reno", "New York"]),
     ),
+    "numbers that could be counts": ("4 0\n0 1\n", path_on([4, 0, 1])),
+    "tsv, numbered header": ("Gene1\tGene2\nA\tB\nB\tC\n", path_on("ABC")),
+    "csv, a heading as a value": (
+        "start,end,source,target,tags\n0,1,a,b,target\n1,2,b,c,x;y\n",
+        path_on("abc"),
+    ),
+    "csv, semicolons in a field": ("1,2,a;b\n2,3,c;d\n", path_on([1, 2, 3])),
     "leading zeros": ("007 7\n7 8\n", path_on(["007", "7", "8"])),
     "csv": ('Id,Target,Source\n0,a,"b, ""c"""\n1,#d,"b, ""c"""\n', path_on(["a", 'b, "c"', "#d"])),
     "csv, any header over numbers": ("left, right\n1, 2\n2, 3\n", path_on([1, 2, 3])),
@@ -148,7 +155,7 @@ NUMBERED_ROWS = "".join(f"{row + 1};{row // 2 + 1};{row % 6 + 1}\n" for row in r
         ("p edge 2 1\ne 1 2\nn 1 1e999999999\n", 3, "digits"),
         ("p edge 2 1\ne 1 2\nn 1 1,234\n", 3, "decimals or thousands"),
         ("p edge 2 1\nn 1 4\nn 1 5\ne 1 2\n", 3, "a weight already"),
-        ("e 1 2\ne 2 3\n", 1, "without its 'p' line"),
+        ("e 1 2\ne 2 3\n", 1, "DIMACS without"),
         ("3 2\n0 1\n1 2\n5\n6\n", 5, "after 2 of the 3 vertex weights"),
         ("3 3\n0 1\n1 2\n5\n6\n7\n", 4, "one of 3 edges"),
         ("3 2\n0 1\n1 3\n5\n6\n7\n", 3, "no vertex '3'"),
@@ -157,6 +164,12 @@ NUMBERED_ROWS = "".join(f"{row + 1};{row // 2 + 1};{row % 6 + 1}\n" for row in r
         ("4 3\n2\n1 3\n2 4\n", 4, "4 does not list 3"),
         ("3 5\n2\n1 3\n2\n", 1, "announces 5 edges"),
         ("3 2 1\n2 9\n1 9 3\n2 8\n", 3, "weight is missing"),
+        ("205 90\n0 5\n0 130\n0 204\n1 4\n", 1, "lost its end"),
+        ("3 2\n0 1\n1 2\n-1 6 7\n", 4, "negative"),
+        ("(0, 0) (1, 0) {}\n(0, 0) (0, 1) {}\n", 1, "not a whole name"),
+        ("1 -- 2\n", 1, "not a whole name"),
+        ("p 3 2\n1 2\n2 3\n", 1, "DIMACS without"),
+        ("0.0 1.0 0.0\n1.0 0.0 2.5\n0.0 2.5 0.0\n", 1, "adjacency matrix"),
         ("0 1 2 3\n1 2\n2 3\n", 2, "2 numbers here"),
         ("1 2\n2 3\n3\n3 4\n", 3, "two ends"),
         ("a b\nNew York Boston\n", 2, "quote names"),
@@ -207,6 +220,17 @@ def test_a_format_overrides_what_the_content_suggests(write):
     assert frozenset([3]) in read(path, format="edgelist")[0]
 
 
+@pytest.mark.parametrize(("content", "edges"), [("1 0\n", 1), ("4 0\n0 1\n1 2\n", 3), ("2 0\n\n\n", 0)])
+def test_a_tiny_edge_list_is_not_taken_for_a_header(content, edges, write):
+    assert len(read(write(content))[0]) == edges
+
+
+def test_an_extension_settles_a_doubt(write):
+    assert len(read(write("3 2\n1 2\n1 3\n", "a.edges"))[0]) == 3
+    with pytest.raises(ci.InputError, match="only 2 of its 3 vertices"):
+        read(write("3 3 10\n5 2 3\n6 1 3\n", "a.graph"))
+
+
 def test_columns_are_chosen_by_number_or_by_name(write):
     assert read(write(NUMBERED_ROWS), columns=[2, 3])[1].keys() == set(range(1, 7))
     assert read(write("year,boss,clerk\nx,a,b\ny,c,b\n"), columns=["Clerk", "boss"]) == path_on("abc")
@@ -217,6 +241,8 @@ def test_columns_are_chosen_by_number_or_by_name(write):
 def test_a_guess_comes_with_a_warning(write):
     with pytest.warns(ci.CompactILPWarning, match="Windows-1252"):
         assert read(write("é b\nb è\n".encode("cp1252"))) == path_on("ébè")
+    with pytest.warns(ci.CompactILPWarning, match="look alike"):
+        read(write("1 2\n1.0 3\n"))
     with pytest.warns(ci.CompactILPWarning, match="look alike"):
         read(write("\u00e9 b\nb e\u0301\n"))
     with pytest.warns(ci.CompactILPWarning, match="if it is a header"):

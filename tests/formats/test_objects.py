@@ -57,6 +57,8 @@ def test_a_graph_without_edges(empty, method):
         (7, None, "expected a NetworkX graph"),
         ({0: [1]}, None, "expected a NetworkX graph"),
         ([(0, 1, 2)], None, "edge 0 is not a pair"),
+        ([{"source": 0, "target": 1}], None, "edge 0 is not a pair"),
+        ([(0, 1)], np.ma.array([1, 2], mask=[0, 1]), "vertex 1: its weight is masked"),
         (["ab"], None, "edge 0 is not a pair"),
         (np.ones((3, 3)), None, "two columns"),
         (np.array([[0, np.nan]]), None, "NaN"),

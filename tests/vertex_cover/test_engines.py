@@ -95,3 +95,13 @@ def test_clique_rows_are_cliques_and_hold_every_edge(degree):
         map(tuple, instance.edges)
     )
     assert rows.sides.tolist() == [len(clique) - 1 for clique in cliques]
+
+
+def test_the_cover_search_stops_at_its_memory_limit_without_a_proof(monkeypatch):
+    monkeypatch.setattr(engines, "_MOST_BYTES", 0)
+    instance = small_cover_instance(1, 14, 300, 3, 2)
+    state = incumbent(instance.graph())
+    state.offer(state.chosen)
+    engines.cover_search(state, np.arange(14, dtype=np.int32)).advance(math.inf)
+    assert state.weight < instance.heaviest_set() <= state.bound
+    assert instance.problem().solve().objective == instance.least_cover()

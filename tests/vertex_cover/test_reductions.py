@@ -35,6 +35,7 @@ def test_a_reduction_keeps_the_optimum_and_lifts_any_set(name, instance, seed):
 def test_the_rules_agree_with_branching_on_larger_graphs(name, seed):
     def optimum(graph):
         state = incumbent(graph)
+        state.offer(state.chosen)
         engines.branch_and_reduce(state).advance(float("inf"))
         return state
 

@@ -167,7 +167,8 @@ def test_verify_accepts_covers_and_nothing_else(instance, data):
 
 
 @pytest.mark.parametrize(
-    "solution", [[0, 1, 3], [0, 1, -1], [0, 1, [2]], [0, 1, ([2],)], [0, 0], None, 5, "01"]
+    "solution",
+    [[0, 1, 3], [0, 1, -1], [0, 1, [2]], [0, 1, ([2],)], [0, 0], {0: False, 1: False}, None, 5, "01"],
 )
 def test_verify_rejects_what_is_no_cover_with_a_reason(solution):
     verdict = ci.VertexCover(TRIANGLE).verify(solution)

@@ -49,7 +49,10 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 def main() -> NoReturn:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label that the terminal cannot show
-    code = run()
+    try:
+        code = run()
+    except SystemExit as leaving:  # Click leaves with 1 on a closed pipe, but here 1 means "rejected"
+        code = Exit.CLOSED_PIPE if leaving.code == 1 else int(leaving.code or 0)
     if work_was_abandoned():  # waiting for it would break the time limit
         sys.stdout.flush()
         sys.stderr.flush()

@@ -26,6 +26,7 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     UNFINISHED = 3
     INTERRUPTED = 130
+    CLOSED_PIPE = 141
 
 
 _AT_MOST = click.Option(

@@ -38,7 +38,8 @@ def _delimiter(sample: str) -> str:
     if separates("\t"):
         spaced_name = re.compile(r"[^\W\d] +\S|\S +[^\W\d]|\t\t|^\t")
         return "\t" if any(spaced_name.search(line) for line in lines) else " "
-    for mark in ";|,":
+    # Either of two marks may stand inside fields: "a;b;0,5" or "a,b,x;y". The commoner one separates.
+    for mark in sorted(";|,", key=lambda mark: -min((line.count(mark) for line in lines), default=0)):
         # "a b 0,5" and "7 0,5" are fields between blanks, the last with a decimal comma.
         decimal_comma = re.compile(r"[^,]*[^,\s] +[+-]?\d+,\d+\s*|[^,]*")
         if separates(mark) and not (mark == "," and all(decimal_comma.fullmatch(line) for line in lines)):

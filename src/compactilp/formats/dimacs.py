@@ -24,11 +24,11 @@ def read_dimacs(text: Text, options: ReadOptions) -> Graph:
 
     tags = table.fields[table.starts[:-1]]
 
-    def tagged(*letters: str) -> Integers:
+    def tagged(letters: set[str]) -> Integers:
         return np.isin(tags, [~i for i, word in enumerate(table.words) if word.lower() in letters])
 
-    is_edge, is_weight = tagged("e", "a"), tagged("n", "v")
-    is_bare = (tags >= 0) | tagged(*(word for word in table.words if word.isdigit()))
+    is_edge, is_weight = tagged({"e", "a"}), tagged({"n", "v"})
+    is_bare = (tags >= 0) | tagged({word for word in table.words if word.isdigit()})
     if (other := first_true(~(is_edge | is_weight | is_bare)[1:])) is not None:
         raise table.error(other + 1, f"a line cannot start with {shown(table.row(other + 1)[0])} here")
 

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Callable
-from pathlib import PurePath
 
-from compactilp.errors import InputError, shown
+from compactilp.errors import shown
 from compactilp.files import FilePath
 from compactilp.formats.delimited import split_delimited
 from compactilp.formats.dimacs import read_dimacs
@@ -18,7 +17,7 @@ from compactilp.formats.pajek import read_pajek
 from compactilp.formats.paper import read_paper
 from compactilp.formats.table import Table
 from compactilp.formats.text import Text, read_text
-from compactilp.structures.arrays import first_true
+from compactilp.formats.unsigned import read_unsigned
 from compactilp.structures.graph import Graph
 
 _READERS: dict[str, Callable[[Text, ReadOptions], Graph]] = {
@@ -65,63 +64,4 @@ def read_graph(path: FilePath, options: ReadOptions) -> Graph:
     for pattern, kind in _NOT_READ.items():
         if re.match(pattern, text.data, re.IGNORECASE):
             raise text.error(1, f"this looks like {kind}; the formats are {', '.join(GRAPH_FORMATS)}")
-    return _read_unsigned(split_delimited(text), options)
-
-
-def _read_unsigned(table: Table, options: ReadOptions) -> Graph:
-    """Tells apart the formats that are only rows of numbers, by whether the first row fits as a header."""
-    if len(table) == 0:
-        raise table.text.error(1, "there is no graph in this file: its rows are empty")
-    header = table.row(0)
-    if (
-        table.delimiter != " "
-        or not 2 <= len(header) <= 4
-        or not re.fullmatch("[0-9 ]{3,60}", " ".join(header))
-    ):
-        return read_edge_list(table, options)
-    size, edge_count = int(header[0]), int(header[1])
-    suffixes = {suffix.lower() for suffix in PurePath(table.text.name).suffixes}
-
-    candidates = []
-    if len(header) == 2 and len(table.fields) == 2 + 2 * edge_count + size:
-        candidates.append(read_paper)
-    if len(table) <= size + 1 and (len(table) > 1 or edge_count == 0):
-        candidates.append(read_metis)
-    for read in candidates:
-        try:
-            return read(table, options)
-        except InputError:
-            continue
-
-    # None fits, so this is an edge list or a damaged file. The latter must not pass for the former.
-    widths = table.widths[1:]
-    lone = first_true(widths == 1)
-    if (
-        len(header) == 2
-        and lone is not None
-        and lone > 0
-        and (widths[:lone] == 2).all()
-        and (widths[lone:] == 1).all()
-    ):
-        return read_paper(table, options)
-    ragged = len(widths) > 0 and table.widths.min() != table.widths.max() and not table.words
-    if (ragged and len(widths) <= size) or (suffixes & {".graph", ".metis"} and _may_be_header(table, size)):
-        return read_metis(table, options)
-    if ".in" in suffixes and _may_be_header(table, size):
-        return read_paper(table, options)
-    if ragged and (lone is None or widths.max() > 4):
-        row = int((table.widths != len(header)).argmax())
-        cause = f"{table.widths[row]} numbers here, but {len(header)} in the first row"
-        raise table.error(row, f"{cause}; if the first two of each row are an edge, use --format edgelist")
-    if len(widths) > 1 and lone is None and _may_be_header(table, size):
-        isolated_pair = min(size, edge_count) > table.columns(range(1, len(table)), 0, 2).max()
-        if edge_count == len(widths) or (isolated_pair and edge_count > len(widths) > 3):
-            cause = "this may be an edge, or the counts of a file that has lost its end"
-            raise table.error(0, f"{cause}; use --format edgelist for an edge, or delete the line")
-    return read_edge_list(table, options)
-
-
-def _may_be_header(table: Table, size: int) -> bool:
-    """Whether the first two columns stay within `size` vertices."""
-    wide = table.starts[1:-1][table.widths[1:] > 1]
-    return len(wide) == 0 or bool(max(table.fields[wide].max(), table.fields[wide + 1].max()) <= size)
+    return read_unsigned(split_delimited(text), options)

@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -27,11 +27,16 @@ def graph_source(
         return _with_weights(_convert(source, attribute), weight)
     if file_format is not None and file_format not in GRAPH_FORMATS:
         raise InputError(f"unknown format {shown(file_format)}; choose from {', '.join(GRAPH_FORMATS)}")
-    if columns is not None and (isinstance(columns, str) or len(columns) != 2 or columns[0] == columns[1]):
-        raise InputError("columns must name two different columns: the source and the target")
+    if columns is not None and not _is_pair_of_columns(columns):
+        raise InputError("columns must be the source and the target: two names, or two numbers from 1")
     if source != "-" and not os.path.exists(source):
         raise file_error(os.fspath(source), None, "there is no such file")
     return lambda: _with_weights(read_graph(source, ReadOptions(file_format, attribute, columns)), weight)
+
+
+def _is_pair_of_columns(columns: object) -> bool:
+    is_pair = isinstance(columns, list | tuple) and len(columns) == 2
+    return is_pair and all(isinstance(column, str | int) for column in cast(Sequence[object], columns))
 
 
 def _convert(source: Any, attribute: str | None) -> Graph:
@@ -84,7 +89,7 @@ def _from_pairs(pairs: Iterable[Any]) -> Graph:
     ends = []
     for place, pair in enumerate(pairs):
         try:
-            tail, head = () if isinstance(pair, str | bytes) else pair  # type: ignore[misc]
+            tail, head = () if isinstance(pair, str | bytes | Mapping) else pair  # type: ignore[misc]
             ends += [index.setdefault(tail, len(index)), index.setdefault(head, len(index))]
         except (TypeError, ValueError):
             raise InputError(f"edge {place} is not a pair of hashable vertices: {shown(pair)}") from None
@@ -126,6 +131,8 @@ def _weights_of(numbers: Any, labels: Sequence[Hashable]) -> Weights:
     def blame(vertex: int, cause: str) -> InputError:
         return InputError(f"vertex {shown(labels[vertex])}: {cause}")
 
+    if hasattr(numbers, "mask") and np.ma.is_masked(numbers):
+        raise blame(int(numbers.mask.argmax()), "its weight is masked")
     if isinstance(numbers, np.ndarray) and numbers.dtype.kind in "iub":
-        return integer_weights(numbers, blame)
+        return integer_weights(np.asarray(numbers), blame)
     return exact_weights(numbers, blame)

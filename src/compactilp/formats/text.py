@@ -41,12 +41,7 @@ def read_text(path: FilePath) -> Text:
     """Reads a file, or standard input for `-`."""
     name = "standard input" if path == "-" else os.fspath(path)
     try:
-        if path == "-":
-            # Unbuffered: a thread left waiting on sys.stdin's buffer would hold its lock at exit.
-            with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as stream:
-                data = _read_stream(name, stream)
-        else:
-            data = _read_file(name)
+        data = _read_standard_input(name) if path == "-" else _read_file(name)
     except OSError as error:
         raise file_error(name, None, f"cannot be read: {error.strerror or error}") from None
     data = _to_utf8(name, _decompress(name, data))
@@ -64,18 +59,28 @@ def _too_large(name: str) -> InputError:
     return file_error(name, None, "holds more than 2 GiB of text, which is the limit")
 
 
+def _read_standard_input(name: str) -> bytes:
+    if sys.stdin is None:
+        raise file_error(name, None, "is closed")
+    # Unbuffered: a thread left waiting on sys.stdin's buffer would hold its lock at exit.
+    with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as stream:
+        return _read_stream(name, stream, stoppable=False)
+
+
 def _read_file(name: str) -> bytes:
     with open(name, "rb") as stream:
         size = os.fstat(stream.fileno()).st_size
         if size >= MOST_BYTES:
             raise _too_large(name)
-        return stream.read() if os.path.isfile(name) else _read_stream(name, stream)
+        return stream.read() if os.path.isfile(name) else _read_stream(name, stream, stoppable=False)
 
 
-def _read_stream(name: str, stream: BinaryIO) -> bytes:
+def _read_stream(name: str, stream: BinaryIO, stoppable: bool = True) -> bytes:
+    """A pipe is read to its end even after a stop, or a second try would take the rest for the whole."""
     whole = io.BytesIO()
     while chunk := stream.read(_CHUNK):
-        check_stop()
+        if stoppable:
+            check_stop()
         if whole.tell() + len(chunk) >= MOST_BYTES:
             raise _too_large(name)
         whole.write(chunk)
@@ -112,7 +117,7 @@ def _to_utf8(name: str, data: bytes) -> bytes:
         warn(f"{name}, line {line}: not UTF-8, so read as Windows-1252; save it as UTF-8 if names look wrong")
     # Every byte keeps a character of its own, so that different names stay different.
     table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-    return data.decode("latin-1").translate(table).encode()
+    return codecs.charmap_decode(data, "strict", table)[0].encode()
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.errors import file_error
+from compactilp.errors import InputError, file_error, shown
 from compactilp.exact import plain_number
 from compactilp.files import FilePath, write_whole
 from compactilp.ilp.lp_file import lp_lines
@@ -112,5 +112,7 @@ class Model:
 
 
 def require_model_extension(path: FilePath) -> None:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, found {shown(path)}")
     if PurePath(path).suffix.lower() not in _WRITERS:
         raise file_error(os.fspath(path), None, "a model's file name must end in .mps or .lp")

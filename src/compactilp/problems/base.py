@@ -208,9 +208,9 @@ def _require_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
 def _seconds(time_limit: Any) -> float:
     if time_limit is None:
         return math.inf
-    if not isinstance(time_limit, numbers.Real) or not float(time_limit) >= 0:
+    if not isinstance(time_limit, numbers.Real) or time_limit != time_limit or time_limit < 0:
         raise InputError(f"the time limit must be a number of seconds, 0 or more, not {shown(time_limit)}")
-    return float(time_limit)
+    return float(time_limit) if time_limit < 10**9 else math.inf
 
 
 def _whole(name: str, value: Any, least: int, most: int) -> int:

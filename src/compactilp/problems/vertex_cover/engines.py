@@ -10,6 +10,7 @@ from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Indices, Mask
 
 SECOND = 5 * 10**7  # units of work; very roughly
+_MOST_BYTES = 600 * 10**6  # for the cover search, which keeps the outside vertices once for each level
 _SLICE = SECOND // 20
 
 
@@ -36,16 +37,17 @@ class Engine:
 
     @property
     def is_done(self) -> bool:
-        return self._state.gap <= 0
+        return self._state.gap <= 0 or self._search.out_of_memory
 
     def advance(self, work: float) -> None:
+        """The incumbent must have been offered a set."""
         state = self._state
         step = max(_SLICE, 4 * state.graph.adjacency.edge_count)  # each report costs a pass over the edges
         while work > 0 and not self.is_done:
             self._search.run(state.weight, int(min(work, step)), stop_flag())
             work -= step
-            if len(best := self._search.take_best()):
-                state.offer(self._complete(best))
+            if self._search.record > state.weight:
+                state.offer(self._complete(self._search.best()))
             if self._search.bound >= 0:
                 state.tighten(self._search.bound)
             check_stop()
@@ -75,5 +77,8 @@ def cover_search(state: Incumbent, cover: Indices) -> Engine:
         return chosen
 
     return Engine(
-        "cover-search", state, graph.kernels.cover_search(graph.adjacency, graph.weights, cover), complete
+        "cover-search",
+        state,
+        graph.kernels.cover_search(graph.adjacency, graph.weights, cover, _MOST_BYTES),
+        complete,
     )

@@ -7,6 +7,7 @@ from compactilp.structures.graph import MOST_VERTICES, Graph
 from compactilp.structures.weights import Weights, fitted
 
 _MOST_EDGES = 10**8
+_MOST_WEIGHT = 10**18
 
 
 def planted_graph(
@@ -29,16 +30,17 @@ def planted_graph(
         raise InputError("an edge's chance must be from 0 to 1")
     if k + n > MOST_VERTICES or k * n * edge_chance + k * k * inner_chance / 2 > _MOST_EDGES:
         raise InputError(f"the limits are {MOST_VERTICES:,} vertices and {_MOST_EDGES:,} edges")
+    for low, high in weights, cover_weights or weights:
+        if not 0 <= low <= high <= _MOST_WEIGHT:
+            raise InputError("a range of weights must rise, from 0 to at most 10^18")
     if cover_weights is None:
         scale = k / 4 if scale is None else scale
         if not 0 <= scale <= 10**6:
             raise InputError("the scale must be from 0 to 1,000,000")
-        cover_weights = 1, max(1, round(scale * n * sum(weights) / max(k, 1)))
+        cover_weights = 1, min(_MOST_WEIGHT, max(1, round(scale * n * sum(weights) / max(k, 1))))
     rng = np.random.default_rng(seed)
 
     def draw(limits: tuple[int, int], count: int) -> np.ndarray:
-        if not 0 <= limits[0] <= limits[1] < 2**63:
-            raise InputError(f"{limits[0]} to {limits[1]} is no range of weights from 0 to 2^63 - 1")
         return rng.integers(*limits, count, endpoint=True)
 
     def sample(count: int, chance: float) -> np.ndarray:

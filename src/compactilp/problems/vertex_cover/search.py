@@ -84,7 +84,9 @@ class _Strategy:
         if reduction.kernel.size:
             self._run.enter("reductions")
         reduction = reduction.then(partial(by_local_rules, keep_sparse=True))
-        if (edges := reduction.kernel.adjacency.edge_count) > _LARGE_KERNEL and not _has_small_cover(reduction.kernel):
+        if (edges := reduction.kernel.adjacency.edge_count) > _LARGE_KERNEL and not _has_small_cover(
+            reduction.kernel
+        ):
             early = state.through(reduction)
             engines.guess(early)
             self._advance(engines.local_search(early, self._run.seed), 10 * edges)
