@@ -18,6 +18,7 @@ class CliqueILP:
         self._state, self._solver = state, solver
         self._rows = clique_rows(state.graph.adjacency)
         self._point: Floats | None = None
+        self._bound = state.graph.total  # its own; the incumbent may know a better one
 
     def relax(self) -> None:
         self._solve(integer=False)
@@ -31,10 +32,10 @@ class CliqueILP:
             cuts = odd_cycle_rows(state.graph.adjacency, self._point, rng)
             if len(cuts) == 0:
                 return
-            bound = state.bound
+            bound = self._bound
             self._rows += cuts
             self.relax()
-            if bound - state.bound < _STALL * state.gap:
+            if bound - self._bound < _STALL * (self._bound - state.weight):
                 return
 
     def solve(self) -> None:
@@ -47,9 +48,13 @@ class CliqueILP:
             self._point = point
             state.offer(graph.greedy_set(point))
 
+        def on_bound(cover_bound: int) -> None:
+            self._bound = graph.total - cover_bound
+            state.tighten(self._bound)
+
         self._solver.solve(
             Program(graph.weights, np.ones(graph.size), np.full(graph.size, integer), self._rows),
             on_point,
-            lambda bound: state.tighten(graph.total - bound),
+            on_bound,
             start=(~state.chosen).astype(np.float64) if integer else None,
         )

@@ -160,13 +160,15 @@ class _Strategy:
         return ilp
 
     def _cut(self, sparse: Incumbent, dense: Incumbent, ilp: CliqueILP) -> CliqueILP:
-        """Adds odd cycles, and returns the ILP of the view with the better bound."""
-        bound = sparse.bound
-        barely_folded = sparse.graph is not dense.graph and 2 * dense.graph.size > sparse.graph.size
-        other = self._relax(sparse) if barely_folded else ilp
+        """Adds odd cycles to the sparse view and, unless that one is then ahead, to the dense one."""
+        if sparse.graph is not dense.graph and sparse.graph.size <= max(10_000, 2 * dense.graph.size):
+            bound, other = sparse.bound, self._relax(sparse)
+            other.cut(self._run.seed)
+            if sparse.bound < bound:
+                return other
         self._run.enter("clique-lp")
-        other.cut(self._run.seed)
-        return other if sparse.bound < bound else ilp
+        ilp.cut(self._run.seed)
+        return ilp
 
     def _advance(self, engine: Engine, work: float) -> None:
         if not engine.is_done:
