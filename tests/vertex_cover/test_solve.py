@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from instances import MODELS, Instance, instances, random_instance, small_cover_instance
 
 import compactilp as ci
-from compactilp.problems.vertex_cover import search
+from compactilp.problems.vertex_cover import core, search
 
 
 def assert_optimal(instance, result, optimum):
@@ -85,11 +85,32 @@ def test_auto_adds_up_components_that_each_need_a_search(weights):
 def test_auto_takes_the_ilp_where_it_cannot_branch(seed, monkeypatch):
     instance = random_instance(seed, 90, 8, (20, 40))
     optimum = instance.problem().solve().objective
-    monkeypatch.setattr(search, "MOST_BITS", 0)
-    monkeypatch.setattr(search, "SECOND", 10**5)
+    monkeypatch.setattr(core, "MOST_BITS", 0)
+    monkeypatch.setattr(core, "SECOND", 10**5)
     result = instance.problem().solve()
     assert "clique-ilp" in result.method
     assert_optimal(instance, result, optimum)
+
+
+def test_auto_on_a_grid_of_spins():
+    rng, graph = np.random.default_rng(0), nx.Graph()
+    for u, v in nx.grid_2d_graph(11, 11).edges:
+        nx.add_path(graph, [u, *[(u, v, step) for step in range(rng.integers(1, 3))], v])
+        strength = int(rng.integers(1, 1000))
+        for step in range(2):
+            if (u, v, step) in graph:
+                graph.nodes[u, v, step]["weight"] = strength
+        for end in u, v:
+            graph.nodes[end]["weight"] = graph.nodes[end].get("weight", 0) + strength // 2
+    problem = ci.VertexCover(graph)
+    result = problem.solve()
+    assert (result.status, result.objective) == ("optimal", problem.solve("standard").objective)
+
+
+def test_a_large_kernel_gets_a_solution_before_its_lp(monkeypatch):
+    monkeypatch.setattr(search, "_LARGE_KERNEL", 0)
+    instance = random_instance(1, 70, 35, (20, 40))
+    assert_optimal(instance, instance.problem().solve(), instance.least_cover())
 
 
 def test_a_large_bipartite_graph_meets_its_matching():

@@ -89,13 +89,18 @@ def _from_pairs(pairs: Iterable[Any]) -> Graph:
     ends = []
     for place, pair in enumerate(pairs):
         try:
-            tail, head = () if isinstance(pair, str | bytes | Mapping) else pair  # type: ignore[misc]
+            tail, head = _ends_of(pair)
             ends += [index.setdefault(tail, len(index)), index.setdefault(head, len(index))]
         except (TypeError, ValueError):
             raise InputError(f"edge {place} is not a pair of hashable vertices: {shown(pair)}") from None
         if tail != tail or head != head:
             raise InputError(f"edge {place} has NaN as an end")
     return Graph.of(list(index), ends, only_edges_listed=True)
+
+
+def _ends_of(pair: Any) -> Any:
+    """Text and mappings can be unpacked into two, but are no edges."""
+    return () if isinstance(pair, str | bytes | Mapping) else pair
 
 
 def _with_weights(graph: Graph, weight: Any) -> Graph:

@@ -58,7 +58,8 @@ class Worker:
         self._process.wait()
         for pipe in self._process.stdin, self._process.stdout:
             with contextlib.suppress(OSError):  # unsent bytes have nowhere to go
-                pipe.close()  # type: ignore[union-attr]
+                if pipe is not None:
+                    pipe.close()
 
 
 def _serve(back_end: str) -> None:

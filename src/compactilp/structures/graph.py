@@ -36,7 +36,8 @@ class Graph:
 
     def labels_of(self, vertices: Integers) -> list[Hashable]:
         if isinstance(self.labels, range):
-            return (vertices + self.labels.start).tolist()  # type: ignore[no-any-return]
+            numbers: list[Hashable] = (vertices + self.labels.start).tolist()
+            return numbers
         return [self.labels[vertex] for vertex in vertices.tolist()]
 
     def find(self, label: object) -> int | None:

@@ -32,18 +32,19 @@ class Engine:
         search: "_native.Search",
         complete: Callable[[Mask], Mask] = np.asarray,
     ) -> None:
-        self.name = name
+        self._name = name
         self._state, self._search, self._complete = state, search, complete
 
     @property
     def is_done(self) -> bool:
         return self._state.gap <= 0 or self._search.out_of_memory
 
-    def advance(self, work: float) -> None:
+    def advance(self, work: float, announce: Callable[[str], None] = lambda name: None) -> None:
         """The incumbent must have been offered a set."""
         state = self._state
         step = max(_SLICE, 4 * state.graph.adjacency.edge_count)  # each report costs a pass over the edges
         while work > 0 and not self.is_done:
+            announce(self._name)
             self._search.run(state.weight, int(min(work, step)), stop_flag())
             work -= step
             if self._search.record > state.weight:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -64,7 +64,7 @@ class VertexCover(Problem[Graph, Mask]):
         columns: Sequence[str | int] | None = None,
     ) -> None:
         super().__init__(graph_source(graph, weight, format, columns))
-        self._given_cover = list(cover) if _is_collection(cover) else cover  # type: ignore[arg-type]
+        self._given_cover = list(cover) if _is_collection(cover) else cover
 
     def _unit(self, instance: Graph) -> Fraction:
         return instance.weights.unit
@@ -111,5 +111,5 @@ class VertexCover(Problem[Graph, Mask]):
         return cover
 
 
-def _is_collection(value: object) -> bool:
+def _is_collection(value: object) -> TypeGuard[Iterable[Any]]:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
