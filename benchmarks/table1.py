@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from harness import PEER_SECONDS, Outcome, generate, heading, measure, require_agreement, row
+from harness import Outcome, generate, heading, measure, require_agreement, row
 
 # k, n, and the paper's seconds on Gurobi for its MILP and for the standard ILP.
 PUBLISHED = [
@@ -25,8 +25,9 @@ PUBLISHED = [
     (100, 10**4, 4, 42),
 ]
 FAMILIES = {
-    "text": (),  # as the paper describes its graphs
-    "files": ("--inner-chance", 0, "--scale", 1),  # as the published graphs are: no edge inside the cover
+    # Like the author's file for k = 50: no edge inside the cover, and the cover far heavier than the rest.
+    "files": ("--inner-chance", 0, "--cover-weights", 1, 10**6),
+    "text": (),  # with edges inside the cover, as the paper describes its graphs
 }
 
 
@@ -39,7 +40,7 @@ def ratio(standard: Outcome, compact: Outcome) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--time-limit", type=float, default=PEER_SECONDS, help="for each solve, in seconds")
+    parser.add_argument("--time-limit", type=float, default=45, help="for each solve, in seconds")
     parser.add_argument("--largest", type=int, default=10**6, help="skip the rows with a larger n")
     parser.add_argument("--family", choices=FAMILIES, default="files")
     options = parser.parse_args()
