@@ -6,6 +6,7 @@ from compactilp.formats.table import Table
 from compactilp.formats.text import Text
 
 WEIGHT_COLUMNS = ("weight", "weights", "cost", "costs")
+MOST_TITLE_ROWS = 10
 _SAMPLE_BYTES = 2**16
 _DECLARED = re.compile(rb"sep=([,;|\t])\n")  # Excel's hint
 _LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:[#%](?:[ #%].*|[^,;|\t\n]*))?\n)*+")

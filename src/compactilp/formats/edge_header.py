@@ -7,7 +7,7 @@ import numpy as np
 
 from compactilp.errors import shown
 from compactilp.exact import DECIMAL
-from compactilp.formats.delimited import WEIGHT_COLUMNS, column_key
+from compactilp.formats.delimited import MOST_TITLE_ROWS, WEIGHT_COLUMNS, column_key
 from compactilp.formats.table import Table
 from compactilp.structures.arrays import first_true
 
@@ -27,19 +27,18 @@ _END_NAMES = [  # the surest first
     ]
 ]
 _NUMBERED_PAIR = re.compile(r"([a-z]{2,})(?:1 \1[2]|a \1b)")  # "gene1 gene2"
-_MOST_TITLE_ROWS = 10
 
 
 def find_header(table: Table, columns: Columns) -> int | None:
     wanted = {column_key(column) for column in columns or () if isinstance(column, str)}
-    for row in range(min(len(table), _MOST_TITLE_ROWS)):
+    for row in range(min(len(table), MOST_TITLE_ROWS)):
         names = table.row(row)
         if wanted & set(map(column_key, names)):
             return row
         ends = named_ends(names)
         if ends and not recurs(table, row, ends) and _are_titles(table, row):
             return row
-    first = first_true(table.widths[:_MOST_TITLE_ROWS] > 1)
+    first = first_true(table.widths[:MOST_TITLE_ROWS] > 1)
     if first is not None and (_heads_numbers(table, first) or _is_pair_of_roles(table, first)):
         return first
     return None
@@ -98,11 +97,13 @@ def _heads_numbers(table: Table, row: int) -> bool:
 def _is_pair_of_roles(table: Table, row: int) -> bool:
     """Such as "gene1 gene2" where no vertex is called like that, or "u,v" in a spreadsheet."""
     pair = " ".join(map(column_key, table.row(row)[:2]))
-    if row + 1 == len(table) or recurs(table, row, (0, 1)):
+    if row + 1 == len(table):
         return False
     if numbered := _NUMBERED_PAIR.fullmatch(pair):
-        return not column_key(table.row(row + 1)[0]).startswith(numbered[1])
-    return pair == "u v" and table.delimiter != " "
+        fits = not column_key(table.row(row + 1)[0]).startswith(numbered[1])
+    else:
+        fits = pair == "u v" and table.delimiter != " "
+    return fits and not recurs(table, row, (0, 1))  # last, because it reads the whole table
 
 
 def _place(table: Table, header: int | None, column: str | int) -> int:

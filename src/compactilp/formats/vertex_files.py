@@ -5,7 +5,7 @@ import numpy as np
 from compactilp.errors import shown
 from compactilp.exact import DECIMAL
 from compactilp.files import FilePath
-from compactilp.formats.delimited import WEIGHT_COLUMNS, column_key, split_delimited
+from compactilp.formats.delimited import MOST_TITLE_ROWS, WEIGHT_COLUMNS, column_key, split_delimited
 from compactilp.formats.table import Table
 from compactilp.formats.text import read_text
 from compactilp.structures.arrays import first_repeat, first_true
@@ -48,7 +48,7 @@ def read_vertex_weights(path: FilePath, graph: Graph) -> Weights:
 
 def _first_data_row(table: Table, graph: Graph) -> int:
     """Passes over a title and a header."""
-    for row in range(min(len(table), 10)):
+    for row in range(min(len(table), MOST_TITLE_ROWS)):
         words = table.row(row)
         has_number = any(
             DECIMAL.fullmatch(word.replace(",", ".")) or word.lower() in ("nan", "inf") for word in words

@@ -35,20 +35,6 @@ class Reduction:
         return Reduction(step.kernel, self.gain + step.gain, lambda chosen: lift(step_lift(chosen)))
 
 
-def decide(graph: WeightedGraph, taken: Mask, undecided: Mask) -> Reduction:
-    """Keeps the undecided vertices. None of them may be next to a taken one."""
-    if undecided.all():
-        return Reduction.identity(graph)
-    kept = indices_of(undecided)
-
-    def lift(chosen: Mask) -> Mask:
-        whole = taken.copy()
-        whole[kept] = chosen
-        return whole
-
-    return Reduction(graph.induced(kept), graph.weight_of(taken), lift)
-
-
 def without(graph: WeightedGraph, barred: Mask) -> Reduction:
     """Safe for vertices with a loop, which no independent set holds: at no weight, none is missed."""
     if not barred.any():
@@ -74,8 +60,18 @@ def by_small_components(graph: WeightedGraph) -> Reduction:
 
 
 def _by_doubled_values(graph: WeightedGraph, doubled: Integers) -> Reduction:
+    """Takes the vertices at 0, drops those at 2 and keeps those at 1, none of which is next to a 0."""
     check_stop()
-    return decide(graph, doubled == 0, doubled == 1)
+    kept, taken = indices_of(doubled == 1), doubled == 0
+    if len(kept) == graph.size:
+        return Reduction.identity(graph)
+
+    def lift(chosen: Mask) -> Mask:
+        whole: Mask = taken.copy()
+        whole[kept] = chosen
+        return whole
+
+    return Reduction(graph.induced(kept), graph.weight_of(taken), lift)
 
 
 def by_local_rules(
