@@ -32,6 +32,8 @@ inline RowsView rows_of(nb::handle rows) {
   return {int(starts.size()) - 1, starts.data(), items.data()};
 }
 
+inline Span span_of(const Array<const int>& items) { return {items.data(), items.data() + items.size()}; }
+
 inline Flags flags_of(const Array<const bool>& mask) { return {mask.data(), mask.data() + mask.size()}; }
 
 template <class W>
@@ -56,6 +58,13 @@ vector<W> weights_of(nb::handle weights) {
     for (nb::handle number : weights) values.push_back(weight_of<W>(number));
     return values;
   }
+}
+
+// Calls `work` with the weights as a vector of the width that they have.
+template <class Work>
+nb::object with_weights(nb::handle weights, Work work) {
+  if (nb::cast<bool>(weights.attr("dtype").attr("hasobject"))) return work(weights_of<Wide>(weights));
+  return work(weights_of<int64_t>(weights));
 }
 
 inline nb::object to_numpy(const vector<Wide>& values) {

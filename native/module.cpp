@@ -3,6 +3,9 @@
 
 #include "adjacency.hpp"
 #include "arrays.hpp"
+#include "forest.hpp"
+#include "shortest_paths.hpp"
+#include "strings.hpp"
 #include "tokenizer.hpp"
 
 void bind_vertex_cover(nb::module_& module);
@@ -38,8 +41,36 @@ NB_MODULE(_native, module) {
 
   module.def("induced", [](nb::handle adjacency, Array<const int> kept) {
     RowsView graph = rows_of(adjacency);
-    return to_numpy(unlocked([&] { return induced(graph, {kept.data(), kept.data() + kept.size()}); }));
+    return to_numpy(unlocked([&] { return induced(graph, span_of(kept)); }));
   });
+
+  module.def("depth_first", [](nb::handle adjacency) {
+    RowsView graph = rows_of(adjacency);
+    Forest forest = unlocked([&] { return depth_first(graph); });
+    return nb::make_tuple(to_numpy(std::move(forest.vertices)), to_numpy(std::move(forest.parents)),
+                          to_numpy(std::move(forest.ends)));
+  });
+
+  module.def("both_directions", [](int size, Array<const int> ends) {
+    auto [arcs, edges] = unlocked([&] { return both_directions(size, ends.data(), ends.size() / 2); });
+    return nb::make_tuple(to_numpy(std::move(arcs)), to_numpy(std::move(edges)));
+  });
+
+  module.def("shortest_paths", [](nb::handle arcs, nb::handle lengths, Array<const int> sources, int target,
+                                  const Stop& stop) {
+    Network network{rows_of(arcs), nb::cast<Array<const int>>(arcs.attr("edges"), false).data()};
+    return with_weights(lengths, [&](const auto& exact) {
+      auto paths = unlocked([&] { return shortest_paths(network, exact, span_of(sources), target, stop); });
+      return nb::make_tuple(to_numpy(std::move(paths.distances)), to_numpy(std::move(paths.last_edges)),
+                            to_numpy(std::move(paths.origins)));
+    });
+  });
+
+  module.def("longest_first",
+             [](Array<const int> suffixes, Array<const int> common, int x_length, const Stop& stop) {
+               return to_numpy(
+                   unlocked([&] { return longest_first(span_of(suffixes), common.data(), x_length, stop); }));
+             });
 
   bind_vertex_cover(module);
 }

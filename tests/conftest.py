@@ -1,5 +1,9 @@
+from types import SimpleNamespace
+
 import pytest
 from hypothesis import HealthCheck, settings
+
+from compactilp.ilp import worker
 
 settings.register_profile(
     "seeded",
@@ -20,3 +24,17 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture(scope="session")
+def _lasting_worker():
+    lasting = worker.Worker()
+    yield lasting
+    lasting.close()
+
+
+@pytest.fixture
+def one_worker(_lasting_worker, monkeypatch):
+    """Every solve shares one solver process, which spares loading CP-SAT each time."""
+    shared = SimpleNamespace(solve=_lasting_worker.solve, kill=lambda: None, close=lambda: None)
+    monkeypatch.setattr(worker, "Worker", lambda: shared)

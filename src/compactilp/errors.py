@@ -11,6 +11,17 @@ class InputError(CompactILPError, ValueError):
     """A file, object or option that cannot be used. The message says where and why."""
 
 
+class TooLarge(InputError):
+    """A model that is refused for its size."""
+
+    def __init__(self, qualifier: str, count: int, limit: int, unit: str = "nonzeros") -> None:
+        figure = f"{count:,}" if count < 10**18 else f"10^{int(count.bit_length() * 0.30103)}"
+        super().__init__(
+            f"the model would have {qualifier} {figure} {unit}, and the limit is {limit:,}; "
+            "raise it with --size-limit, or size_limit= in Python"
+        )
+
+
 class CompactILPWarning(UserWarning):
     """Something that did not stop the work, but that may change how to read its result."""
 

@@ -1,4 +1,4 @@
-"""Writes output files whole or not at all."""
+"""Paths: inputs must exist, and outputs are written whole or not at all."""
 
 import os
 from collections.abc import Iterable
@@ -9,6 +9,12 @@ from compactilp.errors import file_error
 FilePath = str | os.PathLike[str]
 
 _STREAM_FOLDERS = (Path("/dev"), Path("/dev/fd"))
+
+
+def require_file(path: FilePath) -> None:
+    """A file is read at its first use, but a wrong name is better reported at once."""
+    if os.fspath(path) != "-" and not os.path.exists(path):
+        raise file_error(os.fspath(path), None, "there is no such file")
 
 
 def write_whole(path: FilePath, pieces: Iterable[str]) -> None:

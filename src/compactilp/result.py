@@ -14,6 +14,7 @@ class Status(StrEnum):
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
     UNKNOWN = "unknown"
 
 
@@ -35,6 +36,7 @@ class Result:
     interrupted: bool
     exact_objective: Fraction | None
     exact_bound: Fraction | None
+    reason: str | None = None  # why it is infeasible, where one thing in the input shows that
 
     @property
     def objective(self) -> int | float | None:
@@ -48,6 +50,8 @@ class Result:
 
     def __str__(self) -> str:
         rows = {"status": f"{self.status}{' (interrupted)' if self.interrupted else ''}"}
+        if self.reason is not None:
+            rows["reason"] = self.reason
         if self.exact_objective is not None:
             rows["objective"] = f"{decimal_text(self.exact_objective)} (verified)"
         if self.exact_bound is not None:

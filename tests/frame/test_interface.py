@@ -62,7 +62,7 @@ def test_a_tiny_solve_loads_no_heavy_library():
 
 
 def test_imports_point_downward():
-    layers = ["structures", "ilp", "formats", "problems", "cli"]
+    layers = ["structures", "ilp", "formats", "witness", "problems", "cli"]
     root = Path(ci.__file__).parent
     for rank, layer in enumerate(layers):
         for path in (root / layer).rglob("*.py"):

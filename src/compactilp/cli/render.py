@@ -1,5 +1,8 @@
 """What the commands print for people."""
 
+from collections.abc import Mapping
+from fractions import Fraction
+
 from compactilp.exact import decimal_text
 from compactilp.ilp.model import Model
 from compactilp.result import Result, Verdict
@@ -10,11 +13,22 @@ _MOST_SHOWN = 12
 def summary(result: Result, solution_key: str) -> str:
     if result.solution is None:
         return str(result)
-    count = len(result.solution)
-    items = [str(item) for item in result.solution[:_MOST_SHOWN]]
-    listed = ", ".join(item if item.isprintable() and "," not in item else repr(item) for item in items)
-    rest = ", ... (--json or -o gives all)" if count > _MOST_SHOWN else ""
-    return f"{result}\n{solution_key:<10} {count:,}{': ' if count else ''}{listed}{rest}"
+    solution = result.solution
+    if isinstance(solution, Mapping):
+        items = [f"{_text(name)} = {_text(value)}" for name, value in solution.items() if value != 0]
+        count = "" if len(items) == len(solution) else f"{len(items):,} not 0"
+    else:
+        items, count = [_text(item) for item in solution[: _MOST_SHOWN + 1]], f"{len(solution):,}"
+    rest = ", ... (--json or -o gives all)" if len(items) > _MOST_SHOWN else ""
+    listed = ": ".join(filter(None, [count, ", ".join(items[:_MOST_SHOWN])]))
+    return f"{result}\n{solution_key:<10} {listed}{rest}"
+
+
+def _text(item: object) -> str:
+    if isinstance(item, list | tuple):
+        return f"({', '.join(map(_text, item))})"
+    text = decimal_text(item) if isinstance(item, Fraction) else str(item)
+    return text if text.isprintable() and "," not in text else repr(text)
 
 
 def verdict(outcome: Verdict) -> str:

@@ -10,7 +10,7 @@ import click
 
 from compactilp.cli import render
 from compactilp.cli.problems import PROBLEMS, Entry
-from compactilp.errors import file_error
+from compactilp.errors import file_error, shown
 from compactilp.exact import decimal_text
 from compactilp.files import write_whole
 from compactilp.formats.solution_file import json_object, read_solution, result_json
@@ -32,7 +32,13 @@ class Exit(IntEnum):
 _AT_MOST = click.Option(
     ["--at-most"], metavar="K", help="Ask only for a solution whose objective is at most K."
 )
-_AT_LEAST = click.Option(["--at-least"], metavar="K", hidden=True)  # refused with the reason when minimising
+_AT_LEAST = click.Option(["--at-least"], metavar="K", help="The same, for a problem that is maximised.")
+_SIZE_LIMIT = click.Option(
+    ["--size-limit"],
+    type=int,
+    metavar="N",
+    help="The most nonzeros of a model.  [default: 50,000,000 if compiled]",
+)
 _JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object.")
 
 
@@ -53,6 +59,7 @@ def _solve_options(entry: Entry) -> list[click.Option]:
             ["--threads"], type=int, default=1, metavar="N", show_default=True, help="For the ILP solver."
         ),
         click.Option(["--seed"], type=int, default=0, metavar="N", show_default=True),
+        _SIZE_LIMIT,
         _JSON,
         click.Option(["-o", "--output"], metavar="FILE", help="Save the result, as JSON that verify reads."),
     ]
@@ -72,12 +79,9 @@ def _solve(
         click.echo(document if as_json else render.summary(result, entry.solution_key))
     if result.interrupted:
         return Exit.INTERRUPTED
-    within_limit = result.status == Status.FEASIBLE and options["at_most"] is not None
-    return (
-        Exit.ANSWERED
-        if within_limit or result.status in (Status.OPTIMAL, Status.INFEASIBLE)
-        else Exit.UNFINISHED
-    )
+    has_limit = options["at_most"] is not None or options["at_least"] is not None
+    is_unfinished = result.status == Status.UNKNOWN or (result.status == Status.FEASIBLE and not has_limit)
+    return Exit.UNFINISHED if is_unfinished else Exit.ANSWERED
 
 
 def _require_writable(path: str) -> None:
@@ -91,7 +95,7 @@ def _verify_options(entry: Entry) -> list[click.Option]:
 
 
 def _verify(entry: Entry, problem: Problem[Any, Any], solution: str, as_json: bool) -> Exit:
-    saved = read_solution(solution, entry.kind._name, entry.solution_key)
+    saved = read_solution(solution, entry.name, entry.solution_key)
     verdict = problem.verify(saved.solution)
     objective = verdict.exact_objective
     if objective is not None and saved.claims_other_than(objective):
@@ -106,7 +110,7 @@ def _verify(entry: Entry, problem: Problem[Any, Any], solution: str, as_json: bo
 
 def _model_options(entry: Entry) -> list[click.Option]:
     output = click.Option(["-o", "--output"], metavar="FILE.mps|FILE.lp", help="Save the model.")
-    return [_method(*entry.kind._models), _AT_MOST, _AT_LEAST, _JSON, output]
+    return [_method(*entry.kind._models), _AT_MOST, _AT_LEAST, _SIZE_LIMIT, _JSON, output]
 
 
 def _model(
@@ -122,25 +126,39 @@ def _model(
     return Exit.ANSWERED
 
 
-def _verb(
-    name: str, summary: str, options: Callable[[Entry], list[click.Option]], act: Callable[..., Exit]
-) -> click.Group:
-    def call(entry: Entry, **values: Any) -> Exit:
-        own = {str(parameter.name): values.pop(str(parameter.name)) for parameter in entry.parameters}
-        return act(entry, entry.build(**own), **values)
+class _Verb(click.Group):
+    """Builds a problem's command only when it is asked for, which spares loading the others."""
 
-    commands = [
-        click.Command(
-            entry.kind._name,
-            callback=partial(call, entry),
-            params=[*entry.parameters, *options(entry)],
+    def __init__(
+        self,
+        name: str,
+        summary: str,
+        options: Callable[[Entry], list[click.Option]],
+        act: Callable[..., Exit],
+    ) -> None:
+        super().__init__(name, help=summary, subcommand_metavar="PROBLEM INPUT [OPTIONS]")
+        self._options, self._act = options, act
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(PROBLEMS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if (entry := PROBLEMS.get(cmd_name)) is None:
+            if ctx.resilient_parsing or cmd_name.startswith("-"):
+                return None
+            ctx.fail(f"there is no problem {shown(cmd_name)}; choose from {', '.join(PROBLEMS)}")
+        return click.Command(
+            entry.name,
+            callback=partial(self._call, entry),
+            params=[*entry.parameters, *self._options(entry)],
             help=f"{entry.summary}\n\nINPUT is a file, compressed or not, or - for standard input.",
         )
-        for entry in PROBLEMS
-    ]
-    return click.Group(name, commands, help=summary, subcommand_metavar="PROBLEM INPUT [OPTIONS]")
+
+    def _call(self, entry: Entry, **values: Any) -> Exit:
+        own = {str(parameter.name): values.pop(str(parameter.name)) for parameter in entry.parameters}
+        return self._act(entry, entry.kind(**entry.arguments(**own)), **values)
 
 
-solve = _verb("solve", "Find a best solution and prove it.", _solve_options, _solve)
-verify = _verb("verify", "Check a saved solution against its input.", _verify_options, _verify)
-model = _verb("model", "Build an ILP, to measure or to export.", _model_options, _model)
+solve = _Verb("solve", "Find a best solution and prove it.", _solve_options, _solve)
+verify = _Verb("verify", "Check a saved solution against its input.", _verify_options, _verify)
+model = _Verb("model", "Build an ILP, to measure or to export.", _model_options, _model)

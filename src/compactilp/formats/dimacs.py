@@ -39,8 +39,12 @@ def read_dimacs(text: Text, options: ReadOptions) -> Graph:
     edges = np.concatenate(blocks)
     if len(edges) != 2 * edge_count or not _lists_both_directions(edges):
         table.require_count(np.flatnonzero(is_edge | is_bare), edge_count, "edges")
-    weights = _weights(table, np.flatnonzero(is_weight), size) if options.weight else None
-    return Graph.of(range(1, size + 1), edges, weights)
+    weights = _weights(table, np.flatnonzero(is_weight), size) if options.vertex_weight else None
+    lengths = None
+    if options.edge_weight:
+        listed = np.concatenate([np.flatnonzero(is_edge), np.flatnonzero(is_bare)])
+        lengths = table.weights_in(listed, 2 + is_edge[listed])
+    return Graph.of(range(1, size + 1), edges, weights, edge_weights=lengths)
 
 
 def _lists_both_directions(edges: Indices) -> bool:

@@ -46,7 +46,7 @@ def find_header(table: Table, columns: Columns) -> int | None:
 
 def end_columns(table: Table, header: int | None, columns: Columns) -> tuple[int, int]:
     if columns:
-        source, target = (_place(table, header, column) for column in columns)
+        source, target = (place_of(table, header, column) for column in columns[:2])
         if source == target:
             raise table.error(header or 0, "the source and the target are the same column")
         return source, target
@@ -106,7 +106,7 @@ def _is_pair_of_roles(table: Table, row: int) -> bool:
     return fits and not recurs(table, row, (0, 1))  # last, because it reads the whole table
 
 
-def _place(table: Table, header: int | None, column: str | int) -> int:
+def place_of(table: Table, header: int | None, column: str | int) -> int:
     names = table.row(header or 0)
     keys = [] if header is None else [column_key(name) for name in names]
     if isinstance(column, str) and column_key(column) in keys:

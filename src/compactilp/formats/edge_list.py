@@ -7,6 +7,7 @@ import numpy as np
 
 from compactilp.formats.edge_doubts import doubt_layout, require_no_third_name, warn_of_lookalikes
 from compactilp.formats.edge_header import end_columns, find_header, named_ends
+from compactilp.formats.edge_weights import listed_weights
 from compactilp.formats.labels import typed_labels
 from compactilp.formats.options import ReadOptions
 from compactilp.formats.table import Table
@@ -33,7 +34,8 @@ def read_edge_list(table: Table, options: ReadOptions) -> Graph:
         require_no_third_name(table)
     labels, edges = _bipartite(table, codes) if _is_bipartite_konect(table) else _labelled(table, codes)
     warn_of_lookalikes(table, labels)
-    return Graph.of(labels, edges, only_edges_listed=True)
+    lengths = listed_weights(table, header, (source, target), options) if options.edge_weight else None
+    return Graph.of(labels, edges, only_edges_listed=True, edge_weights=lengths)
 
 
 def _is_bipartite_konect(table: Table) -> bool:

@@ -11,8 +11,9 @@ from compactilp.structures.graph import Graph
 
 def read_graphml(text: Text, options: ReadOptions) -> Graph:
     document = _Document(text)
-    for node in document.nodes:
-        node.values = document.defaults | node.values
+    for kind, records in ("node", document.nodes), ("edge", document.edges):
+        for record in records:
+            record.values = document.defaults[kind] | record.values
     return graph_of_records(text, document.nodes, document.edges, options)
 
 
@@ -20,9 +21,9 @@ class _Document:
     def __init__(self, text: Text) -> None:
         self.nodes: list[Record] = []
         self.edges: list[Record] = []
-        self.defaults: dict[str, str] = {}
+        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self._text = text
-        self._node_attributes: dict[str, str] = {}  # a key's id, and its name
+        self._attributes: dict[str, str] = {}  # a key's id, and its name
         self._open: list[tuple[str, dict[str, str]]] = []
         self._characters: list[str] = []
         self._has_graph = False
@@ -54,8 +55,8 @@ class _Document:
             if self._has_graph:
                 self._refuse("a second graph starts here; a file must hold one")
             self._has_graph = True
-        elif tag == "key" and attributes.get("for", "all") in ("node", "all") and "id" in attributes:
-            self._node_attributes[attributes["id"]] = attributes.get("attr.name", attributes["id"]).lower()
+        elif tag == "key" and "id" in attributes:
+            self._attributes[attributes["id"]] = attributes.get("attr.name", attributes["id"]).lower()
         elif parent == "graph" and tag == "hyperedge":
             self._refuse("hyperedges are not read")
         elif parent == "graph" and tag in ("node", "edge"):
@@ -69,9 +70,11 @@ class _Document:
         tag, attributes = self._open.pop()
         parent, values = self._open[-1] if self._open else ("", {})
         content = "".join(self._characters).strip()
-        if (parent, tag) == ("key", "default") and values.get("id") in self._node_attributes:
-            self.defaults[self._node_attributes[values["id"]]] = content
-        elif (parent, tag) == ("node", "data") and "key" in attributes:
-            key = self._node_attributes.get(attributes["key"], attributes["key"])
-            if key != "id":
+        if (parent, tag) == ("key", "default") and values.get("id") in self._attributes:
+            for kind, defaults in self.defaults.items():
+                if values.get("for", "all") in (kind, "all"):
+                    defaults[self._attributes[values["id"]]] = content
+        elif parent in ("node", "edge") and tag == "data" and "key" in attributes:
+            key = self._attributes.get(attributes["key"], attributes["key"])
+            if key not in ("id", "source", "target"):
                 values[key] = content

@@ -15,6 +15,7 @@ from compactilp.formats.metis import read_metis
 from compactilp.formats.options import ReadOptions
 from compactilp.formats.pajek import read_pajek
 from compactilp.formats.paper import read_paper
+from compactilp.formats.stp import read_stp
 from compactilp.formats.table import Table
 from compactilp.formats.text import Text, read_text
 from compactilp.formats.unsigned import read_unsigned
@@ -31,12 +32,14 @@ _READERS: dict[str, Callable[[Text, ReadOptions], Graph]] = {
     "gml": read_gml,
     "graphml": read_graphml,
     "pajek": read_pajek,
+    "stp": read_stp,
 }
 GRAPH_FORMATS = tuple(_READERS)
 
 _COMMENTS = rb"(?:\s++|[#%].*+)*+"
 _SIGNATURES = {
     "graphml": rb"\s*<(?:\?xml|!--|!doctype|(?:\w+:)?graphml)",
+    "stp": _COMMENTS + rb"(?:33D32945|section[ \t]+(?:graph|comment))",
     "mtx": rb"\s*%+MatrixMarket",
     "pajek": _COMMENTS + rb"\*(?:vertices|network)\b",
     "gml": _COMMENTS + rb'(?:(?!graph\b)\w+[ \t]+(?:"[^"]*+"|\S++)' + _COMMENTS + rb"){0,8}+graph\s*\[",
@@ -45,7 +48,6 @@ _SIGNATURES = {
 _NOT_READ = {
     rb'\s*(?:\{\s*"|\[\s*[\[{"\d])': "JSON",
     rb"\s*(?:strict\s+)?(?:di)?graph\b[^\n{]*\{": "Graphviz DOT",
-    rb"\s*(?:33D32945|section\s+(?:graph|comment))": "a Steiner tree instance",
 }
 
 
@@ -57,7 +59,8 @@ def read_graph(path: FilePath, options: ReadOptions) -> Graph:
     name = options.format or next(signed, "edgelist" if options.columns else None)
     if options.columns and name not in ("edgelist", "csv"):
         raise text.error(None, f"columns can be chosen in an edge list, but this is read as {name}")
-    if options.weight not in (None, "weight") and name not in ("gml", "graphml"):
+    has_attributes = name in ("gml", "graphml") or (options.on_edges and name in (None, "edgelist", "csv"))
+    if options.weight not in (None, "weight") and not has_attributes:
         raise text.error(None, f"this format has no named attributes, so no {shown(options.weight)}")
     if name is not None:
         return _READERS[name](text, options)

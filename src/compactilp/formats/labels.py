@@ -8,7 +8,7 @@ from compactilp.errors import shown
 from compactilp.formats.options import ReadOptions
 from compactilp.formats.text import Text
 from compactilp.structures.graph import Graph
-from compactilp.structures.weights import exact_weights
+from compactilp.structures.weights import Weights, exact_weights
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
 
@@ -50,10 +50,16 @@ def graph_of_records(text: Text, nodes: list[Record], edges: list[Record], optio
 
     ends = [(end_of(edge, "source"), end_of(edge, "target")) for edge in edges]
     labels = names_or_ids([node.values.get("label") for node in nodes], list(index))
-    key = (options.weight or "").lower()
-    if not any(key in node.values for node in nodes):
+    if options.on_edges:
+        return Graph.of(labels, ends, edge_weights=_weights(text, edges, "edge", options.weight))
+    return Graph.of(labels, ends, _weights(text, nodes, "node", options.weight))
+
+
+def _weights(text: Text, records: list[Record], kind: str, attribute: str | None) -> Weights | None:
+    key = (attribute or "").lower()
+    if not any(key in record.values for record in records):
         if key not in ("", "weight"):
-            raise text.error(None, f"no node has the attribute {shown(options.weight)}")
-        return Graph.of(labels, ends)
-    numbers = (node.values.get(key, 1) for node in nodes)
-    return Graph.of(labels, ends, exact_weights(numbers, lambda i, cause: text.error(nodes[i].line, cause)))
+            raise text.error(None, f"no {kind} has the attribute {shown(attribute)}")
+        return None
+    numbers = (record.values.get(key, 1) for record in records)
+    return exact_weights(numbers, lambda i, cause: text.error(records[i].line, cause))

@@ -1,5 +1,7 @@
 """Matrix Market: a square matrix in coordinate form, whose stored entries are the edges."""
 
+import numpy as np
+
 from compactilp.formats.options import ReadOptions
 from compactilp.formats.table import Table
 from compactilp.formats.text import Text
@@ -16,4 +18,8 @@ def read_matrix_market(text: Text, options: ReadOptions) -> Graph:
     rows = range(1, len(table))
     table.require_width(rows, 2, 4, "an entry's row and column")
     table.require_count(rows, table.count(0, 2, "entries"), "entries")
-    return Graph.of(range(1, size + 1), table.vertices(table.columns(rows, 0, 2), rows, size))
+    edges = table.vertices(table.columns(rows, 0, 2), rows, size)
+    if not options.edge_weight:
+        return Graph.of(range(1, size + 1), edges)
+    table.require_width(rows, 2, 3, "a row, a column and one real weight")
+    return Graph.of(range(1, size + 1), edges, edge_weights=table.weights_in(np.arange(1, len(table)), 2))

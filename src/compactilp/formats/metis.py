@@ -3,6 +3,7 @@
 import numpy as np
 
 from compactilp.errors import shown
+from compactilp.formats.directions import first_unmatched_arc
 from compactilp.formats.options import ReadOptions
 from compactilp.formats.table import Table
 from compactilp.structures.arrays import Indices, Integers, first_true
@@ -23,16 +24,26 @@ def read_metis(table: Table, options: ReadOptions) -> Graph:
     degrees = (widths - lead) // stride
     source_rows = np.repeat(rows, degrees)
     ranks = np.arange(len(source_rows)) - np.repeat(np.cumsum(degrees) - degrees, degrees)
-    heads = table.vertices(table.fields[table.starts[source_rows] + lead + stride * ranks], source_rows, size)
+    places = table.starts[source_rows] + lead + stride * ranks
+    heads = table.vertices(table.fields[places], source_rows, size)
     tails = np.repeat(owners, degrees)
     _require_symmetry(table, tails, heads, source_rows)
     forward = tails <= heads
     if edge_count not in (forward.sum(), len(heads) / 2):
         raise table.error(0, f"the header announces {edge_count:,} edges, but the file has {forward.sum():,}")
-    weights = None
-    if has_weights and options.weight:
+    weights = lengths = None
+    if has_weights and options.vertex_weight:
         weights = table.weights(table.columns(rows, has_sizes, 1)[:, 0], rows)
-    return Graph.of(range(1, size + 1), np.column_stack([tails[forward], heads[forward]]), weights)
+    if has_edge_weights and options.edge_weight:
+        both_ways = table.weights(table.fields[places + 1], source_rows)
+        if (odd := first_unmatched_arc(np.column_stack([tails, heads]), both_ways.values)) is not None:
+            cause = (
+                f"the edge from {tails[odd] + 1} to {heads[odd] + 1} has another weight from its other end"
+            )
+            raise table.error(source_rows[odd], cause)
+        lengths = both_ways.take(np.flatnonzero(forward))
+    edges = np.column_stack([tails[forward], heads[forward]])
+    return Graph.of(range(1, size + 1), edges, weights, edge_weights=lengths)
 
 
 def _flags(table: Table) -> list[int]:

@@ -8,49 +8,61 @@ from typing import Any, cast
 
 import numpy as np
 
-from compactilp.errors import InputError, file_error, shown
+from compactilp.errors import InputError, shown
+from compactilp.files import require_file
+from compactilp.formats.edge_weights import weighing_edges, with_edge_weights
 from compactilp.formats.graphs import GRAPH_FORMATS, read_graph
 from compactilp.formats.options import ReadOptions
 from compactilp.formats.vertex_files import read_vertex_weights
 from compactilp.structures.graph import Graph, number_densely
-from compactilp.structures.weights import Weights, exact_weights, integer_weights
+from compactilp.structures.weights import Weights, given_weights
 
 
 def graph_source(
-    source: Any, weight: Any, file_format: str | None, columns: Sequence[str | int] | None
+    source: Any,
+    weight: Any,
+    file_format: str | None,
+    columns: Sequence[str | int] | None,
+    on_edges: bool = False,
 ) -> Graph | Callable[[], Graph]:
     """Objects are copied now. For a file this gives its reader, so that a time limit can cover it."""
-    attribute = weight if isinstance(weight, str) else None
+    options = ReadOptions(file_format, weight if isinstance(weight, str) else None, columns, on_edges)
+    finish = with_edge_weights if on_edges else _with_weights
     if not isinstance(source, str | os.PathLike):
         if file_format is not None or columns is not None:
             raise InputError("format and columns apply to files only")
-        return _with_weights(_convert(source, attribute), weight)
+        return finish(_convert(source, options), weight)
     if file_format is not None and file_format not in GRAPH_FORMATS:
         raise InputError(f"unknown format {shown(file_format)}; choose from {', '.join(GRAPH_FORMATS)}")
-    if columns is not None and not _is_pair_of_columns(columns):
-        raise InputError("columns must be the source and the target: two names, or two numbers from 1")
-    if source != "-" and not os.path.exists(source):
-        raise file_error(os.fspath(source), None, "there is no such file")
-    return lambda: _with_weights(read_graph(source, ReadOptions(file_format, attribute, columns)), weight)
+    if columns is not None and not _are_columns(columns, 3 if on_edges else 2):
+        which = (
+            "the source, the target and perhaps the weight:" if on_edges else "the source and the target: two"
+        )
+        raise InputError(f"columns must be {which} names, or numbers from 1")
+    require_file(source)
+    return lambda: finish(read_graph(source, options), weight)
 
 
-def _is_pair_of_columns(columns: object) -> bool:
-    is_pair = isinstance(columns, list | tuple) and len(columns) == 2
-    return is_pair and all(isinstance(column, str | int) for column in cast(Sequence[object], columns))
+def _are_columns(columns: object, most: int) -> bool:
+    has_count = isinstance(columns, list | tuple) and 2 <= len(columns) <= most
+    return has_count and all(isinstance(column, str | int) for column in cast(Sequence[object], columns))
 
 
-def _convert(source: Any, attribute: str | None) -> Graph:
+def _convert(source: Any, options: ReadOptions) -> Graph:
     # An object cannot come from a library that is not loaded, so neither needs importing.
     networkx, sparse = sys.modules.get("networkx"), sys.modules.get("scipy.sparse")
     if networkx and isinstance(source, networkx.Graph):
-        return _from_networkx(source, attribute)
-    if attribute not in (None, "weight"):
-        raise InputError(f"only a NetworkX graph has attributes such as {shown(attribute)}")
+        return _from_networkx(source, options)
+    if options.weight not in (None, "weight"):
+        raise InputError(f"only a NetworkX graph has attributes such as {shown(options.weight)}")
     if sparse and sparse.issparse(source):
         if source.ndim != 2 or source.shape[0] != source.shape[1]:
             raise InputError(f"a graph's matrix is square, but this one has the shape {source.shape}")
         entries = source.tocoo() if source.format in ("csr", "csc", "coo") else _without_padding(source)
-        return Graph.of(range(source.shape[0]), np.column_stack([entries.row, entries.col]))
+        graph = Graph.of(range(source.shape[0]), np.column_stack([entries.row, entries.col]))
+        return weighing_edges(graph, entries.data) if options.edge_weight else graph
+    if options.on_edges and isinstance(source, np.ndarray) and source.shape[1:] == (3,):
+        source = _with_whole_ends(source)
     if isinstance(source, np.ndarray) and source.size:
         if source.ndim != 2 or source.shape[1] != 2:
             cause = f"an edge array has two columns, but this one has the shape {source.shape}"
@@ -62,7 +74,22 @@ def _convert(source: Any, attribute: str | None) -> Graph:
     if not isinstance(source, Iterable) or isinstance(source, Mapping | bytes):
         kinds = "a NetworkX graph, a SciPy sparse matrix, an array or list of edges, or a path"
         raise InputError(f"expected {kinds}, found {type(source).__name__}")
-    return _from_pairs(source)
+    return _from_triples(list(source), options) if options.on_edges else _from_pairs(source)
+
+
+def _with_whole_ends(triples: Any) -> list[Any]:
+    """An array with fractional weights holds its vertices as floats too."""
+    ends = triples[:, :2]
+    if triples.dtype.kind == "f" and (np.abs(ends) < 2**53).all() and (ends == np.rint(ends)).all():
+        ends = ends.astype(np.int64)
+    return [(*pair, weight) for pair, weight in zip(ends.tolist(), triples[:, 2], strict=True)]
+
+
+def _from_triples(edges: list[Any], options: ReadOptions) -> Graph:
+    if not edges or not all(isinstance(edge, tuple | list) and len(edge) == 3 for edge in edges):
+        return _from_pairs(edges)
+    graph = _from_pairs(edge[:2] for edge in edges)
+    return weighing_edges(graph, [edge[2] for edge in edges]) if options.edge_weight else graph
 
 
 def _without_padding(matrix: Any) -> Any:
@@ -72,16 +99,21 @@ def _without_padding(matrix: Any) -> Any:
     return entries
 
 
-def _from_networkx(source: Any, attribute: str | None) -> Graph:
-    labels = list(source)
+def _from_networkx(source: Any, options: ReadOptions) -> Graph:
+    labels, attribute = list(source), options.weight
     index = {label: vertex for vertex, label in enumerate(labels)}
-    ends = np.fromiter((index[end] for edge in source.edges() for end in edge), np.int32)
-    if attribute is not None and any(attribute in data for _, data in source.nodes(data=True)):
-        numbers = [number for _, number in source.nodes(data=attribute, default=1)]
-        return Graph.of(labels, ends, _weights_of(numbers, labels))
-    if attribute not in (None, "weight") and labels:
-        raise InputError(f"no node has the attribute {shown(attribute)}")
-    return Graph.of(labels, ends)
+    graph = Graph.of(labels, np.fromiter((index[end] for edge in source.edges() for end in edge), np.int32))
+    items, kind = (source.edges, "edge") if options.on_edges else (source.nodes, "node")
+    if attribute is not None and any(attribute in item[-1] for item in items(data=True)):
+        numbers = [item[-1] for item in items(data=attribute, default=1)]
+        return (
+            weighing_edges(graph, numbers)
+            if options.on_edges
+            else replace(graph, weights=_weights_of(numbers, labels))
+        )
+    if attribute not in (None, "weight") and len(items):
+        raise InputError(f"no {kind} has the attribute {shown(attribute)}")
+    return graph
 
 
 def _from_pairs(pairs: Iterable[Any]) -> Graph:
@@ -136,8 +168,4 @@ def _weights_of(numbers: Any, labels: Sequence[Hashable]) -> Weights:
     def blame(vertex: int, cause: str) -> InputError:
         return InputError(f"vertex {shown(labels[vertex])}: {cause}")
 
-    if hasattr(numbers, "mask") and np.ma.is_masked(numbers):
-        raise blame(int(numbers.mask.argmax()), "its weight is masked")
-    if isinstance(numbers, np.ndarray) and numbers.dtype.kind in "iub":
-        return integer_weights(np.asarray(numbers), blame)
-    return exact_weights(numbers, blame)
+    return given_weights(numbers, blame)

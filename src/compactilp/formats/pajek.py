@@ -10,7 +10,7 @@ from compactilp.formats.labels import names_or_ids
 from compactilp.formats.options import ReadOptions
 from compactilp.formats.table import Table
 from compactilp.formats.text import Text
-from compactilp.structures.arrays import Indices, first_repeat
+from compactilp.structures.arrays import Indices, Integers, first_repeat
 from compactilp.structures.graph import Graph
 
 
@@ -21,7 +21,7 @@ def read_pajek(text: Text, options: ReadOptions) -> Graph:
     if headings[:1] != [0]:
         raise table.error(0, "expected '*Vertices' and their number")
     labels: Sequence[Hashable] | None = None
-    blocks = [np.empty((0, 2), np.int32)]
+    blocks = [np.empty((0, 4), np.int32)]
     for heading, end in pairwise([*headings, len(table)]):
         title, rows = table.row(heading)[0], range(heading + 1, end)
         section = title[1:].lower()
@@ -37,7 +37,9 @@ def read_pajek(text: Text, options: ReadOptions) -> Graph:
             )
     if labels is None:
         raise table.cut_short("before '*Vertices'")
-    return Graph.of(labels, np.concatenate(blocks))
+    edges = np.concatenate(blocks)
+    lengths = table.weights(edges[:, 2], edges[:, 3]) if options.edge_weight else None
+    return Graph.of(labels, edges[:, :2], edge_weights=lengths)
 
 
 def _labels(table: Table, rows: range, size: int) -> Sequence[Hashable]:
@@ -50,9 +52,18 @@ def _labels(table: Table, rows: range, size: int) -> Sequence[Hashable]:
     return names_or_ids(names, [str(number) for number in range(1, size + 1)])
 
 
+def _edges(ends: Indices, codes: Integers | int, rows: Integers) -> Indices:
+    """For each edge: its ends, the code of its weight, and its row."""
+    return np.column_stack([ends, np.broadcast_to(codes, len(ends)), rows]).astype(np.int32)
+
+
 def _pairs(table: Table, rows: range, size: int) -> Indices:
     table.require_width(rows, 2, None, "an edge's two ends")
-    return table.vertices(table.columns(rows, 0, 2), rows, size)
+    numbers = np.arange(rows.start, rows.stop)
+    codes = np.ones(len(rows), np.int32)  # Pajek's default weight
+    wide = table.widths[numbers] > 2
+    codes[wide] = table.fields[table.starts[numbers[wide]] + 2]
+    return _edges(table.vertices(table.columns(rows, 0, 2), rows, size), codes, numbers)
 
 
 def _lists(table: Table, rows: range, size: int) -> Indices:
@@ -61,7 +72,7 @@ def _lists(table: Table, rows: range, size: int) -> Indices:
     vertices = table.vertices(table.fields[first : table.starts[rows.stop]], sources, size)
     owners = table.starts[sources] - first
     is_head = owners != np.arange(len(vertices))
-    return np.column_stack([vertices[owners[is_head]], vertices[is_head]])
+    return _edges(np.column_stack([vertices[owners[is_head]], vertices[is_head]]), 1, sources[is_head])
 
 
 def _matrix(table: Table, rows: range, size: int) -> Indices:
@@ -69,7 +80,8 @@ def _matrix(table: Table, rows: range, size: int) -> Indices:
     table.require_count(rows, size, "matrix rows")
     codes = table.fields[table.starts[rows.start] : table.starts[rows.stop]]
     entries = table.weights(codes, np.repeat(np.arange(rows.start, rows.stop), size)).values
-    return np.argwhere(entries.reshape(size, size) != 0).astype(np.int32)
+    ends = np.argwhere(entries.reshape(size, size) != 0).astype(np.int32)
+    return _edges(ends, codes[entries != 0], rows.start + ends[:, 0])
 
 
 _EDGE_SECTIONS = {"edges": _pairs, "arcs": _pairs, "edgeslist": _lists, "arcslist": _lists, "matrix": _matrix}

@@ -21,7 +21,7 @@ def read_paper(table: Table, options: ReadOptions) -> Graph:
     rows = np.repeat(np.arange(edge_rows.stop, len(table)), np.diff(table.starts[edge_rows.stop :]))
     table.require_count(rows, size, "vertex weights")
     codes = table.fields[table.starts[edge_rows.stop] :]
-    return Graph.of(range(size), edges, table.weights(codes, rows) if options.weight else None)
+    return Graph.of(range(size), edges, table.weights(codes, rows) if options.vertex_weight else None)
 
 
 def paper_lines(graph: Graph) -> Iterator[str]:

@@ -3,13 +3,13 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from compactilp.errors import InputError, shown
 from compactilp.exact import decimal_text, exact_ratio
 from compactilp.files import FilePath
+from compactilp.formats.json_file import parse_json
 from compactilp.formats.text import read_text
 from compactilp.result import Result
 
@@ -19,10 +19,20 @@ FORMAT = 1
 def json_object(members: Mapping[str, Any]) -> str:
     """One line of JSON, in which a fraction keeps all its digits."""
 
-    def encode(value: Any) -> str:
-        return decimal_text(value) if isinstance(value, Fraction) else json.dumps(value)
+    return _encoded(members)
 
-    return "{" + ", ".join(f'"{name}": {encode(value)}' for name, value in members.items()) + "}"
+
+def _encoded(value: Any) -> str:
+    if isinstance(value, Fraction):
+        return decimal_text(value)
+    if isinstance(value, Mapping):
+        return (
+            "{" + ", ".join(f"{json.dumps(str(key))}: {_encoded(item)}" for key, item in value.items()) + "}"
+        )
+    try:
+        return json.dumps(value)
+    except TypeError:
+        return "[" + ", ".join(map(_encoded, value)) + "]" if isinstance(value, list | tuple) else str(value)
 
 
 def result_json(result: Result, solution_key: str) -> str:
@@ -37,7 +47,8 @@ def result_json(result: Result, solution_key: str) -> str:
         "method": result.method,
         "seconds": round(result.seconds, 6),
     }
-    return json_object(members | ({"model": result.model} if result.model else {}))
+    optional = {"model": result.model, "reason": result.reason}
+    return json_object(members | {name: value for name, value in optional.items() if value})
 
 
 @dataclass(frozen=True)
@@ -55,12 +66,7 @@ class SavedSolution:
 def read_solution(path: FilePath, problem: str, solution_key: str) -> SavedSolution:
     """Reads a saved result, or only its `solution` object, or only the value inside that."""
     text = read_text(path)
-    try:
-        saved = json.loads(text.data, parse_float=Decimal)
-    except json.JSONDecodeError as error:
-        raise text.error(error.lineno, f"this is not the JSON that solve saves: {error.msg}") from None
-    except (RecursionError, ValueError, ArithmeticError):
-        raise text.error(1, "this JSON nests too deeply or holds too long a number") from None
+    saved = parse_json(text, "the JSON that solve saves")
     if isinstance(saved, list):
         saved = {solution_key: saved}
     if not isinstance(saved, dict):
@@ -74,8 +80,8 @@ def read_solution(path: FilePath, problem: str, solution_key: str) -> SavedSolut
     solution = saved.get("solution", saved)
     if solution is None:
         return SavedSolution(None, None)
-    if not isinstance(solution, dict) or not isinstance(solution.get(solution_key), list):
-        raise text.error(1, f'expected a list under "{solution_key}" in the solution')
+    if not isinstance(solution, dict) or not isinstance(solution.get(solution_key), list | dict):
+        raise text.error(1, f'expected a list or an object under "{solution_key}" in the solution')
     try:
         claimed = None if saved.get("objective") is None else Fraction(*exact_ratio(saved["objective"]))
     except InputError as error:

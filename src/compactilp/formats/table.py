@@ -13,7 +13,7 @@ from compactilp.formats.text import Text
 from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Indices, Integers, first_true
 from compactilp.structures.graph import MOST_VERTICES, number_densely
-from compactilp.structures.weights import Weights, exact_weights, integer_weights
+from compactilp.structures.weights import Blame, Weights, exact_weights, integer_weights
 
 Rows = range | Integers
 
@@ -64,7 +64,11 @@ class Table:
         return np.diff(self.starts)
 
     def line(self, row: int) -> int:
-        return self._first_line + row + int(np.searchsorted(self._skipped_before, row, "right"))
+        return int(self.lines(np.array(row)))
+
+    def lines(self, rows: Integers) -> Integers:
+        lines: Integers = self._first_line + rows + np.searchsorted(self._skipped_before, rows, "right")
+        return lines
 
     def error(self, row: Any, cause: str) -> InputError:
         return self.text.error(self.line(int(row)), cause)
@@ -118,7 +122,9 @@ class Table:
     def vertex_count(self, row: int, column: int) -> int:
         return self.count(row, column, "vertices", MOST_VERTICES)
 
-    def vertices(self, codes: Integers, rows: Rows, size: int, base: int = 1) -> Indices:
+    def vertices(
+        self, codes: Integers, rows: Rows, size: int, base: int = 1, noun: str = "vertex"
+    ) -> Indices:
         """Vertex numbers that count from `base`, as indices. `codes[i]` comes from `rows[i]`."""
         if codes.size == 0:
             return codes
@@ -132,7 +138,7 @@ class Table:
         if lowest < base or numbers.max() >= size + base:
             at = np.unravel_index(((numbers < base) | (numbers >= size + base)).argmax(), codes.shape)
             known = f"they run from {base} to {size + base - 1}" if size else "the header announces none"
-            raise self.error(rows[int(at[0])], f"there is no vertex {shown(self.word(codes[at]))}: {known}")
+            raise self.error(rows[int(at[0])], f"there is no {noun} {shown(self.word(codes[at]))}: {known}")
         return (numbers - base if base else numbers).astype(np.int32, copy=False)
 
     def weights(self, codes: Integers, rows: Rows) -> Weights:
@@ -144,24 +150,42 @@ class Table:
         def blame(index: int, cause: str) -> InputError:
             return self.error(rows[int((places == index).argmax())], cause)
 
-        numbers: list[Any] = [code if code >= 0 else self.words[~code] for code in distinct.tolist()]
-        with_comma = [
-            i for i, word in enumerate(numbers) if isinstance(word, str) and _DECIMAL_COMMA.fullmatch(word)
-        ]
-        has_point = any(isinstance(word, str) and "." in word for word in numbers)
-        if with_comma and (has_point or all(_THOUSANDS.fullmatch(numbers[i]) for i in with_comma)):
-            word = numbers[with_comma[0]]
-            cause = f"the comma in {shown(word)} may mark decimals or thousands; use a decimal point alone"
-            raise blame(with_comma[0], cause)
-        for i in with_comma:
-            numbers[i] = numbers[i].replace(",", ".")
+        numbers = with_decimal_points(
+            [code if code >= 0 else self.words[~code] for code in distinct.tolist()], blame
+        )
         return exact_weights(numbers, blame).take(places)
+
+    def weights_in(self, rows: Integers, columns: Integers | int) -> Weights | None:
+        """The weight in a column of each row; None if no row reaches that far."""
+        has_weight = self.widths[rows] > columns
+        if not has_weight.any():
+            return None
+        if (bare := first_true(~has_weight)) is not None:
+            raise self.error(
+                rows[bare], "this edge has no weight, but others have; give all one, or use --unweighted"
+            )
+        return self.weights(self.fields[self.starts[rows] + columns], rows)
 
     def require_count(self, rows: Rows, announced: int, what: str) -> None:
         if len(rows) < announced:
             raise self.cut_short(f"after {len(rows):,} of the {announced:,} {what} that its header announces")
         if len(rows) > announced:
             raise self.error(rows[announced], f"more {what} than the {announced:,} that the header announces")
+
+
+def with_decimal_points(numbers: list[Any], blame: Blame) -> list[Any]:
+    """The numbers of one column, with each decimal comma as a point."""
+    with_comma = [
+        i for i, word in enumerate(numbers) if isinstance(word, str) and _DECIMAL_COMMA.fullmatch(word)
+    ]
+    has_point = with_comma and any(isinstance(word, str) and "." in word for word in numbers)
+    if with_comma and (has_point or all(_THOUSANDS.fullmatch(numbers[i]) for i in with_comma)):
+        word = numbers[with_comma[0]]
+        cause = f"the comma in {shown(word)} may mark decimals or thousands; use a decimal point alone"
+        raise blame(with_comma[0], cause)
+    for i in with_comma:
+        numbers[i] = numbers[i].replace(",", ".")
+    return numbers
 
 
 def _as_index(rows: Rows) -> slice | Integers:

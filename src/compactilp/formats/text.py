@@ -39,9 +39,10 @@ class Text:
 
 def read_text(path: FilePath) -> Text:
     """Reads a file, or standard input for `-`."""
-    name = "standard input" if path == "-" else os.fspath(path)
+    is_piped = os.fspath(path) == "-"
+    name = "standard input" if is_piped else os.fspath(path)
     try:
-        data = _read_standard_input(name) if path == "-" else _read_file(name)
+        data = _read_standard_input(name) if is_piped else _read_file(name)
     except OSError as error:
         raise file_error(name, None, f"cannot be read: {error.strerror or error}") from None
     data = _to_utf8(name, _decompress(name, data))

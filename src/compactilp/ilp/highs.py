@@ -46,10 +46,8 @@ def solve(request: Request, report: Callable[[Report], None], should_stop: Calla
     highs.run()
 
     status, info = highs.getModelStatus(), highs.getInfo()
-    # Costs and columns are non-negative, so "unbounded or infeasible" can only mean the latter.
-    if status == _Status.kInfeasible or (
-        status == _Status.kUnboundedOrInfeasible and program.cost.min() >= 0
-    ):
+    is_bounded = bool(((program.cost >= 0) | np.isfinite(program.box())).all())
+    if status == _Status.kInfeasible or (status == _Status.kUnboundedOrInfeasible and is_bounded):
         return Report(bound=math.inf, final=True)
     if status != _Status.kOptimal and status not in _CUT_OFF:
         return Report(
@@ -60,6 +58,10 @@ def solve(request: Request, report: Callable[[Report], None], should_stop: Calla
     )  # it returns a vector regardless
     solution = highs.getSolution()
     point = np.array(solution.col_value) if has_point else None
+    if not is_mip and not program.is_whole:
+        return Report(
+            point, info.objective_function_value / scale if status == _Status.kOptimal else None, final=True
+        )
     if not is_mip:
         return Report(
             point, duals=np.array(solution.row_dual) / scale if solution.dual_valid else None, final=True
@@ -78,15 +80,15 @@ def _cost_scale(program: Program) -> float:
 def _options(request: Request, scale: float) -> dict[str, Any]:
     # A column may be this far from whole; times the largest coefficient, that must stay well below 1.
     tolerance = min(1e-6, max(1e-9, 0.01 / max(1, request.program.rows.max_coefficient())))
-    rows = request.program.rows
+    rows, is_whole = request.program.rows, request.program.is_whole
     # The heuristic that finds a first point takes longer than the whole solve when rows are long.
     jump = request.start is None and len(rows.values) <= 200 * len(rows)
     return {
         "mip_heuristic_run_feasibility_jump": jump,
         "output_flag": False,
         "mip_rel_gap": 0.0,
-        "mip_abs_gap": 0.25 * scale,
-        "mip_feasibility_tolerance": tolerance,
+        "mip_abs_gap": (0.25 if is_whole else 1e-7) * scale,
+        "mip_feasibility_tolerance": tolerance if is_whole else 1e-8,
         "time_limit": max(request.seconds, 0.0),
         "threads": request.threads,
         "random_seed": request.seed % 2**31,
@@ -97,6 +99,12 @@ def _load(highs: Any, program: Program, scale: float) -> None:
     rows, columns = program.rows, len(program.cost)
     if len(rows.values) >= 2**31:
         raise CompactILPError("the model has more nonzeros than HiGHS can count")
+    values, limits = rows.values.astype(np.float64), rows.limits()
+    if not program.is_whole:  # its rows were scaled up to make their decimals whole
+        largest = np.ones(len(rows))
+        np.maximum.at(largest, rows.owners(), np.abs(values))
+        scales = 2.0 ** -np.maximum(0, np.frexp(largest)[1] - 10)
+        values, limits = values * scales[rows.owners()], (limits[0] * scales, limits[1] * scales)
     status = highs.passModel(
         columns,
         len(rows),
@@ -107,10 +115,10 @@ def _load(highs: Any, program: Program, scale: float) -> None:
         program.cost.astype(np.float64) * scale,
         np.zeros(columns),
         program.upper,
-        *rows.limits(),
+        *limits,
         rows.starts.astype(np.int32),
         rows.columns,
-        rows.values.astype(np.float64),
+        values,
         program.integer.astype(np.int32),
     )
     _require(status, "the model")

@@ -17,13 +17,12 @@ _LINE_WIDTH = 200  # readers limit a line's length
 
 def lp_lines(program: Program, unit: Fraction, names: list[str]) -> Iterator[str]:
     rows = program.rows
-    yield "Minimize\n objective:"
+    yield f"{'Maximize' if unit < 0 else 'Minimize'}\n objective:"
     # Every column is listed here, even at no cost, because readers number columns as they meet them.
-    yield from _terms(
-        np.arange(len(names)), program.cost, names, cache(lambda cost: decimal_text(cost * unit))
-    )
-    if program.offset:
-        yield f" {'-' if program.offset < 0 else '+'} {decimal_text(abs(program.offset) * unit)}"
+    costs = program.cost if unit > 0 else -program.cost
+    yield from _terms(np.arange(len(names)), costs, names, cache(lambda cost: decimal_text(cost * abs(unit))))
+    if offset := program.offset * unit:
+        yield f" {'-' if offset < 0 else '+'} {decimal_text(abs(offset))}"
     yield "\nSubject To\n"
     spans = pairwise(rows.starts.tolist())
     for row, ((first, end), sense, side) in enumerate(

@@ -7,6 +7,7 @@ from compactilp.ilp.program import Floats, Program
 
 @dataclass(frozen=True)
 class Request:
+    back_end: str
     program: Program
     start: Floats | None
     seconds: float

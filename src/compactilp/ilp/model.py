@@ -24,12 +24,12 @@ _WRITERS = {".mps": mps_lines, ".lp": lp_lines}
 class Model:
     """An integer program to inspect, export or give to a solver. A problem's `model` builds it.
 
-    It minimises over non-negative columns, and its objective is in the units of the input's weights.
+    Its columns are non-negative, and its objective is in the units of the input's weights.
     """
 
     _program: Program
     _parameter: int | None = None
-    _unit: Fraction = Fraction(1)
+    _unit: Fraction = Fraction(1)  # negative if the objective is maximised
     _labels: Callable[[], Sequence[object]] | None = None
 
     @property
@@ -64,6 +64,10 @@ class Model:
         return self._parameter
 
     @property
+    def maximises(self) -> bool:
+        return self._unit < 0
+
+    @property
     def column_names(self) -> list[str]:
         """The names that `write` uses, in the order of the columns."""
         return column_names(self._labels() if self._labels else range(self.columns))
@@ -87,7 +91,10 @@ class Model:
         return {name: getattr(self, name) for name in counts}
 
     def to_scipy(self) -> dict[str, Any]:
-        """The arguments of `scipy.optimize.milp`, in floating point. Add `offset` to its objective."""
+        """The arguments of `scipy.optimize.milp`, in floating point.
+
+        The objective is `offset` plus that function's minimum, or minus it if the model `maximises`.
+        """
         from scipy.optimize import Bounds, LinearConstraint
         from scipy.sparse import csr_array
 
@@ -95,7 +102,7 @@ class Model:
         parts = rows.values.astype(np.float64), rows.columns.copy(), rows.starts.copy()
         matrix = csr_array(parts, shape=(self.rows, self.columns))
         return {
-            "c": program.cost.astype(np.float64) * float(self._unit),
+            "c": program.cost.astype(np.float64) * float(abs(self._unit)),
             "integrality": program.integer.astype(np.int8),
             "bounds": Bounds(0, program.upper.copy()),
             "constraints": LinearConstraint(matrix, *rows.limits()),

@@ -14,7 +14,7 @@ _KINDS = {Sense.AT_MOST: "L", Sense.EQUAL: "E", Sense.AT_LEAST: "G"}
 
 def mps_lines(program: Program, unit: Fraction, names: list[str]) -> Iterator[str]:
     rows = program.rows
-    yield "NAME compactilp\nROWS\n N objective\n"
+    yield "NAME compactilp\n" + ("OBJSENSE\n MAX\n" if unit < 0 else "") + "ROWS\n N objective\n"
     yield from (f" {_KINDS[sense]} r{row}\n" for row, sense in enumerate(rows.senses.tolist()))
     yield "COLUMNS\n"
     yield from _columns(program, unit, names)
@@ -34,7 +34,7 @@ def mps_lines(program: Program, unit: Fraction, names: list[str]) -> Iterator[st
 def _columns(program: Program, unit: Fraction, names: list[str]) -> Iterator[str]:
     rows = program.rows
     order = np.argsort(rows.columns, kind="stable")
-    row_of = np.repeat(np.arange(len(rows), dtype=np.int32), np.diff(rows.starts))[order]
+    row_of = rows.owners()[order]
     values = rows.values[order]
     ends = np.cumsum(np.bincount(rows.columns, minlength=len(names))).tolist()
     cost_text = cache(lambda cost: decimal_text(cost * unit))

@@ -1,7 +1,7 @@
 """The arrays of an integer program. Every number in them is an exact integer."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from itertools import chain
 from typing import Any
@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compactilp.structures.arrays import Indices, Integers, Mask
+from compactilp.structures.arrays import Indices, Integers, Mask, magnitude
 
 Floats = NDArray[np.float64]
+
+_ROOMY = 2**60
 
 
 class Sense(IntEnum):
@@ -57,19 +59,39 @@ class Rows:
     def __len__(self) -> int:
         return len(self.sides)
 
-    def __add__(self, other: "Rows") -> "Rows":
-        if len(other) == 0:
-            return self
+    @staticmethod
+    def joined(parts: Sequence["Rows"]) -> "Rows":
+        filled = [part for part in parts if len(part)] or [Rows.sums([], Sense.EQUAL, 0)]
+        if len(filled) == 1:
+            return filled[0]
+        shifts = np.cumsum([0] + [len(part.values) for part in filled[:-1]])
         return Rows(
-            np.concatenate([self.starts, other.starts[1:] + self.starts[-1]]),
-            np.concatenate([self.columns, other.columns]),
-            np.concatenate([self.values, other.values]),
-            np.concatenate([self.senses, other.senses]),
-            np.concatenate([self.sides, other.sides]),
+            np.concatenate(
+                [[0], *(part.starts[1:] + shift for part, shift in zip(filled, shifts, strict=True))]
+            ),
+            np.concatenate([part.columns for part in filled]),
+            np.concatenate([part.values for part in filled]),
+            np.concatenate([part.senses for part in filled]),
+            np.concatenate([part.sides for part in filled]),
         )
 
+    def __add__(self, other: "Rows") -> "Rows":
+        return Rows.joined([self, other])
+
     def max_coefficient(self) -> int:
-        return max(int(self.values.max(initial=0)), -int(self.values.min(initial=0)))
+        return magnitude(self.values)
+
+    def owners(self) -> Indices:
+        """The row of each entry."""
+        return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.starts))
+
+    def excesses(self, point: Integers) -> Integers:
+        """Each row's left side minus its right side, exactly."""
+        used = np.flatnonzero((point != 0)[self.columns])
+        excesses = -self.sides.astype(object)
+        products = self.values[used].astype(object) * point[self.columns[used]].astype(object)
+        np.add.at(excesses, np.searchsorted(self.starts, used, "right") - 1, products)
+        return excesses
 
     def limits(self) -> tuple[Floats, Floats]:
         """Each row's lower and upper limit, as solvers take them."""
@@ -84,10 +106,20 @@ def _integers(numbers: Any, count: int) -> Integers:
 
 
 @dataclass(frozen=True)
+class Constraints:
+    """What a constraint solver takes beside plain rows."""
+
+    tables: list[tuple[list[int], Integers]]  # columns, and the rows of values that they may take together
+    distinct: list[list[tuple[int, int]]]  # lists of (column, shift), whose sums all differ
+    guards: dict[int, tuple[int, int]]  # a row that need hold only if a 0/1 column has a value
+
+
+@dataclass(frozen=True)
 class Program:
     """Minimise `cost @ x + offset` over `0 <= x <= upper`, subject to `rows`.
 
-    Unless `integer` is all false, the optimum must be a whole number.
+    With `is_whole`, some optimum is whole in every column, or else `integer` is all false and the program
+    is the relaxation of such a one.
     """
 
     cost: Integers
@@ -95,3 +127,37 @@ class Program:
     integer: Mask
     rows: Rows
     offset: int = 0
+    implied_upper: Floats | None = None  # bounds that some optimum keeps, for a solver that needs them
+    constraints: Constraints | None = None
+    is_whole: bool = True
+
+    def without_cost(self) -> "Program":
+        return replace(self, cost=np.zeros(len(self.cost), np.int64), offset=0)
+
+    def within(self, limit: int | None) -> "Program":
+        """The feasibility form, in which the objective is a row. For costs from 0 up, and columns up to 1."""
+        if limit is None:
+            return self
+        side = max(-1, min(limit - self.offset, int(self.cost.sum())))
+        return replace(self.without_cost(), rows=self.rows + Rows.dense(self.cost, Sense.AT_MOST, side))
+
+    def box(self) -> Floats:
+        return self.upper if self.implied_upper is None else np.minimum(self.upper, self.implied_upper)
+
+    def admits(self, point: Integers) -> bool:
+        """Whether a whole point is feasible, in exact arithmetic."""
+        signs = np.sign(self.rows.excesses(point))
+        in_box = (point >= 0).all() and (point.astype(object) <= self.upper.astype(object)).all()
+        return bool(in_box and ((signs == 0) | (signs == self.rows.senses)).all())
+
+    def fits_64_bits(self) -> bool:
+        """Whether no sum can overflow in a solver that computes in integers."""
+        box, rows = np.maximum(self.box(), 1), self.rows
+        shifts = (
+            [shift for terms in self.constraints.distinct for _, shift in terms] if self.constraints else []
+        )
+        largest = max(magnitude(self.cost), rows.max_coefficient(), magnitude(rows.sides), *map(abs, shifts))
+        if largest >= _ROOMY or box.sum() >= _ROOMY:
+            return False
+        sums = np.bincount(rows.owners(), np.abs(rows.values).astype(np.float64) * box[rows.columns])
+        return bool(max(sums.max(initial=0), np.abs(self.cost).astype(np.float64) @ box) < _ROOMY)

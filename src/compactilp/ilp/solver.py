@@ -1,5 +1,6 @@
 """Runs a back end for one solve, and decides how much of what it says can be believed."""
 
+import importlib.util
 import math
 import threading
 import time
@@ -9,22 +10,25 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from compactilp.errors import warn
+from compactilp.errors import InputError, warn
 from compactilp.ilp.duality import dual_bound
 from compactilp.ilp.messages import Report, Request
-from compactilp.ilp.program import Floats, Program
+from compactilp.ilp.program import Floats, Program, Sense
 from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.arrays import exact_sum
+from compactilp.structures.arrays import Integers, exact_sum, magnitude
 
 if TYPE_CHECKING:
     from compactilp.ilp.worker import Worker
 
-BACK_ENDS = ("highs",)
+# Each back end, with the module that it needs and the extra that brings it.
+_NEEDS = {"highs": None, "cpsat": ("ortools", "ortools")}
+BACK_ENDS = tuple(_NEEDS)
 
 # Up to here the solver heeds a stop request quickly, so it can run in this process.
 _SMALL_NONZEROS = 20_000
 # Past this, a row can be off by a whole unit within the solver's tolerances.
 TRUSTED_COEFFICIENT = 10**7
+_TRUSTED_EQUATION_SIDE = 10**9
 # A floating-point bound is lowered by this much before it is rounded up to a whole number.
 _ABSOLUTE_DOUBT = Fraction(1, 2)
 _RELATIVE_DOUBT = Fraction(1, 10**12)  # of the sum of the costs
@@ -32,7 +36,11 @@ _RELATIVE_DOUBT = Fraction(1, 10**12)  # of the sum of the costs
 
 class Solver:
     def __init__(self, back_end: str, deadline: float, threads: int, seed: int) -> None:
-        self._back_end, self._deadline, self._threads, self._seed = back_end, deadline, threads, seed
+        if (needs := _NEEDS[back_end]) and importlib.util.find_spec(needs[0]) is None:
+            raise InputError(
+                f"the solver {back_end} is not installed; run: pip install 'compactilp[{needs[1]}]'"
+            )
+        self.back_end, self._deadline, self._threads, self._seed = back_end, deadline, threads, seed
         self._worker: Worker | None = None
         self._lock = threading.Lock()
 
@@ -44,20 +52,8 @@ class Solver:
         start: Floats | None = None,
     ) -> bool:
         """Passes on each point, unchecked, and each whole-number bound. False if proved infeasible."""
-        if len(program.cost) == 0:  # HiGHS calls every such model optimal
-            lower, upper = program.rows.limits()
-            if (lower > 0).any() or (upper < 0).any():
-                return False
-            on_point(np.zeros(0))
-            on_bound(program.offset)
-            return True
-        trusted = program.rows.max_coefficient() <= TRUSTED_COEFFICIENT
-        if not trusted:
-            warn(
-                f"the model has coefficients above {TRUSTED_COEFFICIENT:,}, "
-                "so the solver's proofs are not used"
-            )
-
+        is_exact = self.back_end == "cpsat" and program.is_whole and program.integer.any()
+        trusted = is_exact or not program.is_whole or _is_within_tolerances(program)
         doubt = _ABSOLUTE_DOUBT + _RELATIVE_DOUBT * exact_sum(np.abs(program.cost))
 
         def pass_on(news: Report) -> None:
@@ -66,27 +62,50 @@ class Solver:
             if news.duals is not None and (exact := dual_bound(program, news.duals)) is not None:
                 on_bound(exact + program.offset)
             if trusted and news.bound is not None and math.isfinite(news.bound):
-                on_bound(math.ceil(Fraction(news.bound) - doubt) + program.offset)
+                bound = Fraction(news.bound)
+                on_bound(math.ceil(bound - doubt - _RELATIVE_DOUBT * abs(bound)) + program.offset)
 
-        final = self._run(
-            Request(program, start, self._deadline - time.monotonic(), self._threads, self._seed), pass_on
-        )
+        return self._ask(program, start, pass_on) or not trusted
+
+    def solve_approximately(
+        self, program: Program, on_point: Callable[[Floats], None], on_bound: Callable[[float], None]
+    ) -> bool:
+        """For a program that is not whole: the bounds are the solver's own, and leave out the offset."""
+
+        def pass_on(news: Report) -> None:
+            if news.point is not None:
+                on_point(news.point)
+            if news.bound is not None and math.isfinite(news.bound):
+                on_bound(news.bound)
+
+        return self._ask(program, None, pass_on)
+
+    def _ask(self, program: Program, start: Floats | None, pass_on: Callable[[Report], None]) -> bool:
+        if len(program.cost) == 0:  # HiGHS calls every such model optimal
+            is_feasible = program.admits(np.zeros(0, np.int64))
+            final = Report(np.zeros(0), 0.0) if is_feasible else Report(bound=math.inf)
+        else:
+            # CP-SAT has no continuous columns, and a linear program is wanted for its duals.
+            back_end = self.back_end if program.is_whole and program.integer.any() else "highs"
+            seconds = self._deadline - time.monotonic()
+            final = self._run(Request(back_end, program, start, seconds, self._threads, self._seed), pass_on)
         pass_on(final)
         check_stop()
         if final.failure:
             warn(f"{final.failure}; the result is the best found until then")
-        return not (trusted and final.bound == math.inf)
+        return final.bound != math.inf
 
     def _run(self, request: Request, report: Callable[[Report], None]) -> Report:
         from compactilp.ilp.worker import Worker, solve_here
 
         # HiGHS ties a pool of threads to the thread that calls it. Only a process ends one for sure.
-        if len(request.program.rows.values) <= _SMALL_NONZEROS and self._threads == 1:
+        is_small = len(request.program.rows.values) <= _SMALL_NONZEROS
+        if request.back_end == "highs" and is_small and self._threads == 1:
             stop = stop_flag()
-            return solve_here(self._back_end, request, report, lambda: stop.requested)
+            return solve_here(request, report, lambda: stop.requested)
         with self._lock:
             check_stop()
-            self._worker = self._worker or Worker(self._back_end)
+            self._worker = self._worker or Worker()
         final = self._worker.solve(request, report)
         if final.failure:
             self.close()
@@ -103,3 +122,20 @@ class Solver:
             worker, self._worker = self._worker, None
         if worker is not None:
             worker.close()
+
+
+def fits_a_row(costs: Integers) -> bool:
+    """Whether an objective's coefficients are small enough for a solver to keep it as a row."""
+    return magnitude(costs) <= TRUSTED_COEFFICIENT // 100
+
+
+def _is_within_tolerances(program: Program) -> bool:
+    rows = program.rows
+    if rows.max_coefficient() > TRUSTED_COEFFICIENT:
+        excess = f"coefficients above {TRUSTED_COEFFICIENT:,}"
+    elif magnitude(rows.sides[rows.senses == Sense.EQUAL]) > _TRUSTED_EQUATION_SIDE:
+        excess = f"equations with sides above {_TRUSTED_EQUATION_SIDE:,}"
+    else:
+        return True
+    warn(f"the model has {excess}, so the solver's proofs are not used")
+    return False

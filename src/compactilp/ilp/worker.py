@@ -18,17 +18,16 @@ from typing import BinaryIO, cast
 from compactilp.ilp.messages import Report, Request
 
 
-def solve_here(
-    back_end: str, request: Request, report: Callable[[Report], None], should_stop: Callable[[], bool]
-) -> Report:
-    final: Report = importlib.import_module(f"compactilp.ilp.{back_end}").solve(request, report, should_stop)
+def solve_here(request: Request, report: Callable[[Report], None], should_stop: Callable[[], bool]) -> Report:
+    back_end = importlib.import_module(f"compactilp.ilp.{request.back_end}")
+    final: Report = back_end.solve(request, report, should_stop)
     return final
 
 
 class Worker:
-    def __init__(self, back_end: str) -> None:
+    def __init__(self) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, back_end],
+            [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -62,7 +61,7 @@ class Worker:
                     pipe.close()
 
 
-def _serve(back_end: str) -> None:
+def _serve() -> None:
     reports = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints must not reach the pipe
     requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
@@ -75,7 +74,7 @@ def _serve(back_end: str) -> None:
     while True:
         request = requests.get()
         try:
-            report(solve_here(back_end, request, report, lambda: False))
+            report(solve_here(request, report, lambda: False))
         except Exception as error:
             report(Report(final=True, failure=f"the solver failed: {error or type(error).__name__}"))
 
@@ -90,4 +89,4 @@ def _listen(stream: BinaryIO, requests: "queue.SimpleQueue[Request]") -> None:
 
 
 if __name__ == "__main__":
-    _serve(sys.argv[1])
+    _serve()

@@ -9,9 +9,9 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from compactilp.errors import InputError, shown
+from compactilp.errors import InputError, TooLarge, shown
 from compactilp.exact import Number, exact_ratio
 from compactilp.ilp.model import Model
 from compactilp.ilp.program import Floats
@@ -33,11 +33,16 @@ class Formulation(Generic[Answer]):
     decode: Callable[[Floats], Answer]
 
 
+class Limit(NamedTuple):
+    value: Fraction
+    is_lower: bool
+
+
 class Problem(ABC, Generic[Instance, Answer]):
     """A problem supplies the underscored hooks, and gets the time limit, checks and results from here."""
 
-    _name: ClassVar[str]
-    _models: ClassVar[tuple[str, ...]]
+    _name: str
+    _models: tuple[str, ...]
 
     def __init__(self, source: Instance | Callable[[], Instance]) -> None:
         self._source = source  # a function until the input has been read
@@ -54,34 +59,42 @@ class Problem(ABC, Generic[Instance, Answer]):
         threads: int = 1,
         seed: int = 0,
         progress: bool | Listener = False,
+        size_limit: int | None = None,
     ) -> Result:
-        """Finds a best solution, or with `at_most` any solution within that value.
+        """Finds a best solution; or with `at_most` or `at_least`, any solution within that value.
 
         It returns within a second of `time_limit`, which includes reading a file, with the best solution
         and bound so far. Ctrl-C does the same, and sets the result's `interrupted`.
 
         `progress` is True for a live line on a terminal, or a function that is given a `Progress` about
         ten times a second. With one thread and one seed, a solve that finishes repeats its answer.
+        `size_limit` is the most nonzeros that a model may have.
         """
-        _require_choice("method", method, ("auto", *self._models))
-        _require_choice("solver", solver, BACK_ENDS)
+        require_choice("method", method, ("auto", *self._models))
+        require_choice("solver", solver, BACK_ENDS)
         limit = self._limit(at_most, at_least)
         run: Run[Answer] = Run(
             solver,
             _seconds(time_limit),
-            _whole("threads", threads, 1, 1024),
-            _whole("seed", seed, 0, 2**64 - 1),
+            whole_number("threads", threads, 1, 1024),
+            whole_number("seed", seed, 0, 2**64 - 1),
+            checked_size_limit(size_limit),
         )
 
         def begin() -> bool:
             instance = self._instance()
-            run.begin(lambda answer: self._check(instance, answer), self._unit(instance), limit)
+            scaled = self._scaled(instance, limit)
+            run.begin(lambda answer: self._check(instance, answer), self._unit(instance), scaled)
+            if (floor := self._floor(instance)) is not None:
+                run.tighten(floor)
             return method == "auto" and self._settle(instance, run)
 
         def finish() -> None:
             check_stop()
             with closing(run.solver):
-                if method == "auto":
+                if (reason := self._obstacle(self._instance())) is not None:
+                    run.refute(reason)
+                elif method == "auto":
                     self._search(self._instance(), run)
                 else:
                     self._solve_model(self._instance(), method, run)
@@ -105,13 +118,19 @@ class Problem(ABC, Generic[Instance, Answer]):
         return answer if isinstance(answer, Verdict) else self._check(instance, answer)
 
     def model(
-        self, method: str = "compact", *, at_most: Number | None = None, at_least: Number | None = None
+        self,
+        method: str = "compact",
+        *,
+        at_most: Number | None = None,
+        at_least: Number | None = None,
+        size_limit: int | None = None,
     ) -> Model:
-        """Builds the ILP. With `at_most`, the objective becomes a row and any feasible point will do."""
-        _require_choice("model", method, self._models)
+        """Builds the ILP. With a limit, the objective becomes a row and any feasible point will do."""
+        require_choice("model", method, self._models)
         limit, instance = self._limit(at_most, at_least), self._instance()
-        scaled = None if limit is None else math.floor(limit / self._unit(instance))
-        return self._formulate(instance, method, scaled).model
+        return self._build(
+            instance, method, self._scaled(instance, limit), checked_size_limit(size_limit)
+        ).model
 
     def _instance(self) -> Instance:
         with self._loading:
@@ -119,28 +138,49 @@ class Problem(ABC, Generic[Instance, Answer]):
                 self._source = self._source()
             return self._source
 
-    def _limit(self, at_most: Number | None, at_least: Number | None) -> Fraction | None:
-        if at_least is not None:
+    def _limit(self, at_most: Number | None, at_least: Number | None) -> Limit | None:
+        if at_most is not None and at_least is not None:
+            raise InputError("give an upper limit (at most) or a lower one (at least), not both")
+        number = at_least if at_most is None else at_most
+        try:
+            return None if number is None else Limit(Fraction(*exact_ratio(number)), at_most is None)
+        except InputError as error:
+            raise InputError(f"the limit {error}") from None
+
+    def _scaled(self, instance: Instance, limit: Limit | None) -> int | None:
+        if limit is None:
+            return None
+        unit = self._unit(instance)
+        if unit > 0 and limit.is_lower:
             raise InputError(
                 f"{self._name} is minimised, so it takes an upper limit (at most), not a lower one"
             )
-        try:
-            return None if at_most is None else Fraction(*exact_ratio(at_most))
-        except InputError as error:
-            raise InputError(f"the limit {error}") from None
+        if unit < 0 and not limit.is_lower:
+            raise InputError(
+                f"{self._name} is maximised, so it takes a lower limit (at least), not an upper one"
+            )
+        return math.floor(limit.value / unit)
+
+    def _build(
+        self, instance: Instance, method: str, limit: int | None, size_limit: int | None
+    ) -> Formulation[Answer]:
+        formulation = self._formulate(instance, method, limit)
+        if size_limit is not None and formulation.model.nonzeros > size_limit:
+            raise TooLarge("exactly", formulation.model.nonzeros, size_limit)
+        return formulation
 
     def _solve_model(self, instance: Instance, method: str, run: Run[Answer]) -> None:
         run.stage = "building the model"
         # A limit on large weights would be a row that the solver cannot keep exactly. Minimising answers
         # the same question.
         limit = run.limit if self._limit_fits_a_row(instance) else None
-        formulation = self._formulate(instance, method, limit)
+        formulation = self._build(instance, method, limit, run.size_limit)
         run.model_size = formulation.model.size()
         run.stage = "solving the model"
         run.infeasible = not run.solver.solve(
             formulation.model._program,
             lambda point: run.offer(formulation.decode(point), doubtful=True),
-            run.tighten,
+            run.tighten if limit is None else lambda bound: None,
         )
 
     def _result(self, run: Run[Answer], method: str, interrupted: bool) -> Result:
@@ -157,11 +197,20 @@ class Problem(ABC, Generic[Instance, Answer]):
             interrupted=interrupted,
             exact_objective=None if best is None else best.value * run.unit,
             exact_bound=None if bound is None else bound * run.unit,
+            reason=run.reason,
         )
 
     @abstractmethod
     def _unit(self, instance: Instance) -> Fraction:
-        """Every objective is a whole multiple of this."""
+        """Every objective is a whole multiple of this. It is negative if the problem is maximised."""
+
+    def _floor(self, instance: Instance) -> int | None:
+        """No solution's value, in units, is below this."""
+        return 0
+
+    def _obstacle(self, instance: Instance) -> str | None:
+        """Why there is no solution at all, if the input shows that plainly."""
+        return None
 
     @abstractmethod
     def _limit_fits_a_row(self, instance: Instance) -> bool:
@@ -200,7 +249,7 @@ def _watch(work: Callable[[], None], run: Run[Any], progress: bool | Listener) -
         return supervise(work, run.stop, run.deadline, tick, run.solver.halt)
 
 
-def _require_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+def require_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"unknown {name} {shown(value)}; choose from {', '.join(choices)}")
 
@@ -213,7 +262,11 @@ def _seconds(time_limit: Any) -> float:
     return float(time_limit) if time_limit < 10**9 else math.inf
 
 
-def _whole(name: str, value: Any, least: int, most: int) -> int:
+def checked_size_limit(size_limit: Any) -> int | None:
+    return None if size_limit is None else whole_number("the size limit", size_limit, 1, 2**31 - 1)
+
+
+def whole_number(name: str, value: Any, least: int, most: int) -> int:
     if not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
         raise InputError(f"{name} must be a whole number from {least} to {most}, not {shown(value)}")
     return int(value)

@@ -1,6 +1,5 @@
 """The state of one solve: written by the thread that searches, read by the one that keeps the time."""
 
-import math
 import time
 from collections.abc import Callable
 from fractions import Fraction
@@ -21,12 +20,14 @@ class Found(NamedTuple, Generic[Answer]):
 
 
 class Run(Generic[Answer]):
-    """A minimisation. Values, bounds and the limit are whole multiples of `unit`."""
+    """A minimisation. Values, bounds and the limit count whole `unit`s, which are negative to maximise."""
 
-    def __init__(self, back_end: str, time_limit: float, threads: int, seed: int) -> None:
+    def __init__(
+        self, back_end: str, time_limit: float, threads: int, seed: int, size_limit: int | None
+    ) -> None:
         self.started = time.monotonic()
         self.deadline = self.started + time_limit
-        self.seed = seed
+        self.seed, self.size_limit = seed, size_limit
         self.stop = Stop()
         self.solver = Solver(back_end, self.deadline, threads, seed)
         self.stage = "reading"
@@ -36,14 +37,31 @@ class Run(Generic[Answer]):
         self.limit: int | None = None
         self.best: Found[Answer] | None = None
         self.bound: int | None = None
-        self.infeasible = False
+        self.infeasible = self.unbounded = False
+        self.reason: str | None = None
         self._check: Callable[[Answer], Verdict]
 
-    def begin(self, check: Callable[[Answer], Verdict], unit: Fraction, at_most: Fraction | None) -> None:
+    def begin(self, check: Callable[[Answer], Verdict], unit: Fraction, limit: int | None) -> None:
         """Called once the input is read."""
-        self._check, self.unit = check, unit
-        self.limit = None if at_most is None else math.floor(at_most / unit)
-        self.tighten(0)
+        self._check, self.unit, self.limit = check, unit, limit
+
+    def refute(self, reason: str | None = None) -> None:
+        """There is no solution at all."""
+        self.infeasible, self.reason = True, reason
+
+    @property
+    def cutoff(self) -> int | None:
+        """The greatest value that a new solution is still of use at."""
+        values = [self.limit, None if self.best is None else self.best.value - 1]
+        return min((value for value in values if value is not None), default=None)
+
+    @property
+    def is_settled(self) -> bool:
+        if self.infeasible or self.unbounded:
+            return True
+        if self.limit is not None and self.best is not None and self.best.value <= self.limit:
+            return True
+        return self.bound is not None and self.cutoff is not None and self.bound > self.cutoff
 
     def enter(self, route: str) -> None:
         """Starts a stage that the result names as part of its method."""
@@ -79,6 +97,10 @@ class Run(Generic[Answer]):
             raise CompactILPError("a bound passed a verified solution, which is a bug")
         if self.limit is not None and best is not None and best.value > self.limit:
             best = None
+        if best is not None and self.infeasible:
+            raise CompactILPError("a verified solution was called impossible, which is a bug")
+        if self.unbounded:
+            return Status.UNBOUNDED, best, None
         if best is not None:
             return (Status.OPTIMAL if bound == best.value else Status.FEASIBLE), best, bound
         if self.infeasible or (self.limit is not None and bound is not None and bound > self.limit):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from compactilp import _native
 from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.arrays import Indices
+from compactilp.structures.arrays import Indices, Integers
 
 
 @dataclass(frozen=True)
@@ -66,3 +66,11 @@ class Adjacency:
             starts = whole.starts[first : last + 1]
             items = whole.items[starts[0] : starts[-1]]
             yield order[first:last], Adjacency(starts - starts[0], items - np.int32(first))
+
+
+def component_labels(size: int, edges: Integers) -> Indices:
+    """Each vertex's component, numbered in the order of their first vertices."""
+    bounds, order = _native.components(Adjacency.from_edges(size, np.ascontiguousarray(edges, np.int32)))
+    labels = np.empty(size, np.int32)
+    labels[order] = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+    return labels

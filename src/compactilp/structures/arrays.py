@@ -1,5 +1,6 @@
 """The array types that the layers share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,22 @@ from numpy.typing import NDArray
 Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 Integers = NDArray[Any]  # int64, or Python integers in an object array where those are too narrow
+
+SAFE_INTEGER = 2**62  # two numbers below this add up within 64 bits
+
+
+def integer_array(numbers: Sequence[int]) -> Integers:
+    """NumPy by itself would turn some large integers into floats."""
+    return narrowed(np.array(numbers, object))
+
+
+def narrowed(values: Integers) -> Integers:
+    """The same integers, as int64 if each is safely within it."""
+    return values.astype(np.int64) if values.dtype == object and magnitude(values) < SAFE_INTEGER else values
+
+
+def magnitude(values: Integers) -> int:
+    return max(int(values.max(initial=0)), -int(values.min(initial=0)))
 
 
 def indices_of(mask: Mask) -> Indices:
@@ -31,3 +48,28 @@ def exact_sum(values: Integers) -> int:
         return int(values.sum())
     # Summed by halves, which cannot overflow below 2^31 entries.
     return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())
+
+
+def running_totals(values: Integers) -> Integers:
+    """Entry i is the sum of the first i values."""
+    return np.concatenate(
+        [np.zeros(1, values.dtype if values.dtype == object else np.int64), np.cumsum(values)]
+    )
+
+
+def totals_by(keys: Integers, values: Integers, size: int) -> Integers:
+    """The exact sum of the values with each key."""
+    totals = np.zeros(size, values.dtype)
+    np.add.at(totals, keys, values)
+    return totals
+
+
+def plain(values: Integers) -> Sequence[int]:
+    """The same integers, for reading one at a time: that is several times faster than from an array."""
+    view: Sequence[int] = values.tolist() if values.dtype == object else _buffer(values)
+    return view
+
+
+def _buffer(values: Integers) -> Any:
+    """An array from ctypes names its byte order, which a memoryview cannot read."""
+    return np.ascontiguousarray(values).view(values.dtype.name).data

@@ -1,4 +1,4 @@
-"""A graph as it was given: its labels, its edges with loops and repeats, and its vertex weights."""
+"""A graph as it was given: its labels, its edges with loops and repeats, and its weights."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from compactilp.structures.arrays import Indices, Integers
+from compactilp.structures.labels import Labels
 from compactilp.structures.weights import Weights
 
 MOST_VERTICES = 10**8
@@ -19,6 +20,8 @@ class Graph:
     edges: Indices  # a row for each edge; its ends index `labels`
     weights: Weights
     only_edges_listed: bool = False  # then the source could not mention a vertex that has no edge
+    edge_weights: Weights | None = None  # read only for a problem that weighs edges
+    terminals: Indices | None = None  # if the file names some
 
     @staticmethod
     def of(
@@ -26,39 +29,48 @@ class Graph:
         edges: Any,
         weights: Weights | None = None,
         only_edges_listed: bool = False,
+        edge_weights: Weights | None = None,
     ) -> "Graph":
         ends = np.ascontiguousarray(edges, np.int32).reshape(-1, 2)
-        return Graph(labels, ends, weights or Weights.ones(len(labels)), only_edges_listed)
+        return Graph(labels, ends, weights or Weights.ones(len(labels)), only_edges_listed, edge_weights)
 
     @property
     def size(self) -> int:
         return len(self.labels)
 
+    @cached_property
+    def lengths(self) -> Weights:
+        """The edges' weights, which are 1 unless they were given."""
+        return self.edge_weights or Weights.ones(len(self.edges))
+
+    def edges_between(self, tails: Integers, heads: Integers) -> tuple[Integers, Integers, Integers]:
+        """An order of the edges, and the stretch of it that joins each pair, with its lightest edge first."""
+        order, keys = self._edges_by_ends
+        wanted = pair_keys(tails, heads)
+        return order, np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, "right")
+
+    @cached_property
+    def _edges_by_ends(self) -> tuple[Integers, Integers]:
+        keys = pair_keys(*self.edges.T)
+        order = np.argsort(self.lengths.values, kind="stable")
+        order = order[np.argsort(keys[order], kind="stable")]
+        return order, keys[order]
+
+    @cached_property
+    def names(self) -> Labels:
+        return Labels(self.labels)
+
     def labels_of(self, vertices: Integers) -> list[Hashable]:
-        if isinstance(self.labels, range):
-            numbers: list[Hashable] = (vertices + self.labels.start).tolist()
-            return numbers
-        return [self.labels[vertex] for vertex in vertices.tolist()]
+        return self.names.of(vertices)
 
     def find(self, label: object) -> int | None:
-        """The vertex with this label. As in a file, 7 and "7" are the same, unless both exist."""
-        try:
-            vertex = self._by_label.get(label)
-        except TypeError:  # not hashable
-            return None
-        if isinstance(label, bool | np.bool_):  # Python takes True for 1, but a mask is no list of vertices
-            return vertex if vertex is not None and isinstance(self.labels[vertex], bool) else None
-        if vertex is None and type(label) in (int, str):
-            return self._by_text.get(str(label))
-        return vertex
+        return self.names.find(label)
 
-    @cached_property
-    def _by_label(self) -> dict[Hashable, int]:
-        return {label: vertex for vertex, label in enumerate(self.labels)}
 
-    @cached_property
-    def _by_text(self) -> dict[str, int]:
-        return {str(label): vertex for vertex, label in enumerate(self.labels) if type(label) in (int, str)}
+def pair_keys(tails: Integers, heads: Integers) -> Integers:
+    """One number for each unordered pair of vertices."""
+    keys: Integers = np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
+    return keys
 
 
 def number_densely(ends: Integers) -> tuple[Integers, Integers]:

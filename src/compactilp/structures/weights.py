@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -43,6 +44,15 @@ def integer_weights(values: Integers, blame: Blame) -> Weights:
     if (negative := first_true(values < 0)) is not None:
         raise blame(negative, f"the weight {values[negative]} is negative")
     return Weights(fitted(values.astype(object if values.dtype == np.uint64 else np.int64)))
+
+
+def given_weights(numbers: Any, blame: Blame) -> Weights:
+    """From a caller's sequence or array."""
+    if hasattr(numbers, "mask") and np.ma.is_masked(numbers):
+        raise blame(int(numbers.mask.argmax()), "its weight is masked")
+    if isinstance(numbers, np.ndarray) and numbers.dtype.kind in "iub":
+        return integer_weights(np.asarray(numbers), blame)
+    return exact_weights(numbers, blame)
 
 
 def exact_weights(numbers: Iterable[object], blame: Blame) -> Weights:

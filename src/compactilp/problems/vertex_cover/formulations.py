@@ -24,7 +24,7 @@ def standard(graph: Graph, cover: Mask | None, limit: int | None) -> Formulation
     rows = edge_rows(Adjacency.from_edges(graph.size, graph.edges))
     rows += _single_rows(indices_of(looped_vertices(graph)), Sense.AT_LEAST)
     program = Program(graph.weights.values, np.ones(graph.size), np.ones(graph.size, np.bool_), rows)
-    model = Model(_limited(program, limit), None, graph.weights.unit, lambda: graph.labels)
+    model = Model(program.within(limit), None, graph.weights.unit, lambda: graph.labels)
     return Formulation(model, lambda point: point > 0.5)
 
 
@@ -36,7 +36,7 @@ def compact(graph: Graph, cover: Mask | None, limit: int | None, *, binary: bool
         indices_of(looped), Sense.AT_LEAST
     )
     program = Program(graph.weights.values, np.ones(graph.size), cover | binary, rows)
-    model = Model(_limited(program, limit), int(cover.sum()), graph.weights.unit, lambda: graph.labels)
+    model = Model(program.within(limit), int(cover.sum()), graph.weights.unit, lambda: graph.labels)
     return Formulation(model, partial(_rebuild, adjacency, cover))
 
 
@@ -73,7 +73,7 @@ def compact_kernel(graph: Graph, cover: Mask | None, limit: int | None) -> Formu
         np.arange(size, dtype=np.int32), Sense.AT_MOST
     )
     program = Program(np.ones(size, np.int64), np.full(size, np.inf), np.ones(size, np.bool_), rows, forced)
-    program = _limited(program, most)
+    program = program.within(most)
     program = replace(program, cost=program.cost.astype(weights.dtype) * each, offset=program.offset * each)
     parameter = forced + int(inner.sum()) if most is None else most
     model = Model(program, parameter, graph.weights.unit, lambda: graph.labels_of(vertices))
@@ -101,15 +101,6 @@ def _star_rows(adjacency: Adjacency, centres: Indices) -> Rows:
 
 def _single_rows(columns: Indices, sense: Sense) -> Rows:
     return Rows.of(np.ones(len(columns), np.int64), columns, 1, sense, 1)
-
-
-def _limited(program: Program, limit: int | None) -> Program:
-    """The feasibility form, in which the objective is a row."""
-    if limit is None:
-        return program
-    side = max(-1, min(limit - program.offset, int(program.cost.sum())))
-    rows = program.rows + Rows.dense(program.cost, Sense.AT_MOST, side)
-    return replace(program, cost=np.zeros(len(program.cost), np.int64), rows=rows, offset=0)
 
 
 def _rebuild(adjacency: Adjacency, cover: Mask, point: Floats) -> Mask:

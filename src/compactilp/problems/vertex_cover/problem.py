@@ -1,16 +1,17 @@
 """The public class."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any, TypeGuard
+from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError, shown
+from compactilp.errors import InputError
 from compactilp.formats.objects import graph_source
-from compactilp.ilp.solver import TRUSTED_COEFFICIENT
+from compactilp.ilp.solver import fits_a_row
 from compactilp.problems.base import Formulation, Problem
 from compactilp.problems.run import Run
+from compactilp.problems.solutions import is_collection, parse_vertex_set
 from compactilp.problems.vertex_cover.check import check_cover
 from compactilp.problems.vertex_cover.formulations import FORMULATIONS
 from compactilp.problems.vertex_cover.search import search, settle
@@ -64,13 +65,13 @@ class VertexCover(Problem[Graph, Mask]):
         columns: Sequence[str | int] | None = None,
     ) -> None:
         super().__init__(graph_source(graph, weight, format, columns))
-        self._given_cover = list(cover) if _is_collection(cover) else cover
+        self._given_cover = list(cover) if is_collection(cover) else cover
 
     def _unit(self, instance: Graph) -> Fraction:
         return instance.weights.unit
 
     def _limit_fits_a_row(self, instance: Graph) -> bool:
-        return bool(instance.weights.values.max(initial=0) <= TRUSTED_COEFFICIENT // 100)
+        return fits_a_row(instance.weights.values)
 
     def _settle(self, instance: Graph, run: Run[Mask]) -> bool:
         return self._given_cover is None and settle(instance, run)
@@ -91,15 +92,7 @@ class VertexCover(Problem[Graph, Mask]):
         return instance.labels_of(np.flatnonzero(answer))
 
     def _parse(self, instance: Graph, solution: Any) -> Mask | Verdict:
-        if not _is_collection(solution):
-            return Verdict(f"expected a collection of vertices, found {shown(solution)}")
-        in_cover = np.zeros(instance.size, np.bool_)
-        for label in solution:
-            vertex = instance.find(label)
-            if vertex is None:
-                return Verdict(f"the graph has no vertex {shown(label)}")
-            in_cover[vertex] = True
-        return in_cover
+        return parse_vertex_set(instance, solution)
 
     def _cover(self, graph: Graph) -> Mask | None:
         if self._given_cover is None:
@@ -109,7 +102,3 @@ class VertexCover(Problem[Graph, Mask]):
         if isinstance(cover, Verdict) or not verdict:
             raise InputError(f"the given cover is not a vertex cover: {verdict.reason}")
         return cover
-
-
-def _is_collection(value: object) -> TypeGuard[Iterable[Any]]:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)

@@ -1,0 +1,117 @@
+"""Weights on edges: from an edge list's columns, or from what a Python caller holds."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from compactilp.errors import InputError, shown, warn
+from compactilp.exact import DECIMAL
+from compactilp.formats.delimited import WEIGHT_COLUMNS, column_key
+from compactilp.formats.directions import undirected
+from compactilp.formats.edge_header import place_of
+from compactilp.formats.options import ReadOptions
+from compactilp.formats.table import Table
+from compactilp.structures.graph import Graph
+from compactilp.structures.weights import Weights, exact_weights, given_weights
+
+_EDGE_WEIGHT_COLUMNS = (
+    WEIGHT_COLUMNS,
+    ("length", "distance", "dist", "capacity", "value", "w"),
+)  # surest first
+_ATTRIBUTE = r"""['"]{}['"]:\s*(?:np\.\w+\()?([^,)}}\s]+)"""
+_NAME_IT = "name it with --columns SOURCE,TARGET,WEIGHT, or use --unweighted"
+
+
+def listed_weights(
+    table: Table, header: int | None, ends: tuple[int, int], options: ReadOptions
+) -> Weights | None:
+    rows = np.arange(0 if header is None else header + 1, len(table))
+    named = options.columns[2:] if options.columns else []
+    if len(rows) and not named and table.row(rows[0])[2:] and table.row(rows[0])[2].startswith("{"):
+        return _networkx_attribute(table, rows, options.weight or "")
+    if named or options.weight != "weight":
+        column: int | None = place_of(table, header, named[0] if named else options.weight or "")
+    elif header is None:
+        column = _unnamed_column(table, ends)
+    else:
+        column = _named_column(table, header, ends)
+    if column in ends:
+        raise table.error(header or 0, "the weight's column is one of the ends'")
+    return None if column is None else table.weights_in(rows, column)
+
+
+def _unnamed_column(table: Table, ends: tuple[int, int]) -> int | None:
+    """The column after the ends. KONECT fills it with ones, or times, in a file that it calls unweighted."""
+    if re.match(rb"%\s*(?:a?sym|bip)\s+unweighted", table.text.data) or not len(table):
+        return None
+    column = max(ends) + 1
+    return None if table.row(0)[column:] and table.row(0)[column][:1] in ("#", "%") else column
+
+
+def _named_column(table: Table, header: int, ends: tuple[int, int]) -> int | None:
+    names = table.row(header)
+    others = [column for column in range(len(names)) if column not in ends]
+    for known in _EDGE_WEIGHT_COLUMNS:
+        # A unit may follow the name: "length (km)" or "cost_eur".
+        found = [column for column in others if re.split(r"[\W_]", names[column].lower())[0] in known]
+        exact = [column for column in found if column_key(names[column]) in known]
+        if len(found) > 1 and len(exact) != 1:
+            both = " and ".join(shown(names[column]) for column in found[:2])
+            raise table.error(header, f"{both} could each be the weight; {_NAME_IT}")
+        if found:
+            return (exact or found)[0]
+    first = table.row(header + 1) if header + 1 < len(table) else []
+    for column in others:
+        is_number = column < len(first) and DECIMAL.fullmatch(first[column].replace(",", "."))
+        if (
+            is_number
+            and column > max(ends)
+            and column_key(names[column]) not in ("id", "edgeid", "label", "key")
+        ):
+            where = f"{table.text.name}, line {table.line(header)}"
+            warn(f"{where}: every edge weighs 1; if {shown(names[column])} is the weight, {_NAME_IT}")
+            break
+    return None
+
+
+def _networkx_attribute(table: Table, rows: Any, name: str) -> Weights | None:
+    pattern = re.compile(_ATTRIBUTE.format(re.escape(name)))
+    matches = [pattern.search(" ".join(table.row(row)[2:])) for row in rows.tolist()]
+    if not any(matches):
+        if name != "weight":
+            raise table.error(rows[0], f"no edge has the attribute {shown(name)}")
+        return None
+    return exact_weights(
+        (match[1] if match else 1 for match in matches), lambda i, cause: table.error(rows[i], cause)
+    )
+
+
+def weighing_edges(graph: Graph, numbers: Any) -> Graph:
+    def blame(edge: int, cause: str) -> InputError:
+        tail, head = graph.labels_of(graph.edges[edge])
+        return InputError(f"the edge between {shown(tail)} and {shown(head)}: {cause}")
+
+    return replace(graph, edge_weights=given_weights(numbers, blame))
+
+
+def with_edge_weights(graph: Graph, weight: Any) -> Graph:
+    """Takes the caller's own weights, if any, and then pairs up the two directions of each edge."""
+    if hasattr(weight, "keys"):
+        graph = weighing_edges(graph, [_weight_of(weight, *graph.labels_of(ends)) for ends in graph.edges])
+    elif isinstance(weight, Sequence | np.ndarray) and not isinstance(weight, str):
+        if np.ndim(weight) != 1 or len(weight) != len(graph.edges):
+            raise InputError(f"expected one weight for each of the {len(graph.edges):,} edges")
+        graph = weighing_edges(graph, weight)
+    elif weight is not None and not isinstance(weight, str):
+        raise InputError("weight must be an attribute's name, a mapping from edges, a sequence or None")
+    return undirected(graph)
+
+
+def _weight_of(weights: Any, tail: object, head: object) -> object:
+    for edge in (tail, head), (head, tail):
+        if edge in weights:
+            return weights[edge]
+    raise InputError(f"the edge between {shown(tail)} and {shown(head)} has no weight")

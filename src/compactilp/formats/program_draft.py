@@ -1,0 +1,88 @@
+"""A linear program while it is read, and its scaling to integers."""
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import chain
+
+import numpy as np
+
+from compactilp.exact import exact_ratio
+from compactilp.stopping import check_stop
+from compactilp.structures.arrays import integer_array, running_totals
+from compactilp.structures.linear_program import LinearProgram
+
+Rational = int | Fraction
+Limit = Rational | float  # a float only if it is infinite
+
+_INFINITE_BOUND = 10**30  # as solvers write infinity
+
+
+def rational(value: object) -> Rational:
+    if isinstance(value, str) and len(value) < 19 and value.isascii() and value.isdigit():
+        return int(value)
+    top, bottom = exact_ratio(value)
+    return top if bottom == 1 else Fraction(top, bottom)
+
+
+def bound_of(word: str) -> Limit:
+    is_infinite = word.lower().lstrip("+-") in ("inf", "infinity")
+    if is_infinite or ("e" in word.lower() and not -_INFINITE_BOUND < rational(word) < _INFINITE_BOUND):
+        return -math.inf if word.startswith("-") else math.inf
+    return rational(word)
+
+
+@dataclass
+class Row:
+    name: str
+    terms: dict[int, Rational] = field(default_factory=dict)
+    lower: Limit = -math.inf
+    upper: Limit = math.inf
+
+
+@dataclass
+class Draft:
+    columns: dict[str, int] = field(default_factory=dict)
+    objective: Row = field(default_factory=lambda: Row("objective"))
+    constant: Rational = 0
+    maximises: bool = False
+    rows: list[Row] = field(default_factory=list)
+    lower: dict[int, Limit] = field(default_factory=dict)  # 0 unless given
+    upper: dict[int, Limit] = field(default_factory=dict)
+    integer: set[int] = field(default_factory=set)
+
+    def column(self, name: str) -> int:
+        return self.columns.setdefault(name, len(self.columns))
+
+    def finished(self) -> LinearProgram:
+        places = range(len(self.columns))
+        scale = math.lcm(self.constant.denominator, _scale(self.objective)) * (-1 if self.maximises else 1)
+        rows = [_scaled(row) for row in self.rows]
+        return LinearProgram(
+            names=list(self.columns),
+            cost=integer_array([int(self.objective.terms.get(place, 0) * scale) for place in places]),
+            offset=int(self.constant * scale),
+            unit=Fraction(1, scale),
+            lower=np.array([self.lower.get(place, 0) for place in places], object),
+            upper=np.array([self.upper.get(place, math.inf) for place in places], object),
+            integer=np.array([place in self.integer for place in places], np.bool_),
+            row_names=[row.name for row in rows],
+            starts=running_totals(np.array([len(row.terms) for row in rows], np.int64)),
+            columns=np.fromiter(chain.from_iterable(row.terms for row in rows), np.int32),
+            values=integer_array([int(value) for row in rows for value in row.terms.values()]),
+            row_lower=np.array([row.lower for row in rows], object),
+            row_upper=np.array([row.upper for row in rows], object),
+        )
+
+
+def _scale(row: Row) -> int:
+    return math.lcm(*{value.denominator for value in row.terms.values()})
+
+
+def _scaled(row: Row) -> Row:
+    check_stop()
+    scale = _scale(row)
+    lower, upper = (side if isinstance(side, float) else side * scale for side in (row.lower, row.upper))
+    return Row(
+        row.name, {column: value * scale for column, value in row.terms.items() if value}, lower, upper
+    )

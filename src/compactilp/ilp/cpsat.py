@@ -1,0 +1,90 @@
+"""The CP-SAT back end. It computes in 64-bit integers, so it has no tolerances."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from compactilp.ilp.messages import Report, Request
+from compactilp.ilp.program import Constraints, Program
+
+_FLOOR, _CEILING = -(2**63), 2**63 - 1
+
+
+def solve(request: Request, report: Callable[[Report], None], should_stop: Callable[[], bool]) -> Report:
+    """It always runs in the worker process, which is killed to stop it."""
+    program = request.program
+    if not program.fits_64_bits():
+        return Report(final=True, failure="CP-SAT needs bounded columns, and sums that fit in 64 bits")
+    model = _model(program)
+    if request.start is not None:
+        model.proto.solution_hint.vars.extend(range(len(program.cost)))
+        model.proto.solution_hint.values.extend(np.rint(request.start).astype(np.int64).tolist())
+    solver = cp_model.CpSolver()
+    _set_options(solver.parameters, request)
+    solver.best_bound_callback = lambda bound: report(Report(bound=bound))
+
+    class Listener(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+        def on_solution_callback(self) -> None:
+            report(Report(_point(self.response_proto)))
+
+    status = solver.solve(model, Listener())
+    if status == cp_model.INFEASIBLE:
+        return Report(bound=math.inf, final=True)
+    if status == cp_model.MODEL_INVALID:
+        return Report(final=True, failure=f"CP-SAT did not accept the model: {model.validate()[:200]}")
+    if status == cp_model.UNKNOWN:
+        return Report(final=True)
+    return Report(_point(solver.response_proto), solver.best_objective_bound, final=True)
+
+
+def _point(response: Any) -> Any:
+    return np.array(list(response.solution), np.int64)
+
+
+def _set_options(options: Any, request: Request) -> None:
+    options.max_time_in_seconds = max(request.seconds, 0.0)
+    options.num_workers = request.threads
+    options.random_seed = request.seed % 2**31
+    options.absolute_gap_limit = options.relative_gap_limit = 0.0
+    options.catch_sigint_signal = False
+
+
+def _model(program: Program) -> Any:
+    model = cp_model.CpModel()
+    proto, rows = model.proto, program.rows
+    constraints = program.constraints or Constraints([], [], {})
+    for upper in program.box().astype(np.int64).tolist():
+        proto.variables.add().domain.extend((0, upper))
+    senses, sides = rows.senses.tolist(), rows.sides.tolist()
+    for row, (first, end) in enumerate(pairwise(rows.starts.tolist())):
+        constraint = proto.constraints.add()
+        constraint.linear.vars.extend(rows.columns[first:end].tolist())
+        constraint.linear.coeffs.extend(rows.values[first:end].tolist())
+        limits = sides[row] if senses[row] >= 0 else _FLOOR, sides[row] if senses[row] <= 0 else _CEILING
+        constraint.linear.domain.extend(limits)
+        if row in constraints.guards:
+            column, value = constraints.guards[row]
+            constraint.enforcement_literal.append(column if value else ~column)
+    for columns, allowed in constraints.tables:
+        table = proto.constraints.add().table
+        for column in columns:
+            _set_term(table.exprs.add(), column, 0)
+        table.values.extend(allowed.ravel().tolist())
+    for terms in constraints.distinct:
+        distinct = proto.constraints.add().all_diff
+        for column, shift in terms:
+            _set_term(distinct.exprs.add(), column, shift)
+    if len(priced := np.flatnonzero(program.cost)):
+        proto.objective.vars.extend(priced.tolist())
+        proto.objective.coeffs.extend(program.cost[priced].tolist())
+    return model
+
+
+def _set_term(expression: Any, column: int, shift: int) -> None:
+    expression.vars.append(column)
+    expression.coeffs.append(1)
+    expression.offset = shift

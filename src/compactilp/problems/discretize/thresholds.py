@@ -1,0 +1,58 @@
+"""From gaps between values to the numbers that a caller sees, and back."""
+
+from bisect import bisect_left
+from collections.abc import Hashable, Mapping
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from compactilp.errors import InputError, shown
+from compactilp.exact import exact_ratio, plain_number
+from compactilp.problems.discretize.check import Gaps
+from compactilp.problems.solutions import is_collection
+from compactilp.result import Verdict
+from compactilp.structures.labels import Labels
+from compactilp.structures.points import Points
+
+
+def present_thresholds(points: Points, gaps: Gaps) -> dict[Hashable, list[Any]]:
+    return {
+        name: [
+            _between(points.value(feature, gap - 1), points.value(feature, gap))
+            for gap in gaps[feature].tolist()
+        ]
+        for feature, name in enumerate(points.features)
+    }
+
+
+def _between(low: Fraction, high: Fraction) -> int | float | Fraction:
+    """The middle: as an int or a float, unless the gap is too narrow for one."""
+    middle = (low + high) / 2
+    if abs(middle) < 10**300 and low < Fraction(*exact_ratio(plain_number(middle))) < high:
+        return plain_number(middle)
+    return middle
+
+
+def parse_thresholds(points: Points, solution: Any) -> Gaps | Verdict:
+    if not isinstance(solution, Mapping) or not all(map(is_collection, solution.values())):
+        return Verdict(f"expected a list of thresholds for each feature, found {shown(solution)}")
+    names = Labels(points.features)
+    gaps: list[list[int]] = [[] for _ in points.features]
+    for name, thresholds in solution.items():
+        if (feature := names.find(name)) is None:
+            return Verdict(f"there is no feature {shown(name)}")
+        ranks, value = range(len(points.values[feature])), partial(points.value, feature)
+        for threshold in thresholds:
+            try:
+                exact = Fraction(*exact_ratio(threshold))
+            except InputError as error:
+                return Verdict(f"the threshold {error}")
+            gap = bisect_left(ranks, exact, key=value)
+            if gap in ranks and value(gap) == exact:
+                return Verdict(
+                    f"the threshold {threshold} is a value of {shown(name)}; it must lie between two"
+                )
+            gaps[feature].append(gap)
+    return [np.array(sorted(found), np.int64) for found in gaps]

@@ -1,0 +1,66 @@
+"""The shortest halting run, by a breadth-first search of the machine's configurations."""
+
+from collections import defaultdict
+from itertools import count
+
+from compactilp.errors import warn
+from compactilp.problems.halting.check import Steps
+from compactilp.problems.run import Run
+from compactilp.stopping import check_stop
+from compactilp.structures.machine import Machine
+
+# The state, then the bits from the head rightwards and from beside it leftwards, each nearest bit lowest.
+Configuration = tuple[int, int, int]
+
+_MOST_BYTES = 2**30
+_ENTRY_BYTES = 330
+
+
+def shortest_run(machine: Machine, run: Run[Steps]) -> None:
+    run.enter("search")
+    options = defaultdict(list)
+    for number, transition in enumerate(machine.transitions):
+        options[transition.state, transition.read].append((number, *transition[2:]))
+    frontier: list[Configuration] = [(machine.start, 0, 0)]
+    reached: dict[Configuration, tuple[Configuration, int] | None] = {frontier[0]: None}
+    used = 0
+    for steps in count():
+        if not frontier:
+            run.refute("every run gets stuck or repeats itself")
+            return
+        run.tighten(steps)
+        for configuration in frontier:
+            if configuration[0] in machine.halting:
+                run.offer(_steps_to(configuration, reached))
+                return
+        following = []
+        for configuration in frontier:
+            check_stop()
+            state, right, left = configuration
+            for number, next_state, write, move in options[state, right & 1]:
+                if (moved := _moved(next_state, right & ~1 | write, left, move)) not in reached:
+                    reached[moved] = configuration, number
+                    following.append(moved)
+                    used += _ENTRY_BYTES + (right.bit_length() + left.bit_length()) // 7
+            if used > _MOST_BYTES:
+                warn(f"the search stops at {steps:,} steps, where it would pass its memory limit of 1 GiB")
+                return
+        frontier = following
+
+
+def _moved(state: int, right: int, left: int, move: int) -> Configuration:
+    if move == 0:
+        return state, right, left
+    return (
+        (state, right >> 1, left << 1 | right & 1) if move > 0 else (state, right << 1 | left & 1, left >> 1)
+    )
+
+
+def _steps_to(
+    configuration: Configuration, reached: dict[Configuration, tuple[Configuration, int] | None]
+) -> Steps:
+    steps = []
+    while (last := reached[configuration]) is not None:
+        configuration = last[0]
+        steps.append(last[1])
+    return steps[::-1]

@@ -1,0 +1,42 @@
+"""The independent check of a program's solution."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from compactilp.errors import shown
+from compactilp.exact import decimal_text
+from compactilp.result import Verdict
+from compactilp.structures.arrays import first_true
+from compactilp.structures.linear_program import Exact, LinearProgram
+
+# A row with a continuous column may be off by this, times the largest coefficient of such a column.
+TOLERANCE = Fraction(1, 10**6)
+
+
+def check_values(program: LinearProgram, values: Exact) -> Verdict:
+    used = np.flatnonzero(values != 0)
+    for column in used[program.integer[used]].tolist():
+        if values[column].denominator != 1:
+            return Verdict(
+                f"{shown(program.names[column])} must be whole, but is {decimal_text(values[column])}"
+            )
+    if (outside := first_true((values < program.lower) | (values > program.upper))) is not None:
+        return Verdict(
+            f"{shown(program.names[outside])} is {decimal_text(values[outside])}, outside its bounds"
+        )
+    owners = np.repeat(np.arange(len(program.row_names)), np.diff(program.starts))
+    totals, slack = np.zeros((2, len(program.row_names)), object)
+    entries = np.flatnonzero((values != 0)[program.columns])
+    np.add.at(
+        totals, owners[entries], program.values[entries].astype(object) * values[program.columns[entries]]
+    )
+    loose = np.flatnonzero(~program.integer[program.columns])
+    np.maximum.at(slack, owners[loose], np.abs(program.values[loose]).astype(object) * TOLERANCE)
+    if (
+        broken := first_true((totals + slack < program.row_lower) | (totals - slack > program.row_upper))
+    ) is not None:
+        return Verdict(f"the row {shown(program.row_names[broken])} does not hold")
+    return Verdict(
+        None, program.unit * (program.offset + (program.cost[used].astype(object) * values[used]).sum())
+    )

@@ -1,0 +1,75 @@
+"""The models of a program: as it was given, and in the equality form with a small right side."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from compactilp.errors import InputError, shown
+from compactilp.ilp.model import Model
+from compactilp.ilp.program import Floats, Program, Rows, Sense
+from compactilp.problems.base import Formulation
+from compactilp.problems.integer_program.normal_form import Equations, NormalForm, equations_of, normal_form
+from compactilp.problems.integer_program.proximity import proximity_shift, value_bounds
+from compactilp.problems.integer_program.rounding import exact_values, whole_point
+from compactilp.structures.arrays import first_true, narrowed
+from compactilp.structures.linear_program import Exact, LinearProgram
+
+_MOST_ENTRIES = 10**8  # of the dense matrix
+
+
+def standard(given: LinearProgram, limit: Fraction | None) -> Formulation[Exact]:
+    form = normal_form(given)
+    model = Model(limited(form.program, limit), None, given.unit, lambda: form.names(given))
+    return Formulation(model, lambda point: exact_values(given, form, point))
+
+
+def compact(given: LinearProgram, limit: int | None) -> Formulation[Exact]:
+    """Its columns are the normal form's and then the slacks, each less its proximity shift."""
+    form = whole_normal_form(given)
+    equations, shift = reduced_equations(limited(form.program, limit))
+    owners, columns = np.nonzero(equations.matrix)
+    lengths, size = np.bincount(owners, minlength=len(equations.sides)), len(equations.cost)
+    rows = Rows.of(
+        lengths, columns, equations.matrix[owners, columns], Sense.EQUAL, narrowed(equations.sides)
+    )
+    box = np.array([bound if bound <= 2**53 else np.inf for bound in value_bounds(equations)], np.float64)
+    program = Program(
+        equations.cost, np.full(size, np.inf), np.ones(size, np.bool_), rows, equations.offset, box
+    )
+    own = len(form.sources)
+
+    def decode(point: Floats) -> Exact:
+        return form.values_at((whole_point(point) + shift)[:own])
+
+    def names() -> list[str]:
+        return form.names(given) + [f"slack{number}" for number in range(size - own)]
+
+    return Formulation(Model(program, len(rows), given.unit, names), decode)
+
+
+def whole_normal_form(given: LinearProgram) -> NormalForm:
+    if (loose := first_true(~given.integer)) is not None:
+        raise InputError(
+            f"{shown(given.names[loose])} is continuous, which only the methods auto and standard take"
+        )
+    return normal_form(given)
+
+
+def reduced_equations(program: Program) -> tuple[Equations, Exact]:
+    count = len(program.rows) + int(np.isfinite(program.upper).sum())
+    if count * (count + len(program.cost)) > _MOST_ENTRIES:
+        raise InputError(
+            f"with its bounds this program has {count:,} rows, too many for the equality form; use auto"
+        )
+    equations = equations_of(program)
+    shift = proximity_shift(equations)
+    return equations.moved(shift), shift
+
+
+def limited(program: Program, limit: Fraction | int | None) -> Program:
+    if limit is None:
+        return program
+    side = limit - program.offset
+    row = Rows.dense(narrowed(program.cost.astype(object) * side.denominator), Sense.AT_MOST, side.numerator)
+    return replace(program.without_cost(), rows=program.rows + row)

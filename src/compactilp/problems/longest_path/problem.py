@@ -1,0 +1,95 @@
+"""The public class."""
+
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from compactilp.errors import InputError, shown
+from compactilp.formats.objects import graph_source
+from compactilp.problems.compiled import CompiledProblem
+from compactilp.problems.longest_path.check import Route, check_path
+from compactilp.problems.longest_path.protocol import FeedbackScheme
+from compactilp.problems.scheme import Scheme
+from compactilp.problems.solutions import parse_labels, then
+from compactilp.result import Verdict
+from compactilp.structures.adjacency import component_labels
+from compactilp.structures.arrays import Integers, exact_sum
+from compactilp.structures.graph import Graph
+
+
+class LongestPath(CompiledProblem[Route, Integers]):
+    """A path with the most vertices, or with the greatest total edge weight, that visits no vertex twice.
+
+    A solution is a list of labels, in order.
+
+    Parameters
+    ----------
+    graph, format, columns
+        As for `SteinerTree`.
+    weight
+        None counts vertices. Anything that `SteinerTree` takes, such as "weight", adds up edge weights.
+    source, target
+        Where the path must start and end, if that is fixed.
+
+    Examples
+    --------
+    >>> result = LongestPath([(1, 2), (2, 3), (3, 1), (3, 4)], source=4, target=1).solve()
+    >>> print(result.status, result.objective, result.solution)
+    optimal 4 [4, 3, 2, 1]
+    """
+
+    _name = "longest-path"
+
+    def __init__(
+        self,
+        graph: Any,
+        weight: Any = None,
+        *,
+        source: Hashable | None = None,
+        target: Hashable | None = None,
+        format: str | None = None,
+        columns: Sequence[str | int] | None = None,
+    ) -> None:
+        def route(read: Graph) -> Route:
+            return Route(
+                read, int(weight is None and read.size > 0), _vertex(read, source), _vertex(read, target)
+            )
+
+        super().__init__(then(graph_source(graph, weight, format, columns, on_edges=True), route))
+
+    def _unit(self, instance: Route) -> Fraction:
+        return -instance.graph.lengths.unit
+
+    def _floor(self, instance: Route) -> int:
+        graph = instance.graph
+        return -graph.size if instance.bonus else -exact_sum(graph.lengths.values)
+
+    def _obstacle(self, instance: Route) -> str | None:
+        graph, source, target = instance.graph, instance.source, instance.target
+        if (
+            source is None
+            or target is None
+            or len(set(component_labels(graph.size, graph.edges)[[source, target]])) == 1
+        ):
+            return None
+        return f"no path joins {shown(graph.labels[source])} and {shown(graph.labels[target])}"
+
+    def _prepare(self, instance: Route) -> Scheme[Integers]:
+        return FeedbackScheme(instance)
+
+    def _check(self, instance: Route, answer: Integers) -> Verdict:
+        return check_path(instance, answer)
+
+    def _present(self, instance: Route, answer: Integers) -> list[Hashable]:
+        return instance.graph.labels_of(answer)
+
+    def _parse(self, instance: Route, solution: Any) -> Integers | Verdict:
+        return parse_labels(instance.graph.names, solution)
+
+
+def _vertex(graph: Graph, label: Hashable | None) -> int | None:
+    if label is None:
+        return None
+    if (vertex := graph.find(label)) is None:
+        raise InputError(f"an end of the path is unknown: the graph has no vertex {shown(label)}")
+    return vertex

@@ -1,0 +1,72 @@
+"""The public class."""
+
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from compactilp.formats.objects import graph_source
+from compactilp.problems.base import whole_number
+from compactilp.problems.compiled import CompiledProblem
+from compactilp.problems.r_way_cut.check import Splitting, check_cut
+from compactilp.problems.r_way_cut.protocol import SplittingScheme
+from compactilp.problems.solutions import parse_edges, present_edges, then
+from compactilp.result import Verdict
+from compactilp.structures.arrays import Integers
+
+
+class RWayCut(CompiledProblem[Splitting, Integers]):
+    """Edges of least total weight whose removal leaves at least `parts` components.
+
+    A solution is a list of edges, each a pair of labels. Parallel edges are each listed, and each paid for.
+
+    Parameters
+    ----------
+    graph, weight, format, columns
+        As for `SteinerTree`.
+    parts
+        The least number of components.
+
+    Examples
+    --------
+    >>> result = RWayCut([("a", "b", 3), ("b", "c", 1), ("c", "a", 1), ("c", "d", 5)], 2).solve()
+    >>> print(result.status, result.objective, result.solution)
+    optimal 2 [('b', 'c'), ('c', 'a')]
+    """
+
+    _name = "r-way-cut"
+
+    def __init__(
+        self,
+        graph: Any,
+        parts: int,
+        weight: Any = "weight",
+        *,
+        format: str | None = None,
+        columns: Sequence[str | int] | None = None,
+    ) -> None:
+        count = whole_number("parts", parts, 1, 2**63 - 1)
+        source = graph_source(graph, weight, format, columns, on_edges=True)
+        super().__init__(then(source, lambda read: Splitting(read, count)))
+
+    def _unit(self, instance: Splitting) -> Fraction:
+        return instance.graph.lengths.unit
+
+    def _obstacle(self, instance: Splitting) -> str | None:
+        size = instance.graph.size
+        return (
+            f"the graph has {size:,} vertices, too few for {instance.parts:,} parts"
+            if size < instance.parts
+            else None
+        )
+
+    def _prepare(self, instance: Splitting) -> SplittingScheme:
+        return SplittingScheme(instance)
+
+    def _check(self, instance: Splitting, answer: Integers) -> Verdict:
+        return check_cut(instance, answer)
+
+    def _present(self, instance: Splitting, answer: Integers) -> list[tuple[Hashable, Hashable]]:
+        return present_edges(instance.graph, answer)
+
+    def _parse(self, instance: Splitting, solution: Any) -> Integers | Verdict:
+        return parse_edges(instance.graph, solution)

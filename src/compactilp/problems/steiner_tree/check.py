@@ -1,0 +1,22 @@
+"""The independent check of a Steiner tree."""
+
+import numpy as np
+
+from compactilp.errors import shown
+from compactilp.problems.solutions import terminals_of
+from compactilp.result import Verdict
+from compactilp.structures.adjacency import component_labels
+from compactilp.structures.arrays import Integers, exact_sum, first_true
+from compactilp.structures.graph import Graph
+
+
+def check_tree(graph: Graph, edges: Integers) -> Verdict:
+    terminals = terminals_of(graph)
+    vertices, places = np.unique(np.concatenate([terminals, graph.edges[edges].ravel()]), return_inverse=True)
+    parts = component_labels(len(vertices), places[len(terminals) :].reshape(-1, 2))[places]
+    if (apart := first_true(parts != parts[:1])) is not None:
+        one, other = graph.labels_of(vertices[places[[0, apart]]])
+        return Verdict(f"the edges do not join {shown(one)} to {shown(other)}")
+    if len(edges) >= max(len(vertices), 1):
+        return Verdict("the edges hold a cycle")
+    return Verdict(None, graph.lengths.unit * exact_sum(graph.lengths.values[edges]))

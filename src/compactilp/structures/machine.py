@@ -1,0 +1,21 @@
+"""A nondeterministic Turing machine with one tape of bits, endless both ways and at first all zeros."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Transition(NamedTuple):
+    state: int
+    read: int
+    next_state: int
+    write: int
+    move: int  # -1, 0 or 1
+
+
+@dataclass(frozen=True)
+class Machine:
+    states: Sequence[Hashable]
+    start: int
+    halting: frozenset[int]
+    transitions: Sequence[Transition]

@@ -1,0 +1,62 @@
+"""Two strings, and how far they agree from any two places."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from compactilp.stopping import check_stop
+from compactilp.structures.arrays import Indices, Integers, plain
+from compactilp.structures.range_minimum import RangeMinimum
+
+
+@dataclass(frozen=True)
+class StringPair:
+    x: Indices  # each entry indexes `letters`
+    y: Indices
+    letters: Sequence[Hashable]
+
+
+class Matches:
+    """A suffix array of x, a separator and y, with the common prefix of each suffix and the next."""
+
+    def __init__(self, pair: StringPair) -> None:
+        from pydivsufsort import divsufsort, kasai
+
+        self._x_length = len(pair.x)
+        text = np.concatenate([pair.x, [len(pair.letters)], pair.y]).astype(
+            np.min_scalar_type(len(pair.letters))
+        )
+        self.suffixes: Indices = np.array(divsufsort(text), np.int32)
+        check_stop()
+        self.common: Indices = np.array(kasai(text, self.suffixes), np.int32)
+        self.ranks = np.empty(len(text), np.int32)
+        self.ranks[self.suffixes] = np.arange(len(text), dtype=np.int32)
+        self._x_ranks, self._y_ranks = plain(self.ranks), plain(self.ranks[len(pair.x) + 1 :])
+
+    @cached_property
+    def minimum(self) -> RangeMinimum:
+        return RangeMinimum(self.common)
+
+    def length(self, in_x: int, in_y: int) -> int:
+        """How many letters agree from these places on, in constant time."""
+        one, other = self._x_ranks[in_x], self._y_ranks[in_y]
+        return self.minimum.least(one, other) if one < other else self.minimum.least(other, one)
+
+    @cached_property
+    def longest(self) -> tuple[Integers, Integers]:
+        """For each place in x the longest match anywhere in y, and for each in y the longest in x."""
+        in_y = self.suffixes > self._x_length
+        above = _to_other_string(self.common[:-1], in_y)
+        below = _to_other_string(self.common[-2::-1], in_y[::-1])[::-1]
+        by_place = np.maximum(above, below)[self.ranks]
+        return by_place[: self._x_length], by_place[self._x_length + 1 :]
+
+
+def _to_other_string(common: Indices, in_y: Integers) -> Integers:
+    """Each suffix's common prefix with the nearest earlier one of the other string."""
+    # A running minimum that restarts with each run of one string: a later run is shifted below all before.
+    shifts = np.cumsum(in_y[1:] != in_y[:-1]) << 32
+    least = np.minimum.accumulate(common - shifts) + shifts
+    return np.concatenate([[0], np.where(shifts > 0, least, 0)]).astype(np.int32)
