@@ -14,7 +14,7 @@ import compactilp as ci
 @dataclass
 class Case:
     problem: object
-    solutions: list  # (objective, solution) for every solution, or at least for every minimal one
+    solutions: list  # (objective, solution) for every solution, or at least for every best one
     maximises: bool = False
     limit: int | None = None  # a limit that the problem cannot do without
 
@@ -143,17 +143,17 @@ def string_partition(rng, scale):
     y = "".join(rng.sample(x, len(x)))
     y = y if rng.random() < 0.9 else y[1:] + rng.choice(["", "a", "bb"])
 
-    def partitions(start, free):
+    def partitions(start, free, room):
         if start == len(x):
             yield from [] if free else [[]]
-        for length, place in itertools.product(range(1, len(x) - start + 1), free):
+        for length, place in itertools.product(range(1, len(x) - start + 1), free if room else ()):
             taken = set(range(place, place + length))
             if taken <= free and x[start : start + length] == y[place : place + length]:
-                yield from (
-                    [[start, place, length], *rest] for rest in partitions(start + length, free - taken)
-                )
+                rests = partitions(start + length, free - taken, room - 1)
+                yield from ([[start, place, length], *rest] for rest in rests)
 
-    found = itertools.islice(partitions(0, set(range(len(y)))), 10**5)
+    by_count = (list(partitions(0, set(range(len(y))), room)) for room in range(len(x) + 1))
+    found = next(filter(None, by_count), []) if len(x) == len(y) else []
     return Case(ci.StringPartition(x, y), [(len(blocks), blocks) for blocks in found])
 
 

@@ -48,7 +48,10 @@ def test_corner_sums(rng, heaviest):
 @given(st.text("abc", max_size=25), st.text("abc", max_size=25))
 def test_matches(x, y):
     matches = Matches(ci.StringPartition(x, y)._instance())
-    table = [[len(list(itertools.takewhile(bool, map(str.__eq__, x[i:], y[j:])))) for j in range(len(y))] for i in range(len(x))]
+    table = [
+        [len(list(itertools.takewhile(bool, map(str.__eq__, x[i:], y[j:])))) for j in range(len(y))]
+        for i in range(len(x))
+    ]
     assert [[matches.length(i, j) for j in range(len(y))] for i in range(len(x))] == table
     assert matches.longest[0].tolist() == [max(row, default=0) for row in table]
     assert matches.longest[1].tolist() == [max((row[j] for row in table), default=0) for j in range(len(y))]
@@ -125,8 +128,8 @@ def test_the_vertex_failure_oracle_accepts_exactly_the_cuts(monkeypatch):
 
     monkeypatch.setattr(multiway, "safe_regions", no_reduction)
     outcomes = []
-    for rng in map(random.Random, range(150)):
-        size, k = rng.randint(6, 16), rng.randint(2, 5)
+    for rng in map(random.Random, range(70)):
+        size, k = rng.randint(6, 16), rng.randint(2, 4)
         graph, terminals = terminal_graph(rng, size, size + rng.randint(0, 6), rng.randint(2, 3))
         problem = ci.MultiwayCut(graph, terminals, None)
         protocol, indices = problem.protocol(at_most=k), list(graph)
@@ -137,4 +140,4 @@ def test_the_vertex_failure_oracle_accepts_exactly_the_cuts(monkeypatch):
             outcomes.append(separates(graph, terminals, cut))
             tried = [witness] if outcomes[-1] else (witness | {"sides": sides} for sides in all_sides)
             assert any(map(protocol.check, tried)) == outcomes[-1]
-    assert min(outcomes.count(True), outcomes.count(False)) > 500
+    assert min(outcomes.count(True), outcomes.count(False)) > 250

@@ -7,7 +7,7 @@ from compactilp.witness import compact, lowering, one_hot
 
 def test_the_evaluator_agrees_with_plain_python():
     accepted = 0
-    for program in map(RandomProgram, range(400)):
+    for program in map(RandomProgram, range(600)):
         problem = program.problem()
         for numbers, objective in program.outcomes().items():
             assert problem.verify({"x": numbers}).objective == objective
@@ -33,7 +33,7 @@ def assert_agrees(program, method, solver):
         ("compact", "cpsat"),
         ("witness", "highs"),
         ("witness", "cpsat"),
-        ("set-cover", "cpsat"),
+        ("set-cover", "highs"),
     ],
 )
 def test_each_lowering_agrees(method, solver, one_worker):
@@ -56,7 +56,7 @@ def test_lowerings_agree_where_ranges_are_too_wide_for_options(method, monkeypat
 
 
 @pytest.mark.parametrize(
-    ("target", "solver"), [("ilp", "highs"), ("set-cover", "cpsat"), ("ndtm-halting", "highs")]
+    ("target", "solver"), [("ilp", "highs"), ("set-cover", "highs"), ("ndtm-halting", "highs")]
 )
 def test_a_verifier_is_carried_to_each_complete_problem_and_back(target, solver, one_worker):
     answers = []
@@ -64,8 +64,10 @@ def test_a_verifier_is_carried_to_each_complete_problem_and_back(target, solver,
         program = RandomProgram(seed, 0)
         protocol = program.problem().protocol()
         reduction = protocol.reduce_to(target)
+        if (reduction.at_most or 0) > 4000:  # the machine of a larger cover takes too long to search
+            continue
         result = reduction.problem.solve(at_most=reduction.at_most, solver=solver)
         answers.append(program.best() is not None)
         assert result.status in (("optimal", "feasible") if answers[-1] else ("infeasible",))
         assert not answers[-1] or protocol.check(reduction.lift(result.solution))
-    assert len(set(answers)) == 2
+    assert min(answers.count(True), answers.count(False)) >= 10

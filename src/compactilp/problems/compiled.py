@@ -1,6 +1,7 @@
 """The problems whose models come from a witness verifier."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Any
 
 from compactilp.errors import InputError, TooLarge, warn
@@ -11,7 +12,10 @@ from compactilp.problems.base import Formulation, Instance, Problem, checked_siz
 from compactilp.problems.protocol import Protocol
 from compactilp.problems.run import Answer, Run
 from compactilp.problems.scheme import Scheme
+from compactilp.structures.arrays import magnitude, narrowed
 from compactilp.witness.compiler import LOWERINGS, lower
+
+_COST_BITS = 32
 
 
 class CompiledProblem(Problem[Instance, Answer]):
@@ -92,17 +96,21 @@ class CompiledProblem(Problem[Instance, Answer]):
             None if cutoff is None else cutoff + 1, None if k == scheme.sizes[-1] else scheme.beyond(k)
         )
 
+        # Costs that a solver cannot hold are rounded. They still guide it, but its bounds then mean nothing.
+        excess = max(0, magnitude(lowered.program.cost).bit_length() - _COST_BITS)
+        program = replace(lowered.program, cost=narrowed(lowered.program.cost >> excess))
+
         def on_point(point: Floats) -> None:
             witness = lowered.witness_at(point)
             if protocol.check(witness):
                 run.offer(scheme.decode(witness, k))
 
         def on_bound(bound: int) -> None:
-            if run.limit is None:
+            if run.limit is None and excess == 0:
                 run.tighten(min([bound, *outside]))
 
         run.stage = f"solving the model for k = {k}"
-        if run.solver.solve(lowered.program, on_point, on_bound):
+        if run.solver.solve(program, on_point, on_bound):
             return
         if outside:
             run.tighten(min(outside))

@@ -12,7 +12,7 @@ from compactilp.witness.assembly import Layout
 from compactilp.witness.circuit import Circuit
 from compactilp.witness.compact import CompactLowering
 from compactilp.witness.constraints import ConstraintLowering
-from compactilp.witness.cover import ChoiceSystem, as_set_cover
+from compactilp.witness.cover import ChoiceSystem, PairwiseLowering, as_set_cover
 from compactilp.witness.digits import DigitSystem
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.lowering import Lowering
@@ -60,13 +60,16 @@ def lower(circuit: Circuit, method: str, size_limit: int | None, back_end: str |
 
 def _assembled(lowering: Lowering) -> Lowered:
     layout = Layout(lowering.system)
+    if layout.columns == 0:  # a solver may call such a model optimal at 0, whatever its rows and offset
+        lowering.system.choice(1, lambda setting: 0)
+        layout = Layout(lowering.system)
     return Lowered(layout.program(lowering.cost), lowering, layout)
 
 
 def _set_cover(circuit: Circuit, budget: Budget) -> Lowered:
     """The last row limits the number of sets, and the others are the elements."""
     system = ChoiceSystem(budget)
-    lowering = CompactLowering(circuit, system)
+    lowering = PairwiseLowering(circuit, system)
     cover = as_set_cover(system)
     ones = np.ones(cover.layout.columns, np.int64)
     rows = cover.elements + Rows.dense(ones, Sense.AT_MOST, cover.size)

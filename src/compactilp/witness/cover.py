@@ -9,10 +9,18 @@ from compactilp.ilp.program import Rows, Sense
 from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Indices
 from compactilp.witness.assembly import Layout
+from compactilp.witness.compact import CompactLowering
 from compactilp.witness.digits import DigitSystem
+from compactilp.witness.lowering import Lowering
 from compactilp.witness.size import Budget
 from compactilp.witness.sums import Choice, Recipe, Sum
 from compactilp.witness.system import Row
+
+
+class PairwiseLowering(CompactLowering):
+    """Elements need only be polynomially many, so congruences would make the cover harder for no gain."""
+
+    _all_different, _same_multiset = Lowering._all_different, Lowering._same_multiset
 
 
 class ChoiceSystem(DigitSystem):
@@ -38,8 +46,8 @@ def as_set_cover(system: ChoiceSystem) -> Cover:
     """A set is an option. Each choice has an element that all its options hold, so a cover takes one of each.
 
     A row becomes a chain of choices among (partial sum, next term). That leaves only equalities between a
-    function of one choice and a function of another, which are compared bit by bit. For each bit there are
-    two elements: one side covers the element of its bit's value, and the other side the opposite element.
+    function of one choice and a function of another. For each value there are two elements: a side that has
+    the value covers its own, and otherwise the other side's. Digits keep the values few.
     """
     links = [link for row in system.rows for link in _chain(system, row)]
     layout = Layout(system)
@@ -49,7 +57,7 @@ def as_set_cover(system: ChoiceSystem) -> Cover:
     rank = {choice: place for place, choice in enumerate(choices)}
     for link in links:
         check_stop()
-        members = list(_bit_elements(layout, *link))
+        members = list(_agreement(layout, *link))
         system.budget.spend(sum(map(len, members)))
         elements[max((_choice(side) for side in link), key=rank.__getitem__)] += members
     listed = [members for choice in choices for members in elements[choice]]
@@ -107,12 +115,14 @@ def _distinct(form: Sum) -> np.ndarray:
     return np.unique(_possible(form))
 
 
-def _bit_elements(layout: Layout, one: Sum, other: Sum) -> Iterator[Indices]:
+def _agreement(layout: Layout, one: Sum, other: Sum) -> Iterator[Indices]:
     ours, theirs = _possible(one), _possible(other)
-    distinct, codes = np.unique(np.concatenate([ours, theirs]), return_inverse=True)
     columns = np.concatenate([layout.columns_of(_choice(one)), layout.columns_of(_choice(other))])
-    is_theirs = np.arange(len(codes)) >= len(ours)
-    for bit in range(max(0, len(distinct) - 1).bit_length()):
-        in_first = (codes >> bit & 1 == 1) != is_theirs
-        yield columns[in_first]
-        yield columns[~in_first]
+    seen = set()
+    for value in np.union1d(ours, theirs).tolist():
+        matching = np.concatenate([ours == value, theirs != value])
+        for holders in matching, ~matching:
+            is_sure = holders[: len(ours)].all() or holders[len(ours) :].all()
+            if not is_sure and holders.tobytes() not in seen:
+                seen.add(holders.tobytes())
+                yield columns[holders]

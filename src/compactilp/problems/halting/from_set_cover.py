@@ -39,7 +39,8 @@ def machine_for_cover(family: Family, most_sets: int, budget: Budget) -> CoverMa
 
     def moves(kind: str, left: int, place: int, *rest: int) -> Iterator[_Move]:
         if kind == "scan" and place < size:
-            yield 1, ("scan", left, place + 1), 1, 1, None
+            if any(min(members[index]) < place for index in holders.members(place).tolist()):
+                yield 1, ("scan", left, place + 1), 1, 1, None
             for index in holders.members(place).tolist() if left > still_needed[place] else ():
                 yield 0, ("mark", left - 1, place, index, place), 0, 0, index
         elif kind == "mark":
