@@ -34,6 +34,10 @@ inline RowsView rows_of(nb::handle rows) {
 
 inline Span span_of(const Array<const int>& items) { return {items.data(), items.data() + items.size()}; }
 
+inline vector<int> copy_of(const Array<const int>& items) {
+  return {items.data(), items.data() + items.size()};
+}
+
 inline Flags flags_of(const Array<const bool>& mask) { return {mask.data(), mask.data() + mask.size()}; }
 
 template <class W>

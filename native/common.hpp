@@ -56,6 +56,22 @@ class Marks {
   uint64_t now_ = 1;
 };
 
+class UnionFind {
+ public:
+  explicit UnionFind(int size = 0) : parents_(size) { std::iota(parents_.begin(), parents_.end(), 0); }
+  int find(int v) {
+    while (parents_[v] != v) v = parents_[v] = parents_[parents_[v]];
+    return v;
+  }
+  bool join(int u, int v) {
+    u = find(u), v = find(v), parents_[u] = v;
+    return u != v;
+  }
+
+ private:
+  vector<int> parents_;
+};
+
 // The SplitMix64 finaliser, as a hash and, over a counter, as a generator that is the same everywhere.
 inline uint64_t mix(uint64_t x) {
   x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;

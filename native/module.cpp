@@ -9,6 +9,8 @@
 #include "tokenizer.hpp"
 
 void bind_vertex_cover(nb::module_& module);
+void bind_steiner_tree(nb::module_& module);
+void bind_cuts(nb::module_& module);
 
 NB_MODULE(_native, module) {
   nb::set_leak_warnings(false);  // a traceback that is alive at exit holds kernels; that is no leak
@@ -73,4 +75,6 @@ NB_MODULE(_native, module) {
              });
 
   bind_vertex_cover(module);
+  bind_steiner_tree(module);
+  bind_cuts(module);
 }

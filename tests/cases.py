@@ -235,6 +235,47 @@ def integer_program(rng, scale):
     )
 
 
+def connected_cover(rng, scale):
+    size = rng.randint(1, 2 + scale)
+    graph, solutions = random_graph(rng, size, size + rng.randint(-1, scale)), []
+    for cover in subsets(range(size)):
+        is_connected = len(set(components(cover, graph.subgraph(cover).edges()).values())) <= 1
+        if is_connected and all(set(edge) & set(cover) for edge in graph.edges()):
+            solutions.append((sum(graph.nodes[vertex]["weight"] for vertex in cover), cover))
+    return Case(ci.ConnectedVertexCover(graph), solutions)
+
+
+def min_ones(rng, scale):
+    count = rng.randint(1, 2 + scale)
+    clauses = [
+        [rng.randint(1, count) * rng.choice([1, 1, -1]) for _ in range(rng.choice([1, 2, 2, 3, 3, 3]))]
+        for _ in range(rng.randint(0, 4 * scale))
+    ]
+    variables = range(1, max((abs(literal) for clause in clauses for literal in clause), default=0) + 1)
+    satisfying = [
+        true
+        for true in subsets(variables)
+        if all(any((abs(x) in true) == (x > 0) for x in clause) for clause in clauses)
+    ]
+    return Case(ci.MinOnes(clauses), [(len(true), true) for true in satisfying])
+
+
+def multiway_variants(rng, scale):
+    size = rng.randint(2, 2 + scale)
+    graph = random_graph(rng, size, size + rng.randint(-1, scale // 2))
+    terminals = rng.sample(range(size), rng.randint(2, min(size, 2 + scale // 2)))
+    if rng.random() < 0.5:
+        cuts = [cut for cut in subsets(range(size)) if separates(graph, terminals, cut)]
+        solutions = [(sum(graph.nodes[vertex]["weight"] for vertex in cut), cut) for cut in cuts]
+        return Case(ci.MultiwayCut(graph, terminals, deletable_terminals=True), solutions)
+    edges, solutions = list(graph.edges(data="weight")), []
+    for cut in subsets(range(len(edges))):
+        label = components(graph, [edge for place, edge in enumerate(edges) if place not in cut])
+        if len({label[terminal] for terminal in terminals}) == len(terminals):
+            solutions.append((sum(edges[place][2] for place in cut), [edges[place][:2] for place in cut]))
+    return Case(ci.MultiwayCut(graph, terminals, edges=True), solutions)
+
+
 def ndtm_halting(rng, scale):
     states, limit = rng.randint(1, 1 + scale), 1 + scale
     transitions = [
@@ -267,6 +308,9 @@ MAKERS = {
         hitting_set,
         integer_program,
         ndtm_halting,
+        connected_cover,
+        min_ones,
+        multiway_variants,
     )
 }
 

@@ -11,10 +11,12 @@ from compactilp.ilp.model import Model
 from compactilp.result import Progress, Result, Status, Verdict
 
 if TYPE_CHECKING:
+    from compactilp.problems.connected_cover.problem import ConnectedVertexCover as ConnectedVertexCover
     from compactilp.problems.discretize.problem import Discretization as Discretization
     from compactilp.problems.halting.problem import NDTMHalting as NDTMHalting
     from compactilp.problems.integer_program.problem import IntegerProgram as IntegerProgram
     from compactilp.problems.longest_path.problem import LongestPath as LongestPath
+    from compactilp.problems.min_ones.problem import MinOnes as MinOnes
     from compactilp.problems.multiway_cut.problem import MultiwayCut as MultiwayCut
     from compactilp.problems.protocol import Protocol as Protocol
     from compactilp.problems.r_way_cut.problem import RWayCut as RWayCut
@@ -31,10 +33,12 @@ __version__ = "0.1.0"
 
 # Each of these is loaded at its first use, since loading them all takes longer than a small solve.
 _HOMES = {
+    "ConnectedVertexCover": "problems.connected_cover.problem",
     "Discretization": "problems.discretize.problem",
     "HittingSet": "problems.set_cover.problem",
     "IntegerProgram": "problems.integer_program.problem",
     "LongestPath": "problems.longest_path.problem",
+    "MinOnes": "problems.min_ones.problem",
     "MultiwayCut": "problems.multiway_cut.problem",
     "NDTMHalting": "problems.halting.problem",
     "Protocol": "problems.protocol",

@@ -32,6 +32,49 @@ def shortest_paths(
 ) -> tuple[_Weights, _Ints, _Ints]: ...
 def longest_first(suffixes: _Ints, common: _Ints, x_length: int, stop: Stop, /) -> _Ints: ...
 def greedy_independent_set(graph: _Rows, order: _Ints, /) -> _Mask: ...
+def least_source_side(
+    size: int, arcs: _Ints, capacities: _Weights, sources: _Ints, sink: int, stop: Stop, /
+) -> _Ints: ...
+def starved_sets(
+    arcs: _Ints, capacities: _Weights, root: int, demands: _Weights, stop: Stop, /
+) -> _RowArrays: ...
+def unbroken_trees(
+    graph: _Rows,
+    terminals: _Ints,
+    lengths: NDArray[np.float64],
+    tolls: NDArray[np.float64],
+    most: int,
+    seed: int,
+    stop: Stop,
+    /,
+) -> tuple[_RowArrays, _Ints]: ...
+def scan_attachments(
+    size: int, ends: _Ints, weights: _Weights, threshold: int, stop: Stop, /
+) -> tuple[_Weights, _Ints]: ...
+def lightest_split(
+    size: int, ends: _Ints, weights: _Weights, components: int, upper: int, most_bytes: int, stop: Stop, /
+) -> tuple[_Ints, bool]: ...
+
+class _Steiner(Protocol):
+    @property
+    def ends(self) -> _Ints: ...
+    @property
+    def lengths(self) -> _Weights: ...
+    @property
+    def is_terminal(self) -> _Mask: ...
+
+MOST_TERMINALS: int
+
+def steiner_reduce(
+    graph: _Steiner, thin: _Mask, thoroughly: bool, stop: Stop, /
+) -> tuple[_Ints, _Weights, _Mask, _Ints, _Ints, _Ints, int]: ...
+def steiner_trees(graph: _Steiner, tries: int, seed: int, stop: Stop, /) -> list[_Ints]: ...
+def steiner_ascent(
+    graph: _Steiner, root: int, guide: _Ints, upper: int, seed: int, stop: Stop, /
+) -> tuple[int, _Ints, _Mask, _Mask, _Mask]: ...
+def steiner_subsets(
+    graph: _Steiner, root: int, guide: _Ints, upper: int, seed: int, work: int, most_bytes: int, stop: Stop, /
+) -> tuple[int, _Ints]: ...
 
 MOST_BITS: int
 

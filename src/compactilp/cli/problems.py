@@ -19,7 +19,6 @@ class Entry:
     name: str
     class_name: str
     summary: str
-    solution_key: str
     parameters: Sequence[click.Parameter]
     arguments: Callable[..., Arguments] = dict  # from the parameters by name, to the class's
 
@@ -99,7 +98,6 @@ _ENTRIES = (
         "vertex-cover",
         "VertexCover",
         "The lightest set of vertices that touches every edge.",
-        "vertices",
         (
             *_VERTEX_WEIGHTED,
             _parsed("--cover", _vertex_list, "A,B,C|@FILE", "A cover to build the compact models on."),
@@ -107,10 +105,16 @@ _ENTRIES = (
         _weighted,
     ),
     Entry(
+        "connected-vertex-cover",
+        "ConnectedVertexCover",
+        "The lightest connected set of vertices that touches every edge.",
+        _VERTEX_WEIGHTED,
+        _weighted,
+    ),
+    Entry(
         "steiner-tree",
         "SteinerTree",
         "The lightest tree that holds every terminal.",
-        "edges",
         (*_EDGE_WEIGHTED, _TERMINALS),
         _weighted,
     ),
@@ -118,15 +122,19 @@ _ENTRIES = (
         "multiway-cut",
         "MultiwayCut",
         "The lightest set of vertices that separates the terminals.",
-        "vertices",
-        (*_VERTEX_WEIGHTED, _TERMINALS),
+        (
+            *_EDGE_WEIGHTED,
+            _WEIGHTS,
+            _TERMINALS,
+            _flag("--edges", "Delete edges instead."),
+            _flag("--deletable-terminals", "Let terminals be deleted too."),
+        ),
         _weighted,
     ),
     Entry(
         "r-way-cut",
         "RWayCut",
         "The lightest set of edges that leaves R components.",
-        "edges",
         (
             *_EDGE_WEIGHTED,
             click.Option(
@@ -139,12 +147,16 @@ _ENTRIES = (
         "longest-path",
         "LongestPath",
         "The path with the most vertices.",
-        "vertices",
         (
             *_EDGE_WEIGHTED,
             _flag("--weighted", "Add up the edges' weights instead."),
             click.Option(["--source"], metavar="VERTEX", help="Where the path must start."),
             click.Option(["--target"], metavar="VERTEX", help="Where the path must end."),
+            click.Option(
+                ["--parameter"],
+                type=click.Choice(["length", "fvs"]),
+                help="Of the compiled models.  [default: the one with fewer rows]",
+            ),
         ),
         _path,
     ),
@@ -152,7 +164,6 @@ _ENTRIES = (
         "string-partition",
         "StringPartition",
         "The fewest blocks that reorder one string into another.",
-        "blocks",
         (click.Argument(["files"], nargs=-1, required=True, metavar="INPUT [INPUT]"),),
         _strings,
     ),
@@ -160,7 +171,6 @@ _ENTRIES = (
         "discretize",
         "Discretization",
         "The fewest thresholds that separate labelled points.",
-        "thresholds",
         (
             _input("data"),
             _parsed(
@@ -173,12 +183,11 @@ _ENTRIES = (
             _flag("--drop-conflicts", "Leave out equal points that have different labels."),
         ),
     ),
-    Entry("set-cover", "SetCover", "The cheapest sets that hold every element.", "sets", _FAMILY, _weighted),
+    Entry("set-cover", "SetCover", "The cheapest sets that hold every element.", _FAMILY, _weighted),
     Entry(
         "hitting-set",
         "HittingSet",
         "The cheapest elements that include one of every set.",
-        "elements",
         _FAMILY,
         _weighted,
     ),
@@ -186,14 +195,15 @@ _ENTRIES = (
         "ilp",
         "IntegerProgram",
         "An integer program, in exact arithmetic.",
-        "values",
         (_input("source"), _format("mps", "lp")),
+    ),
+    Entry(
+        "min-ones", "MinOnes", "The fewest true variables that satisfy a CNF formula.", (_input("clauses"),)
     ),
     Entry(
         "ndtm-halting",
         "NDTMHalting",
         "The shortest halting run of a nondeterministic Turing machine.",
-        "transitions",
         (_input("machine"),),
     ),
 )

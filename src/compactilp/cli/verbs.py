@@ -71,12 +71,14 @@ def _solve(
     if output is not None:
         _require_writable(output)
     result = problem.solve(progress=True, **options)
-    document = result_json(result, entry.solution_key) if as_json or output is not None else ""
+    document = ""
+    if as_json or output is not None:
+        document = result_json(result, None if result.solution is None else problem._members(result.solution))
     try:
         if output is not None:
             write_whole(output, [document, "\n"])
     finally:
-        click.echo(document if as_json else render.summary(result, entry.solution_key))
+        click.echo(document if as_json else render.summary(result, problem._key))
     if result.interrupted:
         return Exit.INTERRUPTED
     has_limit = options["at_most"] is not None or options["at_least"] is not None
@@ -95,7 +97,7 @@ def _verify_options(entry: Entry) -> list[click.Option]:
 
 
 def _verify(entry: Entry, problem: Problem[Any, Any], solution: str, as_json: bool) -> Exit:
-    saved = read_solution(solution, entry.name, entry.solution_key)
+    saved = read_solution(solution, entry.name, problem._key)
     verdict = problem.verify(saved.solution)
     objective = verdict.exact_objective
     if objective is not None and saved.claims_other_than(objective):

@@ -10,7 +10,7 @@ import numpy as np
 
 from compactilp.errors import shown
 from compactilp.formats.table import Table
-from compactilp.structures.arrays import Integers, plain
+from compactilp.structures.arrays import plain, stretches
 from compactilp.structures.family import Family
 from compactilp.structures.graph import MOST_VERTICES
 
@@ -42,11 +42,11 @@ def read_or_library(table: Table, layout: str | None) -> Family:
     heads = np.array(lists.heads, np.int64)
     lengths = table.fields[heads]
     owners = np.repeat(np.arange(len(heads)), lengths)
-    places = np.arange(len(owners)) + np.repeat(heads + 1 - np.cumsum(lengths) + lengths, lengths)
+    places = stretches(heads + 1, lengths)
     size, noun = (columns, "column") if is_by_rows else (rows, "row")
-    listed = table.vertices(table.fields[places], _rows_of(table, places), size, noun=noun)
+    listed = table.vertices(table.fields[places], table.rows_of(places), size, noun=noun)
     priced = np.arange(2, 2 + columns) if is_by_rows else heads - 1
-    costs = table.weights(table.fields[priced], _rows_of(table, priced))
+    costs = table.weights(table.fields[priced], table.rows_of(priced))
     sets, elements = (listed, owners) if is_by_rows else (owners, listed)
     return Family.of(range(1, columns + 1), range(1, rows + 1), sets, elements, costs)
 
@@ -65,11 +65,7 @@ def _walk(table: Table, first: int, count: int, lead: int, longest: int) -> _Lis
 def _misfit(table: Table, lists: _Lists, expected: int, noun: str) -> Exception:
     if lists.end >= len(table.fields):
         return table.cut_short(f"before all the {expected:,} {noun}s that its header announces")
-    row, word = _rows_of(table, np.array([lists.end]))[0], table.word(table.fields[lists.end])
+    row, word = table.rows_of(np.array([lists.end]))[0], table.word(table.fields[lists.end])
     if len(lists.heads) == expected:
         return table.error(row, f"more follows the {expected:,} {noun}s that the header announces")
     return table.error(row, f"expected the length of {noun} {len(lists.heads) + 1}, found {shown(word)}")
-
-
-def _rows_of(table: Table, places: Integers) -> Integers:
-    return np.searchsorted(table.starts, places, "right") - 1

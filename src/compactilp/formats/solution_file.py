@@ -35,14 +35,14 @@ def _encoded(value: Any) -> str:
         return "[" + ", ".join(map(_encoded, value)) + "]" if isinstance(value, list | tuple) else str(value)
 
 
-def result_json(result: Result, solution_key: str) -> str:
+def result_json(result: Result, solution: Mapping[str, Any] | None) -> str:
     members = {
         "format": FORMAT,
         "problem": result.problem,
         "status": result.status,
         "objective": result.exact_objective,
         "bound": result.exact_bound,
-        "solution": None if result.solution is None else {solution_key: result.solution},
+        "solution": solution,
         "verified": result.verified,
         "method": result.method,
         "seconds": round(result.seconds, 6),

@@ -70,6 +70,10 @@ class Table:
         lines: Integers = self._first_line + rows + np.searchsorted(self._skipped_before, rows, "right")
         return lines
 
+    def rows_of(self, places: Integers) -> Integers:
+        """The rows of some fields."""
+        return np.searchsorted(self.starts, places, "right") - 1
+
     def error(self, row: Any, cause: str) -> InputError:
         return self.text.error(self.line(int(row)), cause)
 

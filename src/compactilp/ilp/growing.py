@@ -1,64 +1,112 @@
 """A linear program that gains rows and is solved again from its last basis."""
 
+from dataclasses import replace
+from enum import Enum
 from typing import Any
 
 import numpy as np
 
-from compactilp.ilp.duality import dual_bound
-from compactilp.ilp.program import Floats, Program, Rows, Sense
+from compactilp.ilp.duality import Prices
+from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.arrays import Integers, magnitude
+from compactilp.structures.arrays import Indices, Integers, Mask, indices_of, magnitude
+
+_NO_INDICES = np.empty(0, np.int32)
+
+
+class Ending(Enum):
+    OPTIMAL, INFEASIBLE, OTHER = range(3)
 
 
 class GrowingProgram:
-    """Minimises non-negative costs over columns from 0 to 1. HiGHS sees only the columns that some row has.
+    """Minimises over columns from 0 to 1. HiGHS sees only the `columns` that pay or that some row has.
 
-    Its floating point is never believed: `bound` is worked out exactly, from whatever duals it gives.
+    Its objective is never believed: `prices` gives a bound exactly, from whatever duals it has.
     """
 
     def __init__(self, cost: Integers) -> None:
         import highspy
 
-        self._cost, self._scale = cost, 2.0 ** -max(0, magnitude(cost).bit_length() - 20)
+        self.cost, self._scale = cost, 2.0 ** -max(0, magnitude(cost).bit_length() - 20)
         self._highs: Any = highspy.Highs()
-        self._optimal = highspy.HighsModelStatus.kOptimal
+        statuses = highspy.HighsModelStatus
+        self._endings = {
+            statuses.kOptimal: Ending.OPTIMAL,
+            statuses.kModelEmpty: Ending.OPTIMAL,
+            statuses.kInfeasible: Ending.INFEASIBLE,
+        }
         for name, value in ("output_flag", False), ("threads", 1), ("presolve", "off"):
             self._highs.setOptionValue(name, value)
-        stop = stop_flag()
-        self._highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt() if stop.requested else None)
+        self._is_watched = False
         self._places = np.full(len(cost), -1, np.int32)  # each column's place in HiGHS
-        self._columns = np.empty(0, np.int32)
-        self._rows = Rows.sums([], Sense.AT_LEAST, 0)
+        self.columns: Indices = _NO_INDICES
+        self.lower, self.upper = np.empty((2, 0), np.int8)  # by place, like the rows' columns
+        self.rows = Rows.sums([], Sense.AT_LEAST, 0)
+        self._activate(indices_of(cost < 0))
 
-    def add(self, rows: Rows) -> bool:
-        new = np.unique(rows.columns[self._places[rows.columns] < 0])
-        self._places[new] = len(self._columns) + np.arange(len(new))
-        self._columns = np.concatenate([self._columns, new])
-        costs, none = self._cost[new].astype(np.float64) * self._scale, np.empty(0, np.int32)
-        self._highs.addCols(
-            len(new), costs, np.zeros(len(new)), np.ones(len(new)), 0, none, none, np.empty(0)
-        )
-        placed = Rows(rows.starts, self._places[rows.columns], rows.values, rows.senses, rows.sides)
+    def add(self, rows: Rows) -> None:
+        self._activate(np.unique(rows.columns[self._places[rows.columns] < 0]))
+        placed = replace(rows, columns=self._places[rows.columns])
         starts, values = rows.starts[:-1].astype(np.int32), rows.values.astype(np.float64)
         self._highs.addRows(len(rows), *rows.limits(), len(values), starts, placed.columns, values)
-        self._rows += placed
-        return len(self._columns) > 0
+        self.rows += placed
+        # Asking Python at every iteration is too slow for small programs, and needless too.
+        if not self._is_watched and len(self.rows.values) > 10**5:
+            self._is_watched, stop = True, stop_flag()
+            self._highs.cbSimplexInterrupt.subscribe(
+                lambda event: event.interrupt() if stop.requested else None
+            )
 
-    def solve(self) -> bool:
-        """False if it found no optimum."""
+    def drop(self, dropped: Mask) -> None:
+        self._highs.deleteRows(int(dropped.sum()), indices_of(dropped))
+        self.rows = self.rows.taken(np.flatnonzero(~dropped))
+
+    def restrict(self, lower: Integers, upper: Integers) -> None:
+        """Bounds by place. The places past the end of these arrays are free."""
+        missing = len(self.columns) - len(lower)
+        lower, upper = (
+            np.append(lower, np.zeros(missing, np.int8)),
+            np.append(upper, np.ones(missing, np.int8)),
+        )
+        changed = indices_of((lower != self.lower) | (upper != self.upper))
+        self._highs.changeColsBounds(len(changed), changed, lower[changed] * 1.0, upper[changed] * 1.0)
+        self.lower, self.upper = lower, upper
+
+    def solve(self) -> Ending:
+        if len(self.columns) == 0:
+            signs = np.sign(self.rows.excesses(np.zeros(0, np.int64)))
+            return Ending.OPTIMAL if ((signs == 0) | (signs == self.rows.senses)).all() else Ending.INFEASIBLE
         self._highs.run()
         check_stop()
-        return bool(self._highs.getModelStatus() == self._optimal)
+        return self._endings.get(self._highs.getModelStatus(), Ending.OTHER)
 
-    def point(self) -> Floats:
-        point = np.zeros(len(self._cost))
-        point[self._columns] = self._highs.getSolution().col_value
+    def estimate(self) -> float:
+        """The solver's own objective, good enough to choose a branch by."""
+        return float(self._highs.getObjectiveValue()) / self._scale
+
+    def solution(self) -> tuple[Floats, Floats]:
+        """The value at each place, and each row's dual."""
+        solution = self._highs.getSolution()
+        values, duals = np.array(solution.col_value), np.array(solution.row_dual) / self._scale
+        if len(values) != len(self.columns) or len(duals) != len(self.rows):
+            return np.zeros(len(self.columns)), np.zeros(len(self.rows))
+        return values, duals
+
+    def spread(self, values: Floats) -> Floats:
+        """From places to columns."""
+        point = np.zeros(len(self.cost))
+        point[self.columns] = np.clip(values, 0, 1)
         return point
 
-    def bound(self) -> int | None:
-        if len(self._columns) == 0:
-            return 0
-        count = len(self._columns)
-        program = Program(self._cost[self._columns], np.ones(count), np.zeros(count, np.bool_), self._rows)
-        duals = np.array(self._highs.getSolution().row_dual) / self._scale
-        return dual_bound(program, duals) if len(duals) == len(self._rows) else None
+    def prices(self, duals: Floats) -> Prices:
+        return Prices.of(self.cost[self.columns], self.rows, duals)
+
+    def _activate(self, new: Indices) -> None:
+        self._places[new] = len(self.columns) + np.arange(len(new))
+        self.columns = np.concatenate([self.columns, new])
+        zeros, ones = np.zeros(len(new), np.int8), np.ones(len(new), np.int8)
+        self.lower, self.upper = np.append(self.lower, zeros), np.append(self.upper, ones)
+        costs = self.cost[new].astype(np.float64) * self._scale
+        self._highs.addCols(
+            len(new), costs, zeros * 1.0, ones * 1.0, 0, _NO_INDICES, _NO_INDICES, np.empty(0)
+        )

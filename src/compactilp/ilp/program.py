@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compactilp.structures.arrays import Indices, Integers, Mask, magnitude
+from compactilp.structures.arrays import Indices, Integers, Mask, magnitude, running_totals, stretches
 
 Floats = NDArray[np.float64]
 
@@ -78,6 +78,17 @@ class Rows:
     def __add__(self, other: "Rows") -> "Rows":
         return Rows.joined([self, other])
 
+    def taken(self, rows: Integers) -> "Rows":
+        lengths = np.diff(self.starts)[rows]
+        entries = stretches(self.starts[rows], lengths)
+        return Rows(
+            running_totals(lengths),
+            self.columns[entries],
+            self.values[entries],
+            self.senses[rows],
+            self.sides[rows],
+        )
+
     def max_coefficient(self) -> int:
         return magnitude(self.values)
 
@@ -135,10 +146,11 @@ class Program:
         return replace(self, cost=np.zeros(len(self.cost), np.int64), offset=0)
 
     def within(self, limit: int | None) -> "Program":
-        """The feasibility form, in which the objective is a row. For costs from 0 up, and columns up to 1."""
+        """The feasibility form, in which the objective is a row. A column with a cost is at most 1."""
         if limit is None:
             return self
-        side = max(-1, min(limit - self.offset, int(self.cost.sum())))
+        reach = int(np.abs(self.cost).sum())
+        side = max(-1 - reach, min(limit - self.offset, reach))
         return replace(self.without_cost(), rows=self.rows + Rows.dense(self.cost, Sense.AT_MOST, side))
 
     def box(self) -> Floats:

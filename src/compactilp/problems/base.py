@@ -42,6 +42,7 @@ class Problem(ABC, Generic[Instance, Answer]):
     """A problem supplies the underscored hooks, and gets the time limit, checks and results from here."""
 
     _name: str
+    _key: str  # of its solution in JSON
     _models: tuple[str, ...]
 
     def __init__(self, source: Instance | Callable[[], Instance]) -> None:
@@ -164,7 +165,7 @@ class Problem(ABC, Generic[Instance, Answer]):
     def _build(
         self, instance: Instance, method: str, limit: int | None, size_limit: int | None
     ) -> Formulation[Answer]:
-        formulation = self._formulate(instance, method, limit)
+        formulation = self._formulate(instance, method, limit, size_limit)
         if size_limit is not None and formulation.model.nonzeros > size_limit:
             raise TooLarge("exactly", formulation.model.nonzeros, size_limit)
         return formulation
@@ -225,7 +226,9 @@ class Problem(ABC, Generic[Instance, Answer]):
         """The `auto` method."""
 
     @abstractmethod
-    def _formulate(self, instance: Instance, method: str, limit: int | None) -> Formulation[Answer]: ...
+    def _formulate(
+        self, instance: Instance, method: str, limit: int | None, size_limit: int | None
+    ) -> Formulation[Answer]: ...
 
     @abstractmethod
     def _check(self, instance: Instance, answer: Answer) -> Verdict: ...
@@ -233,6 +236,10 @@ class Problem(ABC, Generic[Instance, Answer]):
     @abstractmethod
     def _present(self, instance: Instance, answer: Answer) -> Any:
         """The answer in the caller's labels."""
+
+    def _members(self, solution: Any) -> dict[str, Any]:
+        """The `solution` object in JSON."""
+        return {self._key: solution}
 
     @abstractmethod
     def _parse(self, instance: Instance, solution: Any) -> Answer | Verdict:

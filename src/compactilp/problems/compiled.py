@@ -19,7 +19,7 @@ _COST_BITS = 32
 
 
 class CompiledProblem(Problem[Instance, Answer]):
-    _models: tuple[str, ...] = LOWERINGS
+    _models: tuple[str, ...] = (*LOWERINGS, "standard")
     _lowered: tuple[str, ...] = LOWERINGS  # the others go to `_formulate`
     _prepared: Scheme[Answer] | None = None
 
@@ -45,7 +45,9 @@ class CompiledProblem(Problem[Instance, Answer]):
     def _limit_fits_a_row(self, instance: Instance) -> bool:
         return False
 
-    def _formulate(self, instance: Instance, method: str, limit: int | None) -> Formulation[Answer]:
+    def _formulate(
+        self, instance: Instance, method: str, limit: int | None, size_limit: int | None
+    ) -> Formulation[Answer]:
         raise InputError(f"{self._name} has no model {method}")
 
     def _build(
@@ -106,7 +108,7 @@ class CompiledProblem(Problem[Instance, Answer]):
                 run.offer(scheme.decode(witness, k))
 
         def on_bound(bound: int) -> None:
-            if run.limit is None and excess == 0:
+            if run.limit is None and excess == 0 and not scheme.decides_only:
                 run.tighten(min([bound, *outside]))
 
         run.stage = f"solving the model for k = {k}"

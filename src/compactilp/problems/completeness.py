@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import InputError
+from compactilp.ilp.blocks import DEFAULT_SIZE_LIMIT
 from compactilp.problems.base import Problem
 from compactilp.problems.halting.from_set_cover import machine_for_cover
 from compactilp.problems.halting.problem import NDTMHalting
@@ -16,7 +17,7 @@ from compactilp.problems.set_cover.problem import SetCover
 from compactilp.structures.family import Family
 from compactilp.structures.weights import Weights
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.size import DEFAULT_SIZE_LIMIT, Budget
+from compactilp.witness.size import Budget
 
 
 @dataclass(frozen=True)

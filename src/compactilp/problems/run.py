@@ -13,6 +13,8 @@ from compactilp.result import Progress, Status, Verdict
 
 Answer = TypeVar("Answer")  # a solution in a problem's own arrays, without labels
 
+MOST_BYTES = 2**30  # what one search may hold
+
 
 class Found(NamedTuple, Generic[Answer]):
     answer: Answer

@@ -7,12 +7,12 @@ from typing import Generic
 import numpy as np
 
 from compactilp.errors import TooLarge
+from compactilp.ilp.blocks import DEFAULT_SIZE_LIMIT
 from compactilp.problems.run import Answer
 from compactilp.structures.arrays import Integers
 from compactilp.witness.circuit import Circuit
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language import Witness, trace
-from compactilp.witness.size import DEFAULT_SIZE_LIMIT
 
 
 class Scheme(ABC, Generic[Answer]):
@@ -22,6 +22,7 @@ class Scheme(ABC, Generic[Answer]):
     """
 
     sizes: range  # the choices of k; at the last, some best solution has a witness
+    decides_only = False  # then a witness shows that a limit is met, and its objective is no more than that
 
     @abstractmethod
     def verify(self, w: Witness, k: int) -> None: ...

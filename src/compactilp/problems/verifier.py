@@ -11,6 +11,7 @@ from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.scheme import Scheme
 from compactilp.result import Verdict
 from compactilp.witness.circuit import Circuit, Guess
+from compactilp.witness.compiler import LOWERINGS
 from compactilp.witness.evaluator import Evaluator, Guessed
 from compactilp.witness.language import Witness, trace
 
@@ -84,6 +85,8 @@ class _OwnScheme(Scheme[Guessed]):
 
 
 class _Verified(CompiledProblem[_OwnScheme, Guessed]):
+    _models = LOWERINGS
+
     def __init__(self, name: str, scheme: _OwnScheme) -> None:
         super().__init__(scheme)
         self._name = name

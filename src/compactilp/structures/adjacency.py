@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from compactilp import _native
 from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.arrays import Indices, Integers
+from compactilp.structures.arrays import Indices, Integers, stretches
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,7 @@ class Adjacency:
         lengths = self.degrees()[vertices]
         if 200 * len(vertices) < lengths.sum():
             return np.concatenate([self.neighbours(vertex) for vertex in vertices])
-        shifts = np.repeat(self.starts[vertices] - np.cumsum(lengths) + lengths, lengths)
-        return self.items[shifts + np.arange(len(shifts))]
+        return self.items[stretches(self.starts[vertices], lengths)]
 
     def induced(self, kept: Indices) -> "Adjacency":
         """The subgraph whose vertex i is `kept[i]`."""

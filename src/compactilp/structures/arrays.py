@@ -57,6 +57,12 @@ def running_totals(values: Integers) -> Integers:
     )
 
 
+def stretches(firsts: Integers, lengths: Integers) -> Integers:
+    """The indices of several stretches, one after another."""
+    shifts = np.repeat(firsts - np.cumsum(lengths) + lengths, lengths)
+    return shifts + np.arange(len(shifts))
+
+
 def totals_by(keys: Integers, values: Integers, size: int) -> Integers:
     """The exact sum of the values with each key."""
     totals = np.zeros(size, values.dtype)

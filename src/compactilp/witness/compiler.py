@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compactilp.errors import TooLarge
+from compactilp.ilp.blocks import DEFAULT_SIZE_LIMIT
 from compactilp.ilp.program import Floats, Program, Rows, Sense
 from compactilp.structures.arrays import Integers
 from compactilp.witness.assembly import Layout
@@ -17,7 +18,7 @@ from compactilp.witness.digits import DigitSystem
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.lowering import Lowering
 from compactilp.witness.one_hot import OneHotLowering
-from compactilp.witness.size import DEFAULT_SIZE_LIMIT, Budget, estimate_nonzeros
+from compactilp.witness.size import Budget, estimate_nonzeros
 from compactilp.witness.system import System
 
 LOWERINGS = ("compact", "witness", "set-cover")

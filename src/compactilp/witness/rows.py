@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -27,8 +27,7 @@ class RowSource:
     domain: Box
     width: int  # the number of fields
     fields_at: Callable[..., Fields | None]  # for keys within the domain
-    stored: Mapping[Fields, Fields] | None = None  # every row, if they were given as such
-    _all_rows: Integers | None = field(default=None, repr=False)
+    all_rows: Integers | None = field(default=None, repr=False)  # once they are listed
     _keys_tried: int = 0
 
     def get(self, *keys: int) -> Fields | None:
@@ -36,23 +35,21 @@ class RowSource:
 
     def most_rows(self, box: Box) -> int:
         volume = math.prod(map(length, self._clipped(box)))
-        return volume if self.stored is None else min(volume, len(self.stored))
+        return volume if self.all_rows is None else min(volume, len(self.all_rows))
 
     def rows_in(self, box: Box) -> Integers:
         """An array with the keys and then the fields of each row."""
         box = self._clipped(box)
-        if self._all_rows is None:
+        if self.all_rows is None:
             self._keys_tried += self.most_rows(box)
             # Boxes are listed one by one until that has cost as much as the whole table would.
-            if self.stored is None and self._keys_tried < self.most_rows(self.domain):
+            if self._keys_tried < self.most_rows(self.domain):
                 return self._listed(itertools.product(*box) if all(box) else ())
-            self._all_rows = self._listed(
-                itertools.product(*self.domain) if self.stored is None else self.stored
-            )
-        inside = np.ones(len(self._all_rows), np.bool_)
-        for keys, span in zip(self._all_rows.T, box, strict=False):
+            self.all_rows = self._listed(itertools.product(*self.domain))
+        inside = np.ones(len(self.all_rows), np.bool_)
+        for keys, span in zip(self.all_rows.T, box, strict=False):
             inside &= (keys >= span.start) & (keys < span.stop)
-        return self._all_rows if inside.all() else self._all_rows[inside]
+        return self.all_rows if inside.all() else self.all_rows[inside]
 
     def presence(self) -> "RowSource":
         """The table that gives any keys the field 1 if they have a row here, and 0 if not."""

@@ -6,8 +6,6 @@ from compactilp.errors import TooLarge
 from compactilp.witness.circuit import Circuit, Guess, Linear, Lookup, Select, Truth
 from compactilp.witness.rows import ANY_KEY
 
-DEFAULT_SIZE_LIMIT = 5 * 10**7  # nonzeros; building that many takes about 2 GB
-
 
 class Budget:
     """Counts what is built, since an estimate cannot know the ranges of fields that are not computed yet."""

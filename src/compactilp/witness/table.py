@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import InputError, shown
+from compactilp.structures.arrays import integer_array
 from compactilp.witness.rows import Fields, RowSource
 from compactilp.witness.tracer import active, current_tracer
 from compactilp.witness.values import Condition, Membership, Value, linear
@@ -44,7 +45,14 @@ class Table:
             raise InputError(f"the rows of {name} differ in length; for a matrix, pass a NumPy array")
         domain = tuple(range(min(keys), max(keys) + 1) for keys in zip(*stored, strict=True))
         width = shapes.pop()[1] if shapes else 1
-        self._rows = RowSource(name, domain, width, lambda *keys: stored.get(keys), stored)
+        rows = integer_array([number for keys, fields in stored.items() for number in keys + fields])
+        self._rows = RowSource(
+            name,
+            domain,
+            width,
+            lambda *keys: stored.get(keys),
+            rows.reshape(len(stored), len(domain) + width),
+        )
 
     @classmethod
     def of_rows(cls, rows: Iterable[Any], name: str = "a table") -> "Table":
@@ -81,8 +89,12 @@ class Table:
                 raise InputError(f"{name} has fields={fields}, but its function gave {shown(found)}")
             return row
 
+        return cls._over(RowSource(name, domain, fields, fields_at))
+
+    @classmethod
+    def _over(cls, rows: RowSource) -> "Table":
         table = cls.__new__(cls)
-        table._rows = RowSource(name, domain, fields, fields_at)
+        table._rows = rows
         return table
 
     def __getitem__(self, keys: Any) -> Any:
@@ -114,7 +126,7 @@ class Table:
     def _shaped_for(self, keys: tuple[Any, ...]) -> RowSource:
         rows = self._rows
         if not rows.domain:  # an empty table fits any number of keys
-            return RowSource(rows.name, (range(0),) * len(keys), rows.width, rows.fields_at, {})
+            return RowSource(rows.name, (range(0),) * len(keys), rows.width, rows.fields_at)
         if len(keys) != len(rows.domain):
             raise InputError(f"{rows.name} has {len(rows.domain)} keys, but was given {len(keys)}")
         return rows

@@ -42,7 +42,7 @@ class Discretization(CompiledProblem[Points, Gaps]):
     optimal 2 {'x': [1.5], 'y': [2.5]}
     """
 
-    _name = "discretize"
+    _name, _key = "discretize", "thresholds"
 
     def __init__(
         self,

@@ -14,6 +14,7 @@ from compactilp.problems.run import Run
 from compactilp.problems.solutions import is_collection
 from compactilp.result import Verdict
 from compactilp.structures.machine import Machine
+from compactilp.witness.compiler import LOWERINGS
 
 
 class NDTMHalting(CompiledProblem[Machine, Steps]):
@@ -35,7 +36,8 @@ class NDTMHalting(CompiledProblem[Machine, Steps]):
     [0, 1, 2]
     """
 
-    _name = "ndtm-halting"
+    _name, _key = "ndtm-halting", "transitions"
+    _models = LOWERINGS
 
     def __init__(self, machine: Any) -> None:
         super().__init__(machine_source(machine))

@@ -5,14 +5,13 @@ from itertools import count
 
 from compactilp.errors import warn
 from compactilp.problems.halting.check import Steps
-from compactilp.problems.run import Run
+from compactilp.problems.run import MOST_BYTES, Run
 from compactilp.stopping import check_stop
 from compactilp.structures.machine import Machine
 
 # The state, then the bits from the head rightwards and from beside it leftwards, each nearest bit lowest.
 Configuration = tuple[int, int, int]
 
-_MOST_BYTES = 2**30
 _ENTRY_BYTES = 330
 
 
@@ -42,7 +41,7 @@ def shortest_run(machine: Machine, run: Run[Steps]) -> None:
                     reached[moved] = configuration, number
                     following.append(moved)
                     used += _ENTRY_BYTES + (right.bit_length() + left.bit_length()) // 7
-            if used > _MOST_BYTES:
+            if used > MOST_BYTES:
                 warn(f"the search stops at {steps:,} steps, where it would pass its memory limit of 1 GiB")
                 return
         frontier = following

@@ -53,7 +53,7 @@ class IntegerProgram(CompiledProblem[LinearProgram, Exact]):
     optimal 5 {'x0': 3, 'x1': 2}
     """
 
-    _name = "ilp"
+    _name, _key = "ilp", "values"
     _lowered = ("witness", "set-cover")
     _models = ("compact", *_lowered, "standard")
 
@@ -101,7 +101,9 @@ class IntegerProgram(CompiledProblem[LinearProgram, Exact]):
         else:
             solve_mixed(instance, form, run)
 
-    def _formulate(self, instance: LinearProgram, method: str, limit: int | None) -> Formulation[Exact]:
+    def _formulate(
+        self, instance: LinearProgram, method: str, limit: int | None, size_limit: int | None
+    ) -> Formulation[Exact]:
         if method == "compact":
             return formulations.compact(instance, limit)
         return formulations.standard(

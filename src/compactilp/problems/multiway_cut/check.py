@@ -1,19 +1,39 @@
 """The independent check of a multiway cut."""
 
+from dataclasses import dataclass
+
 from compactilp.errors import shown
 from compactilp.problems.solutions import terminals_of
 from compactilp.result import Verdict
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Mask, exact_sum, first_repeat, first_true
 from compactilp.structures.graph import Graph
+from compactilp.structures.weights import Weights
 
 
-def check_vertex_cut(graph: Graph, deleted: Mask) -> Verdict:
-    terminals = terminals_of(graph)
-    if (lost := first_true(deleted[terminals])) is not None:
+@dataclass(frozen=True)
+class Separation:
+    """An answer marks the deleted edges, or else the deleted vertices."""
+
+    graph: Graph
+    cuts_edges: bool
+    deletes_terminals: bool
+
+    @property
+    def weights(self) -> Weights:
+        return self.graph.lengths if self.cuts_edges else self.graph.weights
+
+
+def check_cut(instance: Separation, deleted: Mask) -> Verdict:
+    graph, terminals = instance.graph, terminals_of(instance.graph)
+    if (
+        not (instance.cuts_edges or instance.deletes_terminals)
+        and (lost := first_true(deleted[terminals])) is not None
+    ):
         return Verdict(f"the terminal {shown(graph.labels[terminals[lost]])} cannot be deleted")
-    parts = component_labels(graph.size, graph.edges[~deleted[graph.edges].any(axis=1)])[terminals]
+    is_gone = deleted if instance.cuts_edges else deleted[graph.edges].any(axis=1)
+    parts = component_labels(graph.size, graph.edges[~is_gone])[terminals]
     if (second := first_repeat(parts)) is not None:
         one, other = graph.labels_of(terminals[parts == parts[second]][:2])
         return Verdict(f"the terminals {shown(one)} and {shown(other)} are still joined")
-    return Verdict(None, graph.weights.unit * exact_sum(graph.weights.values[deleted]))
+    return Verdict(None, instance.weights.unit * exact_sum(instance.weights.values[deleted]))

@@ -6,18 +6,30 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.errors import shown
+from compactilp.errors import InputError, shown
 from compactilp.formats.objects import graph_source
+from compactilp.ilp.solver import fits_a_row
+from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
-from compactilp.problems.multiway_cut.check import check_vertex_cut
+from compactilp.problems.multiway_cut.check import Separation, check_cut
+from compactilp.problems.multiway_cut.formulations import standard
 from compactilp.problems.multiway_cut.protocol import MultiwayScheme
-from compactilp.problems.solutions import mask_of, parse_vertex_set, terminals_of, with_terminals
+from compactilp.problems.multiway_cut.search import search
+from compactilp.problems.run import Run
+from compactilp.problems.solutions import (
+    mask_of,
+    parse_edges,
+    parse_vertex_set,
+    present_edges,
+    terminals_of,
+    then,
+    with_terminals,
+)
 from compactilp.result import Verdict
 from compactilp.structures.arrays import Mask, first_true
-from compactilp.structures.graph import Graph
 
 
-class MultiwayCut(CompiledProblem[Graph, Mask]):
+class MultiwayCut(CompiledProblem[Separation, Mask]):
     """Vertices of least total weight, none a terminal, whose removal leaves no two terminals joined.
 
     A solution is a list of labels.
@@ -28,6 +40,10 @@ class MultiwayCut(CompiledProblem[Graph, Mask]):
         As for `VertexCover`.
     terminals
         The vertices to separate. A SteinLib or PACE file has its own.
+    edges
+        Whether to delete edges instead. The weights and the solution are then as for `RWayCut`.
+    deletable_terminals
+        Whether terminals may be deleted too.
 
     Examples
     --------
@@ -44,29 +60,55 @@ class MultiwayCut(CompiledProblem[Graph, Mask]):
         terminals: Iterable[Hashable] | None = None,
         weight: Any = "weight",
         *,
+        edges: bool = False,
+        deletable_terminals: bool = False,
         format: str | None = None,
         columns: Sequence[str | int] | None = None,
     ) -> None:
-        super().__init__(with_terminals(graph_source(graph, weight, format, columns), terminals))
+        if edges and deletable_terminals:
+            raise InputError("a cut of edges deletes no terminals; choose one of the two")
+        source = with_terminals(graph_source(graph, weight, format, columns, on_edges=bool(edges)), terminals)
+        super().__init__(then(source, lambda read: Separation(read, bool(edges), bool(deletable_terminals))))
+        self._key = "edges" if edges else "vertices"
 
-    def _unit(self, instance: Graph) -> Fraction:
+    def _unit(self, instance: Separation) -> Fraction:
         return instance.weights.unit
 
-    def _obstacle(self, instance: Graph) -> str | None:
-        ends, is_terminal = instance.edges, mask_of(terminals_of(instance), instance.size)
+    def _obstacle(self, instance: Separation) -> str | None:
+        if instance.cuts_edges or instance.deletes_terminals:
+            return None
+        graph = instance.graph
+        ends, is_terminal = graph.edges, mask_of(terminals_of(graph), graph.size)
         if (edge := first_true(is_terminal[ends].all(axis=1) & (ends[:, 0] != ends[:, 1]))) is None:
             return None
-        one, other = instance.labels_of(ends[edge])
+        one, other = graph.labels_of(ends[edge])
         return f"the terminals {shown(one)} and {shown(other)} are adjacent"
 
-    def _prepare(self, instance: Graph) -> MultiwayScheme:
+    def _prepare(self, instance: Separation) -> MultiwayScheme:
         return MultiwayScheme(instance)
 
-    def _check(self, instance: Graph, answer: Mask) -> Verdict:
-        return check_vertex_cut(instance, answer)
+    def _limit_fits_a_row(self, instance: Separation) -> bool:
+        return fits_a_row(instance.weights.values)
 
-    def _present(self, instance: Graph, answer: Mask) -> list[Hashable]:
-        return instance.labels_of(np.flatnonzero(answer))
+    def _search(self, instance: Separation, run: Run[Mask]) -> None:
+        search(instance, run)
 
-    def _parse(self, instance: Graph, solution: Any) -> Mask | Verdict:
-        return parse_vertex_set(instance, solution)
+    def _formulate(
+        self, instance: Separation, method: str, limit: int | None, size_limit: int | None
+    ) -> Formulation[Mask]:
+        return standard(instance, limit, size_limit)
+
+    def _check(self, instance: Separation, answer: Mask) -> Verdict:
+        return check_cut(instance, answer)
+
+    def _present(self, instance: Separation, answer: Mask) -> list[Any]:
+        chosen = np.flatnonzero(answer)
+        return (
+            present_edges(instance.graph, chosen) if instance.cuts_edges else instance.graph.labels_of(chosen)
+        )
+
+    def _parse(self, instance: Separation, solution: Any) -> Mask | Verdict:
+        if not instance.cuts_edges:
+            return parse_vertex_set(instance.graph, solution)
+        edges = parse_edges(instance.graph, solution)
+        return edges if isinstance(edges, Verdict) else mask_of(edges, len(instance.graph.edges))

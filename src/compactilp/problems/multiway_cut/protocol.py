@@ -5,12 +5,13 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from compactilp.problems.multiway_cut.check import Separation
+from compactilp.problems.multiway_cut.kernel import Kernel, in_vertex_form, vertex_form
 from compactilp.problems.multiway_cut.relaxation import FORCED, FREE, Regions, safe_regions
 from compactilp.problems.scheme import Scheme, cheapest_totals
-from compactilp.problems.solutions import mask_of, terminals_of
+from compactilp.problems.solutions import mask_of
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Mask, exact_sum, plain, totals_by
-from compactilp.structures.graph import Graph
 from compactilp.structures.network import Network
 from compactilp.structures.vertex_failures import SortedChildren, VertexFailures
 from compactilp.witness.evaluator import Guessed
@@ -20,13 +21,12 @@ from compactilp.witness.values import Value
 
 
 class MultiwayScheme(Scheme[Mask]):
-    def __init__(self, graph: Graph) -> None:
-        self._graph, self._terminals = graph, terminals_of(graph)
-        self._totals = cheapest_totals(np.delete(graph.weights.values, self._terminals))
+    def __init__(self, instance: Separation) -> None:
+        graph = self._graph = vertex_form(instance)
+        self._instance, self._terminals = instance, graph.terminals
+        self._totals = cheapest_totals(np.delete(graph.weights, self._terminals))
         self.sizes = range(len(self._totals) + 1)
-        self._regions = safe_regions(
-            Network.of(graph.size, graph.edges), graph.weights.values, self._terminals
-        )
+        self._regions = safe_regions(Network.of(graph.size, graph.edges), graph.weights, self._terminals)
         self._last: _Prepared | None = None
 
     def most_rows(self, k: int) -> int:
@@ -40,7 +40,7 @@ class MultiwayScheme(Scheme[Mask]):
 
     def ceiling(self) -> int:
         """The borders of the regions are a cut, and so are all but the heaviest."""
-        regions, weights = self._regions, self._graph.weights.values
+        regions, weights = self._regions, self._graph.weights
         beside = np.flatnonzero(regions.borders >= 0)
         borders = totals_by(regions.borders[beside], weights[beside], len(self._terminals))
         return exact_sum(weights[regions.owners == FORCED]) + exact_sum(np.sort(borders)[:-1])
@@ -64,12 +64,14 @@ class MultiwayScheme(Scheme[Mask]):
         assert prepared is not None
         vertices = prepared.vertices[witness["deleted"]]
         cut: Mask = mask_of(vertices[vertices >= 0], self._graph.size) | (prepared.regions.owners == FORCED)
-        return cut
+        return self._graph.lift(cut)
 
     def encode(self, answer: Mask, k: int) -> Guessed | None:
         if (prepared := self._at(k)) is None:
             return None
-        cut = prepared.regions.normalised(self._graph.edges, self._terminals, answer)
+        cut = prepared.regions.normalised(
+            self._graph.edges, self._terminals, in_vertex_form(self._instance, answer)
+        )
         size, parents = len(prepared.vertices), prepared.oracle.forest.parents
         deleted = np.flatnonzero(np.append(cut, False)[prepared.vertices]).tolist()
         if len(deleted) > k:
@@ -95,7 +97,7 @@ class _Prepared:
     The terminals come first, then the root above all. The last k positions are spare vertices of no weight.
     """
 
-    def __init__(self, graph: Graph, regions: Regions, k: int) -> None:
+    def __init__(self, graph: Kernel, regions: Regions, k: int) -> None:
         self.k, self.regions = k, regions
         owners = regions.owners
         ends = graph.edges[(owners[graph.edges] != FORCED).all(axis=1)]
@@ -111,10 +113,10 @@ class _Prepared:
         self.edges = forest.positions[numbers[ends]]
         self.has_adjacent_terminals = bool((self.edges < count).all(axis=1).any())
         self.vertices = np.concatenate([np.full(count + 1, -1), free, np.full(k, -1)])[forest.vertices]
-        self.forced_weight = exact_sum(graph.weights.values[owners == FORCED])
+        self.forced_weight = exact_sum(graph.weights[owners == FORCED])
 
         parents, subtree_ends, flat_lows = plain(forest.parents), plain(forest.ends), plain(lows.ravel())
-        weights, depth = plain(np.append(graph.weights.values, 0)[self.vertices]), lows.shape[1]
+        weights, depth = plain(np.append(graph.weights, 0)[self.vertices]), lows.shape[1]
         joining = plain(
             np.bincount(forest.parents[count + 1 :][lows[count + 1 :, 1] < count], minlength=size)
         )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compactilp.ilp.growing import GrowingProgram
+from compactilp.ilp.growing import Ending, GrowingProgram
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum
@@ -66,9 +66,7 @@ def safe_regions(network: Network, weights: Integers, terminals: Indices) -> Reg
     is_sound = (grown.owners[terminals] == owners[terminals]).all() and grown.twice_cost(
         weights
     ) == twice_bound
-    return replace(
-        grown if is_sound else Regions.around(network.ends, owners), bound=-(-(twice_bound or 0) // 2)
-    )
+    return replace(grown if is_sound else Regions.around(network.ends, owners), bound=-(-twice_bound // 2))
 
 
 class PathRelaxation:
@@ -83,14 +81,16 @@ class PathRelaxation:
         self._is_terminal = np.zeros(network.size, np.bool_)
         self._is_terminal[terminals] = True
 
-    def solve(self) -> tuple[Floats, int | None]:
+    def solve(self) -> tuple[Floats, int]:
         """The lengths, and a whole number that twice the optimum is not below."""
         lengths = np.zeros(self._network.size)
         while paths := self._short_paths(lengths):
-            if not self._program.add(Rows.sums(paths, Sense.AT_LEAST, 1)) or not self._program.solve():
+            self._program.add(Rows.sums(paths, Sense.AT_LEAST, 1))
+            if self._program.solve() != Ending.OPTIMAL:
                 break
-            lengths = self._program.point()
-        return lengths, self._program.bound()
+            lengths = self._program.spread(self._program.solution()[0])
+        prices = self._program.prices(self._program.solution()[1])
+        return lengths, max(0, prices.rounded_up(prices.least(self._program.lower, self._program.upper)))
 
     def _short_paths(self, lengths: Floats) -> list[list[int]]:
         """Paths that are too short, and that share no vertex but terminals."""

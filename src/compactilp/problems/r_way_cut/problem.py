@@ -4,11 +4,18 @@ from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
+from compactilp.errors import InputError
 from compactilp.formats.objects import graph_source
-from compactilp.problems.base import whole_number
+from compactilp.ilp.solver import fits_a_row
+from compactilp.problems.base import Formulation, whole_number
 from compactilp.problems.compiled import CompiledProblem
-from compactilp.problems.r_way_cut.check import Splitting, check_cut
+from compactilp.problems.r_way_cut.check import Splitting, check_cut, parts_without
+from compactilp.problems.r_way_cut.formulations import standard
 from compactilp.problems.r_way_cut.protocol import SplittingScheme
+from compactilp.problems.r_way_cut.search import search
+from compactilp.problems.run import Run
 from compactilp.problems.solutions import parse_edges, present_edges, then
 from compactilp.result import Verdict
 from compactilp.structures.arrays import Integers
@@ -33,7 +40,7 @@ class RWayCut(CompiledProblem[Splitting, Integers]):
     optimal 2 [('b', 'c'), ('c', 'a')]
     """
 
-    _name = "r-way-cut"
+    _name, _key = "r-way-cut", "edges"
 
     def __init__(
         self,
@@ -48,6 +55,22 @@ class RWayCut(CompiledProblem[Splitting, Integers]):
         source = graph_source(graph, weight, format, columns, on_edges=True)
         super().__init__(then(source, lambda read: Splitting(read, count)))
 
+    def parts(self, solution: Any) -> list[list[Hashable]]:
+        """The components that are left without these edges, each as a list of labels."""
+        graph = self._instance().graph
+        if isinstance(edges := parse_edges(graph, solution), Verdict):
+            raise InputError(str(edges.reason))
+        parts = parts_without(graph, edges)
+        order = np.argsort(parts, kind="stable")
+        return [
+            graph.labels_of(part)
+            for part in np.split(order, np.flatnonzero(np.diff(parts[order])) + 1)
+            if len(part)
+        ]
+
+    def _members(self, solution: Any) -> dict[str, Any]:
+        return {"edges": solution, "parts": self.parts(solution)}
+
     def _unit(self, instance: Splitting) -> Fraction:
         return instance.graph.lengths.unit
 
@@ -61,6 +84,17 @@ class RWayCut(CompiledProblem[Splitting, Integers]):
 
     def _prepare(self, instance: Splitting) -> SplittingScheme:
         return SplittingScheme(instance)
+
+    def _limit_fits_a_row(self, instance: Splitting) -> bool:
+        return fits_a_row(instance.graph.lengths.values)
+
+    def _search(self, instance: Splitting, run: Run[Integers]) -> None:
+        search(instance, run)
+
+    def _formulate(
+        self, instance: Splitting, method: str, limit: int | None, size_limit: int | None
+    ) -> Formulation[Integers]:
+        return standard(instance, limit, size_limit)
 
     def _check(self, instance: Splitting, answer: Integers) -> Verdict:
         return check_cut(instance, answer)

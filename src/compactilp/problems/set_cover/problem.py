@@ -26,7 +26,6 @@ class _Covering(CompiledProblem[Family, Integers]):
 
     _lowered = ("witness", "set-cover")
     _models = ("compact", *_lowered, "standard")
-    _chosen: str
     _left_out: str
     _impossible: str
 
@@ -46,7 +45,9 @@ class _Covering(CompiledProblem[Family, Integers]):
     def _search(self, instance: Family, run: Run[Integers]) -> None:
         self._solve_model(instance, "standard", run)
 
-    def _formulate(self, instance: Family, method: str, limit: int | None) -> Formulation[Integers]:
+    def _formulate(
+        self, instance: Family, method: str, limit: int | None, size_limit: int | None
+    ) -> Formulation[Integers]:
         return direct_model(instance, limit, is_compact=method == "compact")
 
     def _check(self, instance: Family, answer: Integers) -> Verdict:
@@ -56,7 +57,7 @@ class _Covering(CompiledProblem[Family, Integers]):
         return instance.names.of(np.unique(answer))
 
     def _parse(self, instance: Family, solution: Any) -> Integers | Verdict:
-        return parse_labels(instance.names, solution, f"{self._chosen}s", f"there is no {self._chosen}")
+        return parse_labels(instance.names, solution, self._key, f"there is no {self._key[:-1]}")
 
 
 class SetCover(_Covering):
@@ -84,7 +85,7 @@ class SetCover(_Covering):
     optimal 2 ['a', 'b']
     """
 
-    _name, _chosen = "set-cover", "set"
+    _name, _key = "set-cover", "sets"
     _left_out, _impossible = "the element {} is not covered", "the element {} is in no set"
 
     def __init__(
@@ -116,7 +117,7 @@ class HittingSet(_Covering):
     ['b']
     """
 
-    _name, _chosen = "hitting-set", "element"
+    _name, _key = "hitting-set", "elements"
     _left_out, _impossible = "the set {} is not hit", "the set {} is empty"
 
     def __init__(

@@ -6,10 +6,15 @@ from typing import Any
 
 from compactilp.errors import shown
 from compactilp.formats.objects import graph_source
+from compactilp.ilp.solver import fits_a_row
+from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
+from compactilp.problems.run import Run
 from compactilp.problems.solutions import parse_edges, present_edges, terminals_of, with_terminals
 from compactilp.problems.steiner_tree.check import check_tree
+from compactilp.problems.steiner_tree.formulations import standard
 from compactilp.problems.steiner_tree.protocol import SteinerScheme
+from compactilp.problems.steiner_tree.search import search
 from compactilp.result import Verdict
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Integers, first_true
@@ -42,7 +47,7 @@ class SteinerTree(CompiledProblem[Graph, Integers]):
     optimal 6 [('a', 'hub'), ('b', 'hub'), ('c', 'hub')]
     """
 
-    _name = "steiner-tree"
+    _name, _key = "steiner-tree", "edges"
 
     def __init__(
         self,
@@ -70,6 +75,17 @@ class SteinerTree(CompiledProblem[Graph, Integers]):
 
     def _prepare(self, instance: Graph) -> SteinerScheme:
         return SteinerScheme(instance)
+
+    def _limit_fits_a_row(self, instance: Graph) -> bool:
+        return fits_a_row(instance.lengths.values)
+
+    def _search(self, instance: Graph, run: Run[Integers]) -> None:
+        search(instance, run)
+
+    def _formulate(
+        self, instance: Graph, method: str, limit: int | None, size_limit: int | None
+    ) -> Formulation[Integers]:
+        return standard(instance, limit, size_limit)
 
     def _check(self, instance: Graph, answer: Integers) -> Verdict:
         return check_tree(instance, answer)

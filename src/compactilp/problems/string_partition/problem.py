@@ -35,7 +35,7 @@ class StringPartition(CompiledProblem[StringPair, Integers]):
     optimal 2 [[0, 2, 3], [3, 0, 2]]
     """
 
-    _name = "string-partition"
+    _name, _key = "string-partition", "blocks"
 
     def __init__(self, x: Any, y: Any = None) -> None:
         super().__init__(pair_source(x, y))

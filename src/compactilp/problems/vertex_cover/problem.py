@@ -52,7 +52,7 @@ class VertexCover(Problem[Graph, Mask]):
     M. Włodarczyk, Designing Compact ILPs via Fast Witness Verification, IPEC 2025.
     """
 
-    _name = "vertex-cover"
+    _name, _key = "vertex-cover", "vertices"
     _models = tuple(FORMULATIONS)
 
     def __init__(
@@ -82,7 +82,9 @@ class VertexCover(Problem[Graph, Mask]):
             run.offer(cover)
         search(instance, run)
 
-    def _formulate(self, instance: Graph, method: str, limit: int | None) -> Formulation[Mask]:
+    def _formulate(
+        self, instance: Graph, method: str, limit: int | None, size_limit: int | None
+    ) -> Formulation[Mask]:
         return FORMULATIONS[method](instance, self._cover(instance), limit)
 
     def _check(self, instance: Graph, answer: Mask) -> Verdict:

@@ -1,0 +1,95 @@
+// A Steiner tree instance as the kernels see it, and the searches that several of them share.
+#pragma once
+
+#include <array>
+#include <queue>
+
+#include "common.hpp"
+#include "shortest_paths.hpp"
+
+namespace steiner {
+
+template <class W>
+constexpr W kEndless = W(1) << (8 * sizeof(W) - 4);
+
+template <class Key, class Item = int>
+using MinQueue = std::priority_queue<std::pair<Key, Item>, vector<std::pair<Key, Item>>, std::greater<>>;
+
+struct Link {
+  int head, arc;  // arc 2e runs from edge e's first end to its second, and arc 2e + 1 back
+  int edge() const { return arc >> 1; }
+};
+
+template <class W>
+struct Instance {
+  vector<int> ends;
+  vector<W> lengths;
+  Flags is_terminal;
+  vector<int> terminals, starts;
+  vector<Link> links;
+
+  Instance(vector<int> ends_, vector<W> lengths_, Flags terminal)
+      : ends(std::move(ends_)), lengths(std::move(lengths_)), is_terminal(std::move(terminal)) {
+    starts.resize(size() + 1), links.resize(ends.size());
+    for (int end : ends) ++starts[end];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    for (int arc = int(ends.size()) - 1; arc >= 0; --arc) links[--starts[ends[arc]]] = {ends[arc ^ 1], arc};
+    for (int v = 0; v < size(); ++v)
+      if (is_terminal[v]) terminals.push_back(v);
+  }
+
+  struct Links {
+    const Link *first, *last;
+    const Link* begin() const { return first; }
+    const Link* end() const { return last; }
+  };
+  int size() const { return is_terminal.size(); }
+  int edge_count() const { return lengths.size(); }
+  int degree(int v) const { return starts[v + 1] - starts[v]; }
+  Links operator[](int v) const { return {links.data() + starts[v], links.data() + starts[v + 1]}; }
+};
+
+// For each vertex, its nearest few of some sources, with their distances.
+template <class W, int Count>
+struct Nearest {
+  struct Entry {
+    W distance = kEndless<W>;
+    int source = -1;
+  };
+  vector<std::array<Entry, Count>> entries;
+
+  // `cost` is given the arc that leads away from the source. No path goes on from another source.
+  template <class Cost>
+  Nearest(const Instance<W>& graph, const vector<int>& sources, Cost cost, const Stop& stop)
+      : entries(graph.size()) {
+    MinQueue<W, std::pair<int, int>> queue;
+    Flags is_source(graph.size());
+    for (int v : sources) entries[v][0] = {0, v}, is_source[v] = 1, queue.push({0, {v, v}});
+    while (!queue.empty() && !stop.requested()) {
+      auto [distance, place] = queue.top();
+      auto [v, source] = place;
+      queue.pop();
+      auto is_current = [&, d = distance, s = source](Entry entry) {
+        return entry.source == s && entry.distance == d;
+      };
+      if (std::none_of(entries[v].begin(), entries[v].end(), is_current)) continue;
+      for (Link link : graph[v])
+        if (W through = distance + cost(link.arc);
+            !is_source[link.head] && improve(entries[link.head], {through, source}))
+          queue.push({through, {link.head, source}});
+    }
+  }
+  const std::array<Entry, Count>& operator[](int v) const { return entries[v]; }
+
+ private:
+  static bool improve(std::array<Entry, Count>& list, Entry entry) {
+    int at = 0;
+    while (at < Count - 1 && list[at].source != entry.source) ++at;
+    if (list[at].distance <= entry.distance) return false;
+    for (; at > 0 && list[at - 1].distance > entry.distance; --at) list[at] = list[at - 1];
+    list[at] = entry;
+    return true;
+  }
+};
+
+}  // namespace steiner

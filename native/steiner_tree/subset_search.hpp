@@ -1,0 +1,264 @@
+// The dynamic program over subsets of the terminals, keeping only the states that a best tree could have.
+//
+// A state (S, v) is a cheapest tree that joins S and v, to hang below v in a tree directed away from the
+// root. It is dropped in three cases:
+// - with the dual ascent's bound on the rest of the tree, it reaches the upper bound;
+// - a cheaper tree joins S to a terminal outside S;
+// - the vertices that S reaches more cheaply separate v and the other terminals (Iwata and Shigemura).
+#pragma once
+
+#include <unordered_map>
+
+#include "dual_ascent.hpp"
+
+namespace steiner {
+
+enum class Ending { kComplete, kOutOfWork, kOutOfMemory };
+
+template <class W, int Words>
+class SubsetSearch {
+  using Set = std::array<uint64_t, Words>;
+  struct Hash {
+    size_t operator()(const Set& set) const {
+      return std::accumulate(set.begin(), set.end(), uint64_t(0),
+                             [](uint64_t hash, uint64_t word) { return mix(hash ^ word); });
+    }
+  };
+  struct Step {
+    int one, other;  // two steps that meet; or a step and ~arc; or -1 and -1 at a terminal
+  };
+  struct Seed {
+    W length;
+    int vertex;
+    Step step;
+  };
+  struct Hanging {
+    Set set;
+    W excess, length;  // the excess is the length less the shares of its terminals, and adds up in a merge
+    int step;
+  };
+
+ public:
+  SubsetSearch(const Instance<W>& graph, const DualAscent<W>& dual, W upper, const Stop& stop)
+      : graph_(graph),
+        dual_(dual),
+        stop_(stop),
+        upper_(upper),
+        count_(graph.terminals.size()),
+        numbers_(graph.size(), -1),
+        layers_(count_ + 1),
+        hanging_(graph.size()),
+        labels_(graph.size()),
+        labelled_(graph.size()),
+        seen_(graph.size()) {
+    for (int i = 0; i < count_; ++i) {
+      Set set{};
+      set[i / 64] = uint64_t(1) << i % 64, numbers_[graph.terminals[i]] = i;
+      if (graph.terminals[i] != dual.root) layers_[1][set].push_back({0, graph.terminals[i], {-1, -1}});
+    }
+  }
+
+  // If it completes, `tree` is a best one, or else is empty because none is shorter than the upper bound.
+  Ending run(int64_t most_work, int64_t most_bytes) {
+    for (auto& layer : layers_) {
+      for (auto& [set, seeds] : layer) {
+        if (work > most_work || stop_.requested()) return Ending::kOutOfWork;
+        if (bytes_ > most_bytes) return Ending::kOutOfMemory;
+        settle(set, seeds);
+        bytes_ -= seeds.capacity() * sizeof(Seed), vector<Seed>().swap(seeds);
+      }
+      bytes_ -= layer.size() * kEntryBytes, layer = {};
+    }
+    return stop_.requested() ? Ending::kOutOfWork : Ending::kComplete;
+  }
+
+  vector<int> tree;
+  int64_t work = 0;
+
+ private:
+  static constexpr int kEntryBytes = sizeof(Set) + 72;
+  struct Label {
+    W length;
+    Step step;      // how it was reached
+    int number;     // of its own step, once it is settled as a state
+    bool is_state;  // or else it only shows that S reaches the vertex this cheaply
+  };
+
+  static bool has(const Set& set, int i) { return set[i / 64] >> i % 64 & 1; }
+  bool is_outside(int v) const { return numbers_[v] >= 0 && !has(set_, numbers_[v]); }
+  const W* shares_at(int v) const { return &dual_.shares[size_t(v) * count_]; }
+  W slack_at(int v) const { return upper_ - dual_.bound - dual_.from_root[v][0].distance; }
+
+  template <class Visit>
+  void each_edge(Step top, Visit visit) {
+    for (vector<Step> stack{top}; !stack.empty(); ++work) {
+      Step step = stack.back();
+      stack.pop_back();
+      if (step.one < 0) continue;
+      stack.push_back(steps_[step.one]);
+      if (step.other >= 0)
+        stack.push_back(steps_[step.other]);
+      else
+        visit(~step.other >> 1);
+    }
+  }
+
+  void offer(int v, W length, Step step, bool is_state) {
+    Label& label = labels_[v];
+    if (!labelled_.insert(v) &&
+        (length > label.length || (length == label.length && (label.is_state || !is_state))))
+      return;
+    label = {length, step, -1, is_state}, queue_.push({2 * length + !is_state, v});
+    if (is_state) last_state_ = std::max(last_state_, length);
+  }
+
+  // The cuts of a terminal in S that hold v or a terminal outside S must be entered by the rest of the tree.
+  bool is_within_bound(int v, W length) {
+    const W* shares = shares_at(v);
+    for (auto [i, cap] : members_) length -= std::min(shares[i], cap);
+    work += members_.size() / 4;
+    return length < slack_at(v);
+  }
+
+  void list_members() {
+    members_.clear();
+    for (int i = 0; i < count_; ++i)
+      if (has(set_, i)) members_.push_back({i, dual_.totals[i]});
+    for (int other = 0; other < count_; ++other)
+      if (!has(set_, other))
+        for (auto& [i, cap] : members_) cap = std::min(cap, shares_at(graph_.terminals[other])[i]);
+    work += members_.size() * count_ / 8;
+  }
+
+  void settle(const Set& set, const vector<Seed>& seeds) {
+    set_ = set, list_members(), labelled_.clear(), queue_ = {}, states_.clear();
+    const Seed* cheapest = &seeds[0];
+    last_state_ = -1;
+    for (const Seed& seed : seeds) {
+      if (is_within_bound(seed.vertex, seed.length)) offer(seed.vertex, seed.length, seed.step, true);
+      if (seed.length < cheapest->length) cheapest = &seed;
+    }
+    if (last_state_ < 0) return;
+    each_edge(cheapest->step, [&](int e) {
+      for (int end : {graph_.ends[2 * e], graph_.ends[2 * e + 1]}) offer(end, cheapest->length, {}, false);
+    });
+    spread();
+    if (int(members_.size()) == count_ - 1) return finish();
+    drop_separated();
+    for (int v : states_) merge_at(v);
+  }
+
+  // Dijkstra's algorithm, up to the first terminal outside the set, or the last label that could be a state.
+  void spread() {
+    W limit = kEndless<W>;
+    while (!queue_.empty()) {
+      auto [key, v] = queue_.top();
+      queue_.pop();
+      Label& label = labels_[v];
+      if (key != 2 * label.length + !label.is_state) continue;
+      if (label.length > std::min(limit, last_state_)) break;
+      if (is_outside(v)) limit = label.length;
+      if (label.is_state)
+        label.number = steps_.size(), steps_.push_back(label.step), states_.push_back(v),
+        bytes_ += 2 * sizeof(Step);
+      work += 8 + graph_.degree(v);
+      for (Link link : graph_[v]) {
+        W through = label.length + graph_.lengths[link.edge()];
+        if (through > limit || (labelled_.has(link.head) && labels_[link.head].length < through)) continue;
+        bool is_state = label.is_state && is_within_bound(link.head, through);
+        offer(link.head, through, {label.number, ~link.arc}, is_state);
+      }
+    }
+  }
+
+  // The rest of the tree joins v to the terminals outside, and touches no vertex that the set reaches more
+  // cheaply than v. So a search from the root admits the vertices by falling length.
+  void drop_separated() {
+    if (states_.empty()) return;
+    std::priority_queue<std::pair<W, int>> waiting;
+    W level = labels_[states_.back()].length, lowest = labels_[states_[0]].length;
+    int missing = count_ - members_.size();
+    vector<int> kept, reached;
+    stack_.clear(), seen_.clear(), seen_.add(dual_.root);
+    waiting.push({labelled_.has(dual_.root) ? labels_[dual_.root].length : level, dual_.root});
+    while (!waiting.empty() && waiting.top().first >= lowest) {
+      level = std::min(level, waiting.top().first), reached.clear();
+      for (; !waiting.empty() && waiting.top().first >= level; waiting.pop())
+        stack_.push_back(waiting.top().second);
+      while (!stack_.empty()) {
+        int v = stack_.back();
+        stack_.pop_back(), missing -= is_outside(v), work += 1 + graph_.degree(v) / 2;
+        if (labelled_.has(v) && labels_[v].number >= 0 && labels_[v].length == level) reached.push_back(v);
+        for (Link link : graph_[v]) {
+          if (!seen_.insert(link.head)) continue;
+          if (labelled_.has(link.head) && labels_[link.head].length < level)
+            waiting.push({labels_[link.head].length, link.head});
+          else
+            stack_.push_back(link.head);
+        }
+      }
+      if (missing == 0) kept.insert(kept.end(), reached.begin(), reached.end());
+    }
+    states_ = std::move(kept);
+  }
+
+  void merge_at(int v) {
+    Hanging own{set_, labels_[v].length, labels_[v].length, labels_[v].number};
+    for (auto [i, cap] : members_) own.excess -= shares_at(v)[i];
+    W room = slack_at(v) - own.excess;
+    work += hanging_[v].size() / 4;
+    for (const Hanging& other : hanging_[v]) {
+      uint64_t shared = 0;
+      for (int word = 0; word < Words; ++word) shared |= other.set[word] & set_[word];
+      if (shared || other.excess >= room) continue;
+      Set both = set_;
+      int size = 0;
+      for (int word = 0; word < Words; ++word) size += __builtin_popcountll(both[word] |= other.set[word]);
+      add_seed(layers_[size][both], {own.length + other.length, v, {own.step, other.step}});
+    }
+    hanging_[v].push_back(own), bytes_ += 3 * sizeof(Hanging) / 2;
+  }
+
+  void add_seed(vector<Seed>& seeds, Seed seed) {
+    work += 24, bytes_ += seeds.empty() * kEntryBytes;
+    if (seeds.size() == seeds.capacity() && seeds.size() >= 8) {  // keeps only the best at each vertex
+      std::sort(seeds.begin(), seeds.end(), [](auto& a, auto& b) {
+        return std::pair(a.vertex, a.length) < std::pair(b.vertex, b.length);
+      });
+      seeds.erase(
+          std::unique(seeds.begin(), seeds.end(), [](auto& a, auto& b) { return a.vertex == b.vertex; }),
+          seeds.end());
+      bytes_ -= seeds.capacity() * sizeof(Seed), seeds.reserve(2 * seeds.size()),
+          bytes_ += seeds.capacity() * sizeof(Seed);
+    }
+    bytes_ -= seeds.capacity() * sizeof(Seed), seeds.push_back(seed),
+        bytes_ += seeds.capacity() * sizeof(Seed);
+  }
+
+  void finish() {
+    if (const Label& label = labels_[dual_.root]; labelled_.has(dual_.root) && label.number >= 0)
+      each_edge(label.step, [&](int e) { tree.push_back(e); });
+  }
+
+  const Instance<W>& graph_;
+  const DualAscent<W>& dual_;
+  const Stop& stop_;
+  W upper_;
+  int count_;
+  int64_t bytes_ = 0;
+  vector<int> numbers_;                                         // of the terminals
+  vector<std::unordered_map<Set, vector<Seed>, Hash>> layers_;  // by the size of the set
+  vector<vector<Hanging>> hanging_;                             // the states at each vertex
+  vector<Step> steps_;
+
+  // Of the set that is being settled.
+  Set set_;
+  vector<std::pair<int, W>> members_;  // each with its share of the cuts that hold no terminal outside
+  vector<Label> labels_;
+  Marks labelled_, seen_;
+  MinQueue<W> queue_;
+  W last_state_;
+  vector<int> states_, stack_;
+};
+
+}  // namespace steiner

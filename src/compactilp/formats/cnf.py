@@ -1,0 +1,61 @@
+"""Clauses: from DIMACS CNF, or from lists of integers."""
+
+import numbers
+import os
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from compactilp.errors import InputError, shown
+from compactilp.files import FilePath, require_file
+from compactilp.formats.table import Table
+from compactilp.formats.text import Text, read_text
+from compactilp.structures.arrays import first_true, running_totals
+from compactilp.structures.clauses import Clauses
+from compactilp.structures.graph import MOST_VERTICES
+
+_LITERAL = re.compile(r"[+-]?[0-9]{1,10}")
+_SATLIB_END = re.compile(rb"\n[ \t]*%\s*0?\s*\Z")
+
+
+def clause_source(source: Any) -> Clauses | Callable[[], Clauses]:
+    if isinstance(source, str | os.PathLike):
+        require_file(source)
+        return lambda: _read(source)
+    if not isinstance(source, Iterable):
+        raise InputError(f"expected the path of a CNF file or a list of clauses, found {shown(source)}")
+    clauses = [list(clause) if isinstance(clause, Iterable) else None for clause in source]
+    for place, clause in enumerate(clauses):
+        if clause is None or not all(
+            isinstance(item, numbers.Integral) and 0 < abs(int(item)) <= MOST_VERTICES for item in clause
+        ):
+            raise InputError(f"clause {place} must be a list of variables from 1, negative if negated")
+    literals = np.array([literal for clause in clauses for literal in clause or ()], np.int32)
+    starts = running_totals(np.array([len(clause or ()) for clause in clauses], np.int64))
+    return Clauses(int(np.abs(literals).max(initial=0)), starts, literals)
+
+
+def _read(path: FilePath) -> Clauses:
+    text = read_text(path)
+    ending = _SATLIB_END.search(text.data, max(0, len(text.data) - 100))
+    table = Table.split(Text(text.name, text.data[: ending.start() + 1]) if ending else text, comments="cC#")
+    if [word.lower() for word in table.row(0)[:2]] != ["p", "cnf"] or table.widths[0] != 4:
+        raise table.error(0, f"expected a header such as 'p cnf 5 7', found {shown(' '.join(table.row(0)))}")
+    variables, announced = table.count(0, 2, "variables", MOST_VERTICES), table.count(0, 3, "clauses")
+    codes, beyond = table.fields[4:], variables + 1
+    spelled = np.array([int(word) if _LITERAL.fullmatch(word) else beyond for word in table.words], np.int64)
+    literals = np.where(codes < 0, spelled[~np.minimum(codes, -1)], codes)
+    if (odd := first_true(np.abs(literals) > variables)) is not None:
+        row = table.rows_of(np.array(4 + odd))
+        raise table.error(
+            row, f"{shown(table.word(codes[odd]))} is no literal: the variables run from 1 to {variables}"
+        )
+    if len(literals) and literals[-1] != 0:
+        raise table.cut_short("but its last clause does not end in 0")
+    ends = np.flatnonzero(literals == 0)
+    table.require_count(table.rows_of(4 + ends), announced, "clauses")
+    return Clauses(
+        variables, np.append(0, ends - np.arange(len(ends))), literals[literals != 0].astype(np.int32)
+    )

@@ -1,0 +1,21 @@
+"""The independent check of a connected vertex cover."""
+
+import numpy as np
+
+from compactilp.errors import shown
+from compactilp.problems.vertex_cover.check import check_cover
+from compactilp.result import Verdict
+from compactilp.structures.adjacency import component_labels
+from compactilp.structures.arrays import Mask, first_true
+from compactilp.structures.graph import Graph
+
+
+def check_connected_cover(graph: Graph, in_cover: Mask) -> Verdict:
+    if not (verdict := check_cover(graph, in_cover)):
+        return verdict
+    members = np.flatnonzero(in_cover)
+    parts = component_labels(graph.size, graph.edges[in_cover[graph.edges].all(axis=1)])[members]
+    if (apart := first_true(parts != parts[:1])) is not None:
+        one, other = graph.labels_of(members[[0, apart]])
+        return Verdict(f"no path within the cover joins {shown(one)} and {shown(other)}")
+    return verdict

@@ -1,0 +1,102 @@
+"""The `auto` method: reductions, then branch and cut on a tree within the cover."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from compactilp import _native
+from compactilp.ilp.blocks import Blocks
+from compactilp.ilp.branch_and_cut import BranchAndCut
+from compactilp.ilp.program import Floats, Rows, Sense
+from compactilp.problems.connected_cover.greedy import first_cover, greedy_cover
+from compactilp.problems.connected_cover.kernel import Kernel, reduced
+from compactilp.problems.run import Run
+from compactilp.problems.solutions import mask_of
+from compactilp.problems.vertex_cover.weighted_graph import looped_vertices
+from compactilp.stopping import check_stop, stop_flag
+from compactilp.structures.adjacency import Adjacency
+from compactilp.structures.arrays import Mask, exact_sum
+from compactilp.structures.graph import Graph
+
+_ONE = 2**20  # a column's value of 1, for flows in integers
+
+
+def search(graph: Graph, run: Run[Mask]) -> None:
+    run.enter("reductions")
+    simple, weights, looped = (
+        Adjacency.from_edges(graph.size, graph.edges),
+        graph.weights.values,
+        looped_vertices(graph),
+    )
+    run.offer(first_cover(simple, weights, looped))
+    if run.is_settled:
+        return
+    assert run.cutoff is not None
+    kernel = reduced(simple, weights, looped, run.cutoff)
+    run.offer(kernel.lift(first_cover(kernel.graph, kernel.weights, kernel.forced)))
+    run.tighten(min(run.cutoff + 1, exact_sum(kernel.weights[kernel.forced])))
+    if not run.is_settled:
+        run.enter("branch-and-cut")
+        _Arborescence(kernel, run).run()
+
+
+class _Arborescence(BranchAndCut):
+    """A column for each vertex and each arc. One arc enters each vertex of the cover, and the root reaches all.
+
+    Given a cover, an edge uv lies within it exactly if x_u + x_v - 1 is 1, which bounds the edge's two arcs.
+    """
+
+    def __init__(self, kernel: Kernel, run: Run[Mask]) -> None:
+        self._kernel, self._run = kernel, run
+        size, edges = kernel.graph.size, kernel.graph.edges()
+        root = int((kernel.graph.degrees() + size * kernel.forced).argmax())
+        # The tree starts at the root, or if that is left out, at one of its neighbours.
+        entries = [root] if kernel.forced[root] else [root, int(kernel.graph.neighbours(root)[0])]
+        starts = np.column_stack([np.full(len(entries), size), entries])
+        self._arcs = np.concatenate([edges, edges[:, ::-1], starts]).astype(np.int32)
+        blocks = Blocks()
+        self._vertices = blocks.columns(size, kernel.weights)
+        arcs = self._columns = blocks.columns(len(self._arcs))
+        blocks.sums(size, [(self._arcs[:, 1], arcs, 1), (self._vertices, self._vertices, -1)], Sense.EQUAL, 0)
+        forward, backward, first = np.split(arcs, [len(edges), 2 * len(edges)])
+        blocks.each([(edges[:, 0], 1), (edges[:, 1], 1), (forward, -1), (backward, -1)], Sense.AT_LEAST, 1)
+        blocks.each([(np.flatnonzero(kernel.forced), 1)], Sense.EQUAL, 1)
+        blocks.sums(1, [(0, first, 1)], Sense.EQUAL, 1)
+        blocks.each([(first[:1], 1), ([root], -1)], Sense.EQUAL, 0)
+        program = blocks.program()
+        super().__init__(program.cost, program.rows, 0)
+
+    def cutoff(self) -> int:
+        assert self._run.cutoff is not None
+        return self._run.cutoff
+
+    def report(self, bound: int) -> None:
+        self._run.tighten(bound)
+
+    def priorities(self) -> Floats:
+        return np.append(np.ones(len(self._vertices)), np.full(len(self._arcs), 1e-9))
+
+    def violated(self, point: Floats) -> Rows:
+        size = len(self._vertices)
+        capacities = np.rint(point[self._columns] * _ONE).astype(np.int64)
+        demands = np.append(np.rint((point[self._vertices] - 0.01) * _ONE).astype(np.int64), 0)
+        starts, members = _native.starved_sets(self._arcs, capacities, size, demands, stop_flag())
+        check_stop()
+        rows = []
+        for first, end in pairwise(starts.tolist()):
+            tails, heads = mask_of(members[first:end], size + 1)[self._arcs].T
+            entering = self._columns[heads & ~tails]
+            values = np.append(np.ones(len(entering), np.int64), -1)
+            rows.append(
+                Rows.of([len(values)], np.append(entering, members[first]), values, Sense.AT_LEAST, 0)
+            )
+        return Rows.joined(rows)
+
+    def round(self, point: Floats, is_solution: bool) -> None:
+        kernel, values = self._kernel, point[self._vertices]
+        cover = (
+            values > 0.5
+            if is_solution
+            else greedy_cover(kernel.graph, np.argsort(values, kind="stable"), kernel.forced)
+        )
+        self._run.offer(kernel.lift(cover))

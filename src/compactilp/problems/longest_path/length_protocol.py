@@ -1,0 +1,57 @@
+"""The witness of a path on k vertices: those vertices."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from compactilp.errors import InputError
+from compactilp.problems.longest_path.check import Route
+from compactilp.problems.scheme import Scheme
+from compactilp.structures.arrays import Integers
+from compactilp.witness.arcs import arc_table
+from compactilp.witness.evaluator import Guessed
+from compactilp.witness.language import Witness
+
+
+class LengthScheme(Scheme[Integers]):
+    """A longer path has such a stretch at either end, so one end may be fixed."""
+
+    decides_only = True
+
+    def __init__(self, route: Route, length: int) -> None:
+        if not has_length_protocol(route):
+            raise InputError("the parameter length needs a count of vertices, and at most one fixed end")
+        self._route, self.sizes = route, range(max(length, 1), max(length, 1) + 1)
+        self._arcs = arc_table(route.graph.size, route.graph.edges)
+
+    @staticmethod
+    def most_rows(k: int) -> int:
+        return max(1, 5 * k - 4)
+
+    def verify(self, w: Witness, k: int) -> None:
+        route = self._route
+        lows, highs = [0] * k, [route.graph.size - 1] * k
+        for place, end in (0, route.source), (-1, route.target):
+            if end is not None:
+                lows[place] = highs[place] = end
+        path = w.guesses("path", k, lows, highs)
+        for place, pair in enumerate(pairwise(path)):
+            w.require(
+                self._arcs.has(*pair), f"the vertices {place} and {place + 1} of the path are not adjacent"
+            )
+        w.all_different(path, "the path visits a vertex twice")
+        w.maximise(k)
+
+    def decode(self, witness: Guessed, k: int) -> Integers:
+        return np.array(witness["path"], np.int64)
+
+    def encode(self, answer: Integers, k: int) -> Guessed | None:
+        return (
+            None
+            if len(answer) < k
+            else {"path": (answer[:k] if self._route.target is None else answer[-k:]).tolist()}
+        )
+
+
+def has_length_protocol(route: Route) -> bool:
+    return route.bonus == 1 and None in (route.source, route.target)

@@ -1,0 +1,215 @@
+"""The `auto` method: each block in turn, from the leaves of the block tree to the largest."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from compactilp.problems.longest_path.chains import Block, skeleton_of
+from compactilp.problems.longest_path.check import Route
+from compactilp.problems.longest_path.simple import heaviest_edges
+from compactilp.problems.longest_path.tours import Tour
+from compactilp.problems.run import Run
+from compactilp.stopping import check_stop
+from compactilp.structures.adjacency import Adjacency, component_labels
+from compactilp.structures.arrays import Indices, Integers, exact_sum, totals_by
+from compactilp.structures.blocks import BlockTree
+from compactilp.structures.forest import Forest
+from compactilp.structures.weights import fitted
+
+_FEW_VERTICES = 6  # up to here, trying every path is faster than setting up a solver
+
+
+def search(route: Route, run: Run[Integers]) -> None:
+    run.enter("depth-first")
+    run.offer(_deep_path(route))
+    check_stop()
+    if route.source is not None and route.source == route.target:
+        run.tighten(-route.bonus)
+    if not run.is_settled:
+        run.enter("blocks")
+        _BlockSearch(route, run).solve()
+
+
+def _deep_path(route: Route) -> Integers:
+    """The tree path of a depth-first search, to its deepest vertex or to the other fixed end."""
+    graph, fixed = route.graph, [end for end in (route.source, route.target) if end is not None]
+    if graph.size == 0:
+        return np.empty(0, np.int64)
+    swap = np.arange(graph.size, dtype=np.int32)
+    swap[[0, *fixed[:1]]] = [*fixed[:1], 0]
+    forest = Forest.depth_first(Adjacency.from_edges(graph.size, swap[graph.edges] if fixed else graph.edges))
+    depths = forest.totals_from_root(np.ones(graph.size, np.int64))[: forest.ends[0] if fixed else None]
+    last = int(forest.positions[swap[fixed[1]]] if len(fixed) == 2 else depths.argmax())
+    path: Integers = swap[forest.vertices[: last + 1][forest.ends[: last + 1] > last]]
+    return path[::-1] if route.source is None else path
+
+
+class _BlockSearch:
+    """A path enters a block's subtree by its top at most once. So all that the rest needs to know of it is the
+    longest path from that top, which becomes the top's tail.
+
+    A fixed end gets a tail that outweighs the whole graph, so that every long path starts there.
+    """
+
+    def __init__(self, route: Route, run: Run[Integers]) -> None:
+        self._route, self._run = route, run
+        size, (edges, self._lengths) = route.graph.size, heaviest_edges(route.graph)
+        fixed = [end for end in (route.source, route.target) if end is not None]
+        # Renumbered so that each component's root lies in its largest block, which is then solved only once.
+        of_edge = BlockTree.of(size, edges).of_edge
+        largest = np.zeros(size, np.int64)
+        np.maximum.at(largest, edges.ravel(), np.repeat(np.bincount(of_edge)[of_edge], 2))
+        self._vertices = np.argsort(-largest, kind="stable")
+        numbers = np.argsort(self._vertices).astype(np.int32)
+        self._edges: Indices = numbers[edges]
+        self._tails = [0] * size
+        self._onward: dict[int, list[int]] = {}  # where a tail starts: a path in one block, from its top
+        self._shift = len(fixed) * (heavy := exact_sum(self._lengths) + 1) - route.bonus
+        for end in fixed:
+            self._tails[numbers[end]] = heavy
+        self._best_path: list[int] = []
+
+    @property
+    def _to_beat(self) -> int:
+        assert self._run.cutoff is not None
+        return self._shift - self._run.cutoff - 1
+
+    def solve(self) -> None:
+        tree, size = BlockTree.of(len(self._tails), self._edges), len(self._tails)
+        components = component_labels(size, self._edges)
+        # A vertex has at most one edge that leads away from the path's start.
+        heaviest = np.zeros(size, self._lengths.dtype)
+        np.maximum.at(heaviest, self._edges.ravel(), np.repeat(self._lengths, 2))
+        reach = totals_by(components, fitted(heaviest + np.array(self._tails, object)), size)
+        self._heaviest = heaviest.tolist()
+        blocks = list(zip(tree.tops.tolist(), tree.edge_lists(), strict=True))
+        owners = components[tree.tops]
+        order = np.argsort(-reach[owners], kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(owners[order])) + 1) if len(order) else []
+        for group, following in zip(groups, [*groups[1:], None], strict=False):
+            if reach[owners[group[0]]] > self._to_beat:
+                self._bound(int(reach[owners[group[0]]]))
+                rest = 0 if following is None else int(reach[owners[following[0]]])
+                if not self._solve_component([blocks[block] for block in group.tolist()], rest):
+                    return
+        self._bound(0)
+
+    def _bound(self, most: int) -> None:
+        self._run.tighten(self._shift - max(most, self._to_beat))
+
+    def _solve_component(self, blocks: list[tuple[int, Integers]], rest: int) -> bool:
+        """False if some block was not finished. No other component has a path longer than `rest`."""
+        # The largest block at the root goes last, when the root has the tails of the others.
+        last = max((block for block in blocks if block[0] == blocks[0][0]), key=lambda block: len(block[1]))
+        waiting: list[tuple[int, list[int], Block, list[int] | None]] = []
+        best_pair: tuple[int, list[int], list[int] | None] = self._to_beat, [], None
+        for top, edges in (*(block for block in reversed(blocks) if block is not last), last):
+            check_stop()
+            vertices, block = self._block(top, edges)
+            if edges is last[1] or len(edges) > 1:
+                most = sum(map(self._heaviest.__getitem__, vertices)) + sum(sorted(block.tails)[-2:])
+                waiting.append((most, vertices, block, self._onward.get(top)))
+            if edges is last[1]:
+                break
+            if (found := self._longest_from_top(block)) is None:
+                return False
+            value, path = found[0], [vertices[vertex] for vertex in found[1]]
+            if value + self._tails[top] > best_pair[0]:
+                best_pair = value + self._tails[top], path, self._onward.get(top)
+            if value > self._tails[top]:
+                self._tails[top], self._onward[top] = value, path
+        if best_pair[1]:
+            self._offer(best_pair[1], best_pair[1][0], best_pair[2])
+        waiting.sort(key=lambda entry: -entry[0])
+        for place, (most, vertices, block, onward) in enumerate(waiting):
+            others = max([rest, *(entry[0] for entry in waiting[place + 1 : place + 2])])
+            if most > self._to_beat and not self._longest_within(vertices, block, onward, others):
+                return False
+        return True
+
+    def _block(self, top: int, edges: Integers) -> tuple[list[int], Block]:
+        """Its vertices, the top first, and the block in terms of their places."""
+        places = {top: 0}
+        ends = [[places.setdefault(end, len(places)) for end in pair] for pair in self._edges[edges].tolist()]
+        return list(places), Block(
+            ends, self._lengths[edges].tolist(), [self._tails[vertex] for vertex in places], None
+        )
+
+    def _longest_from_top(self, block: Block) -> tuple[int, list[int]] | None:
+        if len(block.lengths) == 1:
+            return block.lengths[0] + block.tails[1], [0, 1]
+        rooted = Block(block.ends, block.lengths, [0, *block.tails[1:]], 0)
+        best: tuple[int, list[int]] = -1, []
+
+        def keep(value: int, path: list[int]) -> None:
+            nonlocal best
+            best = max(best, (value, path if path[0] == 0 else path[::-1]))
+
+        return best if _longest(rooted, lambda: best[0], keep, lambda bound: None) else None
+
+    def _longest_within(
+        self, vertices: list[int], block: Block, onward: list[int] | None, others: int
+    ) -> bool:
+        def keep(value: int, path: list[int]) -> None:
+            if value > self._to_beat:
+                self._offer([vertices[vertex] for vertex in path], vertices[0], onward)
+
+        return _longest(block, lambda: self._to_beat, keep, lambda bound: self._bound(max(bound, others)))
+
+    def _offer(self, path: list[int], top: int, from_top: list[int] | None) -> None:
+        """Adds the tails at both ends. The top's is the one that it had before this block."""
+        for _ in range(2):
+            path, onward = path[::-1], from_top if path[0] == top else self._onward.get(path[0])
+            while onward is not None:
+                path += onward[1:]
+                onward = self._onward.get(path[-1])
+            top = -1 if path[-1] == top else top
+        answer, route = self._vertices[path], self._route
+        is_backward = answer[-1] == route.source or answer[0] == route.target
+        self._run.offer(answer[::-1] if is_backward else answer)
+
+
+def _longest(
+    block: Block,
+    to_beat: Callable[[], int],
+    keep: Callable[[int, list[int]], None],
+    on_bound: Callable[[int], None],
+) -> bool:
+    """Passes the block's paths to `keep`, until none can beat the record. False if it cannot finish."""
+    if len(block.tails) <= _FEW_VERTICES:
+        keep(*max(_all_paths(block)))
+        return True
+    lengths = {frozenset(pair): length for pair, length in zip(block.ends, block.lengths, strict=True)}
+
+    def on_path(path: list[int]) -> None:
+        keep(
+            sum(lengths[frozenset(pair)] for pair in pairwise(path))
+            + block.tails[path[0]]
+            + block.tails[path[-1]],
+            path,
+        )
+
+    skeleton = skeleton_of(block)
+    if block.root is None and skeleton.inner[1]:
+        on_path(list(skeleton.inner[1]))
+    return Tour(skeleton, block.root, to_beat, on_path, on_bound).run()
+
+
+def _all_paths(block: Block) -> Iterator[tuple[int, list[int]]]:
+    steps = [
+        (*ends, length)
+        for pair, length in zip(block.ends, block.lengths, strict=True)
+        for ends in (pair, pair[::-1])
+    ]
+    paths = [
+        (block.tails[start], [start]) for start in range(len(block.tails)) if block.root in (None, start)
+    ]
+    for value, path in paths:
+        paths += [
+            (value + length, [*path, head])
+            for tail, head, length in steps
+            if tail == path[-1] and head not in path
+        ]
+        if len(path) > 1:
+            yield value + block.tails[path[-1]], path

@@ -1,0 +1,122 @@
+"""The witness of Min Ones: the true variables, and where each small set of them stands in a table."""
+
+import math
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+from typing import Any
+
+import numpy as np
+
+from compactilp.errors import InputError
+from compactilp.problems.min_ones.search import greedy_assignment
+from compactilp.problems.scheme import Scheme
+from compactilp.problems.solutions import mask_of
+from compactilp.stopping import check_stop
+from compactilp.structures.arrays import Mask
+from compactilp.structures.clauses import Clauses
+from compactilp.witness.evaluator import Guessed
+from compactilp.witness.language import Witness
+from compactilp.witness.table import Table
+
+_MOST_TERMS = 10**7
+
+
+class PolynomialScheme(Scheme[Mask]):
+    """The number of false clauses is a polynomial of degree d in the variables, with few terms.
+
+    Its value is the sum of the coefficients of the sets of up to d true variables. Most sets have none, so the
+    sets are numbered, and the witness names the stretch of numbers, of one coefficient, that each falls in.
+    The variables past the last one are spare.
+    """
+
+    def __init__(self, clauses: Clauses) -> None:
+        self._clauses, self.sizes = clauses, range(clauses.variables + 1)
+        self._terms, self._degree = _polynomial(clauses)
+
+    def most_rows(self, k: int) -> int:
+        return 2 * k + 2 + 3 * sum(math.comb(k, size) for size in range(2, self._degree + 1))
+
+    def ceiling(self) -> int:
+        count = self._clauses.variables
+        found = greedy_assignment(self._clauses, np.zeros(count, np.bool_), count)
+        return count if found is None else int(found.sum())
+
+    def _code(self, members: Sequence[Any], k: int) -> Any:
+        return sum(member * (self._clauses.variables + k) ** place for place, member in enumerate(members))
+
+    def _stretches(self, size: int, k: int) -> list[tuple[int, int, int]]:
+        """The first and last number of each, and its coefficient."""
+        coefficients = {
+            self._code(members, k): value for members, value in self._terms.items() if len(members) == size
+        }
+        firsts = sorted(
+            {0, (self._clauses.variables + k) ** size, *coefficients, *(code + 1 for code in coefficients)}
+        )
+        return [(first, end - 1, coefficients.get(first, 0)) for first, end in pairwise(firsts)]
+
+    def verify(self, w: Witness, k: int) -> None:
+        count = self._clauses.variables
+        true = w.guesses("true", k, 0, count + k - 1)
+        single = Table.computed(
+            lambda variable: (self._terms.get((variable,), 0), int(variable < count)), [count + k], 2
+        )
+        rows = [single[variable] for variable in true]
+        for variable, following in pairwise(true):
+            w.require(variable < following, "the true variables must be in rising order")
+        terms = [self._terms.get((), 0), *(coefficient for coefficient, _ in rows)]
+        for size in range(2, min(k, self._degree) + 1):
+            stretches = self._stretches(size, k)
+            table, places = (
+                Table(stretches),
+                w.guesses(f"places_{size}", math.comb(k, size), 0, len(stretches) - 1),
+            )
+            for members, place in zip(combinations(true, size), places, strict=True):
+                first, last, coefficient = table[place]
+                w.require(
+                    (first <= self._code(members, k)) & (self._code(members, k) <= last), "a place is wrong"
+                )
+                terms.append(coefficient)
+        w.require(w.sum(terms) <= 0, "some clause is false")
+        w.minimise(w.sum(is_real for _, is_real in rows))
+
+    def decode(self, witness: Guessed, k: int) -> Mask:
+        return mask_of(witness["true"], self._clauses.variables + k)[: self._clauses.variables]
+
+    def encode(self, answer: Mask, k: int) -> Guessed | None:
+        true = np.flatnonzero(answer).tolist()
+        if len(true) > k:
+            return None
+        true += range(len(answer), len(answer) + k - len(true))
+        witness = {"true": true}
+        for size in range(2, min(k, self._degree) + 1):
+            firsts = [first for first, _, _ in self._stretches(size, k)]
+            witness[f"places_{size}"] = [
+                bisect_right(firsts, self._code(members, k)) - 1 for members in combinations(true, size)
+            ]
+        return witness
+
+
+def _polynomial(clauses: Clauses) -> tuple[dict[tuple[int, ...], int], int]:
+    """A clause is false where the product of its negated variables, and of 1 - x for the others, is 1."""
+    positives = np.bincount(clauses.owners, clauses.literals > 0, len(clauses))
+    if np.exp2(np.minimum(positives, 60)).sum() > _MOST_TERMS:
+        raise InputError(
+            f"the verifier is for short clauses, and these have more than {_MOST_TERMS:,} subsets; use auto"
+        )
+    terms: Counter[tuple[int, ...]] = Counter()
+    literals, degree = clauses.literals.tolist(), 0
+    for first, end in pairwise(clauses.starts.tolist()):
+        check_stop()
+        clause = set(literals[first:end])
+        negated, plain = (
+            [~literal for literal in clause if literal < 0],
+            [literal - 1 for literal in clause if literal > 0],
+        )
+        if set(negated).isdisjoint(plain):
+            degree = max(degree, len(clause))
+            for size in range(len(plain) + 1):
+                for members in combinations(plain, size):
+                    terms[tuple(sorted((*negated, *members)))] += (-1) ** size
+    return {members: value for members, value in terms.items() if value}, degree

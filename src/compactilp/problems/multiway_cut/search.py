@@ -1,0 +1,81 @@
+"""The `auto` method: isolating cuts, then branch and cut on the trees that join terminals."""
+
+import numpy as np
+
+from compactilp import _native
+from compactilp.ilp.branch_and_cut import BranchAndCut
+from compactilp.ilp.program import Floats, Rows, Sense
+from compactilp.problems.multiway_cut.check import Separation
+from compactilp.problems.multiway_cut.kernel import Kernel, reduced, vertex_form
+from compactilp.problems.run import Run
+from compactilp.problems.solutions import mask_of
+from compactilp.stopping import check_stop, stop_flag
+from compactilp.structures.adjacency import Adjacency
+from compactilp.structures.arrays import Mask, exact_sum
+
+_MOST_TREES = 60
+
+
+def search(instance: Separation, run: Run[Mask]) -> None:
+    run.enter("isolating-cuts")
+    kernel = vertex_form(instance)
+    _offer_borders(kernel, run)
+    kernel = reduced(kernel)
+    _offer_borders(kernel, run)
+    # Each terminal's neighbours are now a lightest isolating cut, but a vertex may serve in many of those.
+    simple = Adjacency.from_edges(kernel.size, kernel.edges)
+    run.tighten(
+        kernel.offset
+        + max((exact_sum(kernel.weights[simple.neighbours(t)]) for t in kernel.terminals), default=0)
+    )
+    if not run.is_settled:
+        run.enter("branch-and-cut")
+        _TreeCuts(kernel, simple, run).run()
+
+
+def _offer_borders(kernel: Kernel, run: Run[Mask]) -> None:
+    """The neighbours of every terminal but one."""
+    simple = Adjacency.from_edges(kernel.size, kernel.edges)
+    order = np.argsort([exact_sum(kernel.weights[simple.neighbours(t)]) for t in kernel.terminals])
+    run.offer(kernel.lift(mask_of(simple.rows_of(kernel.terminals[order[:-1]]), kernel.size)))
+
+
+class _TreeCuts(BranchAndCut):
+    """The rows of paths alone give the half-integral relaxation. Those of larger trees close most of its gap."""
+
+    def __init__(self, kernel: Kernel, simple: Adjacency, run: Run[Mask]) -> None:
+        super().__init__(kernel.weights, Rows.sums([], Sense.AT_LEAST, 0), 0)
+        self._kernel, self._simple, self._run = kernel, simple, run
+        self._seed = run.seed % 2**32
+        weights = np.maximum(kernel.weights.astype(np.float64), 1)
+        self._tolls = 0.25 * np.minimum(1, np.median(weights[simple.rows_of(kernel.terminals)]) / weights)
+
+    def violated(self, point: Floats) -> Rows:
+        self._seed += 10**9 + 7
+        (starts, vertices), sides = _native.unbroken_trees(
+            self._simple, self._kernel.terminals, point, self._tolls, _MOST_TREES, self._seed, stop_flag()
+        )
+        check_stop()
+        entries, counts = np.unique(
+            np.repeat(np.arange(len(sides)), np.diff(starts)) << 32 | vertices, return_counts=True
+        )
+        lengths, columns = np.bincount(entries >> 32, minlength=len(sides)), entries & 0xFFFFFFFF
+        return Rows.of(lengths, columns, counts, Sense.AT_LEAST, sides)
+
+    def round(self, point: Floats, is_solution: bool) -> None:
+        """Keeps what is more than half deleted, and cuts off the terminals one by one."""
+        kernel, cut = self._kernel, point > 0.5
+        if not is_solution:
+            if self.nodes > 5 and self.nodes % 10:
+                return
+            wanted = [point[self._simple.neighbours(terminal)].mean() for terminal in kernel.terminals]
+            for terminal in kernel.terminals[np.argsort(wanted)[:0:-1]].tolist():
+                cut = cut | kernel.isolation(terminal, cut)[0]
+        self._run.offer(kernel.lift(cut), doubtful=True)
+
+    def cutoff(self) -> int:
+        assert self._run.cutoff is not None
+        return self._run.cutoff - self._kernel.offset
+
+    def report(self, bound: int) -> None:
+        self._run.tighten(bound + self._kernel.offset)

@@ -1,0 +1,30 @@
+"""The textbook ILP for r-way cut."""
+
+import numpy as np
+
+from compactilp.ilp.blocks import Blocks
+from compactilp.ilp.model import Model
+from compactilp.ilp.program import Floats, Sense
+from compactilp.problems.base import Formulation
+from compactilp.problems.r_way_cut.check import Splitting
+from compactilp.structures.arrays import Integers
+
+
+def standard(instance: Splitting, limit: int | None, size_limit: int | None) -> Formulation[Integers]:
+    """Each vertex is in one part, and no part is empty. Against symmetry, vertex v is in one of the first v + 1."""
+    graph, count = instance.graph, min(instance.parts, instance.graph.size + 1)
+    proper = np.flatnonzero(graph.edges[:, 0] != graph.edges[:, 1])
+    blocks = Blocks(count * (2 * graph.size + 6 * len(proper)), size_limit)
+    cut = blocks.columns(len(proper), graph.lengths.values[proper])
+    is_allowed = np.arange(count) <= np.arange(graph.size)[:, None]
+    parts = blocks.columns(is_allowed.size, upper=is_allowed.ravel()).reshape(-1, count)
+    blocks.each([(column, 1) for column in parts.T], Sense.EQUAL, 1)
+    blocks.sums(count, [(np.arange(count), parts, 1)], Sense.AT_LEAST, 1)
+    for tails, heads in graph.edges[proper].T, graph.edges[proper].T[::-1]:
+        blocks.each([(parts[tails], 1), (parts[heads], -1), (cut[:, None], -1)], Sense.AT_MOST, 0)
+
+    def decode(point: Floats) -> Integers:
+        ends = point[parts].argmax(axis=1)[graph.edges]
+        return np.flatnonzero(ends[:, 0] != ends[:, 1])
+
+    return Formulation(Model(blocks.program().within(limit), None, graph.lengths.unit), decode)

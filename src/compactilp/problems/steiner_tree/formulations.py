@@ -1,0 +1,32 @@
+"""The textbook ILP for Steiner tree."""
+
+import numpy as np
+
+from compactilp.ilp.blocks import Blocks
+from compactilp.ilp.model import Model
+from compactilp.ilp.program import Floats, Sense
+from compactilp.problems.base import Formulation
+from compactilp.problems.solutions import terminals_of
+from compactilp.problems.steiner_tree.trees import pruned_tree
+from compactilp.structures.arrays import Integers
+from compactilp.structures.graph import Graph
+
+
+def standard(graph: Graph, limit: int | None, size_limit: int | None) -> Formulation[Integers]:
+    """Directed multi-commodity flow: the first terminal sends a unit to each other one, along bought arcs."""
+    terminals, edges = terminals_of(graph), np.flatnonzero(graph.edges[:, 0] != graph.edges[:, 1])
+    tails, heads = np.concatenate([graph.edges[edges], graph.edges[edges, ::-1]]).T
+    blocks = Blocks(4 * len(tails) * len(terminals[1:]), size_limit)
+    bought = blocks.columns(len(tails), np.tile(graph.lengths.values[edges], 2))
+    for terminal in terminals[1:].tolist():
+        flows, supplies = blocks.columns(len(tails), integer=False), np.zeros(graph.size, np.int64)
+        supplies[[terminals[0], terminal]] = 1, -1
+        blocks.sums(graph.size, [(tails, flows, 1), (heads, flows, -1)], Sense.EQUAL, supplies)
+        blocks.each([(flows, 1), (bought, -1)], Sense.AT_MOST, 0)
+
+    def decode(point: Floats) -> Integers:
+        return pruned_tree(
+            graph.edges, graph.lengths.values, np.tile(edges, 2)[point[bought] > 0.5].tolist(), terminals
+        )
+
+    return Formulation(Model(blocks.program().within(limit), None, graph.lengths.unit), decode)

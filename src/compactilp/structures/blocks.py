@@ -1,0 +1,40 @@
+"""A graph's blocks: the parts that no one vertex can split."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from compactilp.structures.adjacency import Adjacency, component_labels
+from compactilp.structures.arrays import Indices, Integers
+from compactilp.structures.forest import Forest
+from compactilp.structures.range_minimum import RangeMinimum
+
+
+@dataclass(frozen=True)
+class BlockTree:
+    """Each block hangs from its `top` vertex, which is a root or lies in a block with a lower number."""
+
+    of_edge: Indices
+    tops: Indices
+
+    @staticmethod
+    def of(size: int, edges: Indices) -> "BlockTree":
+        """For a graph without loops. Each component's root is its least vertex."""
+        forest = Forest.depth_first(Adjacency.from_edges(size, edges))
+        uppers, lowers = np.sort(forest.positions[edges], axis=1).T
+        positions = np.arange(size, dtype=np.int32)
+        reach = positions.copy()
+        np.minimum.at(reach, lowers, uppers)
+        has_parent = forest.parents >= 0
+        opens = has_parent & (RangeMinimum(reach).each_least(positions, forest.ends) >= forest.parents)
+        groups = component_labels(size, np.column_stack([positions, forest.parents])[has_parent & ~opens])
+        numbers = np.zeros(size, np.int32)
+        numbers[groups[opens]] = np.arange(opens.sum())
+        return BlockTree(numbers[groups[lowers]], forest.vertices[forest.parents[opens]])
+
+    def edge_lists(self) -> Iterator[Integers]:
+        order = np.argsort(self.of_edge, kind="stable")
+        bounds = np.searchsorted(self.of_edge[order], np.arange(len(self.tops) + 1))
+        return (order[first:end] for first, end in pairwise(bounds.tolist()))
