@@ -4,6 +4,7 @@
 #include "adjacency.hpp"
 #include "arrays.hpp"
 #include "forest.hpp"
+#include "longest_path/elimination.hpp"
 #include "shortest_paths.hpp"
 #include "strings.hpp"
 #include "tokenizer.hpp"
@@ -73,6 +74,18 @@ NB_MODULE(_native, module) {
                return to_numpy(
                    unlocked([&] { return longest_first(span_of(suffixes), common.data(), x_length, stop); }));
              });
+
+  module.def("eliminate", [](Array<const int> order, Array<const int> rows, nb::handle gains, int required,
+                             int64_t work, const Stop& stop) {
+    return with_weights(gains, [&](const auto& exact) {
+      using Program = Elimination<typename std::decay_t<decltype(exact)>::value_type>;
+      vector<typename Program::Piece> pieces;
+      for (const int* row = rows.data(); pieces.size() < exact.size(); row += 4)
+        pieces.push_back({row[0], row[1], row[2], row[3]});
+      return to_numpy(unlocked(
+          [&] { return Program(order.size(), stop).run(span_of(order), pieces, exact, required, work); }));
+    });
+  });
 
   bind_vertex_cover(module);
   bind_steiner_tree(module);

@@ -6,6 +6,30 @@
 
 #include "flow.hpp"
 
+// Gives the vertex with the greatest key. Small keys go in buckets, which is several times faster than a
+// heap.
+template <class W>
+class MaxQueue {
+ public:
+  void push(W key, int v) {
+    if (key >= kBuckets) return heap_.push({key, v});
+    if (size_t(key) >= buckets_.size()) buckets_.resize(size_t(key) + 1);
+    buckets_[size_t(key)].push_back(v), top_ = std::max(top_, int(key));
+  }
+  int pop() {  // -1 if it is empty
+    while (top_ >= 0 && buckets_[top_].empty()) --top_;
+    int v = !heap_.empty() ? heap_.top().second : top_ >= 0 ? buckets_[top_].back() : -1;
+    if (v >= 0) heap_.empty() ? buckets_[top_].pop_back() : heap_.pop();
+    return v;
+  }
+
+ private:
+  static constexpr int kBuckets = 128;
+  vector<vector<int>> buckets_;
+  int top_ = -1;
+  std::priority_queue<std::pair<W, int>> heap_;
+};
+
 template <class W>
 class Splitting {
   using F = Flow<W>;
@@ -28,16 +52,14 @@ class Splitting {
     vector<int> order;
     std::fill(attachments.begin(), attachments.end(), 0), seen_.clear();
     if (roots_.empty()) sort_roots();
-    std::priority_queue<std::pair<W, int>> queue;
+    MaxQueue<W> queue;
     for (int root : roots_)
-      for (queue.push({0, root}); !queue.empty() && !stop_.requested();) {
-        int v = queue.top().second;
-        queue.pop();
+      for (int v = root; v >= 0 && !stop_.requested(); v = queue.pop()) {
         if (parts_[v] >= 0 || !seen_.insert(v)) continue;
         order.push_back(v);
         for (int arc : flow_.arcs_from(v))
-          if (int u = flow_.ends[arc ^ 1]; parts_[u] < 0 && !seen_.has(u))
-            queue.push({attachments[u] += weights_[arc >> 1], u}), on_edge(v, u, attachments[u]);
+          if (int u = flow_.ends[arc ^ 1]; !seen_.has(u) && parts_[u] < 0)
+            queue.push(attachments[u] += weights_[arc >> 1], u), on_edge(v, u, attachments[u]);
       }
     return order;
   }

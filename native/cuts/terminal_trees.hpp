@@ -34,27 +34,31 @@ class TreeFinder {
     TreeRows rows;
     for (int v = 0; v < graph_.n; ++v)
       costs_[v] = is_terminal_[v] ? 0 : lengths_[v] + 1e-6 * (1 + (mix(seed + v) >> 60) / 16.0);
-    vector<int> starts(terminals_.begin(), terminals_.end());
+    vector<int> starts(terminals_.begin(), terminals_.end()), failures(starts.size());
     for (size_t turn = seed % starts.size();
          !starts.empty() && int(rows.sides.size()) < most && !stop.requested();) {
       turn %= starts.size();
-      if (grow(starts[turn], rows))
+      salt_ = failures[turn] ? mix(seed += 977) : 0;
+      if (grow(starts[turn], rows) || ++failures[turn] < kTries)
         ++turn;
       else
-        starts.erase(starts.begin() + turn);
+        starts.erase(starts.begin() + turn), failures.erase(failures.begin() + turn);
     }
     return rows;
   }
 
  private:
+  static constexpr int kTries = 2;  // from each start; after the first fails, the costs get some noise
+  double noisy(int v) const { return costs_[v] * (salt_ ? 0.6 + (mix(salt_ + v) >> 56) / 400.0 : 1); }
+
   using Entry = std::pair<double, int>;
 
   // Joins the nearest terminal to the tree while that costs less than the 1 that it adds to the row's side.
   bool grow(int start, TreeRows& rows) {
     queue_ = {}, labelled_.clear(), inside_.clear(), inside_.add(start);
     vector<int> listed;
-    int joined = 0;
-    double total = 0;
+    int joined = 0, best_joined = 0, best_size = 0;  // the stage at which the row was most violated
+    double total = 0, excess = 1e-3;
     reach(start, 0, -1);
     while (!queue_.empty() && queue_.top().first < (joined ? 1 - 1e-4 : 2)) {
       auto [distance, v] = queue_.top();
@@ -62,7 +66,7 @@ class TreeFinder {
       if (distance > distances_[v]) continue;
       if (!is_terminal_[v] || v == start) {
         for (int u : graph_[v])
-          if (!inside_.has(u)) reach(u, distance + costs_[u], v);
+          if (!inside_.has(u)) reach(u, distance + noisy(u), v);
         continue;
       }
       if (!inside_.insert(v)) continue;
@@ -71,12 +75,14 @@ class TreeFinder {
       if (joined++ == 0)
         queue_ = {}, labelled_.clear();  // a second path from the start would be a row of its own
       for (size_t i = first; i < listed.size(); ++i)
-        total += costs_[listed[i]], reach(listed[i], costs_[listed[i]], -1);
+        total += costs_[listed[i]], reach(listed[i], noisy(listed[i]), -1);
+      if (joined - total > excess) excess = joined - total, best_size = listed.size(), best_joined = joined;
     }
-    if (total > joined - 1e-3) return false;
+    if (best_joined == 0) return false;
+    listed.resize(best_size);
     for (int v : listed) costs_[v] += tolls_[v];
     rows.vertices.items.insert(rows.vertices.items.end(), listed.begin(), listed.end());
-    rows.vertices.end_row(), rows.sides.push_back(joined);
+    rows.vertices.end_row(), rows.sides.push_back(best_joined);
     return true;
   }
 
@@ -85,6 +91,7 @@ class TreeFinder {
       distances_[v] = distance, parents_[v] = parent, queue_.push({distance, v});
   }
 
+  uint64_t salt_ = 0;
   RowsView graph_;
   Span terminals_;
   const double *lengths_, *tolls_;

@@ -80,15 +80,15 @@ void bind_steiner_tree(nb::module_& module) {
   });
 
   // The bound; a tree along the arcs of no reduced cost; those arcs' edges; and what `rule_out` marks.
-  module.def("steiner_ascent", [](nb::handle given, int root, Array<const int> guide, nb::handle limit,
-                                  uint64_t seed, const Stop& stop) {
+  module.def("steiner_ascent", [](nb::handle given, int root, nb::handle limit, uint64_t seed,
+                                  const Stop& stop) {
     return with_instance(given, [&](auto& graph, auto zero) {
       using W = decltype(zero);
       W upper = weight_of<W>(limit), bound = 0;
       Flags tight(graph.edge_count()), dead(graph.edge_count()), thin(graph.size());
       vector<int> edges;
       unlocked([&] {
-        DualAscent<W> dual(graph, root, copy_of(guide), seed, false, stop);
+        DualAscent<W> dual(graph, root, seed, DualAscent<W>::kNothing, stop);
         if ((bound = dual.bound) >= upper) return;
         auto is_tight = [&](int arc) {
           return dual.reduced[arc] == 0 && dual.from_root[graph.ends[arc]][0].distance == 0;
@@ -105,19 +105,26 @@ void bind_steiner_tree(nb::module_& module) {
     });
   });
 
-  module.def("steiner_subsets", [](nb::handle given, int root, Array<const int> guide, nb::handle limit,
-                                   uint64_t seed, int64_t work, int64_t bytes, const Stop& stop) {
+  module.def("steiner_subsets", [](nb::handle given, int root, nb::handle limit, uint64_t seed, int64_t work,
+                                   int64_t bytes, const Stop& stop) {
     return with_instance(given, [&](auto& graph, auto zero) {
       using W = decltype(zero);
       W upper = weight_of<W>(limit);
       vector<int> tree;
       Ending ending = unlocked([&] {
-        DualAscent<W> dual(graph, root, copy_of(guide), seed, true, stop);
+        DualAscent<W> dual(graph, root, seed, DualAscent<W>::kShares, stop);
         if (dual.bound >= upper) return Ending::kComplete;
         auto run = graph.terminals.size() <= 64 ? search<1, W> : search<kMostWords, W>;
         return run(graph, dual, upper, work, bytes, tree, stop);
       });
       return nb::make_tuple(int(ending), to_numpy(tree));
+    });
+  });
+
+  module.def("steiner_cuts", [](nb::handle given, int root, uint64_t seed, const Stop& stop) {
+    return with_instance(given, [&](auto& graph, auto zero) {
+      using Dual = DualAscent<decltype(zero)>;
+      return to_numpy(unlocked([&] { return Dual(graph, root, seed, Dual::kCuts, stop).cuts; }));
     });
   });
 }

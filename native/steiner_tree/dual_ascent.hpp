@@ -9,9 +9,9 @@ namespace steiner {
 template <class W>
 class DualAscent {
  public:
-  // `guide` is a good tree, or empty. A cut that it enters once loses nothing, so such cuts go first.
-  DualAscent(const Instance<W>& graph, int root_, const vector<int>& guide, uint64_t seed, bool keep_shares,
-             const Stop& stop)
+  enum Keep { kNothing, kShares, kCuts };
+
+  DualAscent(const Instance<W>& graph, int root_, uint64_t seed, Keep keep, const Stop& stop)
       : root(root_),
         reduced(graph.ends.size()),
         graph_(graph),
@@ -20,8 +20,8 @@ class DualAscent {
     for (size_t arc = 0; arc < reduced.size(); ++arc) reduced[arc] = graph.lengths[arc >> 1];
     int count = graph.terminals.size();
     totals.assign(count, 0);
-    if (keep_shares) shares.assign(size_t(graph.size()) * count, -1);
-    direct(guide);
+    keep_cuts_ = keep == kCuts;
+    if (keep == kShares) shares.assign(size_t(graph.size()) * count, -1);
     Random random{seed};
     MinQueue<double> queue;
     vector<double> biases(count);
@@ -63,22 +63,11 @@ class DualAscent {
   W bound = 0;
   vector<W> reduced, totals;  // by arc, and what was raised for each terminal
   vector<W> shares;  // for each vertex and terminal, the part of that total on cuts without the vertex
+  Rows cuts;         // the arcs of each that was raised
   decltype(Nearest<W, 1>::entries) from_root;
 
  private:
-  void direct(const vector<int>& guide) {
-    in_guide_.assign(reduced.size(), 0);
-    Flags pending(graph_.edge_count());
-    for (int e : guide) pending[e] = 1;
-    for (vector<int> stack{root}; !stack.empty();) {
-      int v = stack.back();
-      stack.pop_back();
-      for (Link link : graph_[v])
-        if (std::exchange(pending[link.edge()], 0)) in_guide_[link.arc] = 1, stack.push_back(link.head);
-    }
-  }
-
-  // Raises terminal i's cut until its score passes the limit, and gives that. Negative once it is done.
+  // Raises terminal i's cut until its size passes the limit, and gives that. Negative once it is done.
   double ascend(int i, double limit, const Stop& stop) {
     int terminal = graph_.terminals[i];
     inside_.clear(), inside_.add(terminal), cut_.clear();
@@ -101,11 +90,13 @@ class DualAscent {
       cut_.erase(std::remove_if(cut_.begin(), cut_.end(), [&](Link link) { return inside_.has(link.head); }),
                  cut_.end());
       W step = kEndless<W>;
-      int entries = 0;
-      for (Link link : cut_) step = std::min(step, reduced[link.arc]), entries += in_guide_[link.arc];
+      for (Link link : cut_) step = std::min(step, reduced[link.arc]);
       if (cut_.empty()) return bound = kEndless<W>, -1;
-      double score = cut_.size() + double(graph_.ends.size()) * std::max(0, entries - 1);
-      if (score > limit) return score;
+      if (cut_.size() > limit) return cut_.size();
+      if (keep_cuts_ && cuts.items.size() < 2'000'000) {
+        for (Link link : cut_) cuts.items.push_back(link.arc);
+        cuts.end_row();
+      }
       bound += step, totals[i] += step;
       for (Link link : cut_)
         if ((reduced[link.arc] -= step) == 0 && inside_.insert(link.head)) stack_.push_back(link.head);
@@ -115,7 +106,8 @@ class DualAscent {
 
   const Instance<W>& graph_;
   Marks inside_;
-  Flags active_, in_guide_;
+  Flags active_;
+  bool keep_cuts_;
   vector<Link> cut_;  // its arcs, each with its tail
   vector<int> stack_;
 };

@@ -5,7 +5,7 @@
 #include <queue>
 
 #include "common.hpp"
-#include "shortest_paths.hpp"
+#include "radix_queue.hpp"
 
 namespace steiner {
 
@@ -54,7 +54,7 @@ template <class W, int Count>
 struct Nearest {
   struct Entry {
     W distance = kEndless<W>;
-    int source = -1;
+    int source = -1, arc = -1;  // the last of its path
   };
   vector<std::array<Entry, Count>> entries;
 
@@ -62,21 +62,20 @@ struct Nearest {
   template <class Cost>
   Nearest(const Instance<W>& graph, const vector<int>& sources, Cost cost, const Stop& stop)
       : entries(graph.size()) {
-    MinQueue<W, std::pair<int, int>> queue;
+    RadixQueue<W, std::pair<int, int>> queue;
     Flags is_source(graph.size());
-    for (int v : sources) entries[v][0] = {0, v}, is_source[v] = 1, queue.push({0, {v, v}});
+    for (int v : sources) entries[v][0] = {0, v}, is_source[v] = 1, queue.push(0, {v, v});
     while (!queue.empty() && !stop.requested()) {
-      auto [distance, place] = queue.top();
+      auto [distance, place] = queue.pop();
       auto [v, source] = place;
-      queue.pop();
       auto is_current = [&, d = distance, s = source](Entry entry) {
         return entry.source == s && entry.distance == d;
       };
       if (std::none_of(entries[v].begin(), entries[v].end(), is_current)) continue;
       for (Link link : graph[v])
         if (W through = distance + cost(link.arc);
-            !is_source[link.head] && improve(entries[link.head], {through, source}))
-          queue.push({through, {link.head, source}});
+            !is_source[link.head] && improve(entries[link.head], {through, source, link.arc}))
+          queue.push(through, {link.head, source});
     }
   }
   const std::array<Entry, Count>& operator[](int v) const { return entries[v]; }

@@ -140,12 +140,16 @@ class Reducer {
       }
   }
 
-  // An edge that is longer than the special distance of its ends is in no best tree.
+  // An edge that is longer than the special distance of its ends is in no best tree. One that is as long can
+  // go if the walk that replaces it stays.
   void drop_long_edges() {
     SpecialDistance<W> special(graph, stop_);
-    for (int e = 0; e < graph.edge_count(); ++e)
+    Flags supporting = special.supporting_edges(graph);
+    for (int e = 0; e < graph.edge_count(); ++e) {
+      auto [u, v, length, origin] = edge(e);
       dead_[e] =
-          special.between(graph.ends[2 * e], graph.ends[2 * e + 1], graph.lengths[e]) < graph.lengths[e];
+          (!supporting[e] && special.by_nearest(u, v) <= length) || special.between(u, v, length) < length;
+    }
     rebuild();
     drop_edges_with_detours();
   }

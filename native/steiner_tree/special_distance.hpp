@@ -27,7 +27,7 @@ class SpecialDistance {
       int a = root(nearest[graph.ends[2 * e]][0].source), b = root(nearest[graph.ends[2 * e + 1]][0].source);
       if (a == b) continue;
       if (parents_[a] > parents_[b]) std::swap(a, b);
-      parents_[a] += parents_[b], parents_[b] = a, joined_at_[b] = length;
+      parents_[a] += parents_[b], parents_[b] = a, joined_at_[b] = length, bridges_.push_back(e);
     }
   }
 
@@ -40,6 +40,27 @@ class SpecialDistance {
             std::min(known, std::max({one.distance, other.distance, bottleneck(one.source, other.source)}));
       }
     return known;
+  }
+
+  // Through each one's nearest terminal alone. That walk has only edges that `supporting_edges` marks.
+  W by_nearest(int u, int v) const {
+    auto one = nearest[u][0], other = nearest[v][0];
+    return one.source < 0 ? kEndless<W>
+                          : std::max({one.distance, other.distance, bottleneck(one.source, other.source)});
+  }
+
+  Flags supporting_edges(const Instance<W>& graph) const {
+    Flags marks(graph.edge_count());
+    for (int e : bridges_) marks[e] = 1;
+    for (int v = 0; v < graph.size(); ++v)
+      for (auto entry = nearest[v][0]; entry.arc >= 0;) {
+        marks[entry.arc >> 1] = 1;
+        auto& before = nearest[graph.ends[entry.arc]];
+        if (before[0].source == entry.source) break;
+        entry = *std::find_if(before.begin(), before.end(),
+                              [&](auto other) { return other.source == entry.source; });
+      }
+    return marks;
   }
 
   const Nearest<W, 3> nearest;
@@ -62,6 +83,7 @@ class SpecialDistance {
 
   vector<int> parents_;  // at a root, minus the size
   vector<W> joined_at_;
+  vector<int> bridges_;
 };
 
 }  // namespace steiner

@@ -33,9 +33,8 @@ class SubsetSearch {
     Step step;
   };
   struct Hanging {
-    Set set;
     W excess, length;  // the excess is the length less the shares of its terminals, and adds up in a merge
-    int step;
+    int step, set_number;
   };
 
  public:
@@ -77,6 +76,11 @@ class SubsetSearch {
 
  private:
   static constexpr int kEntryBytes = sizeof(Set) + 72;
+  struct Settled {
+    Set set;
+    int partner;
+    vector<Seed>* target;
+  };
   struct Label {
     W length;
     Step step;      // how it was reached
@@ -108,7 +112,7 @@ class SubsetSearch {
     if (!labelled_.insert(v) &&
         (length > label.length || (length == label.length && (label.is_state || !is_state))))
       return;
-    label = {length, step, -1, is_state}, queue_.push({2 * length + !is_state, v});
+    label = {length, step, -1, is_state}, queue_.push(2 * length + !is_state, v);
     if (is_state) last_state_ = std::max(last_state_, length);
   }
 
@@ -131,10 +135,11 @@ class SubsetSearch {
   }
 
   void settle(const Set& set, const vector<Seed>& seeds) {
-    set_ = set, list_members(), labelled_.clear(), queue_ = {}, states_.clear();
+    set_ = set, list_members(), labelled_.clear(), queue_.clear(), states_.clear();
     const Seed* cheapest = &seeds[0];
     last_state_ = -1;
     for (const Seed& seed : seeds) {
+      if (seed.length == kEndless<W>) continue;
       if (is_within_bound(seed.vertex, seed.length)) offer(seed.vertex, seed.length, seed.step, true);
       if (seed.length < cheapest->length) cheapest = &seed;
     }
@@ -145,6 +150,7 @@ class SubsetSearch {
     spread();
     if (int(members_.size()) == count_ - 1) return finish();
     drop_separated();
+    if (!states_.empty()) settled_.push_back({set_, -1, nullptr}), bytes_ += 2 * sizeof(Settled);
     for (int v : states_) merge_at(v);
   }
 
@@ -152,8 +158,7 @@ class SubsetSearch {
   void spread() {
     W limit = kEndless<W>;
     while (!queue_.empty()) {
-      auto [key, v] = queue_.top();
-      queue_.pop();
+      auto [key, v] = queue_.pop();
       Label& label = labels_[v];
       if (key != 2 * label.length + !label.is_state) continue;
       if (label.length > std::min(limit, last_state_)) break;
@@ -203,36 +208,68 @@ class SubsetSearch {
   }
 
   void merge_at(int v) {
-    Hanging own{set_, labels_[v].length, labels_[v].length, labels_[v].number};
+    Hanging own{labels_[v].length, labels_[v].length, labels_[v].number, int(settled_.size()) - 1};
     for (auto [i, cap] : members_) own.excess -= shares_at(v)[i];
     W room = slack_at(v) - own.excess;
-    work += hanging_[v].size() / 4;
-    for (const Hanging& other : hanging_[v]) {
-      uint64_t shared = 0;
-      for (int word = 0; word < Words; ++word) shared |= other.set[word] & set_[word];
-      if (shared || other.excess >= room) continue;
+    vector<Hanging>& states = hanging_[v];
+    vector<uint64_t>& holders = holders_[v];
+    for (size_t first = 0; first < states.size(); first += 64) {
+      uint64_t clashing = states.size() - first < 64 ? ~uint64_t(0) << (states.size() - first) : 0;
+      for (auto [i, cap] : members_) clashing |= holders[first / 64 * count_ + i];
+      work += 1 + members_.size() / 4;
+      for (uint64_t free = ~clashing; free; free &= free - 1)
+        if (const Hanging& other = states[first + __builtin_ctzll(free)]; ++work, other.excess < room)
+          add_seed(target_with(other.set_number), {own.length + other.length, v, {own.step, other.step}});
+    }
+    holders.resize((states.size() / 64 + 1) * count_);
+    for (auto [i, cap] : members_)
+      holders[states.size() / 64 * count_ + i] |= uint64_t(1) << states.size() % 64;
+    states.push_back(own), bytes_ += 3 * (sizeof(Hanging) + count_ / 8) / 2;
+  }
+
+  // The seeds of the current set's union with a settled one. Remembering them spares a hash at every vertex.
+  vector<Seed>& target_with(int number) {
+    Settled& other = settled_[number];
+    if (other.partner != int(settled_.size())) {
       Set both = set_;
       int size = 0;
       for (int word = 0; word < Words; ++word) size += __builtin_popcountll(both[word] |= other.set[word]);
-      add_seed(layers_[size][both], {own.length + other.length, v, {own.step, other.step}});
+      other.partner = settled_.size(), other.target = &layers_[size][both];
+      work += 24, bytes_ += other.target->empty() * kEntryBytes;
     }
-    hanging_[v].push_back(own), bytes_ += 3 * sizeof(Hanging) / 2;
+    return *other.target;
   }
 
+  // A long list becomes a table with the best seed at each vertex.
   void add_seed(vector<Seed>& seeds, Seed seed) {
-    work += 24, bytes_ += seeds.empty() * kEntryBytes;
-    if (seeds.size() == seeds.capacity() && seeds.size() >= 8) {  // keeps only the best at each vertex
-      std::sort(seeds.begin(), seeds.end(), [](auto& a, auto& b) {
-        return std::pair(a.vertex, a.length) < std::pair(b.vertex, b.length);
-      });
-      seeds.erase(
-          std::unique(seeds.begin(), seeds.end(), [](auto& a, auto& b) { return a.vertex == b.vertex; }),
-          seeds.end());
-      bytes_ -= seeds.capacity() * sizeof(Seed), seeds.reserve(2 * seeds.size()),
-          bytes_ += seeds.capacity() * sizeof(Seed);
+    work += 3;
+    if (int(seeds.size()) == graph_.size()) {
+      if (seed.length < seeds[seed.vertex].length) seeds[seed.vertex] = seed;
+      return;
     }
-    bytes_ -= seeds.capacity() * sizeof(Seed), seeds.push_back(seed),
-        bytes_ += seeds.capacity() * sizeof(Seed);
+    bytes_ -= seeds.capacity() * sizeof(Seed);
+    if (seeds.size() == seeds.capacity() && seeds.size() >= 8) keep_best_seeds(seeds);
+    seeds.push_back(seed);
+    if (2 * int(seeds.size()) >= graph_.size()) {
+      vector<Seed> table(graph_.size(), {kEndless<W>, 0, {}});
+      for (const Seed& listed : seeds)
+        if (listed.length < table[listed.vertex].length) table[listed.vertex] = listed;
+      seeds = std::move(table);
+    }
+    bytes_ += seeds.capacity() * sizeof(Seed);
+  }
+
+  void keep_best_seeds(vector<Seed>& seeds) {
+    size_t kept = 0;
+    seen_.clear();
+    for (Seed seed : seeds) {
+      int& place = places_[seed.vertex];
+      if (seen_.insert(seed.vertex))
+        seeds[place = kept++] = seed;
+      else if (seed.length < seeds[place].length)
+        seeds[place] = seed;
+    }
+    seeds.resize(kept), seeds.reserve(2 * kept);
   }
 
   void finish() {
@@ -250,13 +287,17 @@ class SubsetSearch {
   vector<std::unordered_map<Set, vector<Seed>, Hash>> layers_;  // by the size of the set
   vector<vector<Hanging>> hanging_;                             // the states at each vertex
   vector<Step> steps_;
+  vector<Settled> settled_;
+  // For each vertex, each 64 of its states and each terminal: which of those states hold the terminal.
+  vector<vector<uint64_t>> holders_ = vector<vector<uint64_t>>(graph_.size());
 
   // Of the set that is being settled.
   Set set_;
   vector<std::pair<int, W>> members_;  // each with its share of the cuts that hold no terminal outside
   vector<Label> labels_;
   Marks labelled_, seen_;
-  MinQueue<W> queue_;
+  vector<int> places_ = vector<int>(graph_.size());
+  RadixQueue<W> queue_;
   W last_state_;
   vector<int> states_, stack_;
 };

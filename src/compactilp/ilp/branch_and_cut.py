@@ -15,7 +15,8 @@ from compactilp.structures.arrays import Integers
 
 _WHOLE = 1e-6
 _MOST_OPEN_BYTES = 2**29
-_IDLE_ROUNDS = 12  # a row that has had no price for this long is dropped, and found again if it is needed
+_IDLE_ROUNDS = 5  # a row that has had no price for this long is dropped, and found again if it is needed
+_TRIAL_STEPS = 30
 _TRIALS = 6  # of columns whose effect is not known yet, at each branching
 
 
@@ -31,7 +32,11 @@ class _Node:
 class BranchAndCut(ABC):
     """A branch is closed only by a bound in exact arithmetic, or by the solver's word that it is empty."""
 
-    def __init__(self, cost: Integers, rows: Rows, floor: int) -> None:
+    patience = 12  # the rounds at the root that may close little of the gap, before it branches
+
+    def __init__(self, cost: Integers, rows: Rows, floor: int, inside: Floats | None = None) -> None:
+        """`inside` is a point that keeps every row that can be found, if one is known."""
+        self._inside = inside
         self._program = GrowingProgram(cost)
         self._program.add(rows)
         self._kept = len(rows)
@@ -99,21 +104,31 @@ class BranchAndCut(ABC):
             rows = (
                 None
                 if is_tailing or ending == Ending.OTHER
-                else self.violated(np.rint(point) if is_whole else point)
+                else self._separate(np.rint(point) if is_whole else point)
             )
             if not rows:
                 break
             self._add(rows, duals, may_drop=len(history) == 1 or history[-1] > history[-2] + 1e-6)
             if self.nodes == 1:
                 self._report(node.bound)
+                if len(history) % 12 == 0:
+                    self.round(point, False)
         self.round(point, is_whole and ending == Ending.OPTIMAL)
         return None if node.bound > self.cutoff() else self._branch(node, values, history[-1])
 
+    def _separate(self, point: Floats) -> Rows:
+        """A row that cuts off a point on the way to the inside is a deeper one, and ends the zigzag of optima."""
+        for _ in range(0 if self._inside is None else 3):
+            between = 0.8 * point + 0.2 * self._inside
+            if rows := self.violated(between):
+                return rows
+            self._inside = between
+        return self.violated(point)
+
     def _is_tailing(self, history: list[float]) -> bool:
-        window = 20 if self.nodes == 1 else 3
-        return len(history) > window and history[-1] - history[-1 - window] < 0.02 * (
-            self.cutoff() + 0.1 - history[-1]
-        )
+        window = self.patience if self.nodes == 1 else self.patience // 4
+        gap = self.cutoff() + 0.1 - history[-1]
+        return len(history) > window and history[-1] - history[-1 - window] < 0.25 * gap
 
     def _apply_prices(self, node: _Node, duals: Floats) -> None:
         """Raises the bound, and fixes each column whose other value would take it past the cutoff."""
@@ -144,7 +159,7 @@ class BranchAndCut(ABC):
                 return self._solve_again(node, values)
             place, gains = int(places[values[places].argmax()]), np.zeros(2)
         else:
-            place, gains = self._choose(node, places, values[places], estimate)
+            place, gains = self._choose(places, values[places], estimate)
         children = []
         for value in 0, 1:
             lower, upper = node.lower.copy(), node.upper.copy()
@@ -171,7 +186,7 @@ class BranchAndCut(ABC):
         self._stuck = min(self._stuck, max(node.bound, cost))
         return None
 
-    def _choose(self, node: _Node, places: Integers, values: Floats, estimate: float) -> tuple[int, Floats]:
+    def _choose(self, places: Integers, values: Floats, estimate: float) -> tuple[int, Floats]:
         """The column whose two branches gain the most together, by trial or by its gains so far."""
         program = self._program
         columns, moves = program.columns[places], np.array([values, 1 - values])
@@ -187,14 +202,10 @@ class BranchAndCut(ABC):
             return merit
 
         order = np.argsort(-merits(), kind="stable")[: 3 * _TRIALS]
-        for i in order[trials.min(axis=0)[order] < 2][:_TRIALS].tolist():
-            for value in 0, 1:
-                lower, upper = node.lower.copy(), node.upper.copy()
-                lower[places[i]] = upper[places[i]] = value
-                program.restrict(lower, upper)
-                reached = program.estimate() if program.solve() == Ending.OPTIMAL else math.inf
-                gains[value, i] = max(0.0, min(reached, self.cutoff() + 1) - estimate)
-                self._gains[value, columns[i]] += gains[value, i] / moves[value, i]
-                self._trials[value, columns[i]] += 1
+        if len(unknown := order[trials.min(axis=0)[order] < 2][:_TRIALS]):
+            reached = program.trials(places[unknown].tolist(), _TRIAL_STEPS)
+            gains[:, unknown] = np.clip(reached - estimate, 0, max(0, self.cutoff() + 1 - estimate))
+            self._gains[:, columns[unknown]] += gains[:, unknown] / moves[:, unknown]
+            self._trials[:, columns[unknown]] += 1
         best = int(merits().argmax())
         return int(places[best]), gains[:, best]

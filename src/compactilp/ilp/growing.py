@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from enum import Enum
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,14 @@ from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Indices, Integers, Mask, indices_of, magnitude
 
+# Scaling and exact edge weights are set up anew after each change, which costs more than they save.
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+}
 _NO_INDICES = np.empty(0, np.int32)
 
 
@@ -35,7 +44,7 @@ class GrowingProgram:
             statuses.kModelEmpty: Ending.OPTIMAL,
             statuses.kInfeasible: Ending.INFEASIBLE,
         }
-        for name, value in ("output_flag", False), ("threads", 1), ("presolve", "off"):
+        for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self._is_watched = False
         self._places = np.full(len(cost), -1, np.int32)  # each column's place in HiGHS
@@ -79,6 +88,19 @@ class GrowingProgram:
         self._highs.run()
         check_stop()
         return self._endings.get(self._highs.getModelStatus(), Ending.OTHER)
+
+    def trials(self, places: list[int], iterations: int) -> Floats:
+        """Estimates of the objective with each place at 0 and at 1, from a few steps off the current basis."""
+        highs, estimates = self._highs, np.zeros((2, len(places)))
+        basis = highs.getBasis()
+        highs.setOptionValue("simplex_iteration_limit", iterations)
+        for (column, place), value in product(enumerate(places), (0, 1)):
+            highs.changeColBounds(place, value, value)
+            estimates[value, column] = np.inf if self.solve() == Ending.INFEASIBLE else self.estimate()
+            highs.changeColBounds(place, self.lower[place], self.upper[place])
+            highs.setBasis(basis)
+        highs.setOptionValue("simplex_iteration_limit", 2**31 - 1)
+        return estimates
 
     def estimate(self) -> float:
         """The solver's own objective, good enough to choose a branch by."""

@@ -60,7 +60,8 @@ def running_totals(values: Integers) -> Integers:
 def stretches(firsts: Integers, lengths: Integers) -> Integers:
     """The indices of several stretches, one after another."""
     shifts = np.repeat(firsts - np.cumsum(lengths) + lengths, lengths)
-    return shifts + np.arange(len(shifts))
+    indices: Integers = shifts + np.arange(len(shifts))
+    return indices
 
 
 def totals_by(keys: Integers, values: Integers, size: int) -> Integers:

@@ -22,9 +22,9 @@ class Kernel:
 def reduced(graph: Adjacency, weights: Integers, looped: Mask, cutoff: int) -> Kernel:
     """Keeps some best cover, if one weighs at most the cutoff.
 
-    A cover has each vertex that splits the edges, and each whose neighbours outweigh the cutoff. Adjacent such
-    vertices act as one. A vertex that has only such neighbours covers nothing and can only join them, so it
-    is needless with one neighbour, and of those with the same neighbours the lightest is enough.
+    A cover has each vertex that splits the edges, and each whose neighbours outweigh the cutoff. Adjacent
+    such vertices act as one. A vertex that has only such neighbours covers nothing and can only join them, so
+    it is needless with one neighbour, and of those with the same neighbours the lightest is enough.
     """
     size, edges = graph.size, graph.edges()
     tree = BlockTree.of(size, edges)

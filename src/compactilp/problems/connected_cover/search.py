@@ -1,24 +1,20 @@
-"""The `auto` method: reductions, then branch and cut on a tree within the cover."""
-
-from itertools import pairwise
+"""The `auto` method: reductions, then lazy rows that connect the cover."""
 
 import numpy as np
 
-from compactilp import _native
 from compactilp.ilp.blocks import Blocks
 from compactilp.ilp.branch_and_cut import BranchAndCut
+from compactilp.ilp.connectivity import entering_arcs, starved_sets
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.connected_cover.greedy import first_cover, greedy_cover
 from compactilp.problems.connected_cover.kernel import Kernel, reduced
 from compactilp.problems.run import Run
-from compactilp.problems.solutions import mask_of
 from compactilp.problems.vertex_cover.weighted_graph import looped_vertices
-from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.adjacency import Adjacency
+from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import Mask, exact_sum
 from compactilp.structures.graph import Graph
 
-_ONE = 2**20  # a column's value of 1, for flows in integers
+_PATIENCE = 4  # rounds of separator rows that may pass without a better bound
 
 
 def search(graph: Graph, run: Run[Mask]) -> None:
@@ -35,9 +31,36 @@ def search(graph: Graph, run: Run[Mask]) -> None:
     kernel = reduced(simple, weights, looped, run.cutoff)
     run.offer(kernel.lift(first_cover(kernel.graph, kernel.weights, kernel.forced)))
     run.tighten(min(run.cutoff + 1, exact_sum(kernel.weights[kernel.forced])))
+    # Where the cover is the hard part, few rows connect it. Where connecting is, those rows are too weak.
+    if not run.is_settled and kernel.graph.edge_count > 2 * kernel.graph.size:
+        run.enter("separator-rows")
+        _by_separators(kernel, run)
     if not run.is_settled:
         run.enter("branch-and-cut")
         _Arborescence(kernel, run).run()
+
+
+def _by_separators(kernel: Kernel, run: Run[Mask]) -> None:
+    """If none of the vertices between two parts is in a cover, their neighbours all are, and are not joined."""
+    graph, edges = kernel.graph, kernel.graph.edges()
+    blocks, points, idle = Blocks(), list[Floats](), 0
+    blocks.columns(graph.size, kernel.weights)
+    blocks.each([(edges[:, 0], 1), (edges[:, 1], 1)], Sense.AT_LEAST, 1)
+    blocks.each([(np.flatnonzero(kernel.forced), 1)], Sense.AT_LEAST, 1)
+    while not run.is_settled and idle < _PATIENCE:
+        before = run.bound
+        points.clear()
+        run.solver.solve(blocks.program(), points.append, run.tighten)
+        idle = 0 if run.bound != before else idle + 1
+        for point in points[-3:]:
+            run.offer(kernel.lift(greedy_cover(graph, np.argsort(point, kind="stable"), kernel.forced)))
+            is_in = point > 0.5
+            parts = component_labels(graph.size, edges[is_in[edges].all(axis=1)])
+            outside, inside = np.concatenate([edges, edges[:, ::-1]])[~is_in[edges.T.ravel()]].T
+            between, part = np.unique(np.column_stack([outside, parts[inside]]), axis=0).T
+            joins = np.bincount(between, minlength=graph.size)[between] > 1
+            distinct, rows = np.unique(part[joins], return_inverse=True)
+            blocks.sums(len(distinct), [(rows, between[joins], 1)], Sense.AT_LEAST, 1)
 
 
 class _Arborescence(BranchAndCut):
@@ -78,18 +101,16 @@ class _Arborescence(BranchAndCut):
 
     def violated(self, point: Floats) -> Rows:
         size = len(self._vertices)
-        capacities = np.rint(point[self._columns] * _ONE).astype(np.int64)
-        demands = np.append(np.rint((point[self._vertices] - 0.01) * _ONE).astype(np.int64), 0)
-        starts, members = _native.starved_sets(self._arcs, capacities, size, demands, stop_flag())
-        check_stop()
+        sets = starved_sets(
+            self._arcs, point[self._columns], size, np.append(point[self._vertices] - 0.01, 0)
+        )
         rows = []
-        for first, end in pairwise(starts.tolist()):
-            tails, heads = mask_of(members[first:end], size + 1)[self._arcs].T
-            entering = self._columns[heads & ~tails]
-            values = np.append(np.ones(len(entering), np.int64), -1)
-            rows.append(
-                Rows.of([len(values)], np.append(entering, members[first]), values, Sense.AT_LEAST, 0)
+        for members, entering in zip(sets, entering_arcs(self._arcs, sets, size + 1), strict=True):
+            columns, values = (
+                np.append(self._columns[entering], members[0]),
+                np.append(np.ones(len(entering), np.int64), -1),
             )
+            rows.append(Rows.of([len(values)], columns, values, Sense.AT_LEAST, 0))
         return Rows.joined(rows)
 
     def round(self, point: Floats, is_solution: bool) -> None:

@@ -64,6 +64,23 @@ def skeleton_of(block: Block) -> Skeleton:
     return Skeleton(hubs, pieces, inner)
 
 
+def path_of(pieces: Sequence[Piece]) -> list[int]:
+    (hub, first), (_, last) = (
+        pair for piece in pieces if piece.ending for pair in zip(piece.hubs, piece.walks, strict=True)
+    )
+    through = {piece.chain: piece for piece in pieces if not piece.ending}
+    at: dict[int, list[int]] = {}
+    for piece in through.values():
+        for end in piece.hubs:
+            at.setdefault(end, []).append(piece.chain)
+    path = list(first[::-1])
+    while onward := [chain for chain in at.get(hub, ()) if chain in through]:
+        piece = through.pop(onward[0])
+        path += piece.walks[0][1:] if piece.hubs[0] == hub else piece.walks[0][-2::-1]
+        hub = sum(piece.hubs) - hub
+    return [*path, *last[1:]]
+
+
 @dataclass(frozen=True)
 class _Chain:
     walk: list[int]

@@ -38,8 +38,8 @@ class LongestPath(CompiledProblem[Route, Integers]):
     source, target
         Where the path must start and end, if that is fixed.
     parameter
-        What the compiled models are small in: "length", the limit `at_least`, or "fvs", a feedback vertex set.
-        By default, whichever gives fewer rows.
+        What the compiled models are small in: "length", the limit `at_least`, or "fvs", a feedback vertex
+        set. By default, whichever gives fewer rows.
 
     Examples
     --------

@@ -1,12 +1,14 @@
 """The `auto` method: each block in turn, from the leaves of the block tree to the largest."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
-from compactilp.problems.longest_path.chains import Block, skeleton_of
+from compactilp.problems.longest_path.chains import Block, Piece, path_of, skeleton_of
 from compactilp.problems.longest_path.check import Route
+from compactilp.problems.longest_path.elimination import best_pieces, elimination_order
 from compactilp.problems.longest_path.simple import heaviest_edges
 from compactilp.problems.longest_path.tours import Tour
 from compactilp.problems.run import Run
@@ -17,7 +19,8 @@ from compactilp.structures.blocks import BlockTree
 from compactilp.structures.forest import Forest
 from compactilp.structures.weights import fitted
 
-_FEW_VERTICES = 6  # up to here, trying every path is faster than setting up a solver
+_NARROW = 6
+_FEW_VERTICES = 5  # up to here, trying every path is faster than setting up a solver
 
 
 def search(route: Route, run: Run[Integers]) -> None:
@@ -193,7 +196,22 @@ def _longest(
     skeleton = skeleton_of(block)
     if block.root is None and skeleton.inner[1]:
         on_path(list(skeleton.inner[1]))
-    return Tour(skeleton, block.root, to_beat, on_path, on_bound).run()
+
+    def on_pieces(pieces: list[Piece]) -> None:
+        if len(path := path_of(pieces)) > 1:
+            on_path(path)
+
+    plan, tour = (
+        elimination_order(skeleton),
+        cache(lambda: Tour(skeleton, block.root, to_beat, on_pieces, on_bound)),
+    )
+    # The tables grow with the width, while the ILP is often decided at its root.
+    if plan is not None and plan[1] > _NARROW and tour().run(most_nodes=3):
+        return True
+    if plan is not None and (pieces := best_pieces(skeleton, block.root, plan[0])):
+        on_pieces(pieces)
+        return True
+    return tour().run()
 
 
 def _all_paths(block: Block) -> Iterator[tuple[int, list[int]]]:

@@ -1,20 +1,16 @@
 """The best path through a block's hubs, as a cycle through one more vertex that stands for its two ends."""
 
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections.abc import Callable
 
 import numpy as np
 
-from compactilp import _native
 from compactilp.ilp.blocks import Blocks
 from compactilp.ilp.branch_and_cut import BranchAndCut
+from compactilp.ilp.connectivity import starved_sets
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.longest_path.chains import Piece, Skeleton
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Integers, exact_sum, integer_array
 from compactilp.structures.union_find import UnionFind
-
-_ONE = 2**20  # a column's value of 1, for flows in integers
 
 
 class Tour(BranchAndCut):
@@ -25,11 +21,11 @@ class Tour(BranchAndCut):
         skeleton: Skeleton,
         root: int | None,
         to_beat: Callable[[], int],
-        on_path: Callable[[list[int]], None],
+        on_pieces: Callable[[list[Piece]], None],
         on_bound: Callable[[int], None],
     ) -> None:
         self._pieces, self._size = skeleton.pieces, len(skeleton.hubs)
-        self._to_beat, self._on_path, self._on_bound = to_beat, on_path, on_bound
+        self._to_beat, self._on_pieces, self._on_bound = to_beat, on_pieces, on_bound
         self._root = None if root is None else skeleton.hubs.index(root)
         pieces, outside = self._pieces, self._size
         self._gains = integer_array([piece.gain for piece in pieces])
@@ -53,7 +49,9 @@ class Tour(BranchAndCut):
         self._visits = blocks.columns(self._size)
         every = np.arange(self._size)
         pairs, counts = np.unique(np.column_stack([hubs, columns]), axis=0, return_counts=True)
-        blocks.sums(self._size, [(*pairs.T, counts), (every, self._visits, -2)], Sense.EQUAL, 0)
+        blocks.sums(
+            self._size, [(pairs[:, 0], pairs[:, 1], counts), (every, self._visits, -2)], Sense.EQUAL, 0
+        )
         blocks.sums(1, [(0, *np.unique(self._endings[:, 0], return_counts=True))], Sense.EQUAL, 2)
         chains = np.array([piece.chain for piece in pieces])
         shared = np.flatnonzero((chains >= 0) & (np.bincount(chains + 1)[chains + 1] > 1))
@@ -68,6 +66,9 @@ class Tour(BranchAndCut):
         program = blocks.program()
         super().__init__(program.cost, program.rows, -exact_sum(self._gains))
 
+    def priorities(self) -> Floats:
+        return np.append(np.full(len(self._pieces), 1e-6), np.ones(self._size))
+
     def cutoff(self) -> int:
         return -self._to_beat() - 1
 
@@ -75,12 +76,9 @@ class Tour(BranchAndCut):
         self._on_bound(-bound)
 
     def violated(self, point: Floats) -> Rows:
-        visits = point[self._visits]
-        capacities = np.rint(point[self._arc_columns] * _ONE).astype(np.int64)
-        demands = np.append(np.rint((2 * visits - 0.02) * _ONE).astype(np.int64), 0)
-        starts, members = _native.starved_sets(self._arcs, capacities, self._size, demands, stop_flag())
-        check_stop()
-        rows = [self._inside(members[first:end]) for first, end in pairwise(starts.tolist())]
+        demands = np.append(2 * point[self._visits] - 0.02, 0)
+        sets = starved_sets(self._arcs, point[self._arc_columns], self._size, demands)
+        rows = [self._row_for(members) for members in sets]
         return Rows.joined([*rows, self._overused(point)])
 
     def _overused(self, point: Floats) -> Rows:
@@ -98,7 +96,7 @@ class Tour(BranchAndCut):
         )
         return blocks.program().rows
 
-    def _inside(self, members: Integers) -> Rows:
+    def _row_for(self, members: Integers) -> Rows:
         """A path has fewer edges within a set than it has vertices there, leaving out the first."""
         is_member = np.zeros(self._size + 1, np.bool_)
         is_member[members] = True
@@ -116,9 +114,9 @@ class Tour(BranchAndCut):
 
     def round(self, point: Floats, is_solution: bool) -> None:
         if is_solution:
-            self._offer([piece for piece, value in zip(self._pieces, point, strict=False) if value > 0.5])
+            self._on_pieces([piece for piece, value in zip(self._pieces, point, strict=False) if value > 0.5])
         elif self.nodes < 30 or self.nodes % 5 == 0:
-            self._offer(self._along_a_tree(point))
+            self._on_pieces(self._along_a_tree(point))
 
     def _along_a_tree(self, point: Floats) -> list[Piece]:
         """The longest path in a spanning tree that prefers the pieces in use, and paths to branches."""
@@ -147,20 +145,3 @@ class Tour(BranchAndCut):
             return end, path
 
         return furthest(furthest(0)[0] if self._root is None else self._root)[1]
-
-    def _offer(self, pieces: Sequence[Piece]) -> None:
-        (hub, first), (_, last) = (
-            pair for piece in pieces if piece.ending for pair in zip(piece.hubs, piece.walks, strict=True)
-        )
-        through = {piece.chain: piece for piece in pieces if not piece.ending}
-        at: dict[int, list[int]] = {}
-        for piece in through.values():
-            for end in piece.hubs:
-                at.setdefault(end, []).append(piece.chain)
-        path = list(first[::-1])
-        while onward := [chain for chain in at.get(hub, ()) if chain in through]:
-            piece = through.pop(onward[0])
-            path += piece.walks[0][1:] if piece.hubs[0] == hub else piece.walks[0][-2::-1]
-            hub = sum(piece.hubs) - hub
-        if len(path := [*path, *last[1:]]) > 1:
-            self._on_path(path)

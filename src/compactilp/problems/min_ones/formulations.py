@@ -24,6 +24,6 @@ def clause_rows(clauses: Clauses, chosen: Integers) -> Rows:
 
 def standard(clauses: Clauses, limit: int | None, size_limit: int | None) -> Formulation[Mask]:
     ones = np.ones(clauses.variables, np.int64)
-    program = Program(ones, ones * 1.0, ones == 1, clause_rows(clauses, np.arange(len(clauses))))
+    program = Program(ones, ones.astype(np.float64), ones == 1, clause_rows(clauses, np.arange(len(clauses))))
     model = Model(program.within(limit), _labels=lambda: range(1, clauses.variables + 1))
     return Formulation(model, lambda point: point > 0.5)

@@ -28,7 +28,8 @@ class MinOnes(CompiledProblem[Clauses, Mask]):
     Parameters
     ----------
     clauses
-        The path of a DIMACS CNF file, or a list of clauses: each a list of variables from 1, negative if negated.
+        The path of a DIMACS CNF file, or a list of clauses: each a list of variables from 1, negative if
+        negated.
 
     Examples
     --------

@@ -26,9 +26,9 @@ _MOST_TERMS = 10**7
 class PolynomialScheme(Scheme[Mask]):
     """The number of false clauses is a polynomial of degree d in the variables, with few terms.
 
-    Its value is the sum of the coefficients of the sets of up to d true variables. Most sets have none, so the
-    sets are numbered, and the witness names the stretch of numbers, of one coefficient, that each falls in.
-    The variables past the last one are spare.
+    Its value is the sum of the coefficients of the sets of up to d true variables. Most sets have none, so
+    the sets are numbered, and the witness names the stretch of numbers, of one coefficient, that each falls
+    in. The variables past the last one are spare.
     """
 
     def __init__(self, clauses: Clauses) -> None:

@@ -1,4 +1,4 @@
-"""The `auto` method. With few true variables few clauses matter, so they become rows only once they are false."""
+"""The `auto` method. With few true variables few clauses matter, so only false ones become rows."""
 
 import numpy as np
 
@@ -23,7 +23,7 @@ def search(clauses: Clauses, run: Run[Mask]) -> None:
         return
     run.enter("standard")
     formulation = standard(clauses, None, None)
-    start = None if run.best is None else run.best.answer * 1.0
+    start = None if run.best is None else run.best.answer.astype(np.float64)
     if not run.solver.solve(
         formulation.model._program,
         lambda point: run.offer(formulation.decode(point), doubtful=True),
@@ -36,7 +36,7 @@ def search(clauses: Clauses, run: Run[Mask]) -> None:
 def greedy_assignment(clauses: Clauses, is_true: Mask, most: int) -> Mask | None:
     """Sets the variable that the most false clauses want, until none is false, and gives up past `most`."""
     is_true = is_true.copy()
-    while len(false := np.flatnonzero(_totals(clauses, is_true * 1.0) < 0.5)):
+    while len(false := np.flatnonzero(_totals(clauses, is_true.astype(np.float64)) < 0.5)):
         check_stop()
         wanted = clauses.literals[mask_of(false, len(clauses))[clauses.owners] & (clauses.literals > 0)]
         if len(wanted) == 0 or is_true.sum() >= most:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -9,9 +10,13 @@ from compactilp import _native
 from compactilp.problems.multiway_cut.check import Separation
 from compactilp.problems.solutions import mask_of, terminals_of
 from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.adjacency import Adjacency, component_labels
+from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, totals_by
+from compactilp.structures.blocks import BlockTree
 from compactilp.structures.weights import fitted
+
+_FEW_NEIGHBOURS = 25
+_MOST_EDGES = 300_000  # past these, a rule that goes vertex by vertex costs more than it saves
 
 
 @dataclass(frozen=True)
@@ -34,17 +39,7 @@ class Kernel:
     def changed(self, owners: Integers, deleted: Mask) -> "Kernel":
         """Deletes some vertices, merges each other one into its owner, and drops what no path can use."""
         edges = owners[self.edges[~deleted[self.edges].any(axis=1)]].astype(np.int32)
-        edges, is_terminal = (
-            Adjacency.from_edges(self.size, edges).edges(),
-            mask_of(self.terminals, self.size),
-        )
-        parts = component_labels(self.size, edges)
-        edges = edges[np.bincount(parts[self.terminals], minlength=self.size)[parts[edges[:, 0]]] > 1]
-        for _ in range(20):
-            is_leaf = (np.bincount(edges.ravel(), minlength=self.size) == 1) & ~is_terminal
-            if 200 * is_leaf.sum() <= self.size:
-                break
-            edges = edges[~is_leaf[edges].any(axis=1)]
+        edges = _on_paths(self.size, Adjacency.from_edges(self.size, edges).edges(), self.terminals)
         is_kept, size, lift = mask_of(edges.ravel(), self.size), self.size, self.lift
         kept, numbers = np.flatnonzero(is_kept), np.cumsum(is_kept, dtype=np.int32) - 1
         terminals = numbers[self.terminals[is_kept[self.terminals]]]
@@ -76,6 +71,40 @@ class Kernel:
         check_stop()
         is_entered, is_left = mask_of(reached, 2 * size).reshape(-1, 2).T
         return is_entered & ~is_left, ~is_entered & ~is_left & ~deleted
+
+
+def _on_paths(size: int, edges: Indices, terminals: Indices) -> Indices:
+    """An edge is on a path between two terminals exactly if it shares a block with a vertex that joins them all."""
+    spokes = np.column_stack([terminals, np.full(len(terminals), size, np.int32)])
+    blocks = BlockTree.of(size + 1, np.concatenate([edges, spokes])).of_edge
+    kept: Indices = edges[np.isin(blocks[: len(edges)], blocks[len(edges) :])]
+    return kept
+
+
+def _needless(kernel: Kernel) -> Integers:
+    """The owner of each vertex, which is itself unless some best cut leaves it with a neighbour.
+
+    That holds if its neighbours are all adjacent, as no path needs it then. It also holds if it has two
+    neighbours and one of them is no heavier, as that one can be deleted in its place.
+    """
+    graph, weights = Adjacency.from_edges(kernel.size, kernel.edges), kernel.weights.tolist()
+    owners, is_fixed = np.arange(kernel.size), mask_of(kernel.terminals, kernel.size)
+    terminals, neighbours = (
+        set(kernel.terminals.tolist()),
+        cache(lambda vertex: {vertex, *graph.neighbours(vertex).tolist()}),
+    )
+    for vertex in np.flatnonzero((graph.degrees() <= _FEW_NEIGHBOURS) & ~is_fixed).tolist():
+        check_stop()
+        around = graph.neighbours(vertex).tolist()
+        hosts = [host for host in around if owners[host] == host and host not in terminals]
+        if is_fixed[vertex] or not hosts:
+            continue
+        if all(neighbours(other).issuperset(around) for other in around):
+            owners[vertex] = hosts[0]
+        elif len(around) == 2 and weights[host := min(hosts, key=weights.__getitem__)] <= weights[vertex]:
+            owners[vertex], is_fixed[around] = host, True
+        is_fixed[owners[vertex]] |= owners[vertex] != vertex
+    return owners
 
 
 def vertex_form(instance: Separation) -> Kernel:
@@ -126,5 +155,14 @@ def reduced(kernel: Kernel) -> Kernel:
                 if (side := kernel.isolation(terminal, nothing)[1]).sum() > 1:
                     # Other components, which the other terminals do not reach either, are harmless to add.
                     kernel = kernel.changed(np.where(side, terminal, np.arange(kernel.size)), nothing)
-        if kernel.size == before:
+        kernel = _without_needless(kernel)
+        if kernel.size >= 0.98 * before:
             return kernel
+
+
+def _without_needless(kernel: Kernel) -> Kernel:
+    while len(kernel.edges) <= _MOST_EDGES:
+        before, kernel = kernel.size, kernel.changed(_needless(kernel), np.zeros(kernel.size, np.bool_))
+        if kernel.size >= 0.98 * before:
+            break
+    return kernel

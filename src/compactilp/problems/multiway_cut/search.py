@@ -1,5 +1,7 @@
 """The `auto` method: isolating cuts, then branch and cut on the trees that join terminals."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from compactilp import _native
@@ -10,10 +12,10 @@ from compactilp.problems.multiway_cut.kernel import Kernel, reduced, vertex_form
 from compactilp.problems.run import Run
 from compactilp.problems.solutions import mask_of
 from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.adjacency import Adjacency
+from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import Mask, exact_sum
 
-_MOST_TREES = 60
+_MOST_TREES = 200
 
 
 def search(instance: Separation, run: Run[Mask]) -> None:
@@ -22,12 +24,8 @@ def search(instance: Separation, run: Run[Mask]) -> None:
     _offer_borders(kernel, run)
     kernel = reduced(kernel)
     _offer_borders(kernel, run)
-    # Each terminal's neighbours are now a lightest isolating cut, but a vertex may serve in many of those.
     simple = Adjacency.from_edges(kernel.size, kernel.edges)
-    run.tighten(
-        kernel.offset
-        + max((exact_sum(kernel.weights[simple.neighbours(t)]) for t in kernel.terminals), default=0)
-    )
+    run.tighten(kernel.offset)
     if not run.is_settled:
         run.enter("branch-and-cut")
         _TreeCuts(kernel, simple, run).run()
@@ -44,11 +42,16 @@ class _TreeCuts(BranchAndCut):
     """The rows of paths alone give the half-integral relaxation. Those of larger trees close most of its gap."""
 
     def __init__(self, kernel: Kernel, simple: Adjacency, run: Run[Mask]) -> None:
-        super().__init__(kernel.weights, Rows.sums([], Sense.AT_LEAST, 0), 0)
+        super().__init__(
+            kernel.weights,
+            Rows.sums([], Sense.AT_LEAST, 0),
+            0,
+            mask_of(simple.rows_of(kernel.terminals), kernel.size) * 1.0,
+        )
         self._kernel, self._simple, self._run = kernel, simple, run
         self._seed = run.seed % 2**32
         weights = np.maximum(kernel.weights.astype(np.float64), 1)
-        self._tolls = 0.25 * np.minimum(1, np.median(weights[simple.rows_of(kernel.terminals)]) / weights)
+        self._tolls = 0.1 * np.minimum(1, np.median(weights[simple.rows_of(kernel.terminals)]) / weights)
 
     def violated(self, point: Floats) -> Rows:
         self._seed += 10**9 + 7
@@ -63,15 +66,28 @@ class _TreeCuts(BranchAndCut):
         return Rows.of(lengths, columns, counts, Sense.AT_LEAST, sides)
 
     def round(self, point: Floats, is_solution: bool) -> None:
-        """Keeps what is more than half deleted, and cuts off the terminals one by one."""
-        kernel, cut = self._kernel, point > 0.5
-        if not is_solution:
-            if self.nodes > 5 and self.nodes % 10:
-                return
-            wanted = [point[self._simple.neighbours(terminal)].mean() for terminal in kernel.terminals]
-            for terminal in kernel.terminals[np.argsort(wanted)[:0:-1]].tolist():
-                cut = cut | kernel.isolation(terminal, cut)[0]
-        self._run.offer(kernel.lift(cut), doubtful=True)
+        """Cuts off the terminals one by one, at a discount for the vertices that the point deletes."""
+        kernel = self._kernel
+        if is_solution:
+            self._run.offer(kernel.lift(point > 0.5), doubtful=True)
+        elif self.nodes < 10 or self.nodes % 10 == 0:
+            self._run.offer(kernel.lift(self._guided_cut(point)))
+
+    def _guided_cut(self, point: Floats) -> Mask:
+        kernel, cut = self._kernel, np.zeros(len(point), np.bool_)
+        costs = kernel.weights.astype(np.float64) * (1.2 - point)
+        guided = replace(kernel, weights=1 + (costs * (2**20 / costs.max())).astype(np.int64))
+        wanted = [point[self._simple.neighbours(terminal)].mean() for terminal in kernel.terminals]
+        order = kernel.terminals[np.argsort(wanted)[:0:-1]].tolist()
+        for terminal in order:
+            cut = cut | guided.isolation(terminal, cut)[0]
+        # With the others in place and paid for, each border can be chosen again by the true weights.
+        for terminal in order:
+            parts = component_labels(kernel.size, kernel.edges[~cut[kernel.edges].any(axis=1)])
+            is_near = np.isin(parts, parts[[other for other in order if other != terminal]])
+            kept = cut & mask_of(kernel.edges[is_near[kernel.edges].any(axis=1)].ravel(), kernel.size)
+            cut = kept | kernel.isolation(terminal, kept)[0]
+        return cut
 
     def cutoff(self) -> int:
         assert self._run.cutoff is not None

@@ -10,6 +10,8 @@ from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Indices, Integers, exact_sum, totals_by
 from compactilp.structures.graph import number_densely, pair_keys
 
+_FEW_EDGES = 2000
+
 
 @dataclass(frozen=True)
 class Merged:
@@ -62,8 +64,8 @@ def lightest_split(graph: Merged, pieces: int, upper: int) -> Attempt:
     A low threshold contracts a large graph to little, and what is left often has a good cut. That lowers the
     threshold that the last, exact round needs.
     """
-    parts, lightest = None, int(graph.weights.min())
-    threshold = 2 * lightest if len(graph.ends) > 2000 else upper
+    parts, degrees = None, totals_by(graph.ends.ravel(), np.repeat(graph.weights, 2), graph.size)
+    threshold = max(1, 2 * int(degrees.min()) // 3) if len(graph.ends) > _FEW_EDGES else upper
     while True:
         threshold = min(threshold, upper - 1)
         small = graph.contracted(threshold)

@@ -127,6 +127,7 @@ class _Shares:
         block = self._blocks[entry]
         edges = self._edges[self._starts[block] : self._starts[block + 1]]
         vertices, ends = number_densely(self._ends[edges])
+        parts: Integers | None
         if len(vertices) == self._gains[entry] + 1:
             parts, is_complete = np.arange(len(vertices)), True
         else:

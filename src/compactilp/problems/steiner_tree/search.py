@@ -1,6 +1,6 @@
-"""The `auto` method: reductions and bounds in turn, then the subset program or branching."""
+"""The `auto` method: reductions and bounds in turn, then the subset program or the cut ILP."""
 
-import heapq
+import math
 import random
 from dataclasses import dataclass, field
 
@@ -9,6 +9,7 @@ import numpy as np
 from compactilp import _native
 from compactilp.problems.run import MOST_BYTES, Run
 from compactilp.problems.solutions import mask_of, terminals_of
+from compactilp.problems.steiner_tree.arc_cuts import ArcCuts
 from compactilp.problems.steiner_tree.kernel import NO_EDGES, Kernel
 from compactilp.problems.steiner_tree.trees import pruned_tree
 from compactilp.stopping import check_stop, stop_flag
@@ -16,7 +17,8 @@ from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum
 from compactilp.structures.graph import Graph
 
 _COMPLETE, _OUT_OF_WORK, _OUT_OF_MEMORY = range(3)
-_FIRST_WORK = 3 * 10**6
+_FEW_TERMINALS = 48  # up to here the subset program and the cut ILP take turns
+_QUICK_WORK = 10**7  # of the subset program: about a fifth of a second
 _MOST_SHARES = 2 * 10**7  # the subset program keeps a number for each vertex and terminal
 
 
@@ -25,7 +27,7 @@ class _Node:
     kernel: Kernel
     bound: int
     tree: Indices = field(default_factory=lambda: NO_EDGES)  # the best that is known in this kernel
-    ascent: tuple[int, Indices, int] | None = None  # the root, guide and seed of its best dual ascent
+    ascent: tuple[int, int] | None = None  # the root and seed of its best dual ascent
 
 
 def search(graph: Graph, run: Run[Integers]) -> None:
@@ -37,9 +39,8 @@ class _Search:
 
     def __init__(self, graph: Graph, run: Run[Integers]) -> None:
         self._graph, self._run, self._random = graph, run, random.Random(run.seed)
-        self._upper = exact_sum(graph.lengths.values) + 1 if run.limit is None else run.limit + 1
-        self._upper = min(self._upper, exact_sum(graph.lengths.values) + 1)
-        self._work = 0  # of the branching, in the subset program's units
+        total = exact_sum(graph.lengths.values)
+        self._upper = 1 + (total if run.limit is None else min(total, run.limit))
 
     def solve(self) -> None:
         run = self._run
@@ -48,24 +49,27 @@ class _Search:
         if len(root.kernel.lengths) > 10**5:  # a first tree, in case the reductions take all the time
             self._improve(_Node(root.kernel.reduced(thoroughly=False), 0), 1)
         root.kernel = root.kernel.reduced()
-        self._tighten(root, 3, is_root=True)
-        work, branches, may_try_subsets = _FIRST_WORK, [(root.bound, 0, root)], True
+        self._tighten(root, is_root=True, is_quick=True)
+        self._by_subsets(root, _QUICK_WORK)
+        self._tighten(root, is_root=True)
+        cuts, turn, has_few = None, 1, len(root.kernel.terminals) <= _FEW_TERMINALS
         while root.bound < self._upper:
-            before = self._upper
-            if may_try_subsets:
-                run.enter("subsets")
-                may_try_subsets = self._by_subsets(root, work) != _OUT_OF_MEMORY
-                run.tighten(min(root.bound, self._upper))
-            if root.bound < self._upper and work <= 16 * _FIRST_WORK:
-                edges = len(root.kernel.lengths)
-                self._tighten(root, 6, is_root=True)
-                if len(root.kernel.lengths) < 0.8 * edges or self._upper < before:
-                    branches = [(root.bound, 0, root)]
+            if has_few:
+                has_few = self._by_subsets(root, 20 * turn * _QUICK_WORK) != _OUT_OF_MEMORY
             if root.bound < self._upper:
-                run.enter("branching")
-                root.bound = max(root.bound, self._branch(branches, work // 2))
-                run.tighten(min(root.bound, self._upper))
-            work *= 4
+                run.enter("branch-and-cut")
+                assert root.ascent is not None
+                cuts = cuts or ArcCuts(
+                    root.kernel,
+                    root.ascent,
+                    lambda: self._upper,
+                    self._offer,
+                    self._solve_roughly,
+                    run.tighten,
+                )
+                if cuts.run(100 * turn if has_few else math.inf) or not has_few:
+                    return
+            turn *= 4
         run.tighten(self._upper)
 
     def _seed(self) -> int:
@@ -102,25 +106,29 @@ class _Search:
         check_stop()
         return trees
 
-    def _tighten(self, node: _Node, ascents: int, is_root: bool = False, recombines: bool = True) -> None:
+    def _tighten(self, node: _Node, is_root: bool = False, is_quick: bool = False) -> None:
         """Bounds and reduces the node, for as long as that shrinks it."""
+        is_thorough = is_root and not is_quick
         while not self._is_closed(node):
             kernel = node.kernel
-            self._work += 2 * 10**5 + 300 * (1 + ascents) * len(kernel.lengths)
-            trees = self._improve(node, ascents) if is_root or len(node.tree) == 0 else []
+            # With many terminals, each root rules out other edges, and the subset program will not help.
+            ascents = 2 if not is_thorough else 6 if len(kernel.terminals) <= _FEW_TERMINALS else 40
+            trees = self._improve(node, 4 if is_thorough else 2)
             dead, thin, tight = self._ascend(node, ascents, trees)
             if is_root:
                 self._run.tighten(min(node.bound, self._upper))
             if node.bound >= self._upper:
                 return
-            if is_root and recombines and dead.mean() < 0.3:
+            if is_thorough and dead.mean() < 0.3:
                 upper = self._upper
-                self._solve_roughly(kernel.keeping(mask_of(np.concatenate([node.tree, *trees]), len(dead))))
+                self._solve_roughly(
+                    kernel.keeping(mask_of(np.concatenate([node.tree, *trees[:10]]), len(dead)))
+                )
                 self._solve_roughly(kernel.keeping(tight & ~dead | mask_of(node.tree, len(dead))))
                 if self._upper < upper:
                     continue
             smaller = kernel.keeping(~dead).reduced(thin)
-            if len(smaller.lengths) > 0.97 * len(kernel.lengths):
+            if len(smaller.lengths) > (0.93 if is_thorough else 0.85) * len(kernel.lengths):
                 return
             node.kernel, node.tree, node.ascent = smaller, NO_EDGES, None
 
@@ -130,12 +138,11 @@ class _Search:
         dead, thin = np.zeros(len(kernel.lengths), np.bool_), np.zeros(len(kernel.is_terminal), np.bool_)
         tight = dead.copy()
         for attempt in range(ascents):
-            root = self._random.choice(kernel.terminals.tolist())
-            ascent = root, node.tree if attempt % 3 != 1 else NO_EDGES, self._seed()
+            ascent = self._random.choice(kernel.terminals.tolist()), self._seed()
             if attempt == 0 and node.ascent is not None:
                 ascent = node.ascent
             bound, tree, its_tight, its_dead, its_thin = _native.steiner_ascent(
-                kernel, ascent[0], ascent[1], self._upper - kernel.offset, ascent[2], stop_flag()
+                kernel, ascent[0], self._upper - kernel.offset, ascent[1], stop_flag()
             )
             check_stop()
             self._keep(node, tree)
@@ -149,53 +156,28 @@ class _Search:
                     ascent,
                     max(node.bound, bound + kernel.offset),
                 )
-            if node.bound >= self._upper or dead.mean() > 0.5:
+            if node.bound >= self._upper or dead.mean() > 0.3:
                 break
         return dead, thin, tight
 
     def _solve_roughly(self, part: Kernel) -> None:
         """A sparse part of the graph reduces well, and often holds a better tree."""
         node = _Node(part.reduced(), 0)
-        self._tighten(node, 2)
-        if node.bound < self._upper:
-            self._by_subsets(node, _FIRST_WORK // 3)
+        self._tighten(node)
+        self._by_subsets(node, _QUICK_WORK // 2)
 
     def _by_subsets(self, node: _Node, work: int) -> int:
-        kernel = node.kernel
-        terminals = len(kernel.terminals)
-        if (
-            node.ascent is None
-            or terminals > _native.MOST_TERMINALS
-            or terminals * len(kernel.is_terminal) > _MOST_SHARES
-        ):
-            return _OUT_OF_WORK
-        root, guide, seed = node.ascent
+        kernel, terminals = node.kernel, len(node.kernel.terminals)
+        fits = terminals <= _native.MOST_TERMINALS and terminals * len(kernel.is_terminal) <= _MOST_SHARES
+        if node.bound >= self._upper or node.ascent is None or not fits:
+            return _OUT_OF_MEMORY
+        self._run.enter("subsets")
+        root, seed = node.ascent
         ending, tree = _native.steiner_subsets(
-            kernel, root, guide, self._upper - kernel.offset, seed, work, MOST_BYTES, stop_flag()
+            kernel, root, self._upper - kernel.offset, seed, work, MOST_BYTES, stop_flag()
         )
         check_stop()
         if ending == _COMPLETE:
             self._keep(node, tree)
             node.bound = self._upper
         return ending
-
-    def _branch(self, branches: list[tuple[int, int, _Node]], work: int) -> int:
-        """Goes on with the open branches, the lowest bound first, and returns the bound of what is left."""
-        self._work = 0
-        while branches and branches[0][0] < self._upper and self._work < work:
-            bound, _, node = heapq.heappop(branches)
-            kernel, tree = node.kernel, node.tree
-            size = len(kernel.is_terminal)
-            scores = np.bincount(kernel.ends[tree].ravel(), minlength=size) * size + np.bincount(
-                kernel.ends.ravel(), minlength=size
-            )
-            vertex = int(np.where(kernel.is_terminal, -1, scores).argmax())
-            for part in kernel.with_terminal(vertex), kernel.without(vertex):
-                child = _Node(part.reduced(), bound)
-                self._tighten(child, 2)
-                if child.bound < self._upper:
-                    self._work += _FIRST_WORK // 10
-                    self._by_subsets(child, _FIRST_WORK // 10)
-                if child.bound < self._upper:
-                    heapq.heappush(branches, (child.bound, self._seed(), child))
-        return min(branches[0][0], self._upper) if branches else self._upper

@@ -1,0 +1,43 @@
+// A priority queue for Dijkstra's algorithm, whose least key never falls.
+#pragma once
+
+#include <array>
+
+#include "common.hpp"
+
+template <class Key, class Item = int>
+class RadixQueue {
+ public:
+  bool empty() const { return size_ == 0; }
+  void clear() {
+    for (auto& bucket : buckets_) bucket.clear();
+    size_ = 0, least_ = 0;
+  }
+  void push(Key key, Item item) { buckets_[bucket_of(key)].push_back({key, item}), ++size_; }
+
+  std::pair<Key, Item> pop() {
+    if (buckets_[0].empty()) {
+      auto& first =
+          *std::find_if(buckets_.begin(), buckets_.end(), [](auto& bucket) { return !bucket.empty(); });
+      least_ = std::min_element(first.begin(), first.end())->first;
+      for (auto entry : first) buckets_[bucket_of(entry.first)].push_back(entry);
+      first.clear();
+    }
+    auto entry = buckets_[0].back();
+    buckets_[0].pop_back(), --size_;
+    return entry;
+  }
+
+ private:
+  // By the highest bit in which the key differs from the least.
+  int bucket_of(Key key) const {
+    Key differing = key ^ least_;
+    if constexpr (sizeof(Key) > 8)
+      if (differing >> 64) return 128 - __builtin_clzll(uint64_t(differing >> 64));
+    return differing ? 64 - __builtin_clzll(uint64_t(differing)) : 0;
+  }
+
+  std::array<vector<std::pair<Key, Item>>, 8 * sizeof(Key)> buckets_;
+  size_t size_ = 0;
+  Key least_ = 0;
+};

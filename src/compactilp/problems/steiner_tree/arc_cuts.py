@@ -1,0 +1,99 @@
+"""The bidirected cut ILP: an arc enters every set of vertices that has a terminal and not the root."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from compactilp import _native
+from compactilp.ilp.blocks import Blocks
+from compactilp.ilp.branch_and_cut import BranchAndCut
+from compactilp.ilp.connectivity import entering_arcs, starved_sets
+from compactilp.ilp.program import Floats, Rows, Sense
+from compactilp.problems.steiner_tree.kernel import Kernel
+from compactilp.stopping import check_stop, stop_flag
+from compactilp.structures.arrays import Integers
+
+_MARGIN = 1e-3
+_CREEP = 1e-5  # a little room on every arc makes the least cuts those with few arcs
+_NESTED_CUTS = 4  # each is filled, which shows the one behind it
+
+
+class ArcCuts(BranchAndCut):
+    """Two columns for each edge's arcs, then one for each vertex. Dual ascent gives the first cuts."""
+
+    patience = 60
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        ascent: tuple[int, int],
+        upper: Callable[[], int],
+        on_tree: Callable[[Kernel, Integers], None],
+        on_support: Callable[[Kernel], None],
+        on_bound: Callable[[int], None],
+    ) -> None:
+        self._kernel, self._root = kernel, ascent[0]
+        self._upper, self._on_tree, self._on_support, self._on_bound = upper, on_tree, on_support, on_bound
+        self._arcs = np.column_stack([kernel.ends, kernel.ends[:, ::-1]]).reshape(-1, 2)
+        starts, arcs = _native.steiner_cuts(kernel, *ascent, stop_flag())
+        check_stop()
+        size, (tails, heads) = len(kernel.is_terminal), self._arcs.T
+        blocks = Blocks()
+        columns = blocks.columns(len(tails), np.repeat(kernel.lengths, 2))
+        self._vertices = blocks.columns(size)
+        others = np.delete(np.arange(size), self._root)
+        blocks.sums(size, [(heads, columns, 1), (others, self._vertices[others], -1)], Sense.EQUAL, 0)
+        blocks.each([(self._vertices[kernel.terminals], 1)], Sense.EQUAL, 1)
+        program = blocks.program()
+        super().__init__(program.cost, program.rows, 0)
+        self._add(
+            Rows.of(np.diff(starts), arcs, 1, Sense.AT_LEAST, 1), np.ones(len(program.rows)), may_drop=False
+        )
+
+    def priorities(self) -> Floats:
+        return np.append(np.full(len(self._arcs), 1e-9), np.ones(len(self._vertices)))
+
+    def cutoff(self) -> int:
+        return self._upper() - 1 - self._kernel.offset
+
+    def report(self, bound: int) -> None:
+        self._on_bound(bound + self._kernel.offset)
+
+    def violated(self, point: Floats) -> Rows:
+        values, visits, (tails, heads) = point[: len(self._arcs)].copy(), point[self._vertices], self._arcs.T
+        blocks, arcs = Blocks(), np.arange(len(values))
+        # An edge is used no more than each of its ends is, and a tree has no leaf but terminals.
+        over = np.flatnonzero(values + values[arcs ^ 1] > visits[tails] + _MARGIN)
+        blocks.each([(over, 1), (over ^ 1, 1), (self._vertices[tails[over]], -1)], Sense.AT_MOST, 0)
+        is_leaf = (np.bincount(tails, values, len(visits)) < visits - _MARGIN) & ~self._kernel.is_terminal
+        numbers, leaving = np.cumsum(is_leaf) - 1, np.flatnonzero(is_leaf[tails])
+        terms = [(numbers[tails[leaving]], leaving, 1), (numbers[is_leaf], self._vertices[is_leaf], -1)]
+        blocks.sums(int(is_leaf.sum()), terms, Sense.AT_LEAST, 0)
+        for _ in range(_NESTED_CUTS):
+            sets = starved_sets(
+                self._arcs, values + _CREEP, self._root, self._kernel.is_terminal * (1 - _MARGIN)
+            )
+            sets = sets or starved_sets(
+                self._arcs, values, self._root, self._kernel.is_terminal * (1 - _MARGIN)
+            )
+            cuts = [cut.tolist() for cut in entering_arcs(self._arcs, sets, len(visits))]
+            if not cuts:
+                break
+            blocks.add(Rows.sums(cuts, Sense.AT_LEAST, 1))
+            values[list(chain.from_iterable(cuts))] = 1
+        return blocks.program().rows
+
+    def round(self, point: Floats, is_solution: bool) -> None:
+        kernel, used = self._kernel, point[: len(self._arcs)].reshape(-1, 2).sum(axis=1)
+        if is_solution:
+            self._on_tree(kernel, np.flatnonzero(used > 0.5))
+        elif self.nodes % 10 == 1:
+            costs = kernel.lengths.astype(np.float64) * np.maximum(0, 1 - used)
+            guided = replace(kernel, lengths=1 + (costs * (2**20 / max(costs.max(), 1e-9))).astype(np.int64))
+            support = used > 1e-3
+            for tree in _native.steiner_trees(guided, 2, self.nodes, stop_flag()):
+                self._on_tree(kernel, tree)
+                support[tree] = True
+            self._on_support(kernel.keeping(support))
