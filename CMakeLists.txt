@@ -8,7 +8,8 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_native NOMINSIZE
-  native/module.cpp native/vertex_cover/bindings.cpp native/steiner_tree/bindings.cpp native/cuts/bindings.cpp)
+  native/module.cpp native/vertex_cover/bindings.cpp native/steiner_tree/bindings.cpp native/cuts/bindings.cpp
+  native/set_cover/bindings.cpp)
 target_include_directories(_native PRIVATE native)
 target_compile_options(_native PRIVATE -Wall -Wextra -Wno-sign-compare)
 

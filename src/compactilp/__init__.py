@@ -13,6 +13,7 @@ from compactilp.result import Progress, Result, Status, Verdict
 if TYPE_CHECKING:
     from compactilp.problems.connected_cover.problem import ConnectedVertexCover as ConnectedVertexCover
     from compactilp.problems.discretize.problem import Discretization as Discretization
+    from compactilp.problems.discretize.transformer import OptimalDiscretizer as OptimalDiscretizer
     from compactilp.problems.halting.problem import NDTMHalting as NDTMHalting
     from compactilp.problems.integer_program.problem import IntegerProgram as IntegerProgram
     from compactilp.problems.longest_path.problem import LongestPath as LongestPath
@@ -41,6 +42,7 @@ _HOMES = {
     "MinOnes": "problems.min_ones.problem",
     "MultiwayCut": "problems.multiway_cut.problem",
     "NDTMHalting": "problems.halting.problem",
+    "OptimalDiscretizer": "problems.discretize.transformer",
     "Protocol": "problems.protocol",
     "RWayCut": "problems.r_way_cut.problem",
     "SetCover": "problems.set_cover.problem",
@@ -62,7 +64,7 @@ __all__ = [
     "Status",
     "Verdict",
 ]
-__all__ += list(_HOMES)
+__all__ += [name for name in _HOMES if name != "OptimalDiscretizer"]  # that one needs an extra
 
 
 def __getattr__(name: str) -> Any:

@@ -165,7 +165,8 @@ def test_larger_r_way_cuts(deepens, monkeypatch):
         graph, parts = random_graph(rng, 9, rng.randint(9, 32)), rng.randint(2, 7)
         result = ci.RWayCut(graph, parts).solve()
         assert (result.status, result.objective) == ("optimal", lightest_split(graph, parts))
-        assert ci.RWayCut(widened(graph), parts + 1).solve().objective % WIDE <= 1
+        wide = min(result.objective * WIDE, lightest_split(graph, parts - 1) * WIDE + 1)
+        assert ci.RWayCut(widened(graph), parts + 1).solve().exact_bound == wide
 
 
 def longest_by_subsets(graph, source, target):

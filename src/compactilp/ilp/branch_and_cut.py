@@ -117,12 +117,13 @@ class BranchAndCut(ABC):
         return None if node.bound > self.cutoff() else self._branch(node, values, history[-1])
 
     def _separate(self, point: Floats) -> Rows:
-        """A row that cuts off a point on the way to the inside is a deeper one, and ends the zigzag of optima."""
-        for _ in range(0 if self._inside is None else 3):
-            between = 0.8 * point + 0.2 * self._inside
-            if rows := self.violated(between):
-                return rows
-            self._inside = between
+        """A row that cuts off a point on the way to the inside is a deeper one, so fewer are needed."""
+        for _ in range(3):
+            if self._inside is not None:
+                between = 0.8 * point + 0.2 * self._inside
+                if rows := self.violated(between):
+                    return rows
+                self._inside = between
         return self.violated(point)
 
     def _is_tailing(self, history: list[float]) -> bool:

@@ -1,5 +1,6 @@
 """The state of one solve: written by the thread that searches, read by the one that keeps the time."""
 
+import copy
 import time
 from collections.abc import Callable
 from fractions import Fraction
@@ -12,6 +13,8 @@ from compactilp.ilp.solver import Solver
 from compactilp.result import Progress, Status, Verdict
 
 Answer = TypeVar("Answer")  # a solution in a problem's own arrays, without labels
+
+Other = TypeVar("Other")
 
 MOST_BYTES = 2**30  # what one search may hold
 
@@ -46,6 +49,13 @@ class Run(Generic[Answer]):
     def begin(self, check: Callable[[Answer], Verdict], unit: Fraction, limit: int | None) -> None:
         """Called once the input is read."""
         self._check, self.unit, self.limit = check, unit, limit
+
+    def relaxation(self, check: Callable[[Other], Verdict], unit: Fraction) -> "Run[Other]":
+        """A run to its optimum of another problem, with this one's solver and time."""
+        inner: Run[Any] = copy.copy(self)
+        inner.best, inner.bound, inner.routes = None, 0, []
+        inner.begin(check, unit, None)
+        return inner
 
     def refute(self, reason: str | None = None) -> None:
         """There is no solution at all."""

@@ -53,6 +53,18 @@ class Matches:
         by_place = np.maximum(above, below)[self.ranks]
         return by_place[: self._x_length], by_place[self._x_length + 1 :]
 
+    def second_longest(self, side: int) -> Integers:
+        """For each place in x (side 0) or y, the longest match that occurs twice in the other string."""
+        own = self.ranks[self._x_length + 1 :] if side else self.ranks[: self._x_length]
+        others = np.flatnonzero((self.suffixes > self._x_length) != bool(side))
+        slots, lengths = np.searchsorted(others, own), np.zeros((4, len(own)), np.int32)
+        for row, step in enumerate((-2, -1, 0, 1)):
+            at = np.flatnonzero((slots + step >= 0) & (slots + step < len(others)))
+            ends = own[at], others[slots[at] + step]
+            lengths[row, at] = self.minimum.each_least(np.minimum(*ends), np.maximum(*ends))
+        second: Integers = np.maximum(np.minimum(lengths[1], lengths[2]), np.maximum(lengths[0], lengths[3]))
+        return second
+
 
 def _to_other_string(common: Indices, in_y: Integers) -> Integers:
     """Each suffix's common prefix with the nearest earlier one of the other string."""

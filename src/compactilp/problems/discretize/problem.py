@@ -8,10 +8,14 @@ import numpy as np
 
 from compactilp.errors import warn
 from compactilp.formats.point_objects import points_source
+from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.discretize.check import Gaps, check_thresholds
+from compactilp.problems.discretize.formulations import standard
 from compactilp.problems.discretize.protocol import GridScheme
+from compactilp.problems.discretize.search import search
 from compactilp.problems.discretize.thresholds import parse_thresholds, present_thresholds
+from compactilp.problems.run import Run
 from compactilp.problems.solutions import then
 from compactilp.result import Verdict
 from compactilp.structures.points import Points, mixed_points
@@ -67,6 +71,17 @@ class Discretization(CompiledProblem[Points, Gaps]):
 
     def _prepare(self, instance: Points) -> GridScheme:
         return GridScheme(instance)
+
+    def _limit_fits_a_row(self, instance: Points) -> bool:
+        return True
+
+    def _search(self, instance: Points, run: Run[Gaps]) -> None:
+        search(instance, run)
+
+    def _formulate(
+        self, instance: Points, method: str, limit: int | None, size_limit: int | None
+    ) -> Formulation[Gaps]:
+        return standard(instance, limit, size_limit)
 
     def _check(self, instance: Points, answer: Gaps) -> Verdict:
         return check_thresholds(instance, answer)

@@ -46,7 +46,7 @@ class _TreeCuts(BranchAndCut):
             kernel.weights,
             Rows.sums([], Sense.AT_LEAST, 0),
             0,
-            mask_of(simple.rows_of(kernel.terminals), kernel.size) * 1.0,
+            mask_of(simple.rows_of(kernel.terminals), kernel.size).astype(np.float64),
         )
         self._kernel, self._simple, self._run = kernel, simple, run
         self._seed = run.seed % 2**32

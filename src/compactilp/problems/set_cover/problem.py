@@ -15,6 +15,7 @@ from compactilp.problems.run import Run
 from compactilp.problems.set_cover.check import check_sets
 from compactilp.problems.set_cover.formulations import direct_model
 from compactilp.problems.set_cover.protocol import CoverScheme
+from compactilp.problems.set_cover.search import search
 from compactilp.problems.solutions import mask_of, parse_labels
 from compactilp.result import Verdict
 from compactilp.structures.arrays import Integers, first_true
@@ -43,7 +44,7 @@ class _Covering(CompiledProblem[Family, Integers]):
         return CoverScheme(instance)
 
     def _search(self, instance: Family, run: Run[Integers]) -> None:
-        self._solve_model(instance, "standard", run)
+        search(instance, run)
 
     def _formulate(
         self, instance: Family, method: str, limit: int | None, size_limit: int | None

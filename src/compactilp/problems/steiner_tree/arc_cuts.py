@@ -62,8 +62,9 @@ class ArcCuts(BranchAndCut):
         self._on_bound(bound + self._kernel.offset)
 
     def violated(self, point: Floats) -> Rows:
-        values, visits, (tails, heads) = point[: len(self._arcs)].copy(), point[self._vertices], self._arcs.T
+        values, visits, tails = point[: len(self._arcs)].copy(), point[self._vertices], self._arcs[:, 0]
         blocks, arcs = Blocks(), np.arange(len(values))
+        demands = np.where(self._kernel.is_terminal, 1 - _MARGIN, 0.0)
         # An edge is used no more than each of its ends is, and a tree has no leaf but terminals.
         over = np.flatnonzero(values + values[arcs ^ 1] > visits[tails] + _MARGIN)
         blocks.each([(over, 1), (over ^ 1, 1), (self._vertices[tails[over]], -1)], Sense.AT_MOST, 0)
@@ -72,12 +73,8 @@ class ArcCuts(BranchAndCut):
         terms = [(numbers[tails[leaving]], leaving, 1), (numbers[is_leaf], self._vertices[is_leaf], -1)]
         blocks.sums(int(is_leaf.sum()), terms, Sense.AT_LEAST, 0)
         for _ in range(_NESTED_CUTS):
-            sets = starved_sets(
-                self._arcs, values + _CREEP, self._root, self._kernel.is_terminal * (1 - _MARGIN)
-            )
-            sets = sets or starved_sets(
-                self._arcs, values, self._root, self._kernel.is_terminal * (1 - _MARGIN)
-            )
+            sets = starved_sets(self._arcs, values + _CREEP, self._root, demands)
+            sets = sets or starved_sets(self._arcs, values, self._root, demands)
             cuts = [cut.tolist() for cut in entering_arcs(self._arcs, sets, len(visits))]
             if not cuts:
                 break

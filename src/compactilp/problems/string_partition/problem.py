@@ -8,10 +8,14 @@ import numpy as np
 
 from compactilp.errors import shown
 from compactilp.formats.strings import pair_source
+from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
+from compactilp.problems.run import Run
 from compactilp.problems.solutions import is_collection
 from compactilp.problems.string_partition.check import check_blocks
+from compactilp.problems.string_partition.formulations import standard
 from compactilp.problems.string_partition.protocol import PartitionScheme
+from compactilp.problems.string_partition.search import search
 from compactilp.result import Verdict
 from compactilp.structures.arrays import Integers, first_true
 from compactilp.structures.substrings import StringPair
@@ -54,6 +58,17 @@ class StringPartition(CompiledProblem[StringPair, Integers]):
 
     def _prepare(self, instance: StringPair) -> PartitionScheme:
         return PartitionScheme(instance)
+
+    def _limit_fits_a_row(self, instance: StringPair) -> bool:
+        return True
+
+    def _search(self, instance: StringPair, run: Run[Integers]) -> None:
+        search(instance, run)
+
+    def _formulate(
+        self, instance: StringPair, method: str, limit: int | None, size_limit: int | None
+    ) -> Formulation[Integers]:
+        return standard(instance, limit, size_limit)
 
     def _check(self, instance: StringPair, answer: Integers) -> Verdict:
         return check_blocks(instance, answer)

@@ -1,0 +1,65 @@
+"""Pairs of points that thresholds have yet to separate, and the set cover instance that such pairs make."""
+
+import numpy as np
+
+from compactilp.problems.discretize.check import Gaps
+from compactilp.stopping import check_stop
+from compactilp.structures.arrays import Integers, stretches
+from compactilp.structures.family import Family
+from compactilp.structures.points import Points, group_numbers, mixed_points
+
+_PAIRS_A_CELL = 6
+_MOST_CELLS = 200
+
+
+def unseparated_pairs(points: Points, gaps: Gaps, random: np.random.Generator) -> Integers:
+    """From each mixed cell, a few points of its lesser classes, each with its nearest point of another class."""
+    bands = (
+        np.searchsorted(cuts, np.arange(len(values)), "right")[ranks]
+        for cuts, values, ranks in zip(gaps, points.values, points.ranks, strict=True)
+    )
+    cells = group_numbers(bands, [len(cuts) + 1 for cuts in gaps], len(points.classes))
+    mixed = random.permutation(np.unique(cells[mixed_points(cells, points.classes)[1]]))[:_MOST_CELLS]
+    inside = np.flatnonzero(np.isin(cells, mixed))
+    inside = inside[np.argsort(cells[inside], kind="stable")]
+    pairs = []
+    for members in np.split(inside, np.flatnonzero(np.diff(cells[inside])) + 1) if len(inside) else ():
+        check_stop()
+        classes, ranks = points.classes[members], points.ranks[:, members]
+        lesser = np.flatnonzero(classes != np.bincount(classes).argmax())
+        # The outermost ones decide where a threshold may lie.
+        extremes = lesser[np.append(ranks[:, lesser].argmin(axis=1), ranks[:, lesser].argmax(axis=1))]
+        for one in {
+            *random.choice(lesser, _PAIRS_A_CELL).tolist(),
+            *random.permutation(extremes)[:_PAIRS_A_CELL].tolist(),
+        }:
+            distances = np.where(classes != classes[one], np.abs(ranks - ranks[:, [one]]).sum(axis=0), 2**62)
+            pairs.append(sorted(members[[one, distances.argmin()]]))
+    return np.array(pairs, np.int64).reshape(-1, 2)
+
+
+def separating_family(points: Points, pairs: Integers) -> tuple[Family, Integers]:
+    """The pairs are its elements. Its sets are the thresholds that no other beats, as (feature, gap).
+
+    A pair is separated by a stretch of each feature's gaps. A threshold can move until one stretch starts just
+    before it and another ends just after, and then takes the middle of that room.
+    """
+    thresholds, owners, members = [], [], []
+    count = 0
+    for feature, ranks in enumerate(points.ranks):
+        lows, highs = np.sort(ranks[pairs], axis=1).astype(np.int64).T
+        events = np.unique(np.concatenate([2 * lows[lows < highs] + 2, 2 * highs[lows < highs] + 1]))
+        is_peak = (events[:-1] % 2 == 0) & (events[1:] % 2 == 1)
+        gaps = (events[:-1][is_peak] // 2 + events[1:][is_peak] // 2) // 2
+        firsts = np.searchsorted(gaps, lows, "right")
+        lengths = np.searchsorted(gaps, highs, "right") - firsts
+        thresholds.append(np.column_stack([np.full(len(gaps), feature), gaps]))
+        owners.append(count + stretches(firsts, lengths))
+        members.append(np.repeat(np.arange(len(pairs)), lengths))
+        count += len(gaps)
+    family = Family.of(range(count), range(len(pairs)), np.concatenate(owners), np.concatenate(members), None)
+    return family, np.concatenate(thresholds)
+
+
+def as_gaps(points: Points, thresholds: Integers) -> Gaps:
+    return [np.sort(thresholds[thresholds[:, 0] == feature, 1]) for feature in range(len(points.features))]

@@ -1,0 +1,141 @@
+"""The `auto` method: reductions, Lagrangian bounds and fixing, then branching or the ILP."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from compactilp import _native
+from compactilp.ilp.program import Floats
+from compactilp.problems.run import Run
+from compactilp.problems.set_cover.check import check_sets
+from compactilp.problems.set_cover.formulations import covering_program
+from compactilp.problems.set_cover.kernel import Kernel
+from compactilp.problems.set_cover.subsets import cheapest_cover, is_small
+from compactilp.problems.solutions import mask_of
+from compactilp.stopping import check_stop, stop_flag
+from compactilp.structures.arrays import Integers, exact_sum
+from compactilp.structures.family import Family
+
+_CORE_HOLDERS = 8  # the local search gets this many of each element's holders, those of least reduced cost
+_BRANCHING_WORK = 10**10  # about ten seconds; it gives up early if it is not on course
+
+
+def search(family: Family, run: Run[Integers]) -> None:
+    _Search(family, run).solve()
+
+
+def best_cover(family: Family, outer: Run[Any]) -> Integers | None:
+    """For a family that relaxes another problem, whose bound it raises. None if no cover is of use to that."""
+    inner: Run[Integers] = outer.relaxation(lambda cover: check_sets(family, cover, "{}"), Fraction(1))
+    search(family, inner)
+    if inner.bound is not None:
+        outer.tighten(inner.bound if outer.cutoff is None else min(inner.bound, outer.cutoff + 1))
+    return None if inner.best is None or outer.is_settled else inner.best.answer
+
+
+class _Search:
+    """Its kernel keeps a best cover, if one is within the run's cutoff."""
+
+    def __init__(self, family: Family, run: Run[Integers]) -> None:
+        self._kernel, self._run = Kernel.of(family), run
+
+    def solve(self) -> None:
+        run = self._run
+        run.enter("reductions")
+        self._kernel = self._kernel.reduced()
+        effort, prices = 1, np.zeros(0)
+        while not self._is_finished() and self._kernel.family.costs.values.dtype != object:
+            run.enter("lagrangian")
+            before = len(self._kernel.family.items)
+            prices, useful = self._bound_and_improve(effort)
+            if run.is_settled:
+                return
+            if effort >= 16 and useful.mean() > 0.9:
+                self._branch(prices)
+                break
+            self._kernel = self._kernel.part(useful).reduced() if useful.mean() <= 0.9 else self._kernel
+            effort *= 4 if len(self._kernel.family.items) > 0.5 * before and effort < 16 else 1
+        if not run.is_settled:
+            self._by_ilp()
+
+    def _room(self) -> int:
+        """What a cover of the kernel must cost less than."""
+        cutoff, kernel = self._run.cutoff, self._kernel
+        total = exact_sum(kernel.family.costs.values) + 1
+        return total if cutoff is None else min(total, cutoff + 1 - kernel.offset)
+
+    def _tighten(self, bound: int | float) -> None:
+        cutoff = math.inf if self._run.cutoff is None else self._run.cutoff
+        self._run.tighten(int(min(bound + self._kernel.offset, cutoff + 1)))
+
+    def _is_finished(self) -> bool:
+        family = self._kernel.family
+        self._tighten(0 if mask_of(family.items, len(family.elements)).all() else math.inf)
+        if not self._run.is_settled and is_small(family):
+            self._run.enter("subsets")
+            cover = cheapest_cover(family)
+            self._run.offer(self._kernel.lift(cover))
+            self._tighten(exact_sum(family.costs.values[cover]))
+        return self._run.is_settled
+
+    def _improve(self, part: Kernel, work: int) -> None:
+        floor = (self._run.bound or 0) if self._run.limit is None else self._run.limit
+        floor = max(-1, min(floor - part.offset, 2**62))
+        cover = _native.cover_locally(
+            part.family, len(part.family.elements), floor, work, self._run.seed, stop_flag()
+        )
+        if len(cover):
+            self._run.offer(part.lift(cover))
+        check_stop()
+
+    def _bound_and_improve(self, effort: int) -> tuple[Floats, Integers]:
+        """The prices, and the sets that their reduced costs do not rule out."""
+        kernel, family = self._kernel, self._kernel.family
+        if self._run.best is None:
+            self._improve(kernel, 0)
+        shares = (family.costs.values / np.diff(family.starts))[family.owners()]
+        prices = np.full(len(family.elements), np.inf)
+        np.minimum.at(prices, family.items, shares)
+        steps = min(2000, 250 * int(math.sqrt(effort)))
+        bound, prices, reduced = _native.cover_prices(
+            family, prices, max(0, self._room()), steps, stop_flag()
+        )
+        self._tighten(math.ceil(bound))
+        check_stop()
+        if not self._run.is_settled:
+            order = np.lexsort((reduced[family.owners()], family.items))
+            is_core = (
+                np.arange(len(order)) - np.searchsorted(family.items[order], family.items[order])
+                < _CORE_HOLDERS
+            )
+            core = kernel.part(mask_of(family.owners()[order[is_core]], len(family.sets)))
+            self._improve(core, effort * 1000 * min(len(family.items), 50_000))
+        return prices, reduced <= (self._room() - 1) * (1 + 1e-12) - bound
+
+    def _branch(self, prices: Floats) -> None:
+        self._run.enter("branching")
+        cover, is_done = _native.cover_by_branching(
+            self._kernel.family, prices, self._room(), _BRANCHING_WORK, stop_flag()
+        )
+        if len(cover):
+            self._run.offer(self._kernel.lift(cover))
+        if is_done:
+            self._tighten(math.inf)
+        check_stop()
+
+    def _by_ilp(self) -> None:
+        run, kernel = self._run, self._kernel
+        run.enter("ilp")
+        program = covering_program(kernel.family)
+        start = None if run.best is None else np.isin(kernel.originals, run.best.answer).astype(np.int64)
+        start = start if start is not None and program.admits(start) else None
+
+        def on_point(point: Floats) -> None:
+            run.offer(kernel.lift(np.flatnonzero(point > 0.5)), doubtful=True)
+
+        if not run.solver.solve(
+            program, on_point, self._tighten, None if start is None else start.astype(np.float64)
+        ):
+            self._tighten(math.inf)

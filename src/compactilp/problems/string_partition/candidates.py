@@ -1,0 +1,86 @@
+"""The blocks that a partition into at most k can have."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from compactilp.problems.string_partition.bounds import earliest_cuts, furthest_cuts
+from compactilp.stopping import check_stop
+from compactilp.structures.arrays import Integers, stretches
+from compactilp.structures.substrings import Matches
+
+MOST_CANDIDATES = 4 * 10**6
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Substrings of x and of y. Those of one kind are equal, and each kind occurs in both."""
+
+    in_y: Integers
+    starts: Integers
+    lengths: Integers
+    kinds: Integers
+
+
+def candidates(matches: Matches, k: int) -> Candidates | None:
+    """None if there are too many."""
+    found = [_substrings(matches, side, k) for side in (0, 1)]
+    if found[0] is None or found[1] is None:
+        return None
+    (x_starts, x_lengths), (y_starts, y_lengths) = found[0], found[1]
+    in_y = np.repeat([0, 1], [len(x_starts), len(y_starts)])
+    starts, lengths = np.append(x_starts, y_starts), np.append(x_lengths, y_lengths)
+    ranks = matches.ranks[starts + in_y * (len(matches.longest[0]) + 1)]
+    order = np.argsort(lengths << 32 | ranks)
+    in_y, starts, lengths, ranks = in_y[order], starts[order], lengths[order], ranks[order]
+    is_same = np.diff(lengths) == 0
+    is_same[is_same] = (
+        matches.minimum.each_least(ranks[:-1][is_same], ranks[1:][is_same]) >= lengths[1:][is_same]
+    )
+    kinds = np.cumsum(np.append(False, ~is_same))[: len(starts)]
+    kept = np.arange(len(starts))
+    # A block needs an equal one in the other string, and neighbours on both sides.
+    while True:
+        check_stop()
+        counts, places = (
+            np.bincount(2 * kinds[kept] + in_y[kept], minlength=2 * len(kinds)).reshape(-1, 2),
+            2 * starts[kept] + in_y[kept],
+        )
+        ends, size = places + 2 * lengths[kept], len(matches.longest[0])
+        is_useful = (counts.min(axis=1) > 0)[kinds[kept]] & np.isin(places, np.append(ends, [0, 1]))
+        is_useful &= np.isin(ends, np.append(places, [2 * size, 2 * size + 1]))
+        kept = kept[is_useful]
+        if is_useful.sum() >= 0.98 * len(is_useful):
+            return Candidates(
+                in_y[kept], starts[kept], lengths[kept], np.unique(kinds[kept], return_inverse=True)[1]
+            )
+
+
+def _substrings(matches: Matches, side: int, k: int) -> tuple[Integers, Integers] | None:
+    """A block from a to b needs room for the fewest blocks before a, itself, and the fewest after b.
+
+    Two blocks that continue each other in the other string could be one. So where the longest matches to the
+    left and right of a cut are the same match, one of its two blocks is no longer than the second longest.
+    """
+    longest = matches.longest[side]
+    size, places = len(longest), np.arange(len(longest) + 1)
+    before = np.searchsorted(furthest_cuts(longest), places)
+    after = np.searchsorted(-np.array(earliest_cuts(longest, k)), -places)
+    reach, second_reach = places[:-1] + longest, places[:-1] + matches.second_longest(side)
+    cuts = np.flatnonzero(before + after <= k)
+    inner = cuts[(cuts > 0) & (cuts < size)]
+    is_within_one = reach[np.searchsorted(reach, inner)] >= reach[inner]
+    by_short_block = np.minimum(
+        before[inner] + after[second_reach[inner]],
+        before[np.minimum(np.searchsorted(second_reach, inner), inner)] + after[inner],
+    )
+    cuts = np.setdiff1d(cuts, inner[is_within_one & (by_short_block + 1 > k)], assume_unique=True)
+    starts = cuts[cuts < size]
+    firsts = np.maximum(
+        np.searchsorted(cuts, starts, "right"), np.searchsorted(-after[cuts], before[starts] + 1 - k)
+    )
+    counts = np.maximum(0, np.searchsorted(cuts, reach[starts], "right") - firsts)
+    if counts.sum() > MOST_CANDIDATES:
+        return None
+    starts = np.repeat(starts, counts)
+    return starts, cuts[stretches(firsts, counts)] - starts
