@@ -6,13 +6,13 @@
 #include "forest.hpp"
 #include "longest_path/elimination.hpp"
 #include "shortest_paths.hpp"
-#include "strings.hpp"
 #include "subset_sums.hpp"
 #include "tokenizer.hpp"
 
 void bind_vertex_cover(nb::module_& module);
 void bind_steiner_tree(nb::module_& module);
 void bind_cuts(nb::module_& module);
+void bind_strings(nb::module_& module);
 void bind_set_cover(nb::module_& module);
 
 NB_MODULE(_native, module) {
@@ -71,12 +71,6 @@ NB_MODULE(_native, module) {
     });
   });
 
-  module.def("longest_first",
-             [](Array<const int> suffixes, Array<const int> common, int x_length, const Stop& stop) {
-               return to_numpy(
-                   unlocked([&] { return longest_first(span_of(suffixes), common.data(), x_length, stop); }));
-             });
-
   module.def("eliminate", [](Array<const int> order, Array<const int> rows, nb::handle gains, int required,
                              int64_t work, const Stop& stop) {
     return with_weights(gains, [&](const auto& exact) {
@@ -100,4 +94,5 @@ NB_MODULE(_native, module) {
   bind_set_cover(module);
   bind_steiner_tree(module);
   bind_cuts(module);
+  bind_strings(module);
 }

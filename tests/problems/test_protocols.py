@@ -128,7 +128,7 @@ def sized(name, n, k):
     rng = random.Random(n)
     if name == "string-partition":
         x = "".join(rng.choices("ACGT", k=n))
-        return ci.StringPartition(x, x[n // 3 :] + x[: n // 3]), {"at_most": k}, 12 * k + 2
+        return ci.StringPartition(x, x[n // 3 :] + x[: n // 3]), {"at_most": k}, 8 * k + 2
     if name == "discretize":
         points = [(rng.random(), rng.random()) for _ in range(n)]
         return ci.Discretization(points, [x < y for x, y in points]), {"at_most": k}, 4 * (k + 2) * (k + 3)
@@ -153,14 +153,14 @@ def sized(name, n, k):
     graph = nx.Graph((vertex, rng.randrange(max(0, vertex - 5), vertex)) for vertex in range(1, n))
     if name == "longest-path":
         graph.add_edges_from((-hub, vertex) for hub in range(1, k + 1) for vertex in rng.sample(range(n), 12))
-        return ci.LongestPath(graph), {"at_least": 9}, 7 * k * k + 30 * k + 16
+        return ci.LongestPath(graph, parameter="fvs"), {"at_least": 9}, 5 * k * k + 22 * k + 7
     if name == "steiner-tree":
-        return ci.SteinerTree(graph, range(k)), {"at_most": n}, 20 * k
+        return ci.SteinerTree(graph, range(k)), {"at_most": n}, max(1, 16 * k - 31)
     if name == "r-way-cut":
-        return ci.RWayCut(graph, k + 1), {"at_most": k}, 26 * k * k + 50 * k + 2
+        return ci.RWayCut(graph, k + 1), {"at_most": k}, 28 * k * k + 30 * k + 2
     graph.add_edges_from((-end, vertex) for end, vertex in enumerate(rng.sample(range(n), 2 * k), 1))
     graph.add_edges_from((vertex, (vertex + step) % n) for vertex in range(n) for step in (1, 2, 3))
-    return ci.MultiwayCut(graph, range(-2 * k, 0)), {"at_most": k}, k**4 + 10 * k**3 + 40 * k**2 + 30 * k + 3
+    return ci.MultiwayCut(graph, range(-2 * k, 0)), {"at_most": k}, 4 * k**4 + 40 * k**2 + 30 * k + 3
 
 
 @pytest.mark.parametrize(

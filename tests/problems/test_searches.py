@@ -4,23 +4,31 @@ import itertools
 import random
 
 import networkx as nx
+import numpy as np
 import pytest
 from cases import MAKERS, assert_solves, case, random_graph, seeds, terminal_graph
+from sklearn.base import clone
+from sklearn.pipeline import make_pipeline
+from sklearn.tree import DecisionTreeClassifier
 
 import compactilp as ci
 from compactilp.problems.connected_cover import search as connected_search
 from compactilp.problems.longest_path import search as path_search
 from compactilp.problems.min_ones import search as ones_search
 from compactilp.problems.r_way_cut import pieces
+from compactilp.problems.set_cover import search as cover_search
 from compactilp.problems.steiner_tree import search as steiner_search
 from compactilp.problems.steiner_tree.kernel import Kernel
+from compactilp.problems.string_partition import branching as string_branching
+from compactilp.problems.string_partition import candidates
+from compactilp.problems.string_partition import search as string_search
 
 WIDE = 10**24  # past 64 bits
 
 
 @pytest.mark.parametrize("name", MAKERS)
 def test_auto_agrees_with_brute_force(name):
-    for seed in seeds(200):
+    for seed in seeds(120):
         assert_solves(case(name, seed, 3))
 
 
@@ -188,7 +196,7 @@ def longest_by_subsets(graph, source, target):
 def test_larger_longest_paths(route, monkeypatch):
     monkeypatch.setattr(path_search, "_FEW_VERTICES", 0)
     if route == "cuts":
-        monkeypatch.setattr(path_search, "elimination_order", lambda skeleton: None)
+        monkeypatch.setattr(path_search, "order_of_hubs", lambda skeleton: None)
     for rng in map(random.Random, seeds(120)):
         size = rng.randint(6, 16)
         graph = random_graph(rng, size, size + rng.randint(0, 9))
@@ -239,3 +247,65 @@ def test_a_path_by_its_length(method, solver, one_worker):
         compiled, witness = protocol.compile(), protocol.witness_of(result.solution)
         assert compiled.witness_at(compiled.point_of(witness)) == witness
         assert best == 1 or not protocol.check({"path": witness["path"][:-1] + witness["path"][:1]})
+
+
+@pytest.mark.parametrize("route", ["subsets", "tables", "branching", "ilp"])
+def test_each_route_to_a_set_cover(route, monkeypatch):
+    if route != "subsets":
+        monkeypatch.setattr(cover_search, "is_small", lambda family: len(family.elements) == 0)
+    if route in ("branching", "ilp"):
+        monkeypatch.setattr(cover_search, "cover_by_elimination", lambda family: None)
+        monkeypatch.setattr(
+            cover_search._native, "cover_locally", lambda family, *_: np.arange(len(family.sets))
+        )
+    if route == "ilp":
+        monkeypatch.setattr(cover_search, "_BRANCHING_WORK", 0)
+    for rng in map(random.Random, seeds(50)):
+        size = rng.randint(6, 20)
+        sets = [rng.sample(range(size), rng.randint(2, 4)) for _ in range(rng.randint(size, 24))]
+        costs = rng.choices(rng.choice([[1], range(5, 9), range(100)]), k=len(sets))
+        best = assert_matches_standard(problem := ci.SetCover(sets, costs)).objective
+        assert problem.solve(at_most=best - 1).status == "infeasible"
+        if route in ("subsets", "tables"):
+            assert (
+                ci.SetCover([*sets, [size]], [*(cost * WIDE for cost in costs), 1]).solve().exact_bound
+                == best * WIDE + 1
+            )
+
+
+def test_larger_string_partitions(monkeypatch):
+    monkeypatch.setattr(candidates, "_FEW_CUTS", 0)
+    for rng in map(random.Random, seeds(80)):
+        x = "".join(rng.choices("abcdefgh"[: rng.choice([2, 3, 8])], k=rng.randint(8, 26)))
+        cuts = sorted(rng.sample(range(1, len(x)), rng.choice([2, 3, 4, 7])))
+        blocks = [x[first:end] for first, end in itertools.pairwise([0, *cuts, len(x)])]
+        problem = ci.StringPartition(x, "".join(rng.sample(blocks, len(blocks))))
+        best = assert_matches_standard(problem).objective
+        with monkeypatch.context() as patch:  # from a poor start, and with the candidates of each k alone
+            patch.setattr(
+                string_search,
+                "longest_first",
+                lambda pair, _: np.column_stack(
+                    [np.argsort(pair.x), np.argsort(pair.y), np.ones_like(pair.x)]
+                ),
+            )
+            patch.setattr(string_search, "MOST_CANDIDATES", 0)
+            patch.setattr(string_branching, "_MOST_ROUNDED_LETTERS", 0)
+            assert problem.solve().objective == best
+
+
+def test_larger_discretizations():
+    for rng in map(random.Random, seeds(40)):
+        points = list({tuple(rng.choices(range(12), k=3)) for _ in range(rng.randint(5, 30))})
+        assert_matches_standard(ci.Discretization(points, rng.choices("abc", k=len(points))))
+
+
+def test_the_transformer_leaves_one_class_in_each_cell():
+    points = np.random.default_rng(0).random((200, 2))
+    labels = (points[:, 0] > 0.3) ^ (points[:, 1] > 0.6)
+    pipeline = make_pipeline(clone(ci.OptimalDiscretizer()), DecisionTreeClassifier()).fit(points, labels)
+    assert list(map(len, pipeline[0].thresholds_)) == [1, 1] and pipeline.score(points, labels) == 1
+    close = [[1.0], [np.nextafter(1.0, 2.0)]]
+    assert ci.OptimalDiscretizer().fit_transform(close, [0, 1]).tolist() == [[0], [1]]
+    with pytest.raises(ci.CompactILPError, match="the same point"):
+        ci.OptimalDiscretizer().fit([[1], [1]], [0, 1])

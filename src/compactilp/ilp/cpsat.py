@@ -51,6 +51,9 @@ def _set_options(options: Any, request: Request) -> None:
     options.random_seed = request.seed % 2**31
     options.absolute_gap_limit = options.relative_gap_limit = 0.0
     options.catch_sigint_signal = False
+    if request.program.constraints and request.program.constraints.tables:
+        # On the many literals of tables, these three take longer than the search that they would help.
+        options.cp_model_presolve, options.cp_model_probing_level, options.linearization_level = False, 0, 0
 
 
 def _model(program: Program) -> Any:

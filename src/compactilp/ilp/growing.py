@@ -90,7 +90,7 @@ class GrowingProgram:
         return self._endings.get(self._highs.getModelStatus(), Ending.OTHER)
 
     def trials(self, places: list[int], iterations: int) -> Floats:
-        """Estimates of the objective with each place at 0 and at 1, from a few steps off the current basis."""
+        """Estimates of the objective with each place at 0 and at 1, by a few steps from the basis."""
         highs, estimates = self._highs, np.zeros((2, len(places)))
         basis = highs.getBasis()
         highs.setOptionValue("simplex_iteration_limit", iterations)

@@ -45,25 +45,31 @@ class Matches:
         return self.minimum.least(one, other) if one < other else self.minimum.least(other, one)
 
     @cached_property
+    def _nearest(self) -> tuple[Integers, Integers]:
+        """Each suffix's common prefix with the nearest one of the other string: above it, and below it."""
+        in_y = self.suffixes > self._x_length
+        return _to_other_string(self.common[:-1], in_y), _to_other_string(self.common[-2::-1], in_y[::-1])[
+            ::-1
+        ]
+
+    @cached_property
     def longest(self) -> tuple[Integers, Integers]:
         """For each place in x the longest match anywhere in y, and for each in y the longest in x."""
-        in_y = self.suffixes > self._x_length
-        above = _to_other_string(self.common[:-1], in_y)
-        below = _to_other_string(self.common[-2::-1], in_y[::-1])[::-1]
-        by_place = np.maximum(above, below)[self.ranks]
+        by_place = np.maximum(*self._nearest)[self.ranks]
         return by_place[: self._x_length], by_place[self._x_length + 1 :]
 
     def second_longest(self, side: int) -> Integers:
         """For each place in x (side 0) or y, the longest match that occurs twice in the other string."""
-        own = self.ranks[self._x_length + 1 :] if side else self.ranks[: self._x_length]
-        others = np.flatnonzero((self.suffixes > self._x_length) != bool(side))
-        slots, lengths = np.searchsorted(others, own), np.zeros((4, len(own)), np.int32)
-        for row, step in enumerate((-2, -1, 0, 1)):
-            at = np.flatnonzero((slots + step >= 0) & (slots + step < len(others)))
-            ends = own[at], others[slots[at] + step]
-            lengths[row, at] = self.minimum.each_least(np.minimum(*ends), np.maximum(*ends))
-        second: Integers = np.maximum(np.minimum(lengths[1], lengths[2]), np.maximum(lengths[0], lengths[3]))
-        return second
+        is_other, (above, below) = (self.suffixes > self._x_length) != bool(side), self._nearest
+        between = np.minimum.reduceat(self.common, np.flatnonzero(is_other))[:-1]  # two of the other string
+        links, passed = np.concatenate([[0, 0], between, [0, 0]]), np.cumsum(is_other)
+        options = (
+            np.minimum(above, links[passed]),
+            np.minimum(above, below),
+            np.minimum(below, links[passed + 2]),
+        )
+        second: Integers = np.max(options, axis=0)[self.ranks]
+        return second[self._x_length + 1 :] if side else second[: self._x_length]
 
 
 def _to_other_string(common: Indices, in_y: Integers) -> Integers:

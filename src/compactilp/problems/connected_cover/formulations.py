@@ -13,7 +13,7 @@ from compactilp.structures.graph import Graph
 
 
 def standard(graph: Graph, limit: int | None, size_limit: int | None) -> Formulation[Mask]:
-    """A row for each edge, and a flow from one root that feeds each vertex of the cover and passes no other."""
+    """A row for each edge, and a flow from one root that feeds the cover and passes no other vertex."""
     size, edges = graph.size, Adjacency.from_edges(graph.size, graph.edges).edges()
     tails, heads = np.concatenate([edges, edges[:, ::-1]]).T
     blocks = Blocks(4 * len(tails) + 8 * size, size_limit)

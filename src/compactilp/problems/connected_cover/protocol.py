@@ -32,7 +32,7 @@ class WalkScheme(Scheme[Mask]):
         self._arcs = arc_table(graph.size, graph.edges, may_stay=True)
 
     def most_rows(self, k: int) -> int:
-        return max(1, 14 * k - 5)
+        return max(1, 22 * k - 14)
 
     def beyond(self, k: int) -> int:
         return int(self._totals[k])

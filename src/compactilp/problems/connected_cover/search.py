@@ -41,7 +41,7 @@ def search(graph: Graph, run: Run[Mask]) -> None:
 
 
 def _by_separators(kernel: Kernel, run: Run[Mask]) -> None:
-    """If none of the vertices between two parts is in a cover, their neighbours all are, and are not joined."""
+    """If no vertex between two parts is in a cover, their neighbours all are, and are not joined."""
     graph, edges = kernel.graph, kernel.graph.edges()
     blocks, points, idle = Blocks(), list[Floats](), 0
     blocks.columns(graph.size, kernel.weights)
@@ -64,7 +64,7 @@ def _by_separators(kernel: Kernel, run: Run[Mask]) -> None:
 
 
 class _Arborescence(BranchAndCut):
-    """A column for each vertex and each arc. One arc enters each vertex of the cover, and the root reaches all.
+    """A column for each vertex and arc. One arc enters each vertex of the cover, and the root reaches all.
 
     Given a cover, an edge uv lies within it exactly if x_u + x_v - 1 is 1, which bounds the edge's two arcs.
     """

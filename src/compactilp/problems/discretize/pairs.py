@@ -13,7 +13,7 @@ _MOST_CELLS = 200
 
 
 def unseparated_pairs(points: Points, gaps: Gaps, random: np.random.Generator) -> Integers:
-    """From each mixed cell, a few points of its lesser classes, each with its nearest point of another class."""
+    """From each mixed cell, a few points of its lesser classes, each with its nearest of another class."""
     bands = (
         np.searchsorted(cuts, np.arange(len(values)), "right")[ranks]
         for cuts, values, ranks in zip(gaps, points.values, points.ranks, strict=True)
@@ -41,8 +41,8 @@ def unseparated_pairs(points: Points, gaps: Gaps, random: np.random.Generator) -
 def separating_family(points: Points, pairs: Integers) -> tuple[Family, Integers]:
     """The pairs are its elements. Its sets are the thresholds that no other beats, as (feature, gap).
 
-    A pair is separated by a stretch of each feature's gaps. A threshold can move until one stretch starts just
-    before it and another ends just after, and then takes the middle of that room.
+    A pair is separated by a stretch of each feature's gaps. A threshold can move until one stretch starts
+    just before it and another ends just after, and then takes the middle of that room.
     """
     thresholds, owners, members = [], [], []
     count = 0

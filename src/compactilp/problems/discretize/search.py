@@ -17,7 +17,7 @@ _MANY_ROUNDS = 60
 
 
 def search(points: Points, run: Run[Gaps]) -> None:
-    """A quick cover serves to find pairs. Only when it separates everything is an exact one worth its time."""
+    """A quick cover serves to find pairs. Only when it separates everything is an exact one needed."""
     run.enter("pair-rows")
     random, gaps = np.random.default_rng(run.seed), as_gaps(points, np.empty((0, 2), np.int64))
     pairs, rounds, is_exact = np.empty((0, 2), np.int64), 0, True

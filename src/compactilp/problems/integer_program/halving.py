@@ -15,7 +15,8 @@ _NONE = 2**61  # the cost of a sum that no columns give
 class Halving:
     """By Steinitz's lemma, 2^i columns split into two halves whose sums are within 2mD of half of theirs.
 
-    So level i needs the cheapest 2^i columns, some of them zero, only for the sums within 4mD of b / 2^(L - i).
+    So level i needs the cheapest 2^i columns, some of them zero, only for the sums within 4mD of b / 2^(L -
+    i).
     """
 
     def __init__(self, equations: Equations) -> None:

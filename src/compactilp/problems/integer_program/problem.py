@@ -10,7 +10,7 @@ from compactilp.errors import InputError, shown
 from compactilp.exact import exact_ratio, plain_number
 from compactilp.formats.program_draft import rational
 from compactilp.formats.programs import program_source
-from compactilp.ilp.solver import TRUSTED_COEFFICIENT, fits_a_row
+from compactilp.ilp.solver import fits_a_row
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.integer_program import formulations
@@ -19,10 +19,9 @@ from compactilp.problems.integer_program.check import check_values
 from compactilp.problems.integer_program.normal_form import normal_form
 from compactilp.problems.integer_program.protocol import SupportScheme
 from compactilp.problems.integer_program.rays import improving_ray
-from compactilp.problems.integer_program.search import FEW_ROWS, search
+from compactilp.problems.integer_program.search import safest_model, search
 from compactilp.problems.run import Run
 from compactilp.result import Verdict
-from compactilp.structures.arrays import magnitude
 from compactilp.structures.linear_program import Exact, LinearProgram
 
 
@@ -94,15 +93,7 @@ class IntegerProgram(CompiledProblem[LinearProgram, Exact]):
         form = normal_form(instance)
         if form.program.is_whole and improving_ray(form.program) is None and search(instance, form, run):
             return
-        # The proximity reduction brings a huge right side within the solver's reach.
-        is_huge = (
-            magnitude(form.program.rows.sides) > TRUSTED_COEFFICIENT and len(form.program.rows) <= FEW_ROWS
-        )
-        method = (
-            "compact"
-            if is_huge and form.program.is_whole and np.isinf(form.program.upper).all()
-            else "standard"
-        )
+        method = safest_model(form.program)
         run.enter(method)
         self._solve_model(instance, method, run)
 

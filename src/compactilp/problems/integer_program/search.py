@@ -1,4 +1,4 @@
-"""The `auto` method for whole programs: the exact methods for few rows where they fit, and else the back end."""
+"""The `auto` method for whole programs: exact methods for few rows where they fit, else the back end."""
 
 from dataclasses import replace
 
@@ -22,7 +22,7 @@ from compactilp.structures.linear_program import Exact, LinearProgram
 _MOST_BINARY_COLUMNS = 56
 _MOST_SUBSETS = 20_000
 _MOST_LATTICE_COLUMNS = 60
-FEW_ROWS = 12
+_FEW_ROWS = 12
 _LARGE_ENTRY = 20  # equations with smaller entries are combinatorial, and the back end is good at those
 
 
@@ -46,7 +46,19 @@ def search(given: LinearProgram, form: NormalForm, run: Run[Exact]) -> bool:
     is_binary = (program.upper == 1).all() and len(program.cost) <= _MOST_BINARY_COLUMNS
     if is_hard and is_binary and _by_subset_sums(form, matrix, equal.sides, run):
         return True
-    return is_hard and len(program.rows) <= FEW_ROWS and _by_lattice(form, lattice, run)
+    return is_hard and len(program.rows) <= _FEW_ROWS and _by_lattice(form, lattice, run)
+
+
+def safest_model(program: Program) -> str:
+    """Digits bring huge coefficients within a solver's reach, and proximity huge right sides."""
+    rows = program.rows
+    if not program.is_whole or len(rows) > _FEW_ROWS:
+        return "standard"
+    largest = max(rows.max_coefficient(), magnitude(program.cost) // 10**3)
+    if largest > TRUSTED_COEFFICIENT and len(program.cost) <= _MOST_LATTICE_COLUMNS:
+        return "witness"
+    is_open = np.isinf(program.upper).all()
+    return "compact" if is_open and magnitude(rows.sides) > TRUSTED_COEFFICIENT else "standard"
 
 
 def _indivisible_row(given: LinearProgram) -> str | None:
@@ -78,7 +90,7 @@ def _by_halving(form: NormalForm, run: Run[Exact]) -> bool:
 
 
 def _by_subset_sums(form: NormalForm, matrix: Integers, sides: Integers, run: Run[Exact]) -> bool:
-    """One random combination of the equations, modulo 2^64, keeps every solution. The check drops the others."""
+    """One random combination of the equations, modulo 2^64, keeps every solution, and few others."""
     run.enter("meet-in-the-middle")
     factors = np.random.default_rng(0).integers(0, 2**63, len(sides)).astype(object) * 2 + 1
     numbers, target = (
@@ -103,7 +115,7 @@ def _by_lattice(form: NormalForm, lattice: Lattice, run: Run[Exact]) -> bool:
     equations = equations_of(program)
     shift = (
         proximity_shift(equations)
-        if len(equations.sides) <= FEW_ROWS
+        if len(equations.sides) <= _FEW_ROWS
         else np.zeros(len(equations.cost), object)
     )
     # Some optimum lies in a box from the shift on, so the steps are counted from there.

@@ -1,40 +1,22 @@
 """The best path through a block's hubs by dynamic programming, where they are close to a tree."""
 
-import heapq
-
 import numpy as np
 
 from compactilp import _native
 from compactilp.problems.longest_path.chains import Piece, Skeleton
 from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import integer_array
+from compactilp.structures.elimination import elimination_order
 from compactilp.structures.weights import fitted
 
 _MOST_WIDTH = 10
 _WORK = 10**9  # a few seconds, and a few hundred megabytes
 
 
-def elimination_order(skeleton: Skeleton) -> tuple[list[int], int] | None:
-    """Takes a hub of least degree each time, and joins its neighbours. Gives the order and its greatest degree."""
-    neighbours: list[set[int]] = [set() for _ in skeleton.hubs]
-    for piece in skeleton.pieces:
-        for hub in piece.hubs:
-            neighbours[hub] |= set(piece.hubs) - {hub}
-    heap = sorted((len(around), hub) for hub, around in enumerate(neighbours))
-    order: dict[int, int] = {}
-    while heap:
-        check_stop()
-        degree, hub = heapq.heappop(heap)
-        if hub in order or degree != len(neighbours[hub]):
-            continue
-        if degree > _MOST_WIDTH:
-            return None
-        order[hub] = degree
-        for other in neighbours[hub]:
-            neighbours[other] |= neighbours[hub]
-            neighbours[other] -= {hub, other}
-            heapq.heappush(heap, (len(neighbours[other]), other))
-    return list(order), max(order.values())
+def order_of_hubs(skeleton: Skeleton) -> tuple[list[int], int] | None:
+    """An order of elimination and its width, unless that is too great."""
+    order = elimination_order(len(skeleton.hubs), (piece.hubs for piece in skeleton.pieces), _MOST_WIDTH)
+    return None if order is None else (list(order), max(order.values()))
 
 
 def best_pieces(skeleton: Skeleton, root: int | None, order: list[int]) -> list[Piece]:

@@ -108,7 +108,7 @@ class FeedbackScheme(Scheme[Integers]):
         return self._spokes.get((hub, at))
 
     def most_rows(self, k: int) -> int:
-        return 7 * k * k + 30 * k + 16
+        return 5 * k * k + 22 * k + 7 - (5, 6, 3, 2, 0)[min(k, 4)]  # a few hubs take some rows less
 
     def verify(self, w: Witness, k: int) -> None:
         hubs = w.guesses("hubs", k, 0, k)

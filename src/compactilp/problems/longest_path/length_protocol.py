@@ -26,7 +26,7 @@ class LengthScheme(Scheme[Integers]):
 
     @staticmethod
     def most_rows(k: int) -> int:
-        return max(1, 5 * k - 4)
+        return 5 * k - 4 if k > 3 else 3 ** max(k - 1, 0)
 
     def verify(self, w: Witness, k: int) -> None:
         route = self._route

@@ -8,7 +8,7 @@ import numpy as np
 
 from compactilp.problems.longest_path.chains import Block, Piece, path_of, skeleton_of
 from compactilp.problems.longest_path.check import Route
-from compactilp.problems.longest_path.elimination import best_pieces, elimination_order
+from compactilp.problems.longest_path.elimination import best_pieces, order_of_hubs
 from compactilp.problems.longest_path.simple import heaviest_edges
 from compactilp.problems.longest_path.tours import Tour
 from compactilp.problems.run import Run
@@ -49,7 +49,7 @@ def _deep_path(route: Route) -> Integers:
 
 
 class _BlockSearch:
-    """A path enters a block's subtree by its top at most once. So all that the rest needs to know of it is the
+    """A path enters a block's subtree by its top at most once. So all that the rest needs of it is the
     longest path from that top, which becomes the top's tail.
 
     A fixed end gets a tail that outweighs the whole graph, so that every long path starts there.
@@ -202,11 +202,11 @@ def _longest(
             on_path(path)
 
     plan, tour = (
-        elimination_order(skeleton),
+        order_of_hubs(skeleton),
         cache(lambda: Tour(skeleton, block.root, to_beat, on_pieces, on_bound)),
     )
     # The tables grow with the width, while the ILP is often decided at its root.
-    if plan is not None and plan[1] > _NARROW and tour().run(most_nodes=3):
+    if plan is not None and plan[1] > _NARROW and tour().run(most_nodes=30):
         return True
     if plan is not None and (pieces := best_pieces(skeleton, block.root, plan[0])):
         on_pieces(pieces)

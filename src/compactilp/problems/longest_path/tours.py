@@ -16,6 +16,8 @@ from compactilp.structures.union_find import UnionFind
 class Tour(BranchAndCut):
     """A column for each piece, then one for each hub. The rows that keep the cycle in one piece are lazy."""
 
+    patience = 48
+
     def __init__(
         self,
         skeleton: Skeleton,
@@ -65,9 +67,6 @@ class Tour(BranchAndCut):
         self._touches = once[:, 1], once[:, 0], bundles
         program = blocks.program()
         super().__init__(program.cost, program.rows, -exact_sum(self._gains))
-
-    def priorities(self) -> Floats:
-        return np.append(np.full(len(self._pieces), 1e-6), np.ones(self._size))
 
     def cutoff(self) -> int:
         return -self._to_beat() - 1

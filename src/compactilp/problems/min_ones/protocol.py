@@ -36,7 +36,7 @@ class PolynomialScheme(Scheme[Mask]):
         self._terms, self._degree = _polynomial(clauses)
 
     def most_rows(self, k: int) -> int:
-        return 2 * k + 2 + 3 * sum(math.comb(k, size) for size in range(2, self._degree + 1))
+        return 4 * k + 1 + 3 * sum(math.comb(k, size) for size in range(2, self._degree + 1))
 
     def ceiling(self) -> int:
         count = self._clauses.variables

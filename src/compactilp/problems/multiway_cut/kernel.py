@@ -52,7 +52,7 @@ class Kernel:
         )
 
     def isolation(self, terminal: int, deleted: Mask) -> tuple[Mask, Mask]:
-        """The lightest vertices that cut a terminal off, as far from it as can be, and the side that it keeps."""
+        """The lightest vertices that cut a terminal off, as far from it as can be, and its side."""
         size, edges = self.size, self.edges[~deleted[self.edges].any(axis=1)]
         # Vertex v is entered at 2v and left at 2v + 1.
         arcs = np.concatenate(
@@ -74,7 +74,7 @@ class Kernel:
 
 
 def _on_paths(size: int, edges: Indices, terminals: Indices) -> Indices:
-    """An edge is on a path between two terminals exactly if it shares a block with a vertex that joins them all."""
+    """An edge is between terminals exactly if it shares a block with a new vertex joined to them all."""
     spokes = np.column_stack([terminals, np.full(len(terminals), size, np.int32)])
     blocks = BlockTree.of(size + 1, np.concatenate([edges, spokes])).of_edge
     kept: Indices = edges[np.isin(blocks[: len(edges)], blocks[len(edges) :])]

@@ -30,7 +30,7 @@ class MultiwayScheme(Scheme[Mask]):
         self._last: _Prepared | None = None
 
     def most_rows(self, k: int) -> int:
-        return k**4 + 10 * k**3 + 40 * k**2 + 30 * k + 3
+        return 4 * k**4 + 40 * k**2 + 30 * k + 3
 
     def beyond(self, k: int) -> int:
         return int(self._totals[k])

@@ -39,7 +39,7 @@ def _offer_borders(kernel: Kernel, run: Run[Mask]) -> None:
 
 
 class _TreeCuts(BranchAndCut):
-    """The rows of paths alone give the half-integral relaxation. Those of larger trees close most of its gap."""
+    """The rows of paths give the half-integral relaxation. Those of larger trees close most of its gap."""
 
     def __init__(self, kernel: Kernel, simple: Adjacency, run: Run[Mask]) -> None:
         super().__init__(

@@ -11,7 +11,7 @@ from compactilp.structures.arrays import Integers
 
 
 def standard(instance: Splitting, limit: int | None, size_limit: int | None) -> Formulation[Integers]:
-    """Each vertex is in one part, and no part is empty. Against symmetry, vertex v is in one of the first v + 1."""
+    """Each vertex is in one part, and none is empty. Against symmetry, vertex v is in a part up to v."""
     graph, count = instance.graph, min(instance.parts, instance.graph.size + 1)
     proper = np.flatnonzero(graph.edges[:, 0] != graph.edges[:, 1])
     blocks = Blocks(count * (2 * graph.size + 6 * len(proper)), size_limit)

@@ -43,7 +43,7 @@ class SplittingScheme(Scheme[Integers]):
         self._roots_before = Table.computed(plain(running_totals(is_root)).__getitem__, [graph.size + 1])
 
     def most_rows(self, k: int) -> int:
-        return 26 * k * k + 50 * k + 2
+        return 28 * k * k + 30 * k + 2
 
     def beyond(self, k: int) -> int:
         return int(self._totals[k])

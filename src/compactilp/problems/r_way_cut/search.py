@@ -1,4 +1,4 @@
-"""The `auto` method. Cuts in different blocks add their pieces independently, so the blocks share the work."""
+"""The `auto` method. Cuts in different blocks add their pieces independently, so they share the work."""
 
 import numpy as np
 
@@ -89,7 +89,7 @@ class _Shares:
         self._proved: set[int] = set()
 
     def cheapest(self) -> tuple[int, list[int]]:
-        """A knapsack. For each gain only the cheapest `need` blocks matter, as a choice has no more blocks."""
+        """A knapsack. For each gain only the cheapest `need` blocks matter, as no choice has more."""
         need, order = self._need, np.argsort(self._bounds, kind="stable")
         order = order[np.argsort(self._gains[order], kind="stable")]
         entries = np.sort(
@@ -120,7 +120,7 @@ class _Shares:
         return bound, chosen + singles[:left].tolist()
 
     def refine(self, entry: int, chosen: list[int], upper: int) -> bool:
-        """Finds the entry's cut, or shows that with it the choice reaches `upper`. False if it was cut short."""
+        """Finds the entry's cut, or shows that the choice reaches `upper`. False if it was cut short."""
         room = upper - exact_sum(self._bounds[chosen])
         if entry in self._proved or room <= 0:
             return True

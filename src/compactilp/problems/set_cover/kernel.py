@@ -74,7 +74,7 @@ class Kernel:
 
 
 def _inclusions(family: Family) -> tuple[Integers, Integers, Mask]:
-    """The pairs of a set and one that holds it, and whether they are equal. None if there are too many to try."""
+    """The pairs of a set and one that holds it, and whether they are equal. Empty if they are too many."""
     from scipy.sparse import csr_array
 
     if not 0 < (np.bincount(family.items).astype(np.float64) ** 2).sum() <= _MOST_PAIRS:

@@ -10,6 +10,7 @@ from compactilp import _native
 from compactilp.ilp.program import Floats
 from compactilp.problems.run import Run
 from compactilp.problems.set_cover.check import check_sets
+from compactilp.problems.set_cover.elimination import cover_by_elimination
 from compactilp.problems.set_cover.formulations import covering_program
 from compactilp.problems.set_cover.kernel import Kernel
 from compactilp.problems.set_cover.subsets import cheapest_cover, is_small
@@ -27,7 +28,7 @@ def search(family: Family, run: Run[Integers]) -> None:
 
 
 def best_cover(family: Family, outer: Run[Any]) -> Integers | None:
-    """For a family that relaxes another problem, whose bound it raises. None if no cover is of use to that."""
+    """For a family that relaxes another problem, whose bound it raises. None if no cover is of use."""
     inner: Run[Integers] = outer.relaxation(lambda cover: check_sets(family, cover, "{}"), Fraction(1))
     search(family, inner)
     if inner.bound is not None:
@@ -73,9 +74,12 @@ class _Search:
     def _is_finished(self) -> bool:
         family = self._kernel.family
         self._tighten(0 if mask_of(family.items, len(family.elements)).all() else math.inf)
-        if not self._run.is_settled and is_small(family):
-            self._run.enter("subsets")
-            cover = cheapest_cover(family)
+        if self._run.is_settled:
+            return True
+        if (
+            cover := cheapest_cover(family) if is_small(family) else cover_by_elimination(family)
+        ) is not None:
+            self._run.enter("tables")
             self._run.offer(self._kernel.lift(cover))
             self._tighten(exact_sum(family.costs.values[cover]))
         return self._run.is_settled

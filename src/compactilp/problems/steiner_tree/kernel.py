@@ -16,7 +16,7 @@ NO_EDGES = np.empty(0, np.int32)
 
 @dataclass(frozen=True)
 class Kernel:
-    """A tree here of length x lifts to edges of the input that join its terminals, at most x + `offset` long."""
+    """A tree here of length x lifts to input edges that join the terminals, at most x + `offset` long."""
 
     ends: Indices
     lengths: Integers

@@ -28,7 +28,7 @@ class SteinerScheme(Scheme[Integers]):
         self._distance = Table.computed(oracle.between, [graph.size] * 2, name="the table of distances")
 
     def most_rows(self, k: int) -> int:
-        return 20 * k
+        return max(1, 16 * k - 31)
 
     def verify(self, w: Witness, k: int) -> None:
         if k < 2:

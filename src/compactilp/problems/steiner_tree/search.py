@@ -133,7 +133,7 @@ class _Search:
             node.kernel, node.tree, node.ascent = smaller, NO_EDGES, None
 
     def _ascend(self, node: _Node, ascents: int, trees: list[Indices]) -> tuple[Mask, Mask, Mask]:
-        """The edges that are ruled out, the vertices that cannot branch, and the best ascent's tight edges."""
+        """The edges ruled out, the vertices that cannot branch, and the best ascent's tight edges."""
         kernel, best = node.kernel, -1
         dead, thin = np.zeros(len(kernel.lengths), np.bool_), np.zeros(len(kernel.is_terminal), np.bool_)
         tight = dead.copy()

@@ -9,7 +9,8 @@ from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers, stretches
 from compactilp.structures.substrings import Matches
 
-MOST_CANDIDATES = 4 * 10**6
+MOST_CANDIDATES = 2 * 10**6
+_FEW_CUTS = 10  # for each block; up to here, no finer test is worth its time
 
 
 @dataclass(frozen=True)
@@ -66,15 +67,14 @@ def _substrings(matches: Matches, side: int, k: int) -> tuple[Integers, Integers
     size, places = len(longest), np.arange(len(longest) + 1)
     before = np.searchsorted(furthest_cuts(longest), places)
     after = np.searchsorted(-np.array(earliest_cuts(longest, k)), -places)
-    reach, second_reach = places[:-1] + longest, places[:-1] + matches.second_longest(side)
-    cuts = np.flatnonzero(before + after <= k)
-    inner = cuts[(cuts > 0) & (cuts < size)]
-    is_within_one = reach[np.searchsorted(reach, inner)] >= reach[inner]
-    by_short_block = np.minimum(
-        before[inner] + after[second_reach[inner]],
-        before[np.minimum(np.searchsorted(second_reach, inner), inner)] + after[inner],
-    )
-    cuts = np.setdiff1d(cuts, inner[is_within_one & (by_short_block + 1 > k)], assume_unique=True)
+    reach, cuts = places[:-1] + longest, np.flatnonzero(before + after <= k)
+    if len(cuts) > _FEW_CUTS * k:
+        inner, second_reach = cuts[(cuts > 0) & (cuts < size)], places[:-1] + matches.second_longest(side)
+        is_within_one = reach[np.searchsorted(reach, inner)] >= reach[inner]
+        short_after = before[inner] + after[second_reach[inner]]
+        short_before = before[np.minimum(np.searchsorted(second_reach, inner), inner)] + after[inner]
+        is_needless = is_within_one & (np.minimum(short_before, short_after) >= k)
+        cuts = np.setdiff1d(cuts, inner[is_needless], assume_unique=True)
     starts = cuts[cuts < size]
     firsts = np.maximum(
         np.searchsorted(cuts, starts, "right"), np.searchsorted(-after[cuts], before[starts] + 1 - k)

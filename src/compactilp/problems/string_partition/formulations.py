@@ -1,47 +1,18 @@
-"""The ILPs for string partition."""
+"""The textbook ILP for string partition."""
 
 import numpy as np
 
 from compactilp.ilp.blocks import Blocks
 from compactilp.ilp.model import Model
-from compactilp.ilp.program import Floats, Sense
+from compactilp.ilp.program import Sense
 from compactilp.problems.base import Formulation
-from compactilp.problems.string_partition.candidates import Candidates
 from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers, stretches
 from compactilp.structures.substrings import StringPair
 
 
-def by_kinds(found: Candidates, size: int, most_blocks: int | None) -> Formulation[Integers]:
-    """Blum and Raidl's model: each string is cut up, and both have equally many blocks of each kind.
-
-    A string's blocks are a path from its start to its end, which takes two entries a column, however long.
-    """
-    blocks = Blocks()
-    chosen = blocks.columns(len(found.kinds), 1 - found.in_y)
-    starts = 2 * found.starts + found.in_y
-    cuts, rows = np.unique(
-        np.concatenate([starts, starts + 2 * found.lengths, [0, 1, 2 * size, 2 * size + 1]]),
-        return_inverse=True,
-    )
-    paths = [(rows[: len(chosen)], chosen, 1), (rows[len(chosen) : -4], chosen, -1)]
-    blocks.sums(len(cuts), paths, Sense.EQUAL, (cuts < 2).astype(np.int64) - (cuts >= 2 * size))
-    blocks.sums(
-        int(found.kinds.max(initial=-1)) + 1, [(found.kinds, chosen, 1 - 2 * found.in_y)], Sense.EQUAL, 0
-    )
-
-    def decode(point: Floats) -> Integers:
-        taken = np.flatnonzero(point > 0.5)
-        in_x, in_y = (taken[found.in_y[taken] == side] for side in (0, 1))  # both in the order of their kinds
-        return np.column_stack(
-            [found.starts[in_x], np.resize(found.starts[in_y], len(in_x)), found.lengths[in_x]]
-        )
-
-    return Formulation(Model(blocks.program().within(most_blocks)), decode)
-
-
 def standard(pair: StringPair, limit: int | None, size_limit: int | None) -> Formulation[Integers]:
-    """The textbook's model: a column for each common block, and each letter is in exactly one."""
+    """A column for each common block, and each letter is in exactly one."""
     counts = [np.bincount(string, minlength=len(pair.letters)).astype(object) for string in (pair.x, pair.y)]
     nonzeros = 2 * int((counts[0] * counts[1]).sum())
     Blocks(nonzeros, size_limit)

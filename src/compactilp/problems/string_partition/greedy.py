@@ -1,15 +1,47 @@
-"""A first partition: the longest common substring of what is left, again and again."""
+"""Greedy partitions."""
+
+from collections import defaultdict
 
 import numpy as np
 
 from compactilp import _native
+from compactilp.ilp.program import Floats
+from compactilp.problems.string_partition.candidates import Candidates
 from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Integers
 from compactilp.structures.substrings import Matches, StringPair
 
 
 def longest_first(pair: StringPair, matches: Matches) -> Integers | None:
-    """None if the letter counts differ."""
+    """Takes the longest common substring of what is left, in turn. None if the letter counts differ."""
     blocks = _native.longest_first(matches.suffixes, matches.common, len(pair.x), stop_flag()).reshape(-1, 3)
     check_stop()
     return blocks.astype(np.int64) if blocks[:, 2].sum() == len(pair.x) == len(pair.y) else None
+
+
+def most_used_first(pair: StringPair, found: Candidates, values: Floats) -> Integers:
+    """Takes pairs of blocks that are free, those most in use first, and ends with single letters."""
+    order = np.lexsort((-found.lengths, -np.round(values, 3)))
+    order = order[found.lengths[order] > 1]
+    used, blocks = (bytearray(len(pair.x)), bytearray(len(pair.y))), []
+    waiting: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
+    for side, start, length, kind in np.column_stack([found.in_y, found.starts, found.lengths, found.kinds])[
+        order
+    ].tolist():
+        if 1 in used[side][start : start + length]:
+            continue
+        other = next(
+            (at for at in waiting[kind, 1 - side] if 1 not in used[1 - side][at : at + length]), None
+        )
+        if other is None:
+            waiting[kind, side].append(start)
+        else:
+            used[side][start : start + length] = used[1 - side][other : other + length] = b"\1" * length
+            blocks.append((other, start, length) if side else (start, other, length))
+    left = [np.flatnonzero(np.frombuffer(marks, np.uint8) == 0) for marks in used]
+    in_x, in_y = (
+        places[np.argsort(string[places])] for places, string in zip(left, (pair.x, pair.y), strict=True)
+    )
+    return np.concatenate(
+        [np.array(blocks, np.int64).reshape(-1, 3), np.column_stack([in_x, in_y, np.ones_like(in_x)])]
+    )

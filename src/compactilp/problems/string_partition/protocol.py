@@ -36,7 +36,7 @@ class PartitionScheme(Scheme[Integers]):
         _ = self._matches.minimum  # built now, and not in the first check
 
     def most_rows(self, k: int) -> int:
-        return 12 * k + 2
+        return 8 * k + 2
 
     def floor(self) -> int:
         return max(len(furthest_cuts(longest)) for longest in self._matches.longest) - 1

@@ -1,10 +1,10 @@
-"""The `auto` method: a greedy partition, then for each k from the bound up, an ILP on the blocks that k allows."""
+"""The `auto` method: a greedy partition, then for each k from the bound up, the blocks that k allows."""
 
 from compactilp.errors import warn
 from compactilp.problems.run import Run
 from compactilp.problems.string_partition.bounds import furthest_cuts
-from compactilp.problems.string_partition.candidates import MOST_CANDIDATES, Candidates, candidates
-from compactilp.problems.string_partition.formulations import by_kinds
+from compactilp.problems.string_partition.branching import search_blocks
+from compactilp.problems.string_partition.candidates import MOST_CANDIDATES, candidates
 from compactilp.problems.string_partition.greedy import longest_first
 from compactilp.structures.arrays import Integers
 from compactilp.structures.substrings import Matches, StringPair
@@ -18,7 +18,7 @@ def search(pair: StringPair, run: Run[Integers]) -> None:
         run.offer(blocks)
     if run.is_settled:
         return
-    run.enter("ilp")
+    run.enter("branching")
     assert run.cutoff is not None
     widest = candidates(matches, run.cutoff) if len(pair.x) <= MOST_CANDIDATES // 100 else None
     while not run.is_settled:
@@ -26,25 +26,6 @@ def search(pair: StringPair, run: Run[Integers]) -> None:
         if (found := candidates(matches, k)) is None:
             warn(f"the search stops at {k:,} blocks, where it would pass its memory limit")
             return
-        if widest is not None and 4 * len(found.kinds) > len(widest.kinds):  # k no longer narrows it much
-            _solve(widest, len(pair.x), run.cutoff, run, False)
-            return
-        _solve(found, len(pair.x), k, run, True)
-        if run.bound == k:
-            return
-
-
-def _solve(found: Candidates, size: int, k: int, run: Run[Integers], only_k: bool) -> None:
-    """The candidates hold a best partition if one has at most k blocks."""
-    formulation = by_kinds(found, size, k if only_k else None)
-
-    def on_bound(bound: int) -> None:
-        if not only_k:
-            run.tighten(min(bound, k + 1))
-
-    if not run.solver.solve(
-        formulation.model._program,
-        lambda point: run.offer(formulation.decode(point), doubtful=True),
-        on_bound,
-    ):
-        run.tighten(k + 1)
+        if widest is not None and 10 * len(found.kinds) > len(widest.kinds):  # k no longer narrows it much
+            found, k = widest, run.cutoff
+        search_blocks(pair, found, k, run)
