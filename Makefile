@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := $(shell find native -type f) CMakeLists.txt pyproject.toml
 
-.PHONY: install example test lint table1 benchmarks
+.PHONY: install example test test-thorough lint table1 benchmarks
 
 install: .venv/.installed
 
@@ -11,6 +11,9 @@ example: install
 
 test: install
 	$(BIN)/python -m pytest -q -n 2
+
+test-thorough: install
+	COMPACTILP_THOROUGH=20 $(BIN)/python -m pytest -q -n 2 tests/problems tests/witness
 
 lint: install
 	$(BIN)/ruff check
@@ -24,6 +27,9 @@ benchmarks: install
 	$(BIN)/python -m pip install --quiet chszlablib
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/small_cover.py
+	$(BIN)/python benchmarks/check_time.py
+	$(BIN)/python benchmarks/reach.py
+	$(BIN)/python benchmarks/large_inputs.py
 
 # Editable: a change to the Python needs no new install, and one to the C++ triggers it.
 .venv/.installed: $(NATIVE)

@@ -4,12 +4,13 @@ import doctest
 import re
 import shlex
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
 
+import compactilp as ci
 from compactilp.cli.main import run
-from compactilp.problems.vertex_cover import problem
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -32,8 +33,9 @@ def test_python_examples(page):
     assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
 
 
-def test_docstring_examples():
-    outcome = doctest.testmod(problem)
+@pytest.mark.parametrize("name", [name for name in ci.__all__ if ">>> " in (getattr(ci, name).__doc__ or "")])
+def test_docstring_examples(name):
+    outcome = doctest.testmod(sys.modules[getattr(ci, name).__module__])
     assert outcome.attempted and not outcome.failed
 
 

@@ -29,8 +29,8 @@ def hard_file(write):
 def workers(monkeypatch):
     started, original = [], worker.Worker.__init__
 
-    def record(self, back_end):
-        original(self, back_end)
+    def record(self):
+        original(self)
         started.append(self._process)
 
     monkeypatch.setattr(worker.Worker, "__init__", record)

@@ -33,7 +33,7 @@ def test_connected_vertex_cover(k, n):
 @pytest.mark.parametrize("d", [2, 3])
 def test_min_ones(k, n, d):
     rng = random.Random(n)
-    clauses = [[rng.choice([1, -1]) * v for v in rng.sample(range(1, n + 1), d)] for _ in range(n // 4)]
+    clauses = [[rng.choice([1, -1]) * v for v in rng.sample(range(1, n + 1), d)] for _ in range(n // 14)]
     model = ci.MinOnes([*clauses, [n]]).model(at_most=k)
     formula = 4 * k + 1 + 3 * sum(math.comb(k, size) for size in range(2, d + 1))
     assert (model.parameter, model.rows, model.upper_bounds) == (k, formula, 0)

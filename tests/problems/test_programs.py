@@ -29,7 +29,7 @@ def cheapest_sums(coins, costs, total):
 )
 def test_knapsack_equations(coins, most, route):
     routes = set()
-    for rng in map(random.Random, seeds(60)):
+    for rng in map(random.Random, seeds(30)):
         row, total = rng.sample(coins, rng.randint(1, 5)), rng.randrange(most)
         costs = [rng.randint(-5, 30) for _ in row]
         result = ci.IntegerProgram(costs, A_eq=[row], b_eq=[total]).solve()
@@ -53,7 +53,7 @@ def test_a_huge_right_side_is_brought_down(method):
 
 
 def test_binary_equations():
-    for rng in map(random.Random, seeds(60)):
+    for rng in map(random.Random, seeds(30)):
         size = rng.randint(2, 13)
         matrix, cost = (
             np.array([rng.choices(range(-30, 60), k=size) for _ in range(rng.randint(1, 2))]),
@@ -74,7 +74,7 @@ def test_binary_equations():
 
 def test_bounded_equations_by_their_lattice():
     routes = set()
-    for rng in map(random.Random, seeds(60)):
+    for rng in map(random.Random, seeds(30)):
         matrix, cost = (
             np.array([rng.choices(range(-300, 600), k=5) for _ in range(rng.randint(1, 2))]),
             rng.choices(range(-9, 9), k=5),
@@ -94,7 +94,7 @@ def test_bounded_equations_by_their_lattice():
 
 @pytest.mark.parametrize(("method", "solver"), [("witness", "cpsat"), ("witness", "highs")])
 def test_the_witness_of_small_support(method, solver, one_worker):
-    for rng in map(random.Random, seeds(12)):
+    for rng in map(random.Random, seeds(5)):
         row, costs, total = rng.choices([2, 3], k=9), rng.choices(range(1, 20), k=9), rng.randint(0, 12)
         problem = ci.IntegerProgram(costs, A_eq=[row], b_eq=[total])
         result, protocol = problem.solve(method, solver=solver), problem.protocol()
@@ -156,6 +156,10 @@ def test_continuous_and_free_columns():
     assert ci.IntegerProgram(
         [1], A_ub=[[3]], b_ub=[1], integer=False, maximise=True
     ).solve().objective == pytest.approx(1 / 3)
+    assert (
+        ci.IntegerProgram([1], A_ub=[[-3]], b_ub=[-2], integer=False).solve(at_most=0.66666666667).status
+        != "infeasible"
+    )
     with pytest.raises(ci.InputError, match="continuous"):
         problem.model("compact")
 

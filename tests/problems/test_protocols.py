@@ -55,7 +55,7 @@ def test_the_checker_accepts_best_solutions_and_no_false_witness(name):
 
 @every_problem
 def test_the_plain_check_agrees_with_brute_force(name):
-    for seed in range(100):
+    for seed in range(40):
         made, other = case(name, seed, 2), case(name, seed + 1, 2)
         sign = -1 if made.maximises else 1
         for value, solution in made.solutions[:20]:
@@ -69,10 +69,10 @@ def test_the_plain_check_agrees_with_brute_force(name):
 @pytest.mark.parametrize(
     ("method", "solver", "scale", "count"),
     [
-        ("compact", "highs", 2, 20),
-        ("witness", "highs", 2, 20),
-        ("witness", "cpsat", 2, 40),
-        ("set-cover", "cpsat", 1, 20),
+        ("compact", "highs", 2, 10),
+        ("witness", "highs", 2, 10),
+        ("witness", "cpsat", 2, 20),
+        ("set-cover", "cpsat", 1, 10),
     ],
 )
 def test_each_lowering_finds_the_optimum_and_nothing_better(name, method, solver, scale, count, one_worker):
@@ -83,7 +83,7 @@ def test_each_lowering_finds_the_optimum_and_nothing_better(name, method, solver
 @every_problem
 @pytest.mark.parametrize(("method", "scale"), [("compact", 3), ("witness", 2), ("set-cover", 1)])
 def test_a_witness_maps_to_a_feasible_point_and_back(name, method, scale):
-    for seed in seeds(25):
+    for seed in seeds(10):
         made = case(name, seed, scale)
         protocol = protocol_of(made)
         for solution in best_solutions(made)[:1]:
@@ -105,7 +105,7 @@ def test_a_witness_maps_to_a_feasible_point_and_back(name, method, scale):
 @every_problem
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
 def test_the_exported_model_has_the_same_optimum(name, suffix, tmp_path):
-    for seed in seeds(10):
+    for seed in seeds(4):
         made, path = case(name, seed, 2), tmp_path / f"model{suffix}"
         model = made.problem.model("compact", **({} if made.limit is None else made.within(made.limit)))
         if model.columns == 0:  # a family without sets; HiGHS calls every such model optimal

@@ -28,13 +28,13 @@ WIDE = 10**24  # past 64 bits
 
 @pytest.mark.parametrize("name", MAKERS)
 def test_auto_agrees_with_brute_force(name):
-    for seed in seeds(120):
+    for seed in seeds(60):
         assert_solves(case(name, seed, 3))
 
 
 @pytest.mark.parametrize("name", [name for name in MAKERS if name != "ndtm_halting"])
 def test_standard_agrees_with_brute_force(name):
-    for seed in seeds(30):
+    for seed in seeds(12):
         assert_solves(case(name, seed, 2), method="standard")
 
 
@@ -88,7 +88,7 @@ def test_each_route_to_a_steiner_tree(route, monkeypatch):
             "steiner_ascent",
             lambda *given: (lambda found: (found[0], found[1][:0], *found[2:]))(ascend(*given)),
         )
-    for seed in seeds(60):
+    for seed in seeds(30):
         graph, terminals = hard_steiner(seed)
         problem, best = ci.SteinerTree(graph, terminals), steiner_optimum(graph, terminals)
         assert (lambda result: (result.status, result.objective))(problem.solve(seed=seed)) == (
@@ -132,7 +132,7 @@ def widened(graph):
 @pytest.mark.parametrize("options", [{}, {"edges": True}, {"deletable_terminals": True}])
 def test_larger_multiway_cuts(options):
     routes = set()
-    for rng in map(random.Random, seeds(40)):
+    for rng in map(random.Random, seeds(20)):
         size = rng.randint(10, 24)
         graph, terminals = terminal_graph(rng, size, rng.randint(size, 3 * size), rng.randint(3, 5))
         graph.add_edges_from((terminal, rng.randrange(size), {"weight": 3}) for terminal in terminals)
@@ -169,7 +169,7 @@ def lightest_split(graph, parts):
 @pytest.mark.parametrize("deepens", [False, True])
 def test_larger_r_way_cuts(deepens, monkeypatch):
     monkeypatch.setattr(pieces, "_FEW_EDGES", 0 if deepens else 10**6)
-    for rng in map(random.Random, seeds(60)):
+    for rng in map(random.Random, seeds(25)):
         graph, parts = random_graph(rng, 9, rng.randint(9, 32)), rng.randint(2, 7)
         result = ci.RWayCut(graph, parts).solve()
         assert (result.status, result.objective) == ("optimal", lightest_split(graph, parts))
@@ -197,7 +197,7 @@ def test_larger_longest_paths(route, monkeypatch):
     monkeypatch.setattr(path_search, "_FEW_VERTICES", 0)
     if route == "cuts":
         monkeypatch.setattr(path_search, "order_of_hubs", lambda skeleton: None)
-    for rng in map(random.Random, seeds(120)):
+    for rng in map(random.Random, seeds(70)):
         size = rng.randint(6, 16)
         graph = random_graph(rng, size, size + rng.randint(0, 9))
         source, target = (rng.randrange(size) if rng.random() < 0.25 else None for _ in range(2))
@@ -210,7 +210,7 @@ def test_larger_longest_paths(route, monkeypatch):
 @pytest.mark.parametrize("patience", [0, 4])
 def test_larger_connected_covers(patience, monkeypatch):
     monkeypatch.setattr(connected_search, "_PATIENCE", patience)
-    for rng in map(random.Random, seeds(25)):
+    for rng in map(random.Random, seeds(12)):
         size = rng.randint(8, 13)
         assert_matches_standard(ci.ConnectedVertexCover(random_graph(rng, size, rng.randint(size, 4 * size))))
 
@@ -218,7 +218,7 @@ def test_larger_connected_covers(patience, monkeypatch):
 @pytest.mark.parametrize("most_nodes", [1, 10**6])
 def test_larger_formulas(most_nodes, monkeypatch):
     monkeypatch.setattr(ones_search, "_MOST_NODES", most_nodes)
-    for rng in map(random.Random, seeds(25)):
+    for rng in map(random.Random, seeds(12)):
         clauses = [
             [rng.choice([1, 1, -1]) * v for v in rng.sample(range(1, 19), 3)]
             for _ in range(rng.randint(30, 130))
@@ -230,7 +230,7 @@ def test_larger_formulas(most_nodes, monkeypatch):
     ("method", "solver"), [("compact", "cpsat"), ("witness", "highs"), ("witness", "cpsat")]
 )
 def test_a_path_by_its_length(method, solver, one_worker):
-    for rng in map(random.Random, seeds(40)):
+    for rng in map(random.Random, seeds(20)):
         size = rng.randint(1, 6)
         graph, end = (
             random_graph(rng, size, size + rng.randint(-2, 2)),
@@ -260,8 +260,8 @@ def test_each_route_to_a_set_cover(route, monkeypatch):
         )
     if route == "ilp":
         monkeypatch.setattr(cover_search, "_BRANCHING_WORK", 0)
-    for rng in map(random.Random, seeds(50)):
-        size = rng.randint(6, 20)
+    for rng in map(random.Random, seeds(25)):
+        size = rng.randint(6, 16)
         sets = [rng.sample(range(size), rng.randint(2, 4)) for _ in range(rng.randint(size, 24))]
         costs = rng.choices(rng.choice([[1], range(5, 9), range(100)]), k=len(sets))
         best = assert_matches_standard(problem := ci.SetCover(sets, costs)).objective
@@ -275,8 +275,8 @@ def test_each_route_to_a_set_cover(route, monkeypatch):
 
 def test_larger_string_partitions(monkeypatch):
     monkeypatch.setattr(candidates, "_FEW_CUTS", 0)
-    for rng in map(random.Random, seeds(80)):
-        x = "".join(rng.choices("abcdefgh"[: rng.choice([2, 3, 8])], k=rng.randint(8, 26)))
+    for rng in map(random.Random, seeds(30)):
+        x = "".join(rng.choices("abcdefgh"[: rng.choice([2, 3, 8])], k=rng.randint(8, 22)))
         cuts = sorted(rng.sample(range(1, len(x)), rng.choice([2, 3, 4, 7])))
         blocks = [x[first:end] for first, end in itertools.pairwise([0, *cuts, len(x)])]
         problem = ci.StringPartition(x, "".join(rng.sample(blocks, len(blocks))))

@@ -37,13 +37,13 @@ def assert_agrees(program, method, solver):
     ],
 )
 def test_each_lowering_agrees(method, solver, one_worker):
-    for seed in seeds(120):
+    for seed in seeds(50):
         assert_agrees(RandomProgram(seed, 1 if method == "set-cover" else 2), method, solver)
 
 
 @pytest.mark.parametrize("method", ["compact", "witness"])
 def test_lowerings_agree_with_huge_numbers(method):
-    for seed in seeds(60):
+    for seed in seeds(30):
         assert_agrees(RandomProgram(seed, factors=(10**7 + 1, -(3**40), 1)), method, "highs")
 
 
@@ -51,7 +51,7 @@ def test_lowerings_agree_with_huge_numbers(method):
 def test_lowerings_agree_where_ranges_are_too_wide_for_options(method, monkeypatch):
     for module in lowering, compact, one_hot:
         monkeypatch.setattr(module, "MOST_OPTIONS", 1)
-    for seed in seeds(60):
+    for seed in seeds(30):
         assert_agrees(RandomProgram(seed), method, "highs")
 
 

@@ -1,8 +1,9 @@
 """Weights on edges: from an edge list's columns, or from what a Python caller holds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,8 @@ def listed_weights(
         column = _unnamed_column(table, ends)
     else:
         column = _named_column(table, header, ends)
+    if column is not None and header is not None:
+        table.require_width(rows, 0, int(table.widths[header]), "no more fields than the header has")
     if column in ends:
         raise table.error(header or 0, "the weight's column is one of the ends'")
     return None if column is None else table.weights_in(rows, column)
@@ -48,21 +51,27 @@ def _unnamed_column(table: Table, ends: tuple[int, int]) -> int | None:
     if re.match(rb"%\s*(?:a?sym|bip)\s+unweighted", table.text.data) or not len(table):
         return None
     column = max(ends) + 1
-    return None if table.row(0)[column:] and table.row(0)[column][:1] in ("#", "%") else column
+    comments = [~i for i, word in enumerate(table.words) if word[:1] in ("#", "%")]
+    return (
+        None
+        if np.isin(table.fields[table.starts[:-1][table.widths > column] + column], comments).all()
+        else column
+    )
 
 
 def _named_column(table: Table, header: int, ends: tuple[int, int]) -> int | None:
     names = table.row(header)
     others = [column for column in range(len(names)) if column not in ends]
-    for known in _EDGE_WEIGHT_COLUMNS:
-        # A unit may follow the name: "length (km)" or "cost_eur".
-        found = [column for column in others if re.split(r"[\W_]", names[column].lower())[0] in known]
-        exact = [column for column in found if column_key(names[column]) in known]
-        if len(found) > 1 and len(exact) != 1:
+    # An exact name goes before one that a unit follows, such as "length (km)" or "cost_eur".
+    for key, known in product(
+        (column_key, lambda name: re.split(r"[\W_]", name.lower())[0]), _EDGE_WEIGHT_COLUMNS
+    ):
+        found = [column for column in others if key(names[column]) in known]
+        if len(found) > 1:
             both = " and ".join(shown(names[column]) for column in found[:2])
             raise table.error(header, f"{both} could each be the weight; {_NAME_IT}")
         if found:
-            return (exact or found)[0]
+            return found[0]
     first = table.row(header + 1) if header + 1 < len(table) else []
     for column in others:
         is_number = column < len(first) and DECIMAL.fullmatch(first[column].replace(",", "."))
@@ -83,10 +92,18 @@ def _networkx_attribute(table: Table, rows: Any, name: str) -> Weights | None:
     if not any(matches):
         if name != "weight":
             raise table.error(rows[0], f"no edge has the attribute {shown(name)}")
+        warn_of_other_weights(table.text.name, re.findall(r"['\"](\w+)['\"]:", " ".join(table.row(rows[0]))))
         return None
     return exact_weights(
         (match[1] if match else 1 for match in matches), lambda i, cause: table.error(rows[i], cause)
     )
+
+
+def warn_of_other_weights(file: str, attributes: Iterable[str]) -> None:
+    for name in attributes:
+        if any(name.lower() in known for known in _EDGE_WEIGHT_COLUMNS):
+            warn(f"{file}: every edge weighs 1, as none has a 'weight'; in Python, try weight={name!r}")
+            return
 
 
 def weighing_edges(graph: Graph, numbers: Any) -> Graph:

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
 from compactilp.errors import shown
+from compactilp.formats.edge_weights import warn_of_other_weights
 from compactilp.formats.options import ReadOptions
 from compactilp.formats.text import Text
 from compactilp.structures.graph import Graph
@@ -51,6 +52,8 @@ def graph_of_records(text: Text, nodes: list[Record], edges: list[Record], optio
     ends = [(end_of(edge, "source"), end_of(edge, "target")) for edge in edges]
     labels = names_or_ids([node.values.get("label") for node in nodes], list(index))
     if options.on_edges:
+        if options.weight == "weight" and edges and not any("weight" in edge.values for edge in edges):
+            warn_of_other_weights(text.name, edges[0].values)
         return Graph.of(labels, ends, edge_weights=_weights(text, edges, "edge", options.weight))
     return Graph.of(labels, ends, _weights(text, nodes, "node", options.weight))
 

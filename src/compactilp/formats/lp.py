@@ -25,9 +25,8 @@ _ANY_HEADING = "|".join(f"(?P<{kind}>{words})" for kind, words in reversed(_HEAD
 _HEADING = re.compile(rf"\s*(?:{_ANY_HEADING})(?=\s|$)(?!\s*[:<>=])", re.IGNORECASE)
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<sign>[+-])|(?P<relation>[<>]=?|=[<>=]?)"
-    r"|(?P<colon>:)|(?P<name>[^\s0-9.:<>=+\-*^\[\]](?:[^\s:<>=+\-*^\[\]]|\[[^\]\s]*\])*)|(?P<stray>\S)"
+    r"|(?P<colon>:)|(?P<name>[^\s0-9./:<>=+\-*^\[\]](?:[^\s:<>=+\-*^\[\]]|\[[^\]\s]*\])*)|(?P<stray>\S)"
 )
-_BLOCK_COMMENT = re.compile(r"\\\*.*?\*\\", re.DOTALL)
 
 
 class _Token(NamedTuple):
@@ -45,9 +44,8 @@ def read_lp(text: Text) -> Draft:
 
 
 def _tokens(text: Text) -> Iterator[_Token]:
-    source = _BLOCK_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text.data.decode())
     last = 1
-    for number, whole in enumerate(source.split("\n"), 1):
+    for number, whole in enumerate(text.data.decode().split("\n"), 1):
         check_stop()
         line = whole.partition("\\")[0]
         heading = _HEADING.match(line)
@@ -88,6 +86,9 @@ class _Reader:
                         f"the section {shown(section.word)} is not read; only linear programs are"
                     )
                 sections[section.kind]()
+        self._place += 1
+        if self.token.kind != "eof":
+            raise InputError("more follows the End")
         return draft
 
     def _take(self, kinds: tuple[str, ...], expected: str) -> str:
@@ -203,11 +204,18 @@ class _Reader:
                 self._draft.upper[column] = limit
 
     def _general(self) -> int:
+        if self.token.word.endswith((",", ";")) and self.token.word not in self._draft.columns:
+            raise InputError(f"there is no variable {shown(self.token.word)}; separate names by blanks alone")
         column = self._draft.column(self._take(("name",), "a variable"))
         self._draft.integer.add(column)
         return column
 
     def _binary(self) -> None:
         draft, column = self._draft, self._general()
+        if 1 < draft.upper.get(column, 1) < math.inf:
+            self._place -= 1
+            raise InputError(
+                f"solvers differ on a binary variable with a bound above 1, as {shown(self.token.word)} has"
+            )
         draft.lower[column] = max(draft.lower.get(column, 0), 0)
         draft.upper[column] = min(draft.upper.get(column, 1), 1)

@@ -68,8 +68,9 @@ class _Reader:
             check_stop()
             words = line.split()
             try:
-                if not line[0].isspace() and self._is_heading(words):
+                if (not line[0].isspace() or section in ("", "NAME")) and self._is_heading(words):
                     section, words = words[0].upper(), words[1:]
+                    words = [] if section == "NAME" else words
                     if section == "ENDATA":
                         return self._finished()
                 elif self._fixed:
@@ -99,7 +100,7 @@ class _Reader:
             self._side(section, words)
         elif section == "BOUNDS":
             self._bound(words[0].upper(), words[1:])
-        elif section != "NAME":
+        else:
             raise InputError(f"{shown(' '.join(words))} is not expected here")
 
     def _row(self, words: list[str]) -> None:
@@ -182,6 +183,8 @@ class _Reader:
         draft.upper |= dict.fromkeys(
             self._unbounded_integers, 1
         )  # as HiGHS, SCIP, CPLEX and Gurobi read them
+        if self._objective is not None and self._kinds.get(self._objective) != "N":
+            raise InputError(f"the objective {shown(self._objective)} is no row of the kind N")
         if self._objective in self._rows:
             draft.objective, draft.constant = (
                 self._rows[self._objective],

@@ -1,7 +1,6 @@
 """Graphs and vertex weights from what a Python caller holds."""
 
 import os
-import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
@@ -49,13 +48,12 @@ def _are_columns(columns: object, most: int) -> bool:
 
 
 def _convert(source: Any, options: ReadOptions) -> Graph:
-    # An object cannot come from a library that is not loaded, so neither needs importing.
-    networkx, sparse = sys.modules.get("networkx"), sys.modules.get("scipy.sparse")
-    if networkx and isinstance(source, networkx.Graph):
+    # These tests need neither library, which an abandoned solve may be halfway through importing.
+    if hasattr(source, "adj") and hasattr(source, "is_multigraph"):
         return _from_networkx(source, options)
     if options.weight not in (None, "weight"):
         raise InputError(f"only a NetworkX graph has attributes such as {shown(options.weight)}")
-    if sparse and sparse.issparse(source):
+    if hasattr(source, "tocoo"):
         if source.ndim != 2 or source.shape[0] != source.shape[1]:
             raise InputError(f"a graph's matrix is square, but this one has the shape {source.shape}")
         entries = source.tocoo() if source.format in ("csr", "csc", "coo") else _without_padding(source)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -101,7 +102,7 @@ def _complete_rows(table: Table, rows: Integers, features: list[int], label: int
     complete = complete[~np.isin(table.fields[table.starts[complete] + label], unlabelled)]
     if len(complete) < len(rows):
         where = f"{table.text.name}, line {table.line(int(np.setdiff1d(rows, complete)[0]))}"
-        warn(f"{where}: {len(rows) - len(complete):,} rows with an empty cell are left out")
+        warn(f"{where}: rows with an empty cell are left out: {len(rows) - len(complete):,}")
     return complete
 
 
@@ -119,13 +120,13 @@ def _ranked(table: Table, rows: Integers, column: int) -> tuple[Any, Integers]:
 
 
 def _classes(table: Table, codes: Indices) -> tuple[list[Hashable], Indices]:
-    """1 and 1.0 are one class."""
+    """Numbers of one value, such as 1 and 1.0, are one class."""
     distinct, places = number_densely(codes)
     names: list[Hashable] = []
-    numbers: dict[str, int] = {}
+    numbers: dict[Hashable, int] = {}
     merged = []
     for word in map(table.word, distinct.tolist()):
-        whole = re.fullmatch(r"(-?[0-9]+)[.,]0+", word)
-        merged.append(numbers.setdefault(whole[1] if whole else word, len(numbers)))
+        value = Decimal(word.replace(",", ".")) if _is_number(word) and len(word) < 15 else word
+        merged.append(numbers.setdefault(value, len(numbers)))
         names += [word] * (len(numbers) - len(names))
     return names, np.array(merged, np.int32)[places]

@@ -62,7 +62,7 @@ def _from_columns(columns: dict[Hashable, Any], label: Any, features: Sequence[A
         raise InputError("every feature and the label must have one value for each row")
     rows = np.flatnonzero(~np.any([_missing(array) for array in arrays], axis=0))
     if len(rows) < len(arrays[0]):
-        warn(f"{len(arrays[0]) - len(rows):,} rows with an empty cell are left out")
+        warn(f"rows with an empty cell are left out: {len(arrays[0]) - len(rows):,}")
     ranked = [_ranked(array[rows], name, rows) for name, array in zip(names, arrays, strict=False)]
     labels: dict[Hashable, int] = {}
     try:

@@ -15,7 +15,7 @@ from compactilp.structures.linear_program import LinearProgram
 Rational = int | Fraction
 Limit = Rational | float  # a float only if it is infinite
 
-_INFINITE_BOUND = 10**30  # as solvers write infinity
+_INFINITE_BOUND = 10**20  # as solvers read it
 
 
 def rational(value: object) -> Rational:
@@ -72,6 +72,7 @@ class Draft:
             values=integer_array([int(value) for row in rows for value in row.terms.values()]),
             row_lower=np.array([row.lower for row in rows], object),
             row_upper=np.array([row.upper for row in rows], object),
+            row_scales=np.array([_scale(row) for row in self.rows], object),
         )
 
 

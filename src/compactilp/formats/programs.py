@@ -3,7 +3,6 @@
 import math
 import os
 import re
-import sys
 from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
@@ -66,6 +65,7 @@ def _from_model(model: Model) -> LinearProgram:
         values=np.array(rows.values),
         row_lower=np.where(rows.senses >= 0, sides, -math.inf),
         row_upper=np.where(rows.senses <= 0, sides, math.inf),
+        row_scales=np.ones(len(rows), np.int64).astype(object),
     )
 
 
@@ -127,8 +127,7 @@ def _vector(given: Any, what: str) -> list[Rational]:
 
 
 def _matrix(given: Any, what: str, size: int) -> list[dict[int, Rational]]:
-    sparse = sys.modules.get("scipy.sparse")
-    matrix = given.tocsr(copy=True) if sparse and sparse.issparse(given) else _objects(given)
+    matrix = given.tocsr(copy=True) if hasattr(given, "tocsr") else _objects(given)
     if matrix.shape == (0,):
         return []
     if matrix.ndim != 2 or matrix.shape[1] != size:

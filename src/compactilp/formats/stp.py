@@ -57,11 +57,13 @@ def _sections(table: Table) -> dict[str, dict[str, Integers]]:
 
     sections: dict[str, dict[str, Integers]] = {}
     ends = np.flatnonzero(tagged("end"))
+    is_stray = tagged("e", "t")
     for heading, following in pairwise([*np.flatnonzero(tagged("section")).tolist(), len(table)]):
         name = "".join(table.row(heading)[1:]).lower()
         if name in _OTHER_SECTIONS:
             raise _refusal(table, heading, _OTHER_SECTIONS[name])
         if name not in _TAGS:
+            is_stray[heading:following] = False
             continue
         if name in sections:
             raise table.error(heading, f"a second section {name}; a file must hold one instance")
@@ -74,7 +76,10 @@ def _sections(table: Table) -> dict[str, dict[str, Integers]]:
             if tag.lower() in _OTHER_PROBLEMS:
                 raise _refusal(table, rows[other], _OTHER_PROBLEMS[tag.lower()])
             raise table.error(rows[other], f"a line cannot start with {shown(tag)} here")
+        is_stray[rows] = False
         sections[name] = {tag: rows[tagged(tag)[rows]] for tag in _TAGS[name]}
+    if (stray := first_true(is_stray)) is not None:
+        raise table.error(stray, "this line is outside its section")
     return sections
 
 

@@ -78,7 +78,7 @@ class Table:
         return self.text.error(self.line(int(row)), cause)
 
     def cut_short(self, cause: str) -> InputError:
-        return self.error(max(len(self) - 1, 0), f"the file ends here, {cause}")
+        return self.text.error(self.line(len(self) - 1) if len(self) else 1, f"the file ends here, {cause}")
 
     def word(self, code: Any) -> str:
         return str(code) if code >= 0 else self.words[~code]

@@ -100,11 +100,9 @@ def _load(highs: Any, program: Program, scale: float) -> None:
     if len(rows.values) >= 2**31:
         raise CompactILPError("the model has more nonzeros than HiGHS can count")
     values, limits = rows.values.astype(np.float64), rows.limits()
-    if not program.is_whole:  # its rows were scaled up to make their decimals whole
-        largest = np.ones(len(rows))
-        np.maximum.at(largest, rows.owners(), np.abs(values))
-        scales = 2.0 ** -np.maximum(0, np.frexp(largest)[1] - 10)
-        values, limits = values * scales[rows.owners()], (limits[0] * scales, limits[1] * scales)
+    if not program.is_whole and program.row_scales is not None:  # the tolerances are meant for the given rows
+        scales = program.row_scales.astype(np.float64)
+        values, limits = values / scales[rows.owners()], (limits[0] / scales, limits[1] / scales)
     status = highs.passModel(
         columns,
         len(rows),

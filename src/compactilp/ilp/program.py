@@ -141,6 +141,7 @@ class Program:
     implied_upper: Floats | None = None  # bounds that some optimum keeps, for a solver that needs them
     constraints: Constraints | None = None
     is_whole: bool = True
+    row_scales: Integers | None = None  # what each row was multiplied by to make it whole
 
     def without_cost(self) -> "Program":
         return replace(self, cost=np.zeros(len(self.cost), np.int64), offset=0)

@@ -19,7 +19,7 @@ Exact = NDArray[Any]  # objects: integers, fractions, and infinite floats where 
 class LinearProgram:
     """Minimises `cost @ x + offset`; times `unit`, which is negative to maximise, that is the objective.
 
-    Each row is scaled so that its coefficients are integers.
+    Each row is multiplied by its scale, so that its coefficients are integers.
     """
 
     names: Sequence[str]
@@ -35,6 +35,7 @@ class LinearProgram:
     values: Integers
     row_lower: Exact
     row_upper: Exact
+    row_scales: Exact
 
     @cached_property
     def variables(self) -> Labels:

@@ -28,7 +28,7 @@ def solve_mixed(given: LinearProgram, form: NormalForm, run: Run[Exact]) -> None
 
     if not run.solver.solve_approximately(form.program, on_point, on_bound):
         run.refute()
-    elif run.best is not None and bounds:
+    elif run.best is not None and bounds and (run.limit is None or run.best.value <= run.limit):
         best = run.best.value
         if (Fraction(max(bounds)) + form.program.offset) * STEPS_PER_UNIT >= best - _doubt(best, run):
             run.bound = best

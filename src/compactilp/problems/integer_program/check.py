@@ -10,8 +10,8 @@ from compactilp.result import Verdict
 from compactilp.structures.arrays import first_true
 from compactilp.structures.linear_program import Exact, LinearProgram
 
-# A row with a continuous column may be off by this, times the largest coefficient of such a column.
-TOLERANCE = Fraction(1, 10**6)
+# A row with a continuous column may be off by the first, plus the second times the size of such terms.
+_ABSOLUTE, _RELATIVE = Fraction(1, 10**6), Fraction(1, 10**9)
 
 
 def check_values(program: LinearProgram, values: Exact) -> Verdict:
@@ -28,11 +28,13 @@ def check_values(program: LinearProgram, values: Exact) -> Verdict:
     owners = np.repeat(np.arange(len(program.row_names)), np.diff(program.starts))
     totals, slack = np.zeros((2, len(program.row_names)), object)
     entries = np.flatnonzero((values != 0)[program.columns])
-    np.add.at(
-        totals, owners[entries], program.values[entries].astype(object) * values[program.columns[entries]]
+    terms, is_loose = (
+        program.values[entries].astype(object) * values[program.columns[entries]],
+        ~program.integer[program.columns],
     )
-    loose = np.flatnonzero(~program.integer[program.columns])
-    np.maximum.at(slack, owners[loose], np.abs(program.values[loose]).astype(object) * TOLERANCE)
+    np.add.at(totals, owners[entries], terms)
+    slack[owners[is_loose]] = program.row_scales[owners[is_loose]] * _ABSOLUTE
+    np.add.at(slack, owners[entries][is_loose[entries]], np.abs(terms[is_loose[entries]]) * _RELATIVE)
     if (
         broken := first_true((totals + slack < program.row_lower) | (totals - slack > program.row_upper))
     ) is not None:

@@ -72,4 +72,4 @@ def limited(program: Program, limit: Fraction | int | None) -> Program:
         return program
     side = limit - program.offset
     row = Rows.dense(narrowed(program.cost.astype(object) * side.denominator), Sense.AT_MOST, side.numerator)
-    return replace(program.without_cost(), rows=program.rows + row)
+    return replace(program.without_cost(), rows=program.rows + row, row_scales=None)

@@ -10,6 +10,7 @@ from compactilp.ilp.program import Program, Rows, Sense
 from compactilp.structures.arrays import Integers, narrowed
 from compactilp.structures.linear_program import Exact, LinearProgram
 
+_FAR = 10**6
 _LARGEST_BOUND = 2**53  # a float holds every integer up to here
 
 
@@ -45,7 +46,9 @@ def normal_form(given: LinearProgram) -> NormalForm:
     from scipy.sparse import csr_array
 
     lower, upper = _rounded(given.lower, given.integer, True), _rounded(given.upper, given.integer, False)
-    has_lower, has_upper = np.abs(lower) != math.inf, np.abs(upper) != math.inf
+    # Shifting by a far bound would swamp the right sides, so such a bound is a row.
+    has_lower, has_upper = (lower >= -_FAR) & (lower != math.inf), np.abs(upper) != math.inf
+    has_upper &= has_lower | (upper <= _FAR)
     origin = np.where(
         has_lower, _rounded(lower, has_lower, False), np.where(has_upper, _rounded(upper, has_upper, True), 0)
     )
@@ -61,8 +64,8 @@ def normal_form(given: LinearProgram) -> NormalForm:
     by_row = np.flatnonzero(
         (has_lower & (lower != origin))
         | (has_upper & np.where(has_lower, ~is_bound[: len(lower)], upper != origin))
-        | (lower == math.inf)
-        | (upper == -math.inf)
+        | (~has_lower & (lower != -math.inf))
+        | (~has_upper & (upper != math.inf))
     )
     lengths = np.concatenate([np.diff(given.starts), np.ones(len(by_row), np.int64)])
     columns, values = (
@@ -96,6 +99,9 @@ def normal_form(given: LinearProgram) -> NormalForm:
         np.array(senses, np.int8),
         whole_sides,
     )
+    row_scales = np.append(given.row_scales, np.ones(len(by_row)))[picked] * [
+        side.denominator for side in sides
+    ]
     offset = given.offset + (given.cost.astype(object) * origin).sum()
     bounds = np.where(is_bound, widths, math.inf).astype(np.float64)
     program = Program(
@@ -105,6 +111,7 @@ def normal_form(given: LinearProgram) -> NormalForm:
         rows,
         offset,
         is_whole=bool(given.integer.all()),
+        row_scales=row_scales,
     )
     return NormalForm(program, sources, signs, origin)
 

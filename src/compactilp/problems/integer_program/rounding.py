@@ -14,10 +14,10 @@ def whole_point(point: Floats) -> Exact:
 
 
 def exact_values(given: LinearProgram, form: NormalForm, point: Floats) -> Exact:
-    """A continuous column is rounded to 10 decimals, and into its bounds."""
+    """A continuous column is rounded to 13 digits, and into its bounds."""
     exact = whole_point(point)
-    for column in np.flatnonzero(~form.program.integer & (np.abs(point - np.rint(point)) > 1e-10)).tolist():
-        exact[column] = Fraction(f"{point[column]:.10f}")
+    for column in np.flatnonzero(~form.program.integer & (point != np.rint(point))).tolist():
+        exact[column] = Fraction(f"{point[column]:.13g}")
     values = form.values_at(exact)
     loose = np.flatnonzero(~given.integer & (given.lower <= given.upper))
     values[loose] = np.minimum(np.maximum(values[loose], given.lower[loose]), given.upper[loose])

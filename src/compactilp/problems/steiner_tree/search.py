@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,11 +16,23 @@ from compactilp.problems.steiner_tree.trees import pruned_tree
 from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum
 from compactilp.structures.graph import Graph
+from compactilp.structures.network import Network
 
 _COMPLETE, _OUT_OF_WORK, _OUT_OF_MEMORY = range(3)
 _FEW_TERMINALS = 48  # up to here the subset program and the cut ILP take turns
 _QUICK_WORK = 10**7  # of the subset program: about a fifth of a second
 _MOST_SHARES = 2 * 10**7  # the subset program keeps a number for each vertex and terminal
+
+
+class _Effort(NamedTuple):
+    trees: int
+    ascents: int
+    tries_tight_edges: bool
+    shrinkage: float  # another round follows if no more than this share of the edges is left
+
+
+_ROUGH, _FIRST, _SECOND = _Effort(2, 2, False, 0.85), _Effort(3, 4, False, 0.85), _Effort(8, 6, True, 0.8)
+_MANY_ROOTS = _Effort(4, 40, True, 0.93)  # each root rules out other edges
 
 
 @dataclass
@@ -49,9 +62,13 @@ class _Search:
         if len(root.kernel.lengths) > 10**5:  # a first tree, in case the reductions take all the time
             self._improve(_Node(root.kernel.reduced(thoroughly=False), 0), 1)
         root.kernel = root.kernel.reduced()
-        self._tighten(root, is_root=True, is_quick=True)
-        self._by_subsets(root, _QUICK_WORK)
-        self._tighten(root, is_root=True)
+        self._tighten(root, _FIRST)
+        has_few = len(root.kernel.terminals) <= _FEW_TERMINALS
+        # The next step takes time by the edge, so on a large graph the subset program may go on for as long.
+        self._by_subsets(
+            root, max(_QUICK_WORK, min(3000 * len(root.kernel.lengths) * has_few, 4 * _QUICK_WORK))
+        )
+        self._tighten(root, _SECOND if has_few else _MANY_ROOTS)
         cuts, turn, has_few = None, 1, len(root.kernel.terminals) <= _FEW_TERMINALS
         while root.bound < self._upper:
             if has_few:
@@ -106,29 +123,28 @@ class _Search:
         check_stop()
         return trees
 
-    def _tighten(self, node: _Node, is_root: bool = False, is_quick: bool = False) -> None:
+    def _tighten(self, node: _Node, effort: _Effort) -> None:
         """Bounds and reduces the node, for as long as that shrinks it."""
-        is_thorough = is_root and not is_quick
         while not self._is_closed(node):
             kernel = node.kernel
-            # With many terminals, each root rules out other edges, and the subset program will not help.
-            ascents = 2 if not is_thorough else 6 if len(kernel.terminals) <= _FEW_TERMINALS else 40
-            trees = self._improve(node, 4 if is_thorough else 2)
-            dead, thin, tight = self._ascend(node, ascents, trees)
-            if is_root:
+            trees = self._improve(node, effort.trees)
+            dead, thin, tight = self._ascend(node, effort.ascents, trees)
+            if effort is not _ROUGH:
                 self._run.tighten(min(node.bound, self._upper))
             if node.bound >= self._upper:
                 return
-            if is_thorough and dead.mean() < 0.3:
-                upper = self._upper
+            upper = self._upper
+            if effort is not _ROUGH and dead.mean() < 0.3:
                 self._solve_roughly(
-                    kernel.keeping(mask_of(np.concatenate([node.tree, *trees[:10]]), len(dead)))
+                    kernel.keeping(mask_of(np.concatenate([node.tree, *trees[:16]]), len(dead)))
                 )
+            if effort.tries_tight_edges and dead.mean() < 0.3:
                 self._solve_roughly(kernel.keeping(tight & ~dead | mask_of(node.tree, len(dead))))
-                if self._upper < upper:
-                    continue
+            if self._upper < upper:
+                more_dead, more_thin, _ = self._ascend(node, 2, trees)
+                dead, thin = dead | more_dead, thin | more_thin
             smaller = kernel.keeping(~dead).reduced(thin)
-            if len(smaller.lengths) > (0.93 if is_thorough else 0.85) * len(kernel.lengths):
+            if node.bound >= self._upper or len(smaller.lengths) > effort.shrinkage * len(kernel.lengths):
                 return
             node.kernel, node.tree, node.ascent = smaller, NO_EDGES, None
 
@@ -163,8 +179,22 @@ class _Search:
     def _solve_roughly(self, part: Kernel) -> None:
         """A sparse part of the graph reduces well, and often holds a better tree."""
         node = _Node(part.reduced(), 0)
-        self._tighten(node)
+        self._tighten(node, _ROUGH)
         self._by_subsets(node, _QUICK_WORK // 2)
+
+    def _central_ascent(self, kernel: Kernel) -> tuple[int, int]:
+        """A root in the middle leaves the subset program several times fewer states than one at the edge."""
+        terminals, network = kernel.terminals, Network.of(len(kernel.is_terminal), kernel.ends)
+        sample = terminals[:: 1 + len(terminals) // 24]
+        remoteness = sum(
+            network.shortest_paths(kernel.lengths, [end]).distances[terminals] for end in sample.tolist()
+        )
+        ascents = [(root, self._seed()) for root in terminals[np.argsort(remoteness)[:2]].tolist() * 3]
+        upper = self._upper - kernel.offset
+        return max(
+            ascents,
+            key=lambda ascent: _native.steiner_ascent(kernel, ascent[0], upper, ascent[1], stop_flag())[0],
+        )
 
     def _by_subsets(self, node: _Node, work: int) -> int:
         kernel, terminals = node.kernel, len(node.kernel.terminals)
@@ -172,7 +202,9 @@ class _Search:
         if node.bound >= self._upper or node.ascent is None or not fits:
             return _OUT_OF_MEMORY
         self._run.enter("subsets")
-        root, seed = node.ascent
+        root, seed = (
+            self._central_ascent(kernel) if work >= _QUICK_WORK and len(kernel.lengths) > 500 else node.ascent
+        )
         ending, tree = _native.steiner_subsets(
             kernel, root, self._upper - kernel.offset, seed, work, MOST_BYTES, stop_flag()
         )
