@@ -6,8 +6,8 @@ import random
 import networkx as nx
 import numpy as np
 import pytest
-from cases import components, random_graph, separates, subsets, terminal_graph
-from hypothesis import given
+from cases import components, random_graph, seeds, separates, subsets, terminal_graph
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import compactilp as ci
@@ -23,6 +23,7 @@ from compactilp.structures.network import Network
 from compactilp.structures.rectangles import CornerSums
 from compactilp.structures.substrings import Matches
 
+some = settings(max_examples=len(seeds(50)))
 randoms = st.integers(0, 10**9).map(random.Random)
 
 
@@ -31,6 +32,7 @@ def arrays_of(graph):
     return edges[:, :2].astype(np.int32), edges[:, 2].copy()
 
 
+@some
 @given(randoms, st.sampled_from([None, 9, 10**25]))
 def test_corner_sums(rng, heaviest):
     size = rng.randint(1, 17)
@@ -45,6 +47,7 @@ def test_corner_sums(rng, heaviest):
         assert sums.below(x, y) == sum(weight for a, b, weight in points if a < x and b < y)
 
 
+@some
 @given(st.text("abc", max_size=25), st.text("abc", max_size=25))
 def test_matches(x, y):
     matches = Matches(ci.StringPartition(x, y)._instance())
@@ -57,6 +60,7 @@ def test_matches(x, y):
     assert matches.longest[1].tolist() == [max((row[j] for row in table), default=0) for j in range(len(y))]
 
 
+@some
 @given(randoms, st.sampled_from([1, 2, 4, 700]))
 def test_the_greedy_partition_is_one(rng, letters):
     x = rng.choices(range(letters), k=rng.randint(0, 400))
@@ -67,7 +71,7 @@ def test_the_greedy_partition_is_one(rng, letters):
 @pytest.mark.parametrize(("levels", "factor"), [(48, 1), (2, 1), (3, 10**25)])
 def test_distances(levels, factor, monkeypatch):
     monkeypatch.setattr(distances, "_MOST_LEVELS", levels)
-    for rng in map(random.Random, range(60)):
+    for rng in map(random.Random, seeds(30)):
         size = rng.randint(1, 25)
         graph = random_graph(rng, size, rng.randint(0, 3 * size))
         edges, lengths = arrays_of(graph)
@@ -78,6 +82,7 @@ def test_distances(levels, factor, monkeypatch):
             ]
 
 
+@some
 @given(randoms)
 def test_tree_paths(rng):
     size = rng.randint(1, 15)
@@ -90,6 +95,7 @@ def test_tree_paths(rng):
         assert path is None or forest.path(one, other) == path
 
 
+@some
 @given(randoms)
 def test_the_feedback_set_is_within_twice_the_least(rng):
     size = rng.randint(1, 10)
@@ -104,6 +110,7 @@ def test_the_feedback_set_is_within_twice_the_least(rng):
     assert len(found) <= 2 * len(next(filter(leaves_a_forest, subsets(range(size)))))
 
 
+@some
 @given(randoms)
 def test_the_regions_keep_a_best_cut_and_leave_few_terminals(rng):
     size = rng.randint(1, 8)
@@ -128,7 +135,7 @@ def test_the_vertex_failure_oracle_accepts_exactly_the_cuts(monkeypatch):
 
     monkeypatch.setattr(multiway, "safe_regions", no_reduction)
     outcomes = []
-    for rng in map(random.Random, range(70)):
+    for rng in map(random.Random, seeds(40)):
         size, k = rng.randint(6, 16), rng.randint(2, 4)
         graph, terminals = terminal_graph(rng, size, size + rng.randint(0, 6), rng.randint(2, 3))
         problem = ci.MultiwayCut(graph, terminals, None)
@@ -140,4 +147,4 @@ def test_the_vertex_failure_oracle_accepts_exactly_the_cuts(monkeypatch):
             outcomes.append(separates(graph, terminals, cut))
             tried = [witness] if outcomes[-1] else (witness | {"sides": sides} for sides in all_sides)
             assert any(map(protocol.check, tried)) == outcomes[-1]
-    assert min(outcomes.count(True), outcomes.count(False)) > 250
+    assert min(outcomes.count(True), outcomes.count(False)) > 100

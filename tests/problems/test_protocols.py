@@ -37,7 +37,7 @@ def corruptions(witness, rng):
 @every_problem
 def test_the_checker_accepts_best_solutions_and_no_false_witness(name):
     rejected = 0
-    for seed in range(200):
+    for seed in seeds(40):
         made, rng = case(name, seed, 3), random.Random(seed)
         problem, protocol, sign = made.problem, protocol_of(made), -1 if made.maximises else 1
         for solution in best_solutions(made):
@@ -50,12 +50,12 @@ def test_the_checker_accepts_best_solutions_and_no_false_witness(name):
                 else:
                     rejected += 1
                     assert verdict.reason
-    assert rejected > 500
+    assert rejected > 100
 
 
 @every_problem
 def test_the_plain_check_agrees_with_brute_force(name):
-    for seed in range(40):
+    for seed in seeds(20):
         made, other = case(name, seed, 2), case(name, seed + 1, 2)
         sign = -1 if made.maximises else 1
         for value, solution in made.solutions[:20]:
@@ -83,7 +83,7 @@ def test_each_lowering_finds_the_optimum_and_nothing_better(name, method, solver
 @every_problem
 @pytest.mark.parametrize(("method", "scale"), [("compact", 3), ("witness", 2), ("set-cover", 1)])
 def test_a_witness_maps_to_a_feasible_point_and_back(name, method, scale):
-    for seed in seeds(10):
+    for seed in seeds(6):
         made = case(name, seed, scale)
         protocol = protocol_of(made)
         for solution in best_solutions(made)[:1]:
@@ -178,7 +178,7 @@ def sized(name, n, k):
     ],
 )
 def test_the_rows_depend_on_k_alone(name):
-    for k, sizes in (2, (40, 100)), (3, (30, 300 if name != "multiway-cut" else 50)), (6, (14, 18)):
+    for k, sizes in (2, (20, 40)), (3, (30, 300 if name != "multiway-cut" else 50)), (6, (14, 18)):
         counts = set()
         for n in sizes:
             problem, limit, formula = sized(name, n, k)

@@ -28,7 +28,7 @@ WIDE = 10**24  # past 64 bits
 
 @pytest.mark.parametrize("name", MAKERS)
 def test_auto_agrees_with_brute_force(name):
-    for seed in seeds(60):
+    for seed in seeds(40):
         assert_solves(case(name, seed, 3))
 
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from compactilp.errors import InputError, shown
 from compactilp.files import require_file
+from compactilp.formats.collections import is_collection
 from compactilp.formats.json_file import line_of, parse_json
 from compactilp.formats.or_library import read_or_library
 from compactilp.formats.table import Table
@@ -97,13 +98,9 @@ def _from_json(text: Text, hitting: bool) -> Family:
     return _priced(family, costs, blame)
 
 
-def _is_collection(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
-
-
 def _from_sets(sets: Any, universe: Any, hitting: bool, blame: Blame) -> Family:
-    if not (isinstance(sets, Mapping) or _is_collection(sets)) or not (
-        universe is None or _is_collection(universe)
+    if not (isinstance(sets, Mapping) or is_collection(sets)) or not (
+        universe is None or is_collection(universe)
     ):
         raise blame(
             "sets", "expected a mapping from names to sets or a list of sets, and a universe that is a list"
@@ -118,7 +115,7 @@ def _from_sets(sets: Any, universe: Any, hitting: bool, blame: Blame) -> Family:
             elements.setdefault(element, len(elements))
         known = len(elements)
         for index, (name, items) in enumerate(named.items()):
-            if not _is_collection(items):
+            if not is_collection(items):
                 raise blame(name, f"set {shown(name)} must be a collection of elements, not {shown(items)}")
             members += [elements.setdefault(item, len(elements)) for item in items]
             owners += [index] * (len(members) - len(owners))
@@ -142,7 +139,7 @@ def _priced(family: Family, costs: Any, blame: Blame) -> Family:
         if missing := [label for label in family.sets if label not in costs]:
             raise blame("costs", f"{shown(missing[0])} has no cost")
         costs = [costs[label] for label in family.sets]
-    elif not _is_collection(costs) or len(costs := list(costs)) != len(family.sets):
+    elif not is_collection(costs) or len(costs := list(costs)) != len(family.sets):
         raise blame("costs", f"expected a mapping of costs, or a list of {len(family.sets):,}")
     return replace(
         family,

@@ -13,11 +13,15 @@ from compactilp.structures.arrays import Integers
 DEFAULT_SIZE_LIMIT = 5 * 10**7  # nonzeros; building that many takes about 2 GB
 
 
+def require_size(estimate: int, size_limit: int | None) -> None:
+    if estimate > (limit := size_limit or DEFAULT_SIZE_LIMIT):
+        raise TooLarge("about", estimate, limit)
+
+
 class Blocks:
     def __init__(self, estimate: int = 0, size_limit: int | None = None) -> None:
         """Refuses at once if the estimate of the nonzeros is past the limit."""
-        if estimate > (size_limit or DEFAULT_SIZE_LIMIT):
-            raise TooLarge("about", estimate, size_limit or DEFAULT_SIZE_LIMIT)
+        require_size(estimate, size_limit)
         self._costs: list[Integers] = [np.empty(0, np.int64)]
         self._uppers, self._integers = [np.empty(0)], [np.empty(0, np.bool_)]
         self._rows: list[Rows] = []

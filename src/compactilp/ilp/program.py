@@ -56,6 +56,18 @@ class Rows:
         columns = np.flatnonzero(values)
         return Rows.of([len(columns)], columns, values[columns], sense, side)
 
+    @staticmethod
+    def of_matrix(matrix: Integers, sense: Sense, sides: Any) -> "Rows":
+        owners, columns = np.nonzero(matrix)
+        return Rows.of(
+            np.bincount(owners, minlength=len(matrix)), columns, matrix[owners, columns], sense, sides
+        )
+
+    def matrix(self, columns: int) -> Integers:
+        matrix = np.zeros((len(self), columns), self.values.dtype)
+        matrix[self.owners(), self.columns] = self.values
+        return matrix
+
     def __len__(self) -> int:
         return len(self.sides)
 

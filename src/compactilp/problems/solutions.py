@@ -1,23 +1,20 @@
 """Solutions in the caller's labels, for the problems whose solutions look alike."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable
 from dataclasses import replace
-from typing import Any, TypeGuard, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from compactilp.errors import InputError, shown
+from compactilp.formats.collections import is_collection
 from compactilp.result import Verdict
-from compactilp.structures.arrays import Indices, Integers, Mask, first_true
+from compactilp.structures.arrays import Indices, Integers, Mask, first_true, mask_of
 from compactilp.structures.graph import Graph
 from compactilp.structures.labels import Labels
 
 Read = TypeVar("Read")
 Made = TypeVar("Made")
-
-
-def is_collection(value: object) -> TypeGuard[Iterable[Any]]:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
 def parse_labels(
@@ -63,12 +60,6 @@ def parse_edges(graph: Graph, solution: Any) -> Integers | Verdict:
 def present_edges(graph: Graph, edges: Integers) -> list[tuple[Hashable, Hashable]]:
     tails, heads = graph.edges[np.sort(edges)].T
     return list(zip(graph.labels_of(tails), graph.labels_of(heads), strict=True))
-
-
-def mask_of(indices: Any, size: int) -> Mask:
-    mask = np.zeros(size, np.bool_)
-    mask[np.asarray(indices, np.int64)] = True
-    return mask
 
 
 def with_terminals(source: Graph | Callable[[], Graph], terminals: Any) -> Graph | Callable[[], Graph]:

@@ -31,6 +31,12 @@ def indices_of(mask: Mask) -> Indices:
     return np.flatnonzero(mask).astype(np.int32)
 
 
+def mask_of(indices: Any, size: int) -> Mask:
+    mask = np.zeros(size, np.bool_)
+    mask[np.asarray(indices, np.int64)] = True
+    return mask
+
+
 def first_true(mask: Mask) -> int | None:
     """The flat index of the first true entry."""
     return int(mask.argmax()) if mask.any() else None

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compactilp.errors import TooLarge
-from compactilp.ilp.blocks import DEFAULT_SIZE_LIMIT
+from compactilp.ilp.blocks import DEFAULT_SIZE_LIMIT, require_size
 from compactilp.ilp.program import Floats, Program, Rows, Sense
 from compactilp.structures.arrays import Integers
 from compactilp.witness.assembly import Layout
@@ -41,9 +40,8 @@ class Lowered:
 
 def lower(circuit: Circuit, method: str, size_limit: int | None, back_end: str | None = None) -> Lowered:
     """The model for a back end, which may be split into digits; or without one, the model to export."""
-    limit = DEFAULT_SIZE_LIMIT if size_limit is None else size_limit
-    if (estimate := estimate_nonzeros(circuit)) > limit:
-        raise TooLarge("about", estimate, limit)
+    require_size(estimate_nonzeros(circuit), size_limit)
+    limit = size_limit or DEFAULT_SIZE_LIMIT
     if method == "set-cover":
         return _set_cover(circuit, Budget(limit))
     if method == "witness" and back_end == "cpsat":

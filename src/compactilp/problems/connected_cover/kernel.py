@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compactilp.problems.solutions import mask_of
 from compactilp.structures.adjacency import Adjacency, component_labels
-from compactilp.structures.arrays import Integers, Mask, totals_by
+from compactilp.structures.arrays import Integers, Mask, mask_of, totals_by
 from compactilp.structures.blocks import BlockTree
 
 

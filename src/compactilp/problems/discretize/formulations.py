@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compactilp.ilp.blocks import Blocks
+from compactilp.ilp.blocks import Blocks, require_size
 from compactilp.ilp.model import Model
 from compactilp.ilp.program import Rows, Sense
 from compactilp.problems.base import Formulation
@@ -17,7 +17,7 @@ def standard(points: Points, limit: int | None, size_limit: int | None) -> Formu
         np.unique(points.places() * len(points.labels) + points.classes, return_index=True)[1]
     )
     sizes = np.bincount(points.classes).astype(object)
-    Blocks(int(sizes.sum() ** 2 - (sizes**2).sum()), size_limit)
+    require_size(int(sizes.sum() ** 2 - (sizes**2).sum()), size_limit)
     pairs = np.argwhere(points.classes[:, None] < points.classes)
     lows, highs = np.sort(points.ranks[:, pairs].astype(np.int64), axis=2).transpose(2, 0, 1)
     blocks = Blocks(int((highs - lows).sum()), size_limit)

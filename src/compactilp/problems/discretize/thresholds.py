@@ -10,8 +10,8 @@ import numpy as np
 
 from compactilp.errors import InputError, shown
 from compactilp.exact import exact_ratio, plain_number
+from compactilp.formats.collections import is_collection
 from compactilp.problems.discretize.check import Gaps
-from compactilp.problems.solutions import is_collection
 from compactilp.result import Verdict
 from compactilp.structures.labels import Labels
 from compactilp.structures.points import Points

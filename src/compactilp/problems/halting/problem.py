@@ -5,13 +5,13 @@ from fractions import Fraction
 from typing import Any
 
 from compactilp.errors import shown
+from compactilp.formats.collections import is_collection
 from compactilp.formats.machines import machine_source
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.halting.check import Steps, check_run
 from compactilp.problems.halting.protocol import RunScheme
 from compactilp.problems.halting.search import shortest_run
 from compactilp.problems.run import Run
-from compactilp.problems.solutions import is_collection
 from compactilp.result import Verdict
 from compactilp.structures.machine import Machine
 from compactilp.witness.compiler import LOWERINGS

@@ -28,11 +28,7 @@ def compact(given: LinearProgram, limit: int | None) -> Formulation[Exact]:
     """Its columns are the normal form's and then the slacks, each less its proximity shift."""
     form = whole_normal_form(given)
     equations, shift = reduced_equations(limited(form.program, limit))
-    owners, columns = np.nonzero(equations.matrix)
-    lengths, size = np.bincount(owners, minlength=len(equations.sides)), len(equations.cost)
-    rows = Rows.of(
-        lengths, columns, equations.matrix[owners, columns], Sense.EQUAL, narrowed(equations.sides)
-    )
+    rows, size = Rows.of_matrix(equations.matrix, Sense.EQUAL, narrowed(equations.sides)), len(equations.cost)
     box = np.array([bound if bound <= 2**53 else np.inf for bound in value_bounds(equations)], np.float64)
     program = Program(
         equations.cost, np.full(size, np.inf), np.ones(size, np.bool_), rows, equations.offset, box

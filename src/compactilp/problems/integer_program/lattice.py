@@ -66,20 +66,13 @@ def reformulated(program: Program, lattice: Lattice, box: Exact) -> tuple[Progra
         return None
     origin = lattice.origin + lows @ basis
     loose = program.rows.taken(np.flatnonzero(program.rows.senses != Sense.EQUAL))
-    given = dense_matrix(loose, len(origin)).astype(object)
+    given = loose.matrix(len(origin)).astype(object)
     matrix = np.vstack([basis.T, basis.T, given @ basis.T])
     sides = np.concatenate([-origin, box - origin, loose.sides - given @ origin])
     senses = np.concatenate([np.repeat([Sense.AT_LEAST, Sense.AT_MOST], len(origin)), loose.senses]).astype(
         np.int8
     )
-    owners, columns = np.nonzero(matrix)
-    rows = Rows.of(
-        np.bincount(owners, minlength=len(sides)),
-        columns,
-        narrowed(matrix[owners, columns]),
-        Sense.EQUAL,
-        narrowed(sides),
-    )
+    rows = Rows.of_matrix(narrowed(matrix), Sense.EQUAL, narrowed(sides))
     cost, upper = program.cost.astype(object), np.maximum(highs - lows, 0).astype(np.float64)
     steps = Program(
         narrowed(basis @ cost),
@@ -89,9 +82,3 @@ def reformulated(program: Program, lattice: Lattice, box: Exact) -> tuple[Progra
         program.offset + origin @ cost,
     )
     return steps, Lattice(origin, basis)
-
-
-def dense_matrix(rows: Rows, size: int) -> Integers:
-    matrix = np.zeros((len(rows), size), rows.values.dtype)
-    matrix[rows.owners(), rows.columns] = rows.values
-    return matrix

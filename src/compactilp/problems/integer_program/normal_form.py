@@ -170,8 +170,7 @@ def equations_of(program: Program) -> Equations:
     """Each upper bound becomes a row, and each inequality gets a slack column after the others."""
     rows, size = bounds_as_rows(program), len(program.cost)
     loose = np.flatnonzero(rows.senses != Sense.EQUAL)
-    matrix = np.zeros((len(rows), size + len(loose)), rows.values.dtype)
-    matrix[rows.owners(), rows.columns] = rows.values
+    matrix = rows.matrix(size + len(loose))
     matrix[loose, size + np.arange(len(loose))] = -rows.senses[loose].astype(np.int64)
     cost = np.concatenate([program.cost, np.zeros(len(loose), np.int64)])
     return Equations(matrix, rows.sides.astype(object), cost, program.offset)

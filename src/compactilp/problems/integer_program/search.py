@@ -10,7 +10,7 @@ from compactilp.ilp.program import Floats, Program, Rows, Sense
 from compactilp.ilp.solver import TRUSTED_COEFFICIENT
 from compactilp.problems.integer_program.formulations import reduced_equations
 from compactilp.problems.integer_program.halving import Halving
-from compactilp.problems.integer_program.lattice import Lattice, dense_matrix, reformulated, solution_lattice
+from compactilp.problems.integer_program.lattice import Lattice, reformulated, solution_lattice
 from compactilp.problems.integer_program.normal_form import NormalForm, equations_of
 from compactilp.problems.integer_program.proximity import proximity_shift, value_bounds
 from compactilp.problems.integer_program.rounding import whole_point
@@ -38,7 +38,7 @@ def search(given: LinearProgram, form: NormalForm, run: Run[Exact]) -> bool:
         return True
     if not len(equal) or not 0 < len(program.cost) <= _MOST_LATTICE_COLUMNS:
         return False
-    matrix = dense_matrix(equal, len(program.cost))
+    matrix = equal.matrix(len(program.cost))
     if (lattice := solution_lattice(matrix, equal.sides)) is None:
         run.refute("the equations have no whole solution")
         return True

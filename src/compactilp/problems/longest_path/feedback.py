@@ -4,10 +4,9 @@ import heapq
 
 import numpy as np
 
-from compactilp.problems.solutions import mask_of
 from compactilp.stopping import check_stop
 from compactilp.structures.adjacency import Adjacency, component_labels
-from compactilp.structures.arrays import Indices, plain
+from compactilp.structures.arrays import Indices, mask_of, plain
 from compactilp.structures.union_find import UnionFind
 
 

@@ -9,9 +9,8 @@ from compactilp.problems.longest_path.check import Route
 from compactilp.problems.longest_path.feedback import feedback_vertices
 from compactilp.problems.longest_path.simple import heaviest_edges
 from compactilp.problems.scheme import Scheme
-from compactilp.problems.solutions import mask_of
 from compactilp.structures.adjacency import Adjacency
-from compactilp.structures.arrays import Integers, plain
+from compactilp.structures.arrays import Integers, mask_of, plain
 from compactilp.structures.forest import Forest
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language import Witness

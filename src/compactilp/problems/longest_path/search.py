@@ -71,7 +71,6 @@ class _BlockSearch:
         self._shift = len(fixed) * (heavy := exact_sum(self._lengths) + 1) - route.bonus
         for end in fixed:
             self._tails[numbers[end]] = heavy
-        self._best_path: list[int] = []
 
     @property
     def _to_beat(self) -> int:
@@ -167,7 +166,6 @@ class _BlockSearch:
             while onward is not None:
                 path += onward[1:]
                 onward = self._onward.get(path[-1])
-            top = -1 if path[-1] == top else top
         answer, route = self._vertices[path], self._route
         is_backward = answer[-1] == route.source or answer[0] == route.target
         self._run.offer(answer[::-1] if is_backward else answer)

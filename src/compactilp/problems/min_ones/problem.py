@@ -13,9 +13,9 @@ from compactilp.problems.min_ones.formulations import standard
 from compactilp.problems.min_ones.protocol import PolynomialScheme
 from compactilp.problems.min_ones.search import search
 from compactilp.problems.run import Run
-from compactilp.problems.solutions import mask_of, parse_labels
+from compactilp.problems.solutions import parse_labels
 from compactilp.result import Verdict
-from compactilp.structures.arrays import Mask, first_true
+from compactilp.structures.arrays import Mask, first_true, mask_of
 from compactilp.structures.clauses import Clauses
 from compactilp.structures.labels import Labels
 

@@ -12,9 +12,8 @@ import numpy as np
 from compactilp.errors import InputError
 from compactilp.problems.min_ones.search import greedy_assignment
 from compactilp.problems.scheme import Scheme
-from compactilp.problems.solutions import mask_of
 from compactilp.stopping import check_stop
-from compactilp.structures.arrays import Mask
+from compactilp.structures.arrays import Mask, mask_of
 from compactilp.structures.clauses import Clauses
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language import Witness

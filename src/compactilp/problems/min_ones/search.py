@@ -6,9 +6,8 @@ from compactilp.ilp.branch_and_cut import BranchAndCut
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.min_ones.formulations import clause_rows, standard
 from compactilp.problems.run import Run
-from compactilp.problems.solutions import mask_of
 from compactilp.stopping import check_stop
-from compactilp.structures.arrays import Integers, Mask
+from compactilp.structures.arrays import Integers, Mask, mask_of
 from compactilp.structures.clauses import Clauses
 
 _ROWS_A_ROUND = 300

@@ -8,10 +8,10 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.problems.multiway_cut.check import Separation
-from compactilp.problems.solutions import mask_of, terminals_of
+from compactilp.problems.solutions import terminals_of
 from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.adjacency import Adjacency
-from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, totals_by
+from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, mask_of, totals_by
 from compactilp.structures.blocks import BlockTree
 from compactilp.structures.weights import fitted
 

@@ -17,7 +17,6 @@ from compactilp.problems.multiway_cut.protocol import MultiwayScheme
 from compactilp.problems.multiway_cut.search import search
 from compactilp.problems.run import Run
 from compactilp.problems.solutions import (
-    mask_of,
     parse_edges,
     parse_vertex_set,
     present_edges,
@@ -26,7 +25,7 @@ from compactilp.problems.solutions import (
     with_terminals,
 )
 from compactilp.result import Verdict
-from compactilp.structures.arrays import Mask, first_true
+from compactilp.structures.arrays import Mask, first_true, mask_of
 
 
 class MultiwayCut(CompiledProblem[Separation, Mask]):

@@ -9,9 +9,8 @@ from compactilp.problems.multiway_cut.check import Separation
 from compactilp.problems.multiway_cut.kernel import Kernel, in_vertex_form, vertex_form
 from compactilp.problems.multiway_cut.relaxation import FORCED, FREE, Regions, safe_regions
 from compactilp.problems.scheme import Scheme, cheapest_totals
-from compactilp.problems.solutions import mask_of
 from compactilp.structures.adjacency import component_labels
-from compactilp.structures.arrays import Mask, exact_sum, plain, totals_by
+from compactilp.structures.arrays import Mask, exact_sum, mask_of, plain, totals_by
 from compactilp.structures.network import Network
 from compactilp.structures.vertex_failures import SortedChildren, VertexFailures
 from compactilp.witness.evaluator import Guessed

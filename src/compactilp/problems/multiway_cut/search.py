@@ -10,10 +10,9 @@ from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.multiway_cut.check import Separation
 from compactilp.problems.multiway_cut.kernel import Kernel, reduced, vertex_form
 from compactilp.problems.run import Run
-from compactilp.problems.solutions import mask_of
 from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.adjacency import Adjacency, component_labels
-from compactilp.structures.arrays import Mask, exact_sum
+from compactilp.structures.arrays import Mask, exact_sum, mask_of
 
 _MOST_TREES = 200
 

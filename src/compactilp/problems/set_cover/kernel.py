@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compactilp.problems.solutions import mask_of
 from compactilp.stopping import check_stop
-from compactilp.structures.arrays import Integers, Mask, exact_sum
+from compactilp.structures.arrays import Integers, Mask, exact_sum, mask_of
 from compactilp.structures.family import Family
 from compactilp.structures.weights import Weights
 

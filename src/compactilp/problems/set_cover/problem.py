@@ -16,9 +16,9 @@ from compactilp.problems.set_cover.check import check_sets
 from compactilp.problems.set_cover.formulations import direct_model
 from compactilp.problems.set_cover.protocol import CoverScheme
 from compactilp.problems.set_cover.search import search
-from compactilp.problems.solutions import mask_of, parse_labels
+from compactilp.problems.solutions import parse_labels
 from compactilp.result import Verdict
-from compactilp.structures.arrays import Integers, first_true
+from compactilp.structures.arrays import Integers, first_true, mask_of
 from compactilp.structures.family import Family
 
 

@@ -14,9 +14,8 @@ from compactilp.problems.set_cover.elimination import cover_by_elimination
 from compactilp.problems.set_cover.formulations import covering_program
 from compactilp.problems.set_cover.kernel import Kernel
 from compactilp.problems.set_cover.subsets import cheapest_cover, is_small
-from compactilp.problems.solutions import mask_of
 from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.arrays import Integers, exact_sum
+from compactilp.structures.arrays import Integers, exact_sum, mask_of
 from compactilp.structures.family import Family
 
 _CORE_HOLDERS = 8  # the local search gets this many of each element's holders, those of least reduced cost

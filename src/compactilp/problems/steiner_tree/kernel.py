@@ -1,14 +1,14 @@
 """A reduced instance, with the way from its trees back to the input's edges."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from compactilp import _native
-from compactilp.problems.solutions import mask_of, terminals_of
+from compactilp.problems.solutions import terminals_of
 from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, indices_of
+from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, indices_of, mask_of
 from compactilp.structures.graph import Graph
 
 NO_EDGES = np.empty(0, np.int32)
@@ -50,12 +50,6 @@ class Kernel:
             self.offset,
             lambda tree: lift(edges[tree]),
         )
-
-    def with_terminal(self, vertex: int) -> "Kernel":
-        return replace(self, is_terminal=self.is_terminal | mask_of([vertex], len(self.is_terminal)))
-
-    def without(self, vertex: int) -> "Kernel":
-        return self.keeping((self.ends != vertex).all(axis=1))
 
     def reduced(self, thin: Mask | None = None, thoroughly: bool = True) -> "Kernel":
         """Applies the rules of `reducer.hpp`, which says why each is safe."""

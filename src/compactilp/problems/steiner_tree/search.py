@@ -9,12 +9,12 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.problems.run import MOST_BYTES, Run
-from compactilp.problems.solutions import mask_of, terminals_of
+from compactilp.problems.solutions import terminals_of
 from compactilp.problems.steiner_tree.arc_cuts import ArcCuts
 from compactilp.problems.steiner_tree.kernel import NO_EDGES, Kernel
 from compactilp.problems.steiner_tree.trees import pruned_tree
 from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum
+from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, mask_of
 from compactilp.structures.graph import Graph
 from compactilp.structures.network import Network
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compactilp.ilp.blocks import Blocks
+from compactilp.ilp.blocks import Blocks, require_size
 from compactilp.ilp.model import Model
 from compactilp.ilp.program import Sense
 from compactilp.problems.base import Formulation
@@ -15,7 +15,7 @@ def standard(pair: StringPair, limit: int | None, size_limit: int | None) -> For
     """A column for each common block, and each letter is in exactly one."""
     counts = [np.bincount(string, minlength=len(pair.letters)).astype(object) for string in (pair.x, pair.y)]
     nonzeros = 2 * int((counts[0] * counts[1]).sum())
-    Blocks(nonzeros, size_limit)
+    require_size(nonzeros, size_limit)
     order = np.argsort(pair.y, kind="stable")
     firsts = np.searchsorted(pair.y[order], pair.x)
     lengths = np.searchsorted(pair.y[order], pair.x, "right") - firsts
@@ -24,7 +24,7 @@ def standard(pair: StringPair, limit: int | None, size_limit: int | None) -> For
     while len(in_x):
         check_stop()
         length = len(common)
-        Blocks(nonzeros := nonzeros + 2 * len(in_x) * length * (length > 1), size_limit)
+        require_size(nonzeros := nonzeros + 2 * len(in_x) * length * (length > 1), size_limit)
         common.append(np.column_stack([in_x, in_y, np.full(len(in_x), length)]))
         goes_on = x[in_x + length] == y[in_y + length]
         in_x, in_y = in_x[goes_on], in_y[goes_on]

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import shown
+from compactilp.formats.collections import is_collection
 from compactilp.formats.strings import pair_source
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.run import Run
-from compactilp.problems.solutions import is_collection
 from compactilp.problems.string_partition.check import check_blocks
 from compactilp.problems.string_partition.formulations import standard
 from compactilp.problems.string_partition.protocol import PartitionScheme

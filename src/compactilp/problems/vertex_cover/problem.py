@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import InputError
+from compactilp.formats.collections import is_collection
 from compactilp.formats.objects import graph_source
 from compactilp.ilp.solver import fits_a_row
 from compactilp.problems.base import Formulation, Problem
 from compactilp.problems.run import Run
-from compactilp.problems.solutions import is_collection, parse_vertex_set
+from compactilp.problems.solutions import parse_vertex_set
 from compactilp.problems.vertex_cover.check import check_cover
 from compactilp.problems.vertex_cover.formulations import FORMULATIONS
 from compactilp.problems.vertex_cover.search import search, settle
