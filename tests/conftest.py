@@ -38,3 +38,15 @@ def one_worker(_lasting_worker, monkeypatch):
     """Every solve shares one solver process, which spares loading CP-SAT each time."""
     shared = SimpleNamespace(solve=_lasting_worker.solve, kill=lambda: None, close=lambda: None)
     monkeypatch.setattr(worker, "Worker", lambda: shared)
+
+
+@pytest.fixture
+def workers(monkeypatch):
+    started, original = [], worker.Worker.__init__
+
+    def record(self):
+        original(self)
+        started.append(self._process)
+
+    monkeypatch.setattr(worker.Worker, "__init__", record)
+    return started

@@ -13,7 +13,7 @@ import pytest
 from instances import hard_instance, random_instance
 
 import compactilp as ci
-from compactilp.ilp import highs, worker
+from compactilp.ilp import highs
 from compactilp.problems.vertex_cover.planted import planted_graph
 
 PATIENCE = 60
@@ -23,18 +23,6 @@ COMMAND = [sys.executable, "-m", "compactilp", "solve", "vertex-cover"]
 @pytest.fixture
 def hard_file(write):
     return write("".join(f"{u} {v}\n" for u, v in random_instance(1, 900, 60).edges))
-
-
-@pytest.fixture
-def workers(monkeypatch):
-    started, original = [], worker.Worker.__init__
-
-    def record(self):
-        original(self)
-        started.append(self._process)
-
-    monkeypatch.setattr(worker.Worker, "__init__", record)
-    return started
 
 
 def wait_until(condition):
@@ -115,16 +103,6 @@ def test_a_frozen_worker_is_killed_and_its_solution_kept(workers):
     )
     assert (result.status, result.interrupted) == ("feasible", True)
     assert workers[0].wait(PATIENCE) == -signal.SIGKILL
-
-
-def test_a_worker_that_dies_gives_a_warning_and_the_best_so_far(workers):
-    def kill(progress):
-        if progress.objective is not None:
-            workers[0].kill()
-
-    with pytest.warns(ci.CompactILPWarning, match="process ended"):
-        result = random_instance(1, 900, 60).problem().solve("standard", progress=kill, time_limit=PATIENCE)
-    assert (result.status, result.verified) == ("feasible", True)
 
 
 def test_a_small_solve_starts_no_process_and_more_threads_do(workers):

@@ -42,11 +42,6 @@ def test_optimal_and_infeasible_programs_in_turn(solve):
     assert solve(program([3, 5], Rows.dense(np.array([2, 4]), Sense.EQUAL, 7)))[:2] == (False, None)
 
 
-@pytest.mark.parametrize(("side", "expected"), [(0, (True, [], 4)), (1, (False, None, None))])
-def test_a_program_without_columns(solve, side, expected):
-    assert solve(program([], Rows.sums([[]], Sense.AT_LEAST, side), offset=4)) == expected
-
-
 def test_nothing_is_proved_past_the_tolerances(solve):
     with pytest.warns(ci.CompactILPWarning, match="proofs are not used"):
         assert solve(program([1], Rows.dense(np.array([2 * 10**9]), Sense.EQUAL, 10**9))) == (

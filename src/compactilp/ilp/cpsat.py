@@ -15,7 +15,6 @@ _FLOOR, _CEILING = -(2**63), 2**63 - 1
 
 
 def solve(request: Request, report: Callable[[Report], None], should_stop: Callable[[], bool]) -> Report:
-    """It always runs in the worker process, which is killed to stop it."""
     program = request.program
     if not program.fits_64_bits():
         return Report(final=True, failure="CP-SAT needs bounded columns, and sums that fit in 64 bits")

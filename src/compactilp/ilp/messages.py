@@ -24,3 +24,4 @@ class Report:
     duals: Floats | None = None  # of the rows, if there is no integer column
     final: bool = False
     failure: str | None = None
+    refusal: str | None = None  # a failure that the user can mend

@@ -1,16 +1,16 @@
 """Runs a back end for one solve, and decides how much of what it says can be believed."""
 
-import importlib.util
 import math
 import threading
 import time
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from compactilp.errors import InputError, warn
+from compactilp.extras import has_extra, require_extra
 from compactilp.ilp.duality import dual_bound
 from compactilp.ilp.messages import Report, Request
 from compactilp.ilp.program import Floats, Program, Sense
@@ -20,9 +20,20 @@ from compactilp.structures.arrays import Integers, exact_sum, magnitude
 if TYPE_CHECKING:
     from compactilp.ilp.worker import Worker
 
-# Each back end, with the module that it needs and the extra that brings it.
-_NEEDS = {"highs": None, "cpsat": ("ortools", "ortools")}
-BACK_ENDS = tuple(_NEEDS)
+
+class BackEnd(NamedTuple):
+    package: str
+    extra: str | None
+    relative_doubt: Fraction  # of the sum of the costs: how far its bound may be too high
+
+
+_BACK_ENDS = {
+    "highs": BackEnd("highspy", None, Fraction(1, 10**12)),
+    "scip": BackEnd("pyscipopt", "scip", Fraction(1, 10**9)),
+    "cpsat": BackEnd("ortools", "ortools", Fraction(1, 10**12)),
+    "gurobi": BackEnd("gurobipy", "gurobi", Fraction(1, 10**9)),
+}
+BACK_ENDS = tuple(_BACK_ENDS)
 
 # Up to here the solver heeds a stop request quickly, so it can run in this process.
 _SMALL_NONZEROS = 20_000
@@ -31,15 +42,12 @@ TRUSTED_COEFFICIENT = 10**7
 _TRUSTED_EQUATION_SIDE = 10**9
 # A floating-point bound is lowered by this much before it is rounded up to a whole number.
 _ABSOLUTE_DOUBT = Fraction(1, 2)
-_RELATIVE_DOUBT = Fraction(1, 10**12)  # of the sum of the costs
 
 
 class Solver:
     def __init__(self, back_end: str, deadline: float, threads: int, seed: int) -> None:
-        if (needs := _NEEDS[back_end]) and importlib.util.find_spec(needs[0]) is None:
-            raise InputError(
-                f"the solver {back_end} is not installed; run: pip install 'compactilp[{needs[1]}]'"
-            )
+        if extra := _BACK_ENDS[back_end].extra:
+            require_extra(extra, f"the solver {back_end}")
         self.back_end, self._deadline, self._threads, self._seed = back_end, deadline, threads, seed
         self._worker: Worker | None = None
         self._lock = threading.Lock()
@@ -52,9 +60,10 @@ class Solver:
         start: Floats | None = None,
     ) -> bool:
         """Passes on each point, unchecked, and each whole-number bound. False if proved infeasible."""
-        is_exact = self.back_end == "cpsat" and program.is_whole and program.integer.any()
-        trusted = is_exact or not program.is_whole or _is_within_tolerances(program)
-        doubt = _ABSOLUTE_DOUBT + _RELATIVE_DOUBT * exact_sum(np.abs(program.cost))
+        back_end = self._back_end_for(program)
+        trusted = back_end == "cpsat" or not program.is_whole or _is_within_tolerances(program)
+        relative_doubt = _BACK_ENDS[back_end].relative_doubt
+        doubt = _ABSOLUTE_DOUBT + relative_doubt * exact_sum(np.abs(program.cost))
 
         def pass_on(news: Report) -> None:
             if news.point is not None:
@@ -63,7 +72,7 @@ class Solver:
                 on_bound(exact + program.offset)
             if trusted and news.bound is not None and math.isfinite(news.bound):
                 bound = Fraction(news.bound)
-                on_bound(math.ceil(bound - doubt - _RELATIVE_DOUBT * abs(bound)) + program.offset)
+                on_bound(math.ceil(bound - doubt - relative_doubt * abs(bound)) + program.offset)
 
         return self._ask(program, start, pass_on) or not trusted
 
@@ -80,17 +89,22 @@ class Solver:
 
         return self._ask(program, None, pass_on)
 
+    def _back_end_for(self, program: Program) -> str:
+        """CP-SAT has no continuous columns, and a linear program is wanted for its duals."""
+        is_suited = program.integer.any() and (program.is_whole or self.back_end != "cpsat")
+        return self.back_end if is_suited else "highs"
+
     def _ask(self, program: Program, start: Floats | None, pass_on: Callable[[Report], None]) -> bool:
         if len(program.cost) == 0:  # HiGHS calls every such model optimal
             is_feasible = program.admits(np.zeros(0, np.int64))
             final = Report(np.zeros(0), 0.0) if is_feasible else Report(bound=math.inf)
         else:
-            # CP-SAT has no continuous columns, and a linear program is wanted for its duals.
-            back_end = self.back_end if program.is_whole and program.integer.any() else "highs"
-            seconds = self._deadline - time.monotonic()
+            back_end, seconds = self._back_end_for(program), self._deadline - time.monotonic()
             final = self._run(Request(back_end, program, start, seconds, self._threads, self._seed), pass_on)
         pass_on(final)
         check_stop()
+        if final.refusal:
+            raise InputError(final.refusal)
         if final.failure:
             warn(f"{final.failure}; the result is the best found until then")
         return final.bound != math.inf
@@ -122,6 +136,18 @@ class Solver:
             worker, self._worker = self._worker, None
         if worker is not None:
             worker.close()
+
+
+def back_end_versions() -> dict[str, str]:
+    """For each back end, its package and version, or else what to install."""
+    from importlib.metadata import version
+
+    return {
+        name: f"{package} {version(package)}"
+        if extra is None or has_extra(extra)
+        else f"not installed: pip install 'compactilp[{extra}]'"
+        for name, (package, extra, _) in _BACK_ENDS.items()
+    }
 
 
 def fits_a_row(costs: Integers) -> bool:

@@ -1,0 +1,175 @@
+"""What every back end must do, tried on the real library."""
+
+import dataclasses
+import itertools
+import math
+import os
+import random
+import signal
+import sys
+
+import numpy as np
+import pytest
+from cases import MAKERS, assert_solves, case, seeds
+from instances import random_instance
+
+import compactilp as ci
+from compactilp.ilp import worker
+from compactilp.ilp.messages import Request
+from compactilp.ilp.program import Program, Rows, Sense
+from compactilp.ilp.solver import BACK_ENDS, Solver
+
+every_back_end = pytest.mark.parametrize("back_end", BACK_ENDS)
+PATIENCE = 120
+
+
+def program(cost, rows, upper=10, offset=0):
+    return Program(
+        np.array(cost, np.int64), np.full(len(cost), float(upper)), np.full(len(cost), True), rows, offset
+    )
+
+
+def outcome(back_end, program):
+    points, bounds = [], []
+    feasible = Solver(back_end, math.inf, 1, 0).solve(program, points.append, bounds.append)
+    return feasible, points[-1].round().tolist() if points else None, max(bounds, default=None)
+
+
+def market_split(seed=0, rows=7, columns=70):
+    """Equations that no solver here can solve in hours, with the one solution that they were made from."""
+    rng = np.random.default_rng(seed)
+    matrix, hidden = rng.integers(0, 100, (rows, columns)), rng.integers(0, 2, columns)
+    return program(
+        rng.integers(1, 9, columns), Rows.of_matrix(matrix, Sense.EQUAL, matrix @ hidden), 1
+    ), hidden
+
+
+@every_back_end
+def test_optimal_and_infeasible(back_end, one_worker):
+    assert outcome(back_end, program([3, 5], Rows.dense(np.array([2, 3]), Sense.EQUAL, 7), offset=10)) == (
+        True,
+        [2, 1],
+        21,
+    )
+    assert outcome(back_end, program([3, 5], Rows.dense(np.array([2, 4]), Sense.EQUAL, 7)))[:2] == (
+        False,
+        None,
+    )
+
+
+@every_back_end
+@pytest.mark.parametrize("cost", [[], [-2]])
+def test_models_without_columns_rows_or_entries(back_end, cost, one_worker):
+    expected = True, [10] * len(cost), 4 + 10 * sum(cost)
+    for rows in Rows.joined([]), Rows.sums([[]], Sense.AT_LEAST, 0):
+        assert outcome(back_end, program(cost, rows, offset=4)) == expected
+    assert outcome(back_end, program(cost, Rows.sums([[]], Sense.AT_LEAST, 1)))[:2] == (False, None)
+
+
+@every_back_end
+def test_unbounded_and_mixed_programs(back_end, one_worker):
+    def solved(most):
+        rows = {"A_ub": [[2, -2], [0, 1]][: 1 + most], "b_ub": [3, 2.75][: 1 + most]}
+        return ci.IntegerProgram([1, 1], **rows, integer=[True, False], maximise=True).solve(solver=back_end)
+
+    assert solved(False).status == "unbounded"
+    assert (solved(True).status, solved(True).objective) == ("optimal", 6.75)
+
+
+@every_back_end
+@pytest.mark.parametrize("base", [10**5, 10**7, 10**13])
+def test_the_gap_is_zero_or_nothing_is_claimed(back_end, base, one_worker):
+    for seed in seeds(4):
+        rng = random.Random(seed)
+        edges = [pair for pair in itertools.combinations(range(12), 2) if rng.random() < 0.4]
+        problem = ci.VertexCover(edges, [base + rng.randrange(9) for _ in range(12)])
+        result, best = problem.solve("standard", solver=back_end), problem.solve().objective
+        assert result.bound <= best <= result.objective
+        assert result.status == ("optimal" if base < 10**13 else "feasible")
+
+
+@every_back_end
+def test_its_own_time_limit_and_a_warm_start(back_end, one_worker):
+    hard, hidden = market_split()
+    request = Request(back_end, hard, None, 0.2, 1, 0)
+    final = worker.Worker().solve(request, lambda news: None)
+    assert (final.point, final.failure) == (None, None) and final.bound != math.inf
+    final = worker.Worker().solve(
+        dataclasses.replace(request, start=hidden * 1.0, seconds=1.5), lambda news: None
+    )
+    assert final.point.round().tolist() == hidden.tolist()
+
+
+@every_back_end
+def test_one_seed_repeats_its_answer(back_end, one_worker):
+    problem = random_instance(3, 40, 4).problem()
+    first, again = (problem.solve("standard", solver=back_end, seed=7) for _ in range(2))
+    assert first.status == "optimal" and first.solution == again.solution
+
+
+@pytest.mark.parametrize("back_end", ["highs", "cpsat", "gurobi"])
+@pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
+def test_more_threads_are_started_if_asked_for(back_end, workers):
+    def most_threads(threads):
+        counts = []
+
+        def count(progress):
+            if progress.objective is not None and progress.bound:
+                counts.append(len(os.listdir(f"/proc/{workers[-1].pid}/task")))
+            if len(counts) == 8:
+                raise KeyboardInterrupt
+
+        random_instance(1, 250, 14).problem().solve(
+            "standard", solver=back_end, threads=threads, progress=count
+        )
+        return max(counts)
+
+    assert most_threads(6) > most_threads(2)
+
+
+@every_back_end
+def test_a_killed_worker_gives_a_warning_and_the_best_so_far(back_end, workers):
+    def kill(progress):
+        if progress.objective is not None and progress.bound:
+            workers[0].kill()
+
+    problem = random_instance(1, 250, 14).problem()  # small enough for Gurobi's free licence
+    with pytest.warns(ci.CompactILPWarning, match=f"process ended with code -{signal.SIGKILL}"):
+        result = problem.solve("standard", solver=back_end, threads=2, progress=kill, time_limit=PATIENCE)
+    assert (result.status, result.verified) == ("feasible", True) and 0 < result.bound < result.objective
+
+
+@pytest.mark.parametrize("back_end", ["scip", "gurobi"])
+@pytest.mark.parametrize("name", MAKERS)
+def test_every_problem_agrees_with_brute_force(back_end, name, one_worker):
+    for seed in seeds(2):
+        made = case(name, seed, 2)
+        for method in {"standard", "witness", "compact"} & set(made.problem._models):
+            try:
+                assert_solves(made, method=method, solver=back_end)
+            except ci.InputError as error:
+                assert "licence is too small" in str(error) and method != "standard"
+
+
+@pytest.mark.parametrize(
+    ("back_end", "module", "extra"),
+    [("scip", "pyscipopt", "scip"), ("cpsat", "ortools", "ortools"), ("gurobi", "gurobipy", "gurobi")],
+)
+def test_a_missing_package_is_named(back_end, module, extra, monkeypatch):
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ci.InputError, match=rf"pip install 'compactilp\[{extra}\]'"):
+        ci.VertexCover([(0, 1)]).solve(solver=back_end)
+
+
+def test_a_broken_gurobi_licence_is_named(write, monkeypatch):
+    monkeypatch.setenv("GRB_LICENSE_FILE", str(write("VERSION=1\n")))
+    with pytest.raises(ci.InputError, match=r"no valid licence.*install a full Gurobi licence"):
+        ci.VertexCover([(0, 1)]).solve("standard", solver="gurobi")
+
+
+def test_a_model_past_the_free_gurobi_licence_is_solved_or_named(one_worker):
+    problem = ci.VertexCover([(0, leaf) for leaf in range(1, 2500)])
+    try:
+        assert problem.solve("standard", solver="gurobi").objective == 1
+    except ci.InputError as error:
+        assert "too small for 2,499 rows and 2,500 columns" in str(error)
