@@ -1,30 +1,45 @@
 PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := $(shell find native -type f) CMakeLists.txt pyproject.toml
+# The build tools live in .venv and the objects in build/, so that only changed C++ is compiled again.
+PIP := PATH="$(CURDIR)/$(BIN):$$PATH" python -m pip --quiet --disable-pip-version-check
+REUSE := --no-build-isolation --config-settings build-dir=build/native
 
-.PHONY: install example test test-thorough lint table1 benchmarks
+.PHONY: install example test test-thorough lint wheel try-installs table1 benchmarks
 
 install: .venv/.installed
 
 example: install
 	$(BIN)/compactilp solve vertex-cover examples/junctions.dimacs
 
-test: install
+test: .venv/.extras
 	$(BIN)/python -m pytest -q -n 2
 
-test-thorough: install
-	COMPACTILP_THOROUGH=20 $(BIN)/python -m pytest -q -n 2 tests/problems tests/witness
+test-thorough: .venv/.extras
+	COMPACTILP_THOROUGH=20 $(BIN)/python -m pytest -q -n 2
 
-lint: install
+lint: .venv/.extras
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
+wheel: install
+	rm -f dist/*.whl
+	$(PIP) wheel $(REUSE) --no-deps --wheel-dir dist .
+
+try-installs: wheel
+	$(PIP) install build
+	rm -f dist/*.tar.gz
+	$(BIN)/python -m build --sdist
+	.ci/try-install dist/*.whl
+	.ci/try-install dist/*.tar.gz
+	.ci/try-install "git+file://$(CURDIR)"
+
 table1: install
 	$(BIN)/python benchmarks/table1.py $(OPTIONS)
 
-benchmarks: install
-	$(BIN)/python -m pip install --quiet chszlablib
+benchmarks: .venv/.extras
+	$(PIP) install chszlablib steinerpy
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/small_cover.py
 	$(BIN)/python benchmarks/check_time.py
@@ -34,5 +49,10 @@ benchmarks: install
 # Editable: a change to the Python needs no new install, and one to the C++ triggers it.
 .venv/.installed: $(NATIVE)
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	$(PIP) install "scikit-build-core>=0.11" "nanobind>=2.4" cmake ninja
+	$(PIP) install $(REUSE) --editable .
+	touch $@
+
+.venv/.extras: .venv/.installed
+	$(PIP) install $(REUSE) --editable ".[test,lint]"
 	touch $@

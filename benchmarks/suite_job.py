@@ -25,7 +25,7 @@ def loaded(words: list[str]) -> tuple[Any, dict[str, Any]]:
     command = click.Command("", params=[*entry.parameters, click.Option(["--at-least"])])
     own = command.make_context("", words[1:]).params
     limit = {"at_least": own.pop("at_least")}
-    problem = entry.kind(**entry.arguments(**own))
+    problem = entry.problem(own)
     problem.verify(None)  # reads the input
     return problem, limit
 
@@ -61,7 +61,10 @@ def steiner_peer(problem: Any, name: str, seconds: float) -> Job:
     def job() -> tuple[bool, float | None]:
         if name == "networkx":
             return True, nx.approximation.steiner_tree(graph, terminals).size("weight")
-        found = steinerpy.SteinerProblem(graph, [terminals]).get_solution(time_limit=seconds, threads=1)
+        try:
+            found = steinerpy.SteinerProblem(graph, [terminals]).get_solution(time_limit=seconds, threads=1)
+        except RuntimeError:  # its time ran out before it had a tree
+            return False, None
         tree = graph.edge_subgraph(map(tuple, found.original_selected_edges))
         joins_all = set(terminals) <= set(tree) and nx.is_connected(tree)
         return joins_all and found.gap < 1e-9, tree.size("weight")

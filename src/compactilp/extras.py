@@ -21,6 +21,5 @@ def has_extra(extra: str) -> bool:
 
 def require_extra(extra: str, needed_by: str) -> None:
     if not has_extra(extra):
-        raise InputError(
-            f"{needed_by} needs {_MODULES[extra]}, which is not installed; run: pip install 'compactilp[{extra}]'"
-        )
+        cause = f"{needed_by} needs {_MODULES[extra]}, which is not installed"
+        raise InputError(f"{cause}; run: pip install 'compactilp[{extra}]'")

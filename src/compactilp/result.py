@@ -5,6 +5,7 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import Any
 
+from compactilp.display import html_table, solution_text
 from compactilp.exact import decimal_text, plain_number
 
 
@@ -37,6 +38,7 @@ class Result:
     exact_objective: Fraction | None
     exact_bound: Fraction | None
     reason: str | None = None  # why it is infeasible, where one thing in the input shows that
+    _shape: str | None = field(default=None, repr=False, compare=False)  # in a graph: vertices, edges or path
 
     @property
     def objective(self) -> int | float | None:
@@ -48,7 +50,28 @@ class Result:
         """No solution is better than this."""
         return None if self.exact_bound is None else plain_number(self.exact_bound)
 
+    def to_dict(self) -> dict[str, Any]:
+        """The members of the JSON result as plain values, with the solution as it is here."""
+        names = "problem status objective bound solution verified method seconds model reason interrupted"
+        return {name: getattr(self, name) for name in names.split()} | {"status": str(self.status)}
+
+    def subgraph(self, graph: Any = None, weight: str | None = "weight") -> Any:
+        """The solution as a new NetworkX graph: the part of `graph`, with its attributes, or else bare.
+
+        Of parallel edges it has those that the solve chose, judged by the attribute `weight`.
+        """
+        from compactilp.subgraphs import subgraph
+
+        return subgraph(self._shape, self.solution, graph, weight)
+
     def __str__(self) -> str:
+        return "\n".join(f"{name:<10} {text}" for name, text in self._rows().items())
+
+    def _repr_html_(self) -> str:
+        solution = {} if self.solution is None else {"solution": solution_text(self.solution)}
+        return html_table(self.problem, self._rows() | solution)
+
+    def _rows(self) -> dict[str, str]:
         rows = {"status": f"{self.status}{' (interrupted)' if self.interrupted else ''}"}
         if self.reason is not None:
             rows["reason"] = self.reason
@@ -62,7 +85,7 @@ class Result:
         if self.model:
             rows["model"] = f"{self.model['rows']:,} rows, {self.model['columns']:,} columns"
         rows["time"] = f"{self.seconds:.3f} s"
-        return "\n".join(f"{name:<10} {text}" for name, text in rows.items())
+        return rows
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,7 @@ def test_verify_reads_what_solve_saves(command, tmp_path):
         (SAVED.replace('"format": 1', '"format": 2'), 2, "format 2"),
         (SAVED.replace("vertex-cover", "set-cover"), 2, "set-cover"),
         (SAVED[:-9], 2, "line 1"),
-        ("[" * 100_000, 2, "nests"),
+        ("[" * 100_000, 2, "nested more than 100 deep"),
     ],
     ids=range(11),
 )

@@ -12,6 +12,8 @@ from compactilp.files import write_whole
 from compactilp.problems.vertex_cover import search
 from compactilp.problems.vertex_cover.reduce import Reduction
 
+SOURCE = Path(ci.__file__).parent
+
 
 @pytest.mark.parametrize(
     "options",
@@ -56,18 +58,34 @@ def test_a_failed_write_leaves_the_old_file(write):
 def test_a_tiny_solve_loads_no_heavy_library():
     code = (
         "import sys, compactilp as ci, compactilp.cli.main; ci.VertexCover([(0, 1)]).solve(progress=True);"
-        "print({'scipy', 'highspy', 'rich', 'networkx'} & set(sys.modules))"
+        "print({'scipy', 'highspy', 'rich', 'networkx', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 
 def test_imports_point_downward():
-    layers = ["structures", "ilp", "formats", "witness", "problems", "cli"]
-    root = Path(ci.__file__).parent
-    for rank, layer in enumerate(layers):
-        for path in (root / layer).rglob("*.py"):
-            imports = (
-                node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)
-            )
-            used = {part for node in imports for part in node.module.split(".")[1:2]}
-            assert not used & set(layers[rank + 1 :]), path
+    layers = ["structures", "ilp", "formats", "witness", "pictures", "problems", "cli"]
+    for path in SOURCE.rglob("*.py"):
+        if (layer := path.relative_to(SOURCE).parts[0]) in ("__init__.py", "__main__.py"):
+            continue
+        nodes = list(ast.walk(ast.parse(path.read_text())))
+        names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+        names += [
+            f"{node.module}.{alias.name}"
+            for node in nodes
+            if isinstance(node, ast.ImportFrom)
+            for alias in node.names
+        ]
+        used = {name.split(".")[1] for name in names if name.startswith("compactilp.")}
+        assert not used & set(layers[layers.index(layer) + 1 :] if layer in layers else layers), path
+
+
+@pytest.mark.parametrize(
+    "check", sorted(SOURCE.glob("problems/*/check.py")), ids=lambda path: path.parent.name
+)
+def test_problem_folders_look_alike_and_checks_stand_alone(check):
+    assert all(check.with_name(name).exists() for name in ("problem.py", "search.py"))
+    modules = [
+        node.module for node in ast.walk(ast.parse(check.read_text())) if isinstance(node, ast.ImportFrom)
+    ]
+    assert all(name.endswith((".check", ".solutions")) for name in modules if ".problems." in name)

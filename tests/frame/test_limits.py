@@ -7,38 +7,21 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 
 import pytest
 from instances import hard_instance, random_instance
+from processes import PATIENCE, states_by_process, wait_until
 
 import compactilp as ci
 from compactilp.ilp import highs
 from compactilp.problems.vertex_cover.planted import planted_graph
 
-PATIENCE = 60
 COMMAND = [sys.executable, "-m", "compactilp", "solve", "vertex-cover"]
 
 
 @pytest.fixture
 def hard_file(write):
     return write("".join(f"{u} {v}\n" for u, v in random_instance(1, 900, 60).edges))
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not (value := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return value
-
-
-def states_by_process(parent=None):
-    listing = subprocess.run(
-        ["ps", "-A", "-o", "pid=,ppid=,stat="], capture_output=True, text=True, check=True
-    )
-    rows = (line.split() for line in listing.stdout.splitlines())
-    return {int(pid): state for pid, ppid, state in rows if parent in (None, int(ppid))}
 
 
 def test_a_time_limit_returns_the_best_so_far():

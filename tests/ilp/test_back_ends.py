@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from cases import MAKERS, assert_solves, case, seeds
 from instances import random_instance
+from processes import PATIENCE
 
 import compactilp as ci
 from compactilp.ilp import worker
@@ -20,7 +21,6 @@ from compactilp.ilp.program import Program, Rows, Sense
 from compactilp.ilp.solver import BACK_ENDS, Solver
 
 every_back_end = pytest.mark.parametrize("back_end", BACK_ENDS)
-PATIENCE = 120
 
 
 def program(cost, rows, upper=10, offset=0):

@@ -8,16 +8,48 @@ from typing import Any, NoReturn
 import click
 
 from compactilp import __version__
+from compactilp.cli.exits import Exit
 from compactilp.cli.generate import generate
-from compactilp.cli.verbs import Exit, model, solve, verify
+from compactilp.cli.info import info
+from compactilp.cli.per_problem import PerProblem
+from compactilp.cli.problems import Entry
+from compactilp.cli.verbs import model, solve, verify
 from compactilp.errors import CompactILPError, CompactILPWarning
+from compactilp.ilp.solver import back_end_versions
 from compactilp.supervisor import work_was_abandoned
 
 
-@click.group(
-    commands=[solve, verify, model, generate], context_settings={"help_option_names": ["-h", "--help"]}
+def _batch_command(entry: Entry) -> click.Command:
+    from compactilp.cli.batch.command import batch_command  # it loads Rich
+
+    return batch_command(entry)
+
+
+def _show_version(context: click.Context, _: click.Parameter, is_asked: bool) -> None:
+    if is_asked:
+        click.echo(f"compactilp, version {__version__}")
+        for name, version in back_end_versions().items():
+            click.echo(f"{name:<7} {version}")
+        context.exit()
+
+
+batch = PerProblem(
+    "batch", "Solve many files in parallel, and resume after a stop.", "FILES...", _batch_command
 )
-@click.version_option(__version__, prog_name="compactilp")
+
+
+@click.group(
+    commands=[solve, verify, model, info, batch, generate],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and the back ends found.",
+)
 def command_line() -> None:
     """Solves NP-hard problems exactly when one parameter is small."""
 

@@ -19,12 +19,24 @@ class Entry:
     name: str
     class_name: str
     summary: str
-    parameters: Sequence[click.Parameter]
+    parameters: Sequence[click.Parameter]  # the input first
     arguments: Callable[..., Arguments] = dict  # from the parameters by name, to the class's
 
     @property
     def kind(self) -> Any:
         return getattr(compactilp, self.class_name)
+
+    def take_own(self, values: Arguments) -> Arguments:
+        """Moves the values of this problem's parameters out of a command's."""
+        names = [str(parameter.name) for parameter in self.parameters]
+        return {name: values.pop(name) for name in names if name in values}
+
+    def with_input(self, path: str, own: Arguments) -> Arguments:
+        source = self.parameters[0]
+        return {str(source.name): path if source.nargs == 1 else (path,), **own}
+
+    def problem(self, own: Arguments) -> Any:
+        return self.kind(**self.arguments(**own))
 
 
 def _input(name: str) -> click.Argument:
@@ -60,7 +72,7 @@ def _parsed(name: str, parse: Callable[[str], Any], metavar: str, text: str) -> 
     )
 
 
-def _graph_file(columns: str) -> tuple[click.Parameter, ...]:
+def graph_file(columns: str) -> tuple[click.Parameter, ...]:
     text = "An edge list's columns: names, or numbers from 1."
     return _input("graph"), _format(*GRAPH_FORMATS), _parsed("--columns", _columns, columns, text)
 
@@ -69,9 +81,9 @@ _UNWEIGHTED = _flag("--unweighted", "Ignore the file's weights.")
 _WEIGHTS = click.Option(
     ["--weights"], metavar="FILE", help="Vertex weights: rows of 'vertex weight' or 'weight'."
 )
-_VERTEX_WEIGHTED = (*_graph_file("SOURCE,TARGET"), _UNWEIGHTED, _WEIGHTS)
-_EDGE_WEIGHTED = (*_graph_file("SOURCE,TARGET[,WEIGHT]"), _UNWEIGHTED)
-_TERMINALS = _parsed("--terminals", _vertex_list, "A,B,C|@FILE", "The terminals, unless the file has them.")
+_VERTEX_WEIGHTED = (*graph_file("SOURCE,TARGET"), _UNWEIGHTED, _WEIGHTS)
+_EDGE_WEIGHTED = (*graph_file("SOURCE,TARGET[,WEIGHT]"), _UNWEIGHTED)
+TERMINALS = _parsed("--terminals", _vertex_list, "A,B,C|@FILE", "The terminals, unless the file has them.")
 _FAMILY = (_input("sets"), _format("orlib", "orlib-columns", "hgr", "json"), _UNWEIGHTED)
 
 
@@ -115,7 +127,7 @@ _ENTRIES = (
         "steiner-tree",
         "SteinerTree",
         "The lightest tree that holds every terminal.",
-        (*_EDGE_WEIGHTED, _TERMINALS),
+        (*_EDGE_WEIGHTED, TERMINALS),
         _weighted,
     ),
     Entry(
@@ -125,7 +137,7 @@ _ENTRIES = (
         (
             *_EDGE_WEIGHTED,
             _WEIGHTS,
-            _TERMINALS,
+            TERMINALS,
             _flag("--edges", "Delete edges instead."),
             _flag("--deletable-terminals", "Let terminals be deleted too."),
         ),

@@ -1,34 +1,18 @@
 """What the commands print for people."""
 
 from collections.abc import Mapping
-from fractions import Fraction
+from typing import Any
 
+from compactilp.display import solution_text
 from compactilp.exact import decimal_text
 from compactilp.ilp.model import Model
 from compactilp.result import Result, Verdict
-
-_MOST_SHOWN = 12
 
 
 def summary(result: Result, solution_key: str) -> str:
     if result.solution is None:
         return str(result)
-    solution = result.solution
-    if isinstance(solution, Mapping):
-        items = [f"{_text(name)} = {_text(value)}" for name, value in solution.items() if value != 0]
-        count = "" if len(items) == len(solution) else f"{len(items):,} not 0"
-    else:
-        items, count = [_text(item) for item in solution[: _MOST_SHOWN + 1]], f"{len(solution):,}"
-    rest = ", ... (--json or -o gives all)" if len(items) > _MOST_SHOWN else ""
-    listed = ": ".join(filter(None, [count, ", ".join(items[:_MOST_SHOWN])]))
-    return f"{result}\n{solution_key:<10} {listed}{rest}"
-
-
-def _text(item: object) -> str:
-    if isinstance(item, list | tuple):
-        return f"({', '.join(map(_text, item))})"
-    text = decimal_text(item) if isinstance(item, Fraction) else str(item)
-    return text if text.isprintable() and "," not in text else repr(text)
+    return f"{result}\n{solution_key:<10} {solution_text(result.solution, '... (--json or -o gives all)')}"
 
 
 def verdict(outcome: Verdict) -> str:
@@ -38,5 +22,16 @@ def verdict(outcome: Verdict) -> str:
 
 
 def model_size(model: Model) -> str:
-    counts = model.size().items()
-    return "\n".join(f"{name.replace('_', ' '):<16} {count:,}" for name, count in counts if count is not None)
+    return "\n".join(f"{name:<16} {text}" for name, text in model._rows().items())
+
+
+def advice(facts: Mapping[str, Any]) -> str:
+    lines = []
+    for name, fact in facts.items():
+        if name != "rows":
+            ends = dict.fromkeys(fact.values()) if isinstance(fact, Mapping) else [fact]
+            lines.append(f"{name.replace('_', ' '):<16} {' to '.join(f'{end:,}' for end in ends)}")
+    lines.append(f"\n{'rows of':<22} {'k':>10} {'compact':>16} {'standard':>14}")
+    for name, rows in facts["rows"].items():
+        lines.append(f"{name:<22} {rows['parameter']:>10,} {rows['compact']:>16,} {rows['standard']:>14,}")
+    return "\n".join(lines)

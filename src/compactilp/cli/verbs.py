@@ -2,78 +2,54 @@
 
 import os
 from collections.abc import Callable
-from enum import IntEnum
 from functools import partial
 from typing import Any
 
 import click
 
 from compactilp.cli import render
-from compactilp.cli.problems import PROBLEMS, Entry
-from compactilp.errors import file_error, shown
+from compactilp.cli.exits import Exit, exit_for
+from compactilp.cli.options import AT_LEAST, AT_MOST, JSON, SIZE_LIMIT, has_limit, method, solving_options
+from compactilp.cli.per_problem import PerProblem
+from compactilp.cli.problems import Entry
+from compactilp.errors import file_error, warn
 from compactilp.exact import decimal_text
 from compactilp.files import write_whole
-from compactilp.formats.solution_file import json_object, read_solution, result_json
+from compactilp.formats.solution_file import json_object, read_solution
 from compactilp.ilp.model import require_model_extension
-from compactilp.ilp.solver import BACK_ENDS
 from compactilp.problems.base import Problem
-from compactilp.result import Status, Verdict
-
-
-class Exit(IntEnum):
-    ANSWERED = 0
-    REJECTED = 1
-    BAD_INPUT = 2
-    UNFINISHED = 3
-    INTERRUPTED = 130
-    CLOSED_PIPE = 141
-
-
-_AT_MOST = click.Option(
-    ["--at-most"], metavar="K", help="Ask only for a solution whose objective is at most K."
-)
-_AT_LEAST = click.Option(["--at-least"], metavar="K", help="The same, for a problem that is maximised.")
-_SIZE_LIMIT = click.Option(
-    ["--size-limit"],
-    type=int,
-    metavar="N",
-    help="The most nonzeros of a model.  [default: 50,000,000 if compiled]",
-)
-_JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object.")
-
-
-def _method(*choices: str) -> click.Option:
-    return click.Option(["--method"], type=click.Choice(choices), default=choices[0], show_default=True)
+from compactilp.result import Verdict
 
 
 def _solve_options(entry: Entry) -> list[click.Option]:
     return [
-        _method("auto", *entry.kind._models),
-        click.Option(["--solver"], type=click.Choice(BACK_ENDS), default=BACK_ENDS[0], show_default=True),
-        click.Option(
-            ["--time-limit"], type=float, metavar="SEC", help="Then give the best so far. Includes reading."
-        ),
-        _AT_MOST,
-        _AT_LEAST,
-        click.Option(
-            ["--threads"], type=int, default=1, metavar="N", show_default=True, help="For the ILP solver."
-        ),
-        click.Option(["--seed"], type=int, default=0, metavar="N", show_default=True),
-        _SIZE_LIMIT,
-        _JSON,
+        *solving_options(entry),
+        JSON,
         click.Option(["-o", "--output"], metavar="FILE", help="Save the result, as JSON that verify reads."),
+        click.Option(
+            ["--plot"],
+            metavar="FILE.png|FILE.svg",
+            help="Draw the solution.",
+            hidden=not entry.kind._has_picture(),
+        ),
     ]
 
 
 def _solve(
-    entry: Entry, problem: Problem[Any, Any], as_json: bool, output: str | None, **options: Any
+    entry: Entry,
+    problem: Problem[Any, Any],
+    as_json: bool,
+    output: str | None,
+    plot: str | None,
+    **options: Any,
 ) -> Exit:
-    if output is not None:
-        _require_writable(output)
+    if plot is not None:
+        problem._require_picture(plot)
+    _require_writable(output, plot)
     result = problem.solve(progress=True, **options)
     document = ""
     if as_json or output is not None:
-        document = result_json(result, None if result.solution is None else problem._members(result.solution))
+        document = json_object(problem._document(result))
     try:
         if output is not None:
             write_whole(output, [document, "\n"])
@@ -81,19 +57,22 @@ def _solve(
         click.echo(document if as_json else render.summary(result, problem._key))
     if result.interrupted:
         return Exit.INTERRUPTED
-    has_limit = options["at_most"] is not None or options["at_least"] is not None
-    is_unfinished = result.status == Status.UNKNOWN or (result.status == Status.FEASIBLE and not has_limit)
-    return Exit.UNFINISHED if is_unfinished else Exit.ANSWERED
+    if plot is not None and result.solution is None:
+        warn(f"there is no solution to draw, so {plot} is not written")
+    elif plot is not None:
+        problem.plot(result.solution, plot)
+    return exit_for(result.status, has_limit(options))
 
 
-def _require_writable(path: str) -> None:
+def _require_writable(*paths: str | None) -> None:
     """Better to learn of it before a long solve than after."""
-    if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
-        raise file_error(path, None, "cannot be written: it is a folder, or its folder does not exist")
+    for path in paths:
+        if path is not None and (os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or ".")):
+            raise file_error(path, None, "cannot be written: it is a folder, or its folder does not exist")
 
 
 def _verify_options(entry: Entry) -> list[click.Option]:
-    return [click.Option(["--solution"], metavar="FILE", required=True, help="What solve -o saved."), _JSON]
+    return [click.Option(["--solution"], metavar="FILE", required=True, help="What solve -o saved."), JSON]
 
 
 def _verify(entry: Entry, problem: Problem[Any, Any], solution: str, as_json: bool) -> Exit:
@@ -112,7 +91,7 @@ def _verify(entry: Entry, problem: Problem[Any, Any], solution: str, as_json: bo
 
 def _model_options(entry: Entry) -> list[click.Option]:
     output = click.Option(["-o", "--output"], metavar="FILE.mps|FILE.lp", help="Save the model.")
-    return [_method(*entry.kind._models), _AT_MOST, _AT_LEAST, _SIZE_LIMIT, _JSON, output]
+    return [method(*entry.kind._models), AT_MOST, AT_LEAST, SIZE_LIMIT, JSON, output]
 
 
 def _model(
@@ -128,39 +107,23 @@ def _model(
     return Exit.ANSWERED
 
 
-class _Verb(click.Group):
-    """Builds a problem's command only when it is asked for, which spares loading the others."""
+def _verb(
+    name: str, summary: str, options: Callable[[Entry], list[click.Option]], act: Callable[..., Exit]
+) -> PerProblem:
+    def call(entry: Entry, **values: Any) -> Exit:
+        return act(entry, entry.problem(entry.take_own(values)), **values)
 
-    def __init__(
-        self,
-        name: str,
-        summary: str,
-        options: Callable[[Entry], list[click.Option]],
-        act: Callable[..., Exit],
-    ) -> None:
-        super().__init__(name, help=summary, subcommand_metavar="PROBLEM INPUT [OPTIONS]")
-        self._options, self._act = options, act
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(PROBLEMS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if (entry := PROBLEMS.get(cmd_name)) is None:
-            if ctx.resilient_parsing or cmd_name.startswith("-"):
-                return None
-            ctx.fail(f"there is no problem {shown(cmd_name)}; choose from {', '.join(PROBLEMS)}")
+    def command(entry: Entry) -> click.Command:
         return click.Command(
             entry.name,
-            callback=partial(self._call, entry),
-            params=[*entry.parameters, *self._options(entry)],
+            callback=partial(call, entry),
+            params=[*entry.parameters, *options(entry)],
             help=f"{entry.summary}\n\nINPUT is a file, compressed or not, or - for standard input.",
         )
 
-    def _call(self, entry: Entry, **values: Any) -> Exit:
-        own = {str(parameter.name): values.pop(str(parameter.name)) for parameter in entry.parameters}
-        return self._act(entry, entry.kind(**entry.arguments(**own)), **values)
+    return PerProblem(name, summary, "INPUT", command)
 
 
-solve = _Verb("solve", "Find a best solution and prove it.", _solve_options, _solve)
-verify = _Verb("verify", "Check a saved solution against its input.", _verify_options, _verify)
-model = _Verb("model", "Build an ILP, to measure or to export.", _model_options, _model)
+solve = _verb("solve", "Find a best solution and prove it.", _solve_options, _solve)
+verify = _verb("verify", "Check a saved solution against its input.", _verify_options, _verify)
+model = _verb("model", "Build an ILP, to measure or to export.", _model_options, _model)

@@ -59,19 +59,25 @@ def _unnamed_column(table: Table, ends: tuple[int, int]) -> int | None:
     )
 
 
-def _named_column(table: Table, header: int, ends: tuple[int, int]) -> int | None:
-    names = table.row(header)
-    others = [column for column in range(len(names)) if column not in ends]
-    # An exact name goes before one that a unit follows, such as "length (km)" or "cost_eur".
+def weight_columns(names: Sequence[str]) -> list[int]:
+    """The likeliest. An exact name goes before one with a unit, as in "length (km)" or "cost_eur"."""
     for key, known in product(
         (column_key, lambda name: re.split(r"[\W_]", name.lower())[0]), _EDGE_WEIGHT_COLUMNS
     ):
-        found = [column for column in others if key(names[column]) in known]
-        if len(found) > 1:
-            both = " and ".join(shown(names[column]) for column in found[:2])
-            raise table.error(header, f"{both} could each be the weight; {_NAME_IT}")
-        if found:
-            return found[0]
+        if found := [place for place, name in enumerate(names) if key(name) in known]:
+            return found
+    return []
+
+
+def _named_column(table: Table, header: int, ends: tuple[int, int]) -> int | None:
+    names = table.row(header)
+    others = [column for column in range(len(names)) if column not in ends]
+    found = [others[place] for place in weight_columns([names[column] for column in others])]
+    if len(found) > 1:
+        both = " and ".join(shown(names[column]) for column in found[:2])
+        raise table.error(header, f"{both} could each be the weight; {_NAME_IT}")
+    if found:
+        return found[0]
     first = table.row(header + 1) if header + 1 < len(table) else []
     for column in others:
         is_number = column < len(first) and DECIMAL.fullmatch(first[column].replace(",", "."))
@@ -116,6 +122,8 @@ def weighing_edges(graph: Graph, numbers: Any) -> Graph:
 
 def with_edge_weights(graph: Graph, weight: Any) -> Graph:
     """Takes the caller's own weights, if any, and then pairs up the two directions of each edge."""
+    if hasattr(weight, "iloc") and not isinstance(next(iter(weight.keys()), ()), tuple):
+        weight = np.asarray(weight)  # a frame's column, and not a mapping from pairs
     if hasattr(weight, "keys"):
         graph = weighing_edges(graph, [_weight_of(weight, *graph.labels_of(ends)) for ends in graph.edges])
     elif isinstance(weight, Sequence | np.ndarray) and not isinstance(weight, str):

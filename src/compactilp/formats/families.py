@@ -99,6 +99,10 @@ def _from_json(text: Text, hitting: bool) -> Family:
 
 
 def _from_sets(sets: Any, universe: Any, hitting: bool, blame: Blame) -> Family:
+    if hasattr(sets, "columns") or hasattr(sets, "tocoo"):
+        raise InputError("a table does not say whether its rows or its columns are the sets; pass a mapping")
+    if hasattr(sets, "iloc"):  # a pandas series, as `groupby` gives one
+        sets = dict(sets.items())
     if not (isinstance(sets, Mapping) or is_collection(sets)) or not (
         universe is None or is_collection(universe)
     ):

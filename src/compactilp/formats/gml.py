@@ -34,6 +34,9 @@ def read_gml(text: Text, options: ReadOptions) -> Graph:
             if (key == "graph" and not open_lists) or (key in ("node", "edge") and in_graph):
                 records[key].append(record)
             open_lists.append((key, record))
+            text.require_shallow(line, len(open_lists))
+        elif key in ("x", "y") and [name for name, _ in open_lists[-2:]] == ["node", "graphics"]:
+            open_lists[-2][1].values.setdefault(key, value)
         elif open_lists:
             open_lists[-1][1].values[key] = html.unescape(value[1:-1]) if value[0] == '"' else value
     if open_lists:

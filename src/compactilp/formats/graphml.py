@@ -64,6 +64,7 @@ class _Document:
             (self.nodes if tag == "node" else self.edges).append(record)
             attributes = record.values
         self._open.append((tag, attributes))
+        self._text.require_shallow(line, len(self._open))
         self._characters.clear()
 
     def _end(self, name: str) -> None:

@@ -4,8 +4,14 @@ import json
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from compactilp.errors import InputError, shown
-from compactilp.formats.text import Text
+from compactilp.formats.text import MOST_DEPTH, Text
+from compactilp.structures.arrays import first_true
+
+_OTHER_BYTES = bytes(set(range(256)) - set(b'[]{}"\n'))
+_STEPS = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], np.int8)
 
 
 def parse_json(text: Text, expected: str) -> Any:
@@ -17,14 +23,24 @@ def parse_json(text: Text, expected: str) -> Any:
             members[key] = value
         return members
 
+    _require_shallow(text)
     try:
         return json.loads(text.data, parse_float=Decimal, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         raise text.error(error.lineno, f"this is not {expected}: {error.msg}") from None
     except InputError:
         raise
-    except (RecursionError, ValueError, ArithmeticError):
-        raise text.error(1, "this JSON nests too deeply or holds too long a number") from None
+    except (ValueError, ArithmeticError):
+        raise text.error(1, "this JSON holds too long a number") from None
+
+
+def _require_shallow(text: Text) -> None:
+    unescaped = text.data.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _OTHER_BYTES), np.uint8)
+    is_quoted = np.logical_xor.accumulate(marks == ord('"'))
+    depths = np.cumsum(_STEPS[marks] * ~is_quoted, dtype=np.int32)
+    if (place := first_true(depths > MOST_DEPTH)) is not None:
+        text.require_shallow(int((marks[:place] == ord("\n")).sum()) + 1, int(depths[place]))
 
 
 def line_of(text: Text, key: object) -> int:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from compactilp.errors import shown
 from compactilp.formats.edge_weights import warn_of_other_weights
 from compactilp.formats.options import ReadOptions
+from compactilp.formats.positions import positions_in_attributes
 from compactilp.formats.text import Text
 from compactilp.structures.graph import Graph
 from compactilp.structures.weights import Weights, exact_weights
@@ -51,11 +52,14 @@ def graph_of_records(text: Text, nodes: list[Record], edges: list[Record], optio
 
     ends = [(end_of(edge, "source"), end_of(edge, "target")) for edge in edges]
     labels = names_or_ids([node.values.get("label") for node in nodes], list(index))
+    graph = replace(
+        Graph.of(labels, ends), positions=positions_in_attributes([node.values for node in nodes])
+    )
     if options.on_edges:
         if options.weight == "weight" and edges and not any("weight" in edge.values for edge in edges):
             warn_of_other_weights(text.name, edges[0].values)
-        return Graph.of(labels, ends, edge_weights=_weights(text, edges, "edge", options.weight))
-    return Graph.of(labels, ends, _weights(text, nodes, "node", options.weight))
+        return replace(graph, edge_weights=_weights(text, edges, "edge", options.weight))
+    return replace(graph, weights=_weights(text, nodes, "node", options.weight) or graph.weights)
 
 
 def _weights(text: Text, records: list[Record], kind: str, attribute: str | None) -> Weights | None:

@@ -10,8 +10,10 @@ import numpy as np
 from compactilp.errors import InputError, shown
 from compactilp.files import require_file
 from compactilp.formats.edge_weights import weighing_edges, with_edge_weights
+from compactilp.formats.frames import frame_edges
 from compactilp.formats.graphs import GRAPH_FORMATS, read_graph
 from compactilp.formats.options import ReadOptions
+from compactilp.formats.positions import positions_in_attributes
 from compactilp.formats.vertex_files import read_vertex_weights
 from compactilp.structures.graph import Graph, number_densely
 from compactilp.structures.weights import Weights, given_weights
@@ -27,17 +29,17 @@ def graph_source(
     """Objects are copied now. For a file this gives its reader, so that a time limit can cover it."""
     options = ReadOptions(file_format, weight if isinstance(weight, str) else None, columns, on_edges)
     finish = with_edge_weights if on_edges else _with_weights
-    if not isinstance(source, str | os.PathLike):
-        if file_format is not None or columns is not None:
-            raise InputError("format and columns apply to files only")
-        return finish(_convert(source, options), weight)
-    if file_format is not None and file_format not in GRAPH_FORMATS:
-        raise InputError(f"unknown format {shown(file_format)}; choose from {', '.join(GRAPH_FORMATS)}")
     if columns is not None and not _are_columns(columns, 3 if on_edges else 2):
         which = (
             "the source, the target and perhaps the weight:" if on_edges else "the source and the target: two"
         )
         raise InputError(f"columns must be {which} names, or numbers from 1")
+    if not isinstance(source, str | os.PathLike):
+        if file_format is not None or (columns is not None and not hasattr(source, "columns")):
+            raise InputError("format applies to files only, and columns to files and data frames")
+        return finish(_convert(source, options), weight)
+    if file_format is not None and file_format not in GRAPH_FORMATS:
+        raise InputError(f"unknown format {shown(file_format)}; choose from {', '.join(GRAPH_FORMATS)}")
     require_file(source)
     return lambda: finish(read_graph(source, options), weight)
 
@@ -51,8 +53,12 @@ def _convert(source: Any, options: ReadOptions) -> Graph:
     # These tests need neither library, which an abandoned solve may be halfway through importing.
     if hasattr(source, "adj") and hasattr(source, "is_multigraph"):
         return _from_networkx(source, options)
-    if options.weight not in (None, "weight"):
+    is_frame = hasattr(source, "columns")
+    if options.weight not in (None, "weight") and not (is_frame and options.on_edges):
         raise InputError(f"only a NetworkX graph has attributes such as {shown(options.weight)}")
+    if is_frame:
+        pairs, lengths = frame_edges(source, options)
+        return _from_pairs(pairs) if lengths is None else weighing_edges(_from_pairs(pairs), lengths)
     if hasattr(source, "tocoo"):
         if source.ndim != 2 or source.shape[0] != source.shape[1]:
             raise InputError(f"a graph's matrix is square, but this one has the shape {source.shape}")
@@ -101,6 +107,7 @@ def _from_networkx(source: Any, options: ReadOptions) -> Graph:
     labels, attribute = list(source), options.weight
     index = {label: vertex for vertex, label in enumerate(labels)}
     graph = Graph.of(labels, np.fromiter((index[end] for edge in source.edges() for end in edge), np.int32))
+    graph = replace(graph, positions=positions_in_attributes(source.nodes.values()))
     items, kind = (source.edges, "edge") if options.on_edges else (source.nodes, "node")
     if attribute is not None and any(attribute in item[-1] for item in items(data=True)):
         numbers = [item[-1] for item in items(data=attribute, default=1)]

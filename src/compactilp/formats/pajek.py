@@ -1,6 +1,7 @@
 """Pajek: `*Vertices n`, then sections of edges, arcs, neighbour lists or a matrix."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from compactilp.errors import shown
 from compactilp.formats.labels import names_or_ids
 from compactilp.formats.options import ReadOptions
+from compactilp.formats.positions import positions_in_table
 from compactilp.formats.table import Table
 from compactilp.formats.text import Text
 from compactilp.structures.arrays import Indices, Integers, first_repeat
@@ -29,6 +31,7 @@ def read_pajek(text: Text, options: ReadOptions) -> Graph:
             break  # a project file's data about the network
         if section == "vertices" and labels is None:
             labels = _labels(table, rows, table.vertex_count(heading, 1))
+            positions = positions_in_table(table, np.array(rows, np.int64), 0, 2, len(labels))
         elif section in _EDGE_SECTIONS and labels is not None:
             blocks.append(_EDGE_SECTIONS[section](table, rows, len(labels)))
         elif section != "network" or labels is not None:
@@ -39,7 +42,8 @@ def read_pajek(text: Text, options: ReadOptions) -> Graph:
         raise table.cut_short("before '*Vertices'")
     edges = np.concatenate(blocks)
     lengths = table.weights(edges[:, 2], edges[:, 3]) if options.edge_weight else None
-    return Graph.of(labels, edges[:, :2], edge_weights=lengths)
+    upright = None if positions is None else positions * [1, -1]  # Pajek's y grows downward
+    return replace(Graph.of(labels, edges[:, :2], edge_weights=lengths), positions=upright)
 
 
 def _labels(table: Table, rows: range, size: int) -> Sequence[Hashable]:

@@ -1,16 +1,17 @@
 """Labelled points from what a Python caller holds."""
 
 import os
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from compactilp.errors import InputError, shown, warn
 from compactilp.files import require_file
+from compactilp.formats.columns import exact_array, find_column, missing_cells, named_columns
 from compactilp.formats.point_files import read_points
 from compactilp.formats.ranks import exact_ranks
-from compactilp.structures.arrays import Integers, Mask, first_true
+from compactilp.structures.arrays import Integers, first_true
 from compactilp.structures.points import Points
 
 
@@ -18,7 +19,7 @@ def points_source(data: Any, label: Any, features: Any) -> Points | Callable[[],
     if features is not None:
         features = [features] if isinstance(features, str | int) else list(features)
     if not isinstance(data, str | os.PathLike):
-        return _from_columns(_columns(data), label, features)
+        return _from_columns(named_columns(data), label, features)
     if not all(
         isinstance(column, str | int) for column in (*(features or ()), "" if label is None else label)
     ):
@@ -27,40 +28,20 @@ def points_source(data: Any, label: Any, features: Any) -> Points | Callable[[],
     return lambda: read_points(data, features, label)
 
 
-def _columns(data: Any) -> dict[Hashable, Any]:
-    """A data frame or a mapping names its columns. Those of an array are numbered from 1."""
-    if hasattr(data, "columns") or isinstance(data, Mapping):
-        names = list(data if isinstance(data, Mapping) else data.columns)
-        if len(set(names)) < len(names):
-            raise InputError("two columns have the same name")
-        return {name: data[name] for name in names}
-    array = _array(data)
-    if array.ndim != 2:
-        raise InputError("expected a path, a data frame, a mapping of columns, or rows of equal length")
-    return dict(enumerate(array.T, 1))
-
-
-def _array(column: Any) -> Any:
-    """NumPy by itself would turn a list's mixed numbers into floats, or into text."""
-    if isinstance(column, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(column), np.array(None), column.data.astype(object))
-    return np.asarray(column) if hasattr(column, "__array__") else np.array(column, object)
-
-
 def _from_columns(columns: dict[Hashable, Any], label: Any, features: Sequence[Any] | None) -> Points:
     if label is None or isinstance(label, str | int):
-        label_name = _name(columns, len(columns) if label is None else label, by_name=label is not None)
+        label_name = find_column(columns, len(columns) if label is None else label, by_name=label is not None)
         label = columns[label_name]
     else:
         label_name = None
     names = [name for name in columns if name != label_name]
-    names = names if features is None else [_name(columns, feature) for feature in features]
+    names = names if features is None else [find_column(columns, feature) for feature in features]
     if not names or label_name in names or len(set(names)) < len(names):
         raise InputError("the label and at least one feature must be different columns")
-    arrays = [_array(column) for column in (*(columns[name] for name in names), label)]
+    arrays = [exact_array(column) for column in (*(columns[name] for name in names), label)]
     if len({array.shape for array in arrays}) > 1 or arrays[0].ndim != 1:
         raise InputError("every feature and the label must have one value for each row")
-    rows = np.flatnonzero(~np.any([_missing(array) for array in arrays], axis=0))
+    rows = np.flatnonzero(~np.any([missing_cells(array) for array in arrays], axis=0))
     if len(rows) < len(arrays[0]):
         warn(f"rows with an empty cell are left out: {len(arrays[0]) - len(rows):,}")
     ranked = [_ranked(array[rows], name, rows) for name, array in zip(names, arrays, strict=False)]
@@ -73,25 +54,6 @@ def _from_columns(columns: dict[Hashable, Any], label: Any, features: Sequence[A
         raise InputError("the labels must be hashable") from None
     ranks = np.array([ranks for _, ranks in ranked], np.int32)
     return Points(names, [values for values, _ in ranked], ranks, classes, list(labels), rows, "row")
-
-
-def _name(columns: dict[Hashable, Any], column: Any, by_name: bool = True) -> Hashable:
-    if by_name and isinstance(column, Hashable) and column in columns:
-        return column
-    if isinstance(column, int) and 1 <= column <= len(columns):
-        return list(columns)[column - 1]
-    raise InputError(f"there is no column {shown(column)} among {', '.join(map(shown, list(columns)[:12]))}")
-
-
-def _missing(array: Any) -> Mask:
-    if array.dtype != object:
-        is_nan: Mask = array != array
-        return is_nan
-    # Comparing pandas's own marker gives that marker again, which is neither true nor false.
-    return np.array(
-        [item is None or not isinstance(same := item == item, bool | np.bool_) or not same for item in array],
-        np.bool_,
-    )
 
 
 def _ranked(array: Any, name: Hashable, rows: Integers) -> tuple[Any, Integers]:

@@ -18,7 +18,6 @@ FORMAT = 1
 
 def json_object(members: Mapping[str, Any]) -> str:
     """One line of JSON, in which a fraction keeps all its digits."""
-
     return _encoded(members)
 
 
@@ -35,7 +34,7 @@ def _encoded(value: Any) -> str:
         return "[" + ", ".join(map(_encoded, value)) + "]" if isinstance(value, list | tuple) else str(value)
 
 
-def result_json(result: Result, solution: Mapping[str, Any] | None) -> str:
+def result_members(result: Result, solution: Mapping[str, Any] | None) -> dict[str, Any]:
     members = {
         "format": FORMAT,
         "problem": result.problem,
@@ -48,7 +47,7 @@ def result_json(result: Result, solution: Mapping[str, Any] | None) -> str:
         "seconds": round(result.seconds, 6),
     }
     optional = {"model": result.model, "reason": result.reason}
-    return json_object(members | {name: value for name, value in optional.items() if value})
+    return members | {name: value for name, value in optional.items() if value}
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,17 @@
 """SteinLib and PACE: sections with `E u v w` for the edges and `T v` for the terminals."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from compactilp.errors import shown
 from compactilp.formats.options import ReadOptions
+from compactilp.formats.positions import positions_in_table
 from compactilp.formats.table import Table
 from compactilp.formats.text import Text
-from compactilp.structures.arrays import Integers, first_true
+from compactilp.structures.arrays import Integers, Mask, first_true
 from compactilp.structures.graph import Graph
 
 _DIRECTED, _PRIZES = "a directed Steiner problem", "a prize-collecting Steiner problem"
@@ -37,6 +39,8 @@ def read_stp(text: Text, options: ReadOptions) -> Graph:
     edges = table.vertices(table.columns(rows["e"], 1, 2), rows["e"], size)
     lengths = table.weights_in(rows["e"], 3) if options.edge_weight else None
     graph = Graph.of(range(1, size + 1), edges, edge_weights=lengths)
+    points = np.flatnonzero(_tagged(table, "dd"))
+    graph = replace(graph, positions=positions_in_table(table, points, 1, 2, size))
     if "terminals" not in sections:
         return graph
     rows = sections["terminals"]
@@ -48,13 +52,15 @@ def read_stp(text: Text, options: ReadOptions) -> Graph:
     return replace(graph, terminals=table.vertices(table.columns(named, 1, 1)[:, 0], named, size))
 
 
+def _tagged(table: Table, *tags: str) -> Mask:
+    """Whether each row starts with one of the tags."""
+    codes = [~i for i, word in enumerate(table.words) if word.lower() in tags]
+    return np.isin(table.fields[table.starts[:-1]], codes)
+
+
 def _sections(table: Table) -> dict[str, dict[str, Integers]]:
     """The rows of each tag, in the sections that are read."""
-    firsts = table.fields[table.starts[:-1]]
-
-    def tagged(*tags: str) -> Integers:
-        return np.isin(firsts, [~i for i, word in enumerate(table.words) if word.lower() in tags])
-
+    tagged = partial(_tagged, table)
     sections: dict[str, dict[str, Integers]] = {}
     ends = np.flatnonzero(tagged("end"))
     is_stray = tagged("e", "t")

@@ -11,11 +11,14 @@ from dataclasses import dataclass
 from typing import BinaryIO
 
 from compactilp.errors import InputError, file_error, warn
-from compactilp.files import FilePath
+from compactilp.files import FilePath, stand_in_for
 from compactilp.stopping import check_stop
 
 MOST_BYTES = 2**31 - 2**20  # the tokenizer counts fields in 32 bits
+MOST_DEPTH = 100
 _CHUNK = 2**22
+# Real data shrinks by a factor of 3 to 20. A small file that swells without end is refused early.
+_FREE_BYTES, _MOST_SWELLING = 2**27, 200
 _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"\xfd7zXZ\x00": "lzma", rb"BZh[1-9](1AY&SY|\x17rE8P)": "bz2"}
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -36,16 +39,29 @@ class Text:
     def error(self, line: int | None, cause: str) -> InputError:
         return file_error(self.name, line, cause)
 
+    def require_shallow(self, line: int, depth: int) -> None:
+        if depth > MOST_DEPTH:
+            raise self.error(line, f"this is nested more than {MOST_DEPTH} deep, which is the limit")
 
-def read_text(path: FilePath) -> Text:
+
+def read_bytes(path: FilePath) -> bytes:
     """Reads a file, or standard input for `-`."""
-    is_piped = os.fspath(path) == "-"
-    name = "standard input" if is_piped else os.fspath(path)
+    if (content := stand_in_for(path)) is not None:
+        return content
+    name = _name_of(path)
     try:
-        data = _read_standard_input(name) if is_piped else _read_file(name)
+        return _read_standard_input(name) if os.fspath(path) == "-" else _read_file(name)
     except OSError as error:
         raise file_error(name, None, f"cannot be read: {error.strerror or error}") from None
-    data = _to_utf8(name, _decompress(name, data))
+
+
+def _name_of(path: FilePath) -> str:
+    return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+
+
+def read_text(path: FilePath) -> Text:
+    name = _name_of(path)
+    data = _to_utf8(name, _decompress(name, read_bytes(path)))
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if (zero := data.find(b"\0")) >= 0:
@@ -65,7 +81,7 @@ def _read_standard_input(name: str) -> bytes:
         raise file_error(name, None, "is closed")
     # Unbuffered: a thread left waiting on sys.stdin's buffer would hold its lock at exit.
     with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as stream:
-        return _read_stream(name, stream, stoppable=False)
+        return _read_stream(name, stream)
 
 
 def _read_file(name: str) -> bytes:
@@ -73,15 +89,18 @@ def _read_file(name: str) -> bytes:
         size = os.fstat(stream.fileno()).st_size
         if size >= MOST_BYTES:
             raise _too_large(name)
-        return stream.read() if os.path.isfile(name) else _read_stream(name, stream, stoppable=False)
+        return stream.read() if os.path.isfile(name) else _read_stream(name, stream)
 
 
-def _read_stream(name: str, stream: BinaryIO, stoppable: bool = True) -> bytes:
+def _read_stream(name: str, stream: BinaryIO, packed: int | None = None) -> bytes:
     """A pipe is read to its end even after a stop, or a second try would take the rest for the whole."""
     whole = io.BytesIO()
     while chunk := stream.read(_CHUNK):
-        if stoppable:
+        if packed is not None:
             check_stop()
+            if whole.tell() > max(_FREE_BYTES, _MOST_SWELLING * packed):
+                cause = f"swells to more than 128 MiB and {_MOST_SWELLING} times its size, which is the limit"
+                raise file_error(name, None, f"{cause}; decompress it first")
         if whole.tell() + len(chunk) >= MOST_BYTES:
             raise _too_large(name)
         whole.write(chunk)
@@ -94,7 +113,7 @@ def _decompress(name: str, data: bytes) -> bytes:
             module = importlib.import_module(module_name)
             try:
                 with module.open(io.BytesIO(data)) as stream:
-                    return _read_stream(name, stream)
+                    return _read_stream(name, stream, packed=len(data))
             except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
                 raise file_error(
                     name, None, f"the compressed data is damaged or cut short ({error})"

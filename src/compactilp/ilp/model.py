@@ -1,6 +1,5 @@
 """The solver-neutral sparse model."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError, file_error, shown
+from compactilp.display import html_table
 from compactilp.exact import plain_number
-from compactilp.files import FilePath, write_whole
+from compactilp.files import FilePath, require_extension, write_whole
 from compactilp.ilp.lp_file import lp_lines
 from compactilp.ilp.mps_file import mps_lines
 from compactilp.ilp.names import column_names
@@ -114,12 +113,17 @@ class Model:
         lines = _WRITERS[PurePath(path).suffix.lower()]
         write_whole(path, lines(self._program, self._unit, self.column_names))
 
+    def _rows(self) -> dict[str, str]:
+        return {
+            name.replace("_", " "): f"{count:,}" for name, count in self.size().items() if count is not None
+        }
+
+    def _repr_html_(self) -> str:
+        return html_table("model", self._rows())
+
     def __repr__(self) -> str:
         return f"Model({', '.join(f'{name}={count}' for name, count in self.size().items())})"
 
 
 def require_model_extension(path: FilePath) -> None:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected the path of a file, found {shown(path)}")
-    if PurePath(path).suffix.lower() not in _WRITERS:
-        raise file_error(os.fspath(path), None, "a model's file name must end in .mps or .lp")
+    require_extension(path, "model", *_WRITERS)

@@ -1,7 +1,7 @@
 """A back end in a process of its own, which can be killed when the solver ignores its time limit."""
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from compactilp.child import Child, serve
 from compactilp.ilp.messages import Report, Request
@@ -19,8 +19,8 @@ class Worker(Child):
         super().__init__(__name__)
 
     def solve(self, request: Request, report: Callable[[Report], None]) -> Report:
-        news: Report
-        for news in self.replies(request):
+        reports: Iterator[Report] = self.replies(request)
+        for news in reports:
             if news.final:
                 return news
             report(news)

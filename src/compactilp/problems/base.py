@@ -1,7 +1,6 @@
 """The three verbs that every problem has."""
 
 import math
-import numbers
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -9,13 +8,22 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
-from compactilp.errors import InputError, TooLarge, shown
-from compactilp.exact import Number, exact_ratio
+from compactilp.errors import InputError, TooLarge
+from compactilp.exact import Number, decimal_text
+from compactilp.extras import require_extra
+from compactilp.files import FilePath, require_extension
+from compactilp.formats.solution_file import result_members
 from compactilp.ilp.model import Model
 from compactilp.ilp.program import Floats
-from compactilp.ilp.solver import BACK_ENDS
+from compactilp.problems.arguments import (
+    Limit,
+    checked_limit,
+    checked_run,
+    checked_size_limit,
+    require_choice,
+)
 from compactilp.problems.run import Answer, Run
 from compactilp.progress import Listener, listener_for
 from compactilp.result import Result, Verdict
@@ -33,17 +41,13 @@ class Formulation(Generic[Answer]):
     decode: Callable[[Floats], Answer]
 
 
-class Limit(NamedTuple):
-    value: Fraction
-    is_lower: bool
-
-
 class Problem(ABC, Generic[Instance, Answer]):
     """A problem supplies the underscored hooks, and gets the time limit, checks and results from here."""
 
     _name: str
     _key: str  # of its solution in JSON
     _models: tuple[str, ...]
+    _shape: str | None = None  # of a solution in a graph: vertices, edges or path
 
     def __init__(self, source: Instance | Callable[[], Instance]) -> None:
         self._source = source  # a function until the input has been read
@@ -72,15 +76,8 @@ class Problem(ABC, Generic[Instance, Answer]):
         `size_limit` is the most nonzeros that a model may have.
         """
         require_choice("method", method, ("auto", *self._models))
-        require_choice("solver", solver, BACK_ENDS)
-        limit = self._limit(at_most, at_least)
-        run: Run[Answer] = Run(
-            solver,
-            _seconds(time_limit),
-            whole_number("threads", threads, 1, 1024),
-            whole_number("seed", seed, 0, 2**64 - 1),
-            checked_size_limit(size_limit),
-        )
+        limit = checked_limit(at_most, at_least)
+        run: Run[Answer] = checked_run(solver, time_limit, threads, seed, size_limit)
 
         def begin() -> bool:
             instance = self._instance()
@@ -128,25 +125,42 @@ class Problem(ABC, Generic[Instance, Answer]):
     ) -> Model:
         """Builds the ILP. With a limit, the objective becomes a row and any feasible point will do."""
         require_choice("model", method, self._models)
-        limit, instance = self._limit(at_most, at_least), self._instance()
+        limit, instance = checked_limit(at_most, at_least), self._instance()
         return self._build(
             instance, method, self._scaled(instance, limit), checked_size_limit(size_limit)
         ).model
+
+    def plot(self, solution: Any, path: FilePath | None = None) -> Any:
+        """Draws a solution on its input, and returns the Matplotlib figure. `path` saves it as PNG or SVG."""
+        self._require_picture(path)
+        from compactilp.pictures.figure import picture
+
+        if (objective := (verdict := self.verify(solution)).exact_objective) is None:
+            raise InputError(f"this is no solution: {verdict.reason}")
+        instance = self._instance()
+        answer = cast(Answer, self._parse(instance, solution))
+        title = f"{self._name}: objective {decimal_text(objective)}"
+        return picture(title, lambda axes: self._draw(instance, answer, axes), path)
+
+    @classmethod
+    def _has_picture(cls) -> bool:
+        return cls._draw is not Problem._draw
+
+    @classmethod
+    def _require_picture(cls, path: FilePath | None) -> None:
+        if not cls._has_picture():
+            raise InputError(
+                f"{cls._name} has no picture; the problems on graphs, strings and points have one"
+            )
+        if path is not None:
+            require_extension(path, "picture", ".png", ".svg")
+        require_extra("plot", "a picture")
 
     def _instance(self) -> Instance:
         with self._loading:
             if callable(self._source):
                 self._source = self._source()
             return self._source
-
-    def _limit(self, at_most: Number | None, at_least: Number | None) -> Limit | None:
-        if at_most is not None and at_least is not None:
-            raise InputError("give an upper limit (at most) or a lower one (at least), not both")
-        number = at_least if at_most is None else at_most
-        try:
-            return None if number is None else Limit(Fraction(*exact_ratio(number)), at_most is None)
-        except InputError as error:
-            raise InputError(f"the limit {error}") from None
 
     def _scaled(self, instance: Instance, limit: Limit | None) -> int | None:
         if limit is None:
@@ -199,6 +213,7 @@ class Problem(ABC, Generic[Instance, Answer]):
             exact_objective=None if best is None else best.value * run.unit,
             exact_bound=None if bound is None else bound * run.unit,
             reason=run.reason,
+            _shape=self._shape,
         )
 
     @abstractmethod
@@ -237,6 +252,14 @@ class Problem(ABC, Generic[Instance, Answer]):
     def _present(self, instance: Instance, answer: Answer) -> Any:
         """The answer in the caller's labels."""
 
+    def _draw(self, instance: Instance, answer: Answer, axes: Any) -> str:
+        """Draws on Matplotlib's axes, and says what it left out."""
+        raise NotImplementedError
+
+    def _document(self, result: Result) -> dict[str, Any]:
+        """The members of the result in JSON."""
+        return result_members(result, None if result.solution is None else self._members(result.solution))
+
     def _members(self, solution: Any) -> dict[str, Any]:
         """The `solution` object in JSON."""
         return {self._key: solution}
@@ -254,26 +277,3 @@ def _watch(work: Callable[[], None], run: Run[Any], progress: bool | Listener) -
                 listener(run.progress())
 
         return supervise(work, run.stop, run.deadline, tick, run.solver.halt)
-
-
-def require_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"unknown {name} {shown(value)}; choose from {', '.join(choices)}")
-
-
-def _seconds(time_limit: Any) -> float:
-    if time_limit is None:
-        return math.inf
-    if not isinstance(time_limit, numbers.Real) or time_limit != time_limit or time_limit < 0:
-        raise InputError(f"the time limit must be a number of seconds, 0 or more, not {shown(time_limit)}")
-    return float(time_limit) if time_limit < 10**9 else math.inf
-
-
-def checked_size_limit(size_limit: Any) -> int | None:
-    return None if size_limit is None else whole_number("the size limit", size_limit, 1, 2**31 - 1)
-
-
-def whole_number(name: str, value: Any, least: int, most: int) -> int:
-    if not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
-        raise InputError(f"{name} must be a whole number from {least} to {most}, not {shown(value)}")
-    return int(value)

@@ -8,7 +8,8 @@ from compactilp.errors import InputError, TooLarge, warn
 from compactilp.exact import Number
 from compactilp.ilp.model import Model
 from compactilp.ilp.program import Floats
-from compactilp.problems.base import Formulation, Instance, Problem, checked_size_limit
+from compactilp.problems.arguments import checked_limit, checked_size_limit
+from compactilp.problems.base import Formulation, Instance, Problem
 from compactilp.problems.protocol import Protocol
 from compactilp.problems.run import Answer, Run
 from compactilp.problems.scheme import Scheme
@@ -27,7 +28,7 @@ class CompiledProblem(Problem[Instance, Answer]):
         self, *, at_most: Number | None = None, at_least: Number | None = None, size_limit: int | None = None
     ) -> Protocol:
         """Prepares the witness verifier, for a solution within the limit or else for a best one."""
-        limit, instance = self._limit(at_most, at_least), self._instance()
+        limit, instance = checked_limit(at_most, at_least), self._instance()
         return self._protocol(instance, self._scaled(instance, limit), checked_size_limit(size_limit))
 
     @abstractmethod

@@ -9,7 +9,8 @@ import numpy as np
 
 from compactilp.errors import InputError, shown
 from compactilp.ilp.model import Model
-from compactilp.problems.base import Formulation, Problem, checked_size_limit, require_choice
+from compactilp.problems.arguments import checked_size_limit, require_choice
+from compactilp.problems.base import Formulation, Problem
 from compactilp.problems.scheme import Scheme
 from compactilp.result import Verdict
 from compactilp.structures.arrays import Integers, integer_array

@@ -67,18 +67,16 @@ def with_terminals(source: Graph | Callable[[], Graph], terminals: Any) -> Graph
     if terminals is not None and not is_collection(terminals):
         raise InputError(f"the terminals must be a collection of vertices, not {shown(terminals)}")
     given = None if terminals is None else list(terminals)
+    return then(source, lambda graph: attach_terminals(graph, given))
 
-    def attach(graph: Graph) -> Graph:
-        found = graph.terminals if given is None else parse_labels(graph.names, given)
-        if found is None:
-            raise InputError(
-                "the input names no terminals; give them with --terminals, or terminals= in Python"
-            )
-        if isinstance(found, Verdict):
-            raise InputError(f"a terminal is unknown: {found.reason}")
-        return replace(graph, terminals=np.array(list(dict.fromkeys(found.tolist())), np.int32))
 
-    return then(source, attach)
+def attach_terminals(graph: Graph, given: list[Any] | None) -> Graph:
+    found = graph.terminals if given is None else parse_labels(graph.names, given)
+    if found is None:
+        raise InputError("the input names no terminals; give them with --terminals, or terminals= in Python")
+    if isinstance(found, Verdict):
+        raise InputError(f"a terminal is unknown: {found.reason}")
+    return replace(graph, terminals=np.array(list(dict.fromkeys(found.tolist())), np.int32))
 
 
 def then(source: Read | Callable[[], Read], step: Callable[[Read], Made]) -> Made | Callable[[], Made]:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from compactilp.structures.arrays import Indices, Integers
 from compactilp.structures.labels import Labels
@@ -22,6 +23,7 @@ class Graph:
     only_edges_listed: bool = False  # then the source could not mention a vertex that has no edge
     edge_weights: Weights | None = None  # read only for a problem that weighs edges
     terminals: Indices | None = None  # if the file names some
+    positions: NDArray[np.float64] | None = None  # for pictures: x and y of each vertex, or NaN
 
     @staticmethod
     def of(

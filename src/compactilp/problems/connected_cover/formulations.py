@@ -29,3 +29,7 @@ def standard(graph: Graph, limit: int | None, size_limit: int | None) -> Formula
     return Formulation(
         Model(blocks.program().within(limit), None, graph.weights.unit), lambda point: point[cover] > 0.5
     )
+
+
+def standard_rows(simple: Adjacency, loops: int) -> int:
+    return 1 + 3 * simple.size + simple.edge_count + loops

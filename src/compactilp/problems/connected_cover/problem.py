@@ -9,6 +9,7 @@ import numpy as np
 from compactilp.errors import shown
 from compactilp.formats.objects import graph_source
 from compactilp.ilp.solver import fits_a_row
+from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.connected_cover.check import check_connected_cover
@@ -40,6 +41,7 @@ class ConnectedVertexCover(CompiledProblem[Graph, Mask]):
     """
 
     _name, _key = "connected-vertex-cover", "vertices"
+    _shape = "vertices"
 
     def __init__(
         self,
@@ -80,6 +82,9 @@ class ConnectedVertexCover(CompiledProblem[Graph, Mask]):
 
     def _present(self, instance: Graph, answer: Mask) -> list[Hashable]:
         return instance.labels_of(np.flatnonzero(answer))
+
+    def _draw(self, instance: Graph, answer: Mask, axes: Any) -> str:
+        return draw_graph(axes, instance, vertices=np.flatnonzero(answer))
 
     def _parse(self, instance: Graph, solution: Any) -> Mask | Verdict:
         return parse_vertex_set(instance, solution)

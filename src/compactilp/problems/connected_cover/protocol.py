@@ -30,7 +30,8 @@ class WalkScheme(Scheme[Mask]):
         self._totals, self.sizes = cheapest_totals(graph.weights.values), range(graph.size + 1)
         self._arcs = arc_table(graph.size, graph.edges, may_stay=True)
 
-    def most_rows(self, k: int) -> int:
+    @staticmethod
+    def most_rows(k: int) -> int:
         return max(1, 22 * k - 14)
 
     def beyond(self, k: int) -> int:

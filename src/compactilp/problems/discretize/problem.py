@@ -8,6 +8,7 @@ import numpy as np
 
 from compactilp.errors import warn
 from compactilp.formats.point_objects import points_source
+from compactilp.pictures.points import draw_points
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.discretize.check import Gaps, check_thresholds
@@ -88,6 +89,9 @@ class Discretization(CompiledProblem[Points, Gaps]):
 
     def _present(self, instance: Points, answer: Gaps) -> dict[Hashable, list[Any]]:
         return present_thresholds(instance, answer)
+
+    def _draw(self, instance: Points, answer: Gaps, axes: Any) -> str:
+        return draw_points(axes, instance, present_thresholds(instance, answer))
 
     def _parse(self, instance: Points, solution: Any) -> Gaps | Verdict:
         return parse_thresholds(instance, solution)

@@ -6,7 +6,7 @@ import numpy as np
 
 from compactilp.stopping import check_stop
 from compactilp.structures.adjacency import Adjacency, component_labels
-from compactilp.structures.arrays import Indices, mask_of, plain
+from compactilp.structures.arrays import Indices, mask_of, plain, running_totals
 from compactilp.structures.union_find import UnionFind
 
 
@@ -60,3 +60,10 @@ def _greedy(graph: Adjacency) -> list[int]:
                 if not gone[other]:
                     heapq.heappush(heap, (weights[other] / degrees[other], other))
     return chosen
+
+
+def fewest_feedback_vertices(graph: Adjacency, found: int) -> int:
+    """A lower bound, given the size of the set above. A vertex of degree d breaks at most d - 1 cycles."""
+    components = len(np.unique(component_labels(graph.size, graph.edges())))
+    broken = running_totals(np.sort(np.maximum(graph.degrees() - 1, 0))[::-1])
+    return max((found + 1) // 2, int(np.searchsorted(broken, graph.edge_count - graph.size + components)))

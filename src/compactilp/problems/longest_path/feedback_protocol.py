@@ -106,7 +106,8 @@ class FeedbackScheme(Scheme[Integers]):
             return 0 if hub == len(self._hubs) or self._route.target is None else None
         return self._spokes.get((hub, at))
 
-    def most_rows(self, k: int) -> int:
+    @staticmethod
+    def most_rows(k: int) -> int:
         return 5 * k * k + 22 * k + 7 - (5, 6, 3, 2, 0)[min(k, 4)]  # a few hubs take some rows less
 
     def verify(self, w: Witness, k: int) -> None:

@@ -8,6 +8,7 @@ from compactilp.ilp.program import Floats, Sense
 from compactilp.problems.base import Formulation
 from compactilp.problems.longest_path.check import Route
 from compactilp.problems.longest_path.simple import heaviest_edges
+from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Integers
 
 
@@ -44,3 +45,7 @@ def standard(route: Route, limit: int | None, size_limit: int | None) -> Formula
     return Formulation(
         Model(blocks.program(-route.bonus).within(limit), None, -route.graph.lengths.unit), decode
     )
+
+
+def standard_rows(simple: Adjacency) -> int:
+    return 1 + 4 * simple.size + 3 * simple.edge_count

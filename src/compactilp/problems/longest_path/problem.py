@@ -2,12 +2,15 @@
 
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from compactilp.errors import InputError, shown
 from compactilp.formats.objects import graph_source
 from compactilp.ilp.solver import fits_a_row
-from compactilp.problems.base import Formulation, require_choice
+from compactilp.pictures.graphs import draw_graph
+from compactilp.problems.arguments import require_choice
+from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.longest_path.check import Route, check_path
 from compactilp.problems.longest_path.feedback_protocol import FeedbackScheme
@@ -49,6 +52,7 @@ class LongestPath(CompiledProblem[Route, Integers]):
     """
 
     _name, _key = "longest-path", "vertices"
+    _shape = "path"
 
     def __init__(
         self,
@@ -130,6 +134,10 @@ class LongestPath(CompiledProblem[Route, Integers]):
 
     def _present(self, instance: Route, answer: Integers) -> list[Hashable]:
         return instance.graph.labels_of(answer)
+
+    def _draw(self, instance: Route, answer: Integers, axes: Any) -> str:
+        pairs = list(pairwise(answer.tolist()))
+        return draw_graph(axes, instance.graph, vertices=answer, pairs=pairs)
 
     def _parse(self, instance: Route, solution: Any) -> Integers | Verdict:
         return parse_labels(instance.graph.names, solution)

@@ -9,6 +9,7 @@ import numpy as np
 from compactilp.errors import InputError, shown
 from compactilp.formats.objects import graph_source
 from compactilp.ilp.solver import fits_a_row
+from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.multiway_cut.check import Separation, check_cut
@@ -25,6 +26,7 @@ from compactilp.problems.solutions import (
     with_terminals,
 )
 from compactilp.result import Verdict
+from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Mask, first_true, mask_of
 
 
@@ -68,7 +70,7 @@ class MultiwayCut(CompiledProblem[Separation, Mask]):
             raise InputError("a cut of edges deletes no terminals; choose one of the two")
         source = with_terminals(graph_source(graph, weight, format, columns, on_edges=bool(edges)), terminals)
         super().__init__(then(source, lambda read: Separation(read, bool(edges), bool(deletable_terminals))))
-        self._key = "edges" if edges else "vertices"
+        self._key = self._shape = "edges" if edges else "vertices"
 
     def _unit(self, instance: Separation) -> Fraction:
         return instance.weights.unit
@@ -105,6 +107,13 @@ class MultiwayCut(CompiledProblem[Separation, Mask]):
         return (
             present_edges(instance.graph, chosen) if instance.cuts_edges else instance.graph.labels_of(chosen)
         )
+
+    def _draw(self, instance: Separation, answer: Mask, axes: Any) -> str:
+        graph = instance.graph
+        is_gone = answer if instance.cuts_edges else answer[graph.edges].any(axis=1)
+        parts = component_labels(graph.size, graph.edges[~is_gone])
+        cut = {"pairs": graph.edges[answer]} if instance.cuts_edges else {"vertices": np.flatnonzero(answer)}
+        return draw_graph(axes, graph, terminals=terminals_of(graph), parts=parts, **cut)
 
     def _parse(self, instance: Separation, solution: Any) -> Mask | Verdict:
         if not instance.cuts_edges:

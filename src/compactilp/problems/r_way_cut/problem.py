@@ -9,7 +9,9 @@ import numpy as np
 from compactilp.errors import InputError
 from compactilp.formats.objects import graph_source
 from compactilp.ilp.solver import fits_a_row
-from compactilp.problems.base import Formulation, whole_number
+from compactilp.pictures.graphs import draw_graph
+from compactilp.problems.arguments import whole_number
+from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.r_way_cut.check import Splitting, check_cut, parts_without
 from compactilp.problems.r_way_cut.formulations import standard
@@ -41,6 +43,7 @@ class RWayCut(CompiledProblem[Splitting, Integers]):
     """
 
     _name, _key = "r-way-cut", "edges"
+    _shape = "edges"
 
     def __init__(
         self,
@@ -101,6 +104,10 @@ class RWayCut(CompiledProblem[Splitting, Integers]):
 
     def _present(self, instance: Splitting, answer: Integers) -> list[tuple[Hashable, Hashable]]:
         return present_edges(instance.graph, answer)
+
+    def _draw(self, instance: Splitting, answer: Integers, axes: Any) -> str:
+        graph = instance.graph
+        return draw_graph(axes, graph, pairs=graph.edges[answer], parts=parts_without(graph, answer))
 
     def _parse(self, instance: Splitting, solution: Any) -> Integers | Verdict:
         return parse_edges(instance.graph, solution)

@@ -30,3 +30,8 @@ def standard(graph: Graph, limit: int | None, size_limit: int | None) -> Formula
         )
 
     return Formulation(Model(blocks.program().within(limit), None, graph.lengths.unit), decode)
+
+
+def standard_rows(graph: Graph) -> int:
+    arcs = 2 * int((graph.edges[:, 0] != graph.edges[:, 1]).sum())
+    return len(terminals_of(graph)[1:]) * (graph.size + arcs)

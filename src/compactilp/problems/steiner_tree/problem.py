@@ -7,6 +7,7 @@ from typing import Any
 from compactilp.errors import shown
 from compactilp.formats.objects import graph_source
 from compactilp.ilp.solver import fits_a_row
+from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.run import Run
@@ -48,6 +49,7 @@ class SteinerTree(CompiledProblem[Graph, Integers]):
     """
 
     _name, _key = "steiner-tree", "edges"
+    _shape = "edges"
 
     def __init__(
         self,
@@ -92,6 +94,10 @@ class SteinerTree(CompiledProblem[Graph, Integers]):
 
     def _present(self, instance: Graph, answer: Integers) -> list[tuple[Hashable, Hashable]]:
         return present_edges(instance, answer)
+
+    def _draw(self, instance: Graph, answer: Integers, axes: Any) -> str:
+        pairs, terminals = instance.edges[answer], terminals_of(instance)
+        return draw_graph(axes, instance, vertices=pairs.ravel(), pairs=pairs, terminals=terminals)
 
     def _parse(self, instance: Graph, solution: Any) -> Integers | Verdict:
         return parse_edges(instance, solution)

@@ -27,7 +27,8 @@ class SteinerScheme(Scheme[Integers]):
         oracle = Distances(graph.size, graph.edges, graph.lengths.values)
         self._distance = Table.computed(oracle.between, [graph.size] * 2, name="the table of distances")
 
-    def most_rows(self, k: int) -> int:
+    @staticmethod
+    def most_rows(k: int) -> int:
         return max(1, 16 * k - 31)
 
     def verify(self, w: Witness, k: int) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from compactilp.errors import shown
 from compactilp.formats.collections import is_collection
 from compactilp.formats.strings import pair_source
+from compactilp.pictures.ribbons import draw_ribbons
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.run import Run
@@ -75,6 +76,9 @@ class StringPartition(CompiledProblem[StringPair, Integers]):
 
     def _present(self, instance: StringPair, answer: Integers) -> list[list[int]]:
         return sorted(answer.tolist())
+
+    def _draw(self, instance: StringPair, answer: Integers, axes: Any) -> str:
+        return draw_ribbons(axes, instance, answer)
 
     def _parse(self, instance: StringPair, solution: Any) -> Integers | Verdict:
         if not is_collection(solution):

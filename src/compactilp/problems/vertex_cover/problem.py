@@ -10,6 +10,7 @@ from compactilp.errors import InputError
 from compactilp.formats.collections import is_collection
 from compactilp.formats.objects import graph_source
 from compactilp.ilp.solver import fits_a_row
+from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.base import Formulation, Problem
 from compactilp.problems.run import Run
 from compactilp.problems.solutions import parse_vertex_set
@@ -54,6 +55,7 @@ class VertexCover(Problem[Graph, Mask]):
     """
 
     _name, _key = "vertex-cover", "vertices"
+    _shape = "vertices"
     _models = tuple(FORMULATIONS)
 
     def __init__(
@@ -93,6 +95,9 @@ class VertexCover(Problem[Graph, Mask]):
 
     def _present(self, instance: Graph, answer: Mask) -> list[Hashable]:
         return instance.labels_of(np.flatnonzero(answer))
+
+    def _draw(self, instance: Graph, answer: Mask, axes: Any) -> str:
+        return draw_graph(axes, instance, vertices=np.flatnonzero(answer))
 
     def _parse(self, instance: Graph, solution: Any) -> Mask | Verdict:
         return parse_vertex_set(instance, solution)

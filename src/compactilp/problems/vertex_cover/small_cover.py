@@ -11,9 +11,14 @@ from compactilp.structures.arrays import Mask
 
 
 def small_cover(adjacency: Adjacency, looped: Mask) -> Mask:
-    """A cover of few vertices, in polynomial time: at most twice the fewest, and usually the fewest.
+    return bounded_small_cover(adjacency, looped)[0]
 
-    The factor comes from the ends of a maximal matching, which the rest can only improve on.
+
+def bounded_small_cover(adjacency: Adjacency, looped: Mask) -> tuple[Mask, int]:
+    """A cover in polynomial time, and a count that none is below.
+
+    It has at most twice the fewest vertices, and usually the fewest. The factor comes from the ends of a
+    maximal matching, which the rest can only improve on.
     """
     graph = WeightedGraph(adjacency, np.ones(adjacency.size, np.int64))
     top = Incumbent(graph, lambda chosen: None, lambda bound: None)
@@ -26,4 +31,4 @@ def small_cover(adjacency: Adjacency, looped: Mask) -> Mask:
         if kernel.gap > 0:
             work = min(engines.SECOND, 500 * kernel.graph.adjacency.edge_count)
             engines.local_search(kernel, seed=0).advance(work)
-    return ~top.chosen
+    return ~top.chosen, max(0, graph.size - top.bound)
