@@ -31,7 +31,7 @@ class SteinerTree(CompiledProblem[Graph, Integers]):
     ----------
     graph
         A NetworkX graph, a square SciPy sparse matrix, an array or list of edges as (u, v) or (u, v, weight),
-        or the path of a graph file. Directions are ignored.
+        a data frame of them, or the path of a graph file. Directions are ignored.
     terminals
         The vertices to join. A SteinLib or PACE file has its own.
     weight

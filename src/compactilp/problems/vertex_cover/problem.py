@@ -30,8 +30,8 @@ class VertexCover(Problem[Graph, Mask]):
     Parameters
     ----------
     graph
-        A NetworkX graph, a square SciPy sparse matrix, an array or list of edges, or the path of a graph
-        file. A file is read at the first use, so that a time limit covers it.
+        A NetworkX graph, a square SciPy sparse matrix, an array, list or data frame of edges, or the path of
+        a graph file. A file is read at the first use, so that a time limit covers it.
     weight
         The name of a vertex attribute (1 where it is missing), a mapping from vertices, a sequence in the
         order of the vertices, the `pathlib.Path` of a weights file, or None to count vertices.
@@ -40,7 +40,7 @@ class VertexCover(Problem[Graph, Mask]):
     format
         The file's format, if it is not to be recognised from its content.
     columns
-        The source and target columns of an edge list file: names, or numbers from 1.
+        The source and target columns of an edge list or a data frame: names, or numbers from 1.
 
     Examples
     --------
