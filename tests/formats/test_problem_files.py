@@ -230,3 +230,15 @@ def test_conflicts_are_named_or_dropped(write):
     assert "lines 3 ('b') and 5 ('a')" in ci.Discretization(path).solve().reason
     with pytest.warns(ci.CompactILPWarning, match="2 rows are left out"):
         assert ci.Discretization(path, drop_conflicts=True).solve().solution == {"x": [3.5]}
+
+
+def test_a_header_stays_one_if_most_labels_are_empty(write):
+    with pytest.warns(ci.CompactILPWarning, match="left out: 3"):
+        result = ci.Discretization(write("x,y,kind\n1,1,\n2,5,\n3,6,\n1,7,a\n4,7,b\n")).solve()
+    assert result.solution == {"x": [2.5], "y": []}
+
+
+@pytest.mark.parametrize("rows", ["", "1,1,\n2,5,\n"])
+def test_a_table_without_a_whole_row_is_refused(rows, write):
+    with pytest.raises(ci.InputError, match="line 1: no row has a value in every column"):
+        ci.Discretization(write(f"x,y,kind\n{rows}")).solve()

@@ -71,8 +71,11 @@ def hard_steiner(seed):
     return graph, terminals
 
 
-@pytest.mark.parametrize("route", ["all", "subsets alone", "cuts alone", "no heuristic"])
+@pytest.mark.parametrize("route", ["all", "no quick try", "subsets alone", "cuts alone", "no heuristic"])
 def test_each_route_to_a_steiner_tree(route, monkeypatch):
+    if route == "no quick try":
+        route = "all"
+        monkeypatch.setattr(steiner_search, "_HANDFUL", 0)
     if route != "all":
         monkeypatch.setattr(steiner_search._Search, "_solve_roughly", lambda *_: None)
     if route == "cuts alone":

@@ -56,7 +56,8 @@ def _plainly(label: object, cause: str) -> InputError:
 
 
 def _read(text: Text, file_format: str | None, hitting: bool) -> Family:
-    if file_format == "json" or (file_format is None and re.match(rb"\s*[\[{]", text.data)):
+    seems_json = re.match(rb"\s*[\[{]", text.data) or text.name.lower().endswith(".json")
+    if file_format == "json" or (file_format is None and seems_json):
         return _from_json(text, hitting)
     table = Table.split(text, comments="cC#%")
     if len(table) == 0:

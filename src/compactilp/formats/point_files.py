@@ -41,6 +41,8 @@ def read_points(path: FilePath, features: Sequence[Column] | None, label: Column
     rows = np.arange(first + has_header, len(table))
     table.require_width(rows, len(names) if table.delimiter == " " else 1, len(names), f"{len(names)} fields")
     rows = _complete_rows(table, rows, columns, target)
+    if len(rows) == 0:
+        raise table.error(first, "no row has a value in every column that is used")
     ranked = [_ranked(table, rows, column) for column in columns]
     labels, classes = _classes(table, table.fields[table.starts[rows] + target])
     titles: list[Hashable] = [names[column] if has_header else column + 1 for column in columns]
@@ -64,6 +66,9 @@ def _first_row(table: Table, features: Sequence[Column] | None, label: Column | 
 
     def is_title(row: int) -> bool:
         words = [word for word in table.row(row) if word]
+        is_wider = table.widths[row] > width and table.delimiter != " " and row + 1 < len(table)
+        if is_wider and any(map(_is_number, table.row(row + 1))):
+            return False  # a header whose last column is mostly empty
         return not _is_number(words[0]) and bool(table.widths[row] != width or len(words) == 1 < width - 1)
 
     first = next((row for row in top if not is_title(row)), 0)
@@ -100,7 +105,7 @@ def _complete_rows(table: Table, rows: Integers, features: list[int], label: int
     # "NA" may well be a class.
     unlabelled = [code for code in missing if table.word(code) in ("", "?")]
     complete = complete[~np.isin(table.fields[table.starts[complete] + label], unlabelled)]
-    if len(complete) < len(rows):
+    if 0 < len(complete) < len(rows):
         where = f"{table.text.name}, line {table.line(int(np.setdiff1d(rows, complete)[0]))}"
         warn(f"{where}: rows with an empty cell are left out: {len(rows) - len(complete):,}")
     return complete

@@ -19,6 +19,7 @@ from compactilp.structures.graph import Graph
 from compactilp.structures.network import Network
 
 _COMPLETE, _OUT_OF_WORK, _OUT_OF_MEMORY = range(3)
+_HANDFUL, _MANY_EDGES = 16, 10**5
 _FEW_TERMINALS = 48  # up to here the subset program and the cut ILP take turns
 _QUICK_WORK = 10**7  # of the subset program: about a fifth of a second
 _MOST_SHARES = 2 * 10**7  # the subset program keeps a number for each vertex and terminal
@@ -58,10 +59,10 @@ class _Search:
     def solve(self) -> None:
         run = self._run
         run.enter("reductions")
-        root = _Node(Kernel.of(self._graph), 0)
-        if len(root.kernel.lengths) > 10**5:  # a first tree, in case the reductions take all the time
-            self._improve(_Node(root.kernel.reduced(thoroughly=False), 0), 1)
-        root.kernel = root.kernel.reduced()
+        root = _Node(Kernel.of(self._graph).reduced(thoroughly=False), 0)
+        self._try_quickly(root)
+        if root.bound < self._upper:
+            root = _Node(root.kernel.reduced(), root.bound)
         self._tighten(root, _FIRST)
         has_few = len(root.kernel.terminals) <= _FEW_TERMINALS
         # The next step takes time by the edge, so on a large graph the subset program may go on for as long.
@@ -88,6 +89,15 @@ class _Search:
                     return
             turn *= 4
         run.tighten(self._upper)
+
+    def _try_quickly(self, node: _Node) -> None:
+        """With a handful of terminals, the subset program often ends sooner than the reductions would."""
+        edges = len(node.kernel.lengths)
+        if edges > _MANY_EDGES:  # a first tree, in case the reductions take all the time
+            self._improve(node, 1)
+        elif len(node.kernel.terminals) <= _HANDFUL and (trees := self._improve(node, 1)):
+            self._ascend(node, 1, trees)
+            self._by_subsets(node, min(200 * edges, _QUICK_WORK // 4))
 
     def _seed(self) -> int:
         return self._random.getrandbits(63) + 1
