@@ -5,8 +5,8 @@
 namespace {
 
 // From rows of the first five members of an arc.
-vector<BlockBranching::Arc> arcs_of(const Array<const int>& rows) {
-  vector<BlockBranching::Arc> arcs;
+vector<BlockArc> arcs_of(const Array<const int>& rows) {
+  vector<BlockArc> arcs;
   for (const int* row = rows.data(); arcs.size() < rows.size() / 5; row += 5)
     arcs.push_back({row[0], row[1], row[2], row[3], row[4], int(arcs.size()), 0});
   return arcs;
@@ -22,20 +22,23 @@ void bind_strings(nb::module_& module) {
              });
 
   // The bound, the prices, and each arc's usage.
-  module.def("price_blocks", [](Array<const int> rows, int places, int kinds, int most, int steps,
+  module.def("price_blocks", [](Array<const int> rows, int middle, int places, int kinds, int most, int steps,
                                 const Stop& stop) {
     auto arcs = arcs_of(rows);
-    vector<double> prices(kinds), usage;
-    double bound =
-        unlocked([&] { return BlockBranching(places, kinds, most, stop).ascend(arcs, prices, steps, 1); });
+    vector<float> prices(kinds), usage;
+    double bound = unlocked(
+        [&] { return BlockPricing(middle, places, kinds, most, stop).ascend(arcs, prices, steps, 0); });
     for (auto& arc : arcs) usage.push_back(arc.usage);
     return nb::make_tuple(bound, to_numpy(std::move(prices)), to_numpy(std::move(usage)));
   });
 
-  module.def("branch_on_blocks", [](Array<const int> rows, int places, Array<const double> prices, int most,
-                                    const Stop& stop) {
-    BlockBranching branching(places, prices.size(), most, stop);
+  // The fewest blocks that it saw a partition into, the arcs of that path, and the work that it took.
+  module.def("branch_on_blocks", [](Array<const int> rows, int middle, Array<double> records,
+                                    Array<const float> prices, int most, double most_work, const Stop& stop) {
+    BlockBranching branching(middle, records.size() / 4, prices.size(), most, records.data(), most_work,
+                             stop);
     unlocked([&] { branching.search(arcs_of(rows), {prices.data(), prices.data() + prices.size()}); });
-    return to_numpy(std::move(branching.found));
+    BlockPricing& pricing = branching.pricing;
+    return nb::make_tuple(pricing.fewest, to_numpy(std::move(pricing.best_path)), pricing.work);
   });
 }

@@ -45,11 +45,18 @@ def cover_by_branching(
     family: _Rows, prices: NDArray[np.float64], upper: int, work: float, stop: Stop, /
 ) -> tuple[_Ints, bool]: ...
 def price_blocks(
-    arcs: _Ints, places: int, kinds: int, most: int, steps: int, stop: Stop, /
-) -> tuple[float, NDArray[np.float64], NDArray[np.float64]]: ...
+    arcs: _Ints, middle: int, places: int, kinds: int, most: int, steps: int, stop: Stop, /
+) -> tuple[float, NDArray[np.float32], NDArray[np.float32]]: ...
 def branch_on_blocks(
-    arcs: _Ints, places: int, prices: NDArray[np.float64], most: int, stop: Stop, /
-) -> _Ints: ...
+    arcs: _Ints,
+    middle: int,
+    records: NDArray[np.float64],
+    prices: NDArray[np.float32],
+    most: int,
+    most_work: float,
+    stop: Stop,
+    /,
+) -> tuple[int, _Ints, float]: ...
 def greedy_independent_set(graph: _Rows, order: _Ints, /) -> _Mask: ...
 def least_source_side(
     size: int, arcs: _Ints, capacities: _Weights, sources: _Ints, sink: int, stop: Stop, /

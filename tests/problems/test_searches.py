@@ -1,12 +1,14 @@
 """`auto` and `standard`: against brute force, and on larger instances against each other."""
 
 import itertools
+import math
 import random
 
 import networkx as nx
 import numpy as np
 import pytest
 from cases import MAKERS, assert_solves, case, random_graph, seeds, terminal_graph
+from scipy.optimize import milp
 from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from sklearn.tree import DecisionTreeClassifier
@@ -295,6 +297,21 @@ def test_larger_string_partitions(monkeypatch):
             patch.setattr(string_search, "MOST_CANDIDATES", 0)
             patch.setattr(string_branching, "_MOST_ROUNDED_LETTERS", 0)
             assert problem.solve().objective == best
+
+
+def test_random_strings_that_need_branching(monkeypatch):
+    gaps = set()
+    for rng in map(random.Random, seeds(4)):
+        x = rng.choices("ACGT", k=55)
+        problem = ci.StringPartition(x, rng.sample(x, len(x)))
+        best = assert_matches_standard(problem).objective
+        assert problem.solve(at_most=best - 1).status == "infeasible"
+        with monkeypatch.context() as patch:  # the search must then find it alone
+            patch.setattr(string_branching, "_MOST_ROUNDED_LETTERS", 0)
+            assert problem.solve().objective == problem.solve(at_most=best).objective == best
+        relaxed = problem.model("standard").to_scipy() | {"integrality": 0}
+        gaps.add(best - math.ceil(milp(**relaxed).fun + problem.model("standard").offset - 1e-6))
+    assert max(gaps) > 0
 
 
 def test_larger_discretizations():

@@ -9,7 +9,7 @@ from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers, stretches
 from compactilp.structures.substrings import Matches
 
-MOST_CANDIDATES = 2 * 10**6
+MOST_CANDIDATES = 2 * 10**6  # in each string; the search numbers them all in 22 bits
 _FEW_CUTS = 10  # for each block; up to here, no finer test is worth its time
 
 
@@ -21,6 +21,11 @@ class Candidates:
     starts: Integers
     lengths: Integers
     kinds: Integers
+
+    def taken(self, kept: Integers) -> "Candidates":
+        """Their kinds are numbered afresh, in the same order."""
+        kinds = np.unique(self.kinds[kept], return_inverse=True)[1]
+        return Candidates(self.in_y[kept], self.starts[kept], self.lengths[kept], kinds)
 
 
 def candidates(matches: Matches, k: int) -> Candidates | None:
@@ -52,9 +57,7 @@ def candidates(matches: Matches, k: int) -> Candidates | None:
         is_useful &= np.isin(ends, np.append(places, [2 * size, 2 * size + 1]))
         kept = kept[is_useful]
         if is_useful.sum() >= 0.98 * len(is_useful):
-            return Candidates(
-                in_y[kept], starts[kept], lengths[kept], np.unique(kinds[kept], return_inverse=True)[1]
-            )
+            return Candidates(in_y, starts, lengths, kinds).taken(kept)
 
 
 def _substrings(matches: Matches, side: int, k: int) -> tuple[Integers, Integers] | None:

@@ -1,0 +1,44 @@
+"""The candidate blocks as arcs, for `native/strings/pricing.hpp`, which has the model."""
+
+import numpy as np
+
+from compactilp import _native
+from compactilp.ilp.program import Floats
+from compactilp.problems.string_partition.candidates import Candidates
+from compactilp.problems.string_partition.greedy import most_used_first
+from compactilp.stopping import check_stop, stop_flag
+from compactilp.structures.arrays import Integers
+from compactilp.structures.substrings import StringPair
+
+
+class BlockNetwork:
+    def __init__(self, pair: StringPair, found: Candidates) -> None:
+        self.pair, self.found, size = pair, found, len(pair.x)
+        starts = found.starts + size * found.in_y
+        places, ends = np.unique(
+            np.concatenate([starts, starts + found.lengths, [0, size, 2 * size]]), return_inverse=True
+        )
+        self._middle, self._order = int(ends[-2]), np.argsort(starts, kind="stable")
+        fields = *ends[:-3].reshape(2, -1), found.kinds, found.in_y, found.lengths
+        self._arcs = np.column_stack(fields)[self._order].astype(np.int32)
+        self._records = np.zeros((len(places), 4))  # of how branching has paid; each search adds to them
+        self.prices = np.zeros(int(found.kinds.max(initial=-1)) + 1, np.float32)
+        self.work = 0.0  # of the last search
+
+    def price(self, most: int) -> tuple[float, Floats]:
+        """A bound on the blocks, and how much its relaxation uses each candidate."""
+        steps = min(3000, 100 + 10**9 // (1 + len(self._arcs)))
+        bound, self.prices, usage = _native.price_blocks(
+            self._arcs, self._middle, len(self._records), len(self.prices), most, steps, stop_flag()
+        )
+        check_stop()
+        return bound, usage[np.argsort(self._order)].astype(np.float64)
+
+    def search(self, most: int, most_work: float, of_use: int) -> Integers | None:
+        """A partition into at most `most` blocks, if there is one; or else one into `of_use` that it met."""
+        fewest, arcs, self.work = _native.branch_on_blocks(
+            self._arcs, self._middle, self._records, self.prices, most, most_work, stop_flag()
+        )
+        if fewest > max(most, of_use):
+            return None
+        return most_used_first(self.pair, self.found.taken(self._order[arcs]), np.ones(len(arcs)))
