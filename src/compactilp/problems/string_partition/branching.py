@@ -30,7 +30,7 @@ def search_blocks(pair: StringPair, found: Candidates, most: int, run: Run[Integ
         most if run.limit is None else min(most, run.limit)
     ):
         if is_short and run.best is not None and run.best.value <= most + 1:
-            # The next proof takes many times the last one's work. If it finds a partition, that ends it early.
+            # The next round takes many times the last one's work, unless it meets a partition early.
             share = 3 if run.best.value > k + 1 else 0.25
             repair.improve(max(share * network.work, min(k**4 / 4, 10**9)))
         if run.is_settled:
