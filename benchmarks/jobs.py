@@ -11,8 +11,9 @@ import numpy as np
 import compactilp as ci
 from compactilp.formats.graphs import read_graph
 from compactilp.formats.options import ReadOptions
-from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph, looped_vertices
+from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.structures.arrays import indices_of
+from compactilp.structures.graph import looped_vertices
 
 Job = Callable[[], tuple[bool, float | None]]  # whether it finished, and the optimum
 

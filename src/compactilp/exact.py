@@ -28,6 +28,10 @@ def exact_ratio(value: object) -> tuple[int, int]:
     return Decimal(text).as_integer_ratio()
 
 
+def exact_fraction(value: object) -> Fraction:
+    return Fraction(*exact_ratio(value))
+
+
 def plain_number(value: Fraction) -> int | float:
     return int(value) if value.denominator == 1 else float(value)
 

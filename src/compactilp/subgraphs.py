@@ -25,7 +25,7 @@ def subgraph(shape: str | None, solution: Any, graph: Any, weight: str | None) -
     part.graph.update(graph.graph)
     part.add_nodes_from((vertex, graph.nodes[vertex]) for vertex in vertices)
     for ends, count in Counter(map(frozenset, pairs)).items():
-        edges = _edges_between(graph, *ends)
+        edges = _edges_between(graph, *(*ends, *ends)[:2])
         edges.sort(key=lambda edge: 1 if weight is None else edge[-1].get(weight, 1), reverse=shape == "path")
         if len(edges) < count:
             raise InputError(f"this graph lacks an edge between {' and '.join(map(shown, ends))}")
@@ -46,7 +46,7 @@ def _bare(vertices: list[Any], pairs: list[Any]) -> Any:
 def _edges_between(graph: Any, one: Any, other: Any) -> list[tuple[Any, ...]]:
     """Each in the form that `add_edges_from` takes."""
     edges: list[tuple[Any, ...]] = []
-    for tail, head in [(one, other), (other, one)][: 1 + graph.is_directed()]:
+    for tail, head in [(one, other), (other, one)][: 1 + (graph.is_directed() and one != other)]:
         if (data := graph.get_edge_data(tail, head)) is not None:
             edges += (
                 [(tail, head, *item) for item in data.items()]

@@ -10,7 +10,7 @@ from instances import Instance
 import compactilp as ci
 from compactilp.files import write_whole
 from compactilp.problems.vertex_cover import search
-from compactilp.problems.vertex_cover.reduce import Reduction
+from compactilp.problems.vertex_cover.kernel import Reduction
 
 SOURCE = Path(ci.__file__).parent
 
@@ -88,4 +88,24 @@ def test_problem_folders_look_alike_and_checks_stand_alone(check):
     modules = [
         node.module for node in ast.walk(ast.parse(check.read_text())) if isinstance(node, ast.ImportFrom)
     ]
-    assert all(name.endswith((".check", ".solutions")) for name in modules if ".problems." in name)
+    assert all(
+        name.endswith((".check", ".instance", ".solutions")) for name in modules if ".problems." in name
+    )
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: ci.SetCover([[1]], "cost"),
+        lambda: ci.IntegerProgram([1], names=5),
+        lambda: ci.Discretization([[1, 2]], features=1.5),
+    ],
+)
+def test_a_bad_argument_is_an_input_error(make):
+    with pytest.raises(ci.InputError):
+        make()
+
+
+def test_a_solution_may_be_an_iterator():
+    protocol = ci.SetCover({"a": [1]}).protocol()
+    assert protocol.solution_of(protocol.witness_of(iter("a"))) == ["a"]

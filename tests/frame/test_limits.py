@@ -62,7 +62,7 @@ def test_the_limit_covers_a_read_that_never_ends():
 def test_the_limit_holds_when_a_solver_in_this_process_ignores_it(monkeypatch):
     release = threading.Event()
 
-    def stuck(request, report, should_stop):
+    def stuck(request, report):
         report(highs.Report(request.program.upper))
         release.wait(PATIENCE)
         return highs.Report(bound=1.0, final=True)

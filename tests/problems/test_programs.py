@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -13,7 +14,7 @@ from scipy.sparse import csr_array
 
 import compactilp as ci
 from compactilp.problems.integer_program.normal_form import Equations
-from compactilp.problems.integer_program.simplex import NoVertex, best_vertex
+from compactilp.problems.integer_program.simplex import best_vertex
 
 
 def cheapest_sums(coins, costs, total):
@@ -121,7 +122,7 @@ def test_the_exact_simplex():
         )
         endings.add(expected.status)
         if expected.status:
-            assert vertex is {2: NoVertex.INFEASIBLE, 3: NoVertex.UNBOUNDED}[expected.status]
+            assert vertex is None
         else:
             assert (matrix @ vertex == sides).all() and float(cost @ vertex) == pytest.approx(expected.fun)
     assert endings == {0, 2, 3}
@@ -173,3 +174,43 @@ def test_numbers_stay_exact():
         {"x0": 5, "x1": 5},
     )
     assert "common divisor" in ci.IntegerProgram([1, 1], A_eq=[[0.2, 0.4]], b_eq=[0.5]).solve().reason
+
+
+@pytest.mark.parametrize("method", ["auto", "standard"])
+@pytest.mark.parametrize("far", [10**16, 2**60, 10**21])
+def test_a_far_side_gives_no_false_optimum(method, far):
+    problem = ci.IntegerProgram(
+        [1, -1, 1], A_ub=[[-1, 0, 0], [0, 1, 0]], b_ub=[-far - 3, far], upper=[None, None, 1]
+    )
+    with warnings.catch_warnings(action="ignore"):
+        result = problem.solve(method)
+    assert result.status != "infeasible" and (result.bound is None or result.bound <= 3)
+    assert method == "standard" or (result.status, result.objective) == ("optimal", 3)
+
+
+@pytest.mark.parametrize("method", ["auto", "standard", "compact", "witness"])
+@pytest.mark.parametrize(
+    ("cost", "rows"),
+    [
+        ([-1, 0, 0], [[1, -(10**8), 0], [0, 1, -(10**8)]]),
+        ([-1, 0], [[1, -(10**13)]]),
+        ([-(10**16) - 1, 10**16], [[1, -1]]),
+    ],
+)
+def test_a_ray_that_floats_cannot_see(method, cost, rows):
+    with warnings.catch_warnings(action="ignore"):
+        assert ci.IntegerProgram(cost, A_eq=rows, b_eq=[0] * len(rows)).solve(method).status == "unbounded"
+
+
+def test_costs_whose_sum_passes_64_bits():
+    problem = ci.IntegerProgram([4 * 10**18] * 3 + [1], A_eq=[[20, 20, 20, 60]], b_eq=[60], upper=1)
+    assert problem.solve().objective == 1
+
+
+@pytest.mark.parametrize(
+    ("cost", "entry", "side"), [(10**350, 1, 1), (1, 10**350, 1), (1, 1, 10**350)], ids="ces"
+)
+def test_numbers_past_any_float_give_a_warning(cost, entry, side):
+    problem = ci.IntegerProgram([cost, 1], A_ub=[[-entry, -1]], b_ub=[-side])
+    with pytest.warns(ci.CompactILPWarning):
+        assert problem.solve("standard").status == "unknown"

@@ -329,3 +329,21 @@ def test_the_transformer_leaves_one_class_in_each_cell():
     assert ci.OptimalDiscretizer().fit_transform(close, [0, 1]).tolist() == [[0], [1]]
     with pytest.raises(ci.CompactILPError, match="the same point"):
         ci.OptimalDiscretizer().fit([[1], [1]], [0, 1])
+
+
+def test_a_connected_cover_that_the_first_guess_already_has():
+    for rng in map(random.Random, seeds(8)):
+        k = rng.randint(7, 10)
+        edges = [*itertools.pairwise(range(k)), *((inner, k) for inner in range(k))]
+        edges += [(inner, k + 1 + outer) for outer in range(k) for inner in rng.sample(range(k), 3)]
+        assert_matches_standard(ci.ConnectedVertexCover(edges))
+
+
+def test_a_cut_deletes_nothing_free_that_it_does_not_need():
+    for rng in map(random.Random, seeds(25)):
+        graph = nx.gnm_random_graph(10, 16, seed=rng.randrange(999))
+        graph.add_edge(4, 4)
+        weights = {edge: rng.choice([0, 0, 1, 3]) for edge in graph.edges}
+        problem = ci.MultiwayCut(graph, [0, 1, 2], weights, edges=True)
+        cut = problem.solve().solution
+        assert problem.verify(cut) and not any(problem.verify(set(cut) - {edge}) for edge in cut)

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 import compactilp as ci
+from compactilp.witness.evaluator import Evaluator
+from compactilp.witness.language import trace
 
 
 def problem_of(verify):
@@ -97,3 +99,10 @@ def test_a_missing_solver_says_what_to_install(monkeypatch):
     monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
     with pytest.raises(ci.InputError, match=r"pip install 'compactilp\[ortools\]'"):
         problem_of(lambda w, a, b: None).solve(solver="cpsat")
+
+
+def test_a_computed_table_may_read_another_at_a_constant_key():
+    squares = ci.Table([0, 1, 4, 9])
+    doubled = ci.Table.computed(lambda index: 2 * squares[index], [4])
+    circuit = trace(lambda w: w.minimise(doubled[2] + doubled[w.guess("x", 1, 3)]))
+    assert circuit.cost.at(Evaluator(circuit).run({"x": 1})) == 10

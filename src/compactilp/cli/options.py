@@ -16,7 +16,7 @@ SIZE_LIMIT = click.Option(
     ["--size-limit"],
     type=int,
     metavar="N",
-    help="The most nonzeros of a model.  [default: 50,000,000 if compiled]",
+    help="The most nonzeros of a model.  [default: 50,000,000 for most]",
 )
 JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object.")
 

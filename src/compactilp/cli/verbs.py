@@ -36,7 +36,6 @@ def _solve_options(entry: Entry) -> list[click.Option]:
 
 
 def _solve(
-    entry: Entry,
     problem: Problem[Any, Any],
     as_json: bool,
     output: str | None,
@@ -75,8 +74,8 @@ def _verify_options(entry: Entry) -> list[click.Option]:
     return [click.Option(["--solution"], metavar="FILE", required=True, help="What solve -o saved."), JSON]
 
 
-def _verify(entry: Entry, problem: Problem[Any, Any], solution: str, as_json: bool) -> Exit:
-    saved = read_solution(solution, entry.name, problem._key)
+def _verify(problem: Problem[Any, Any], solution: str, as_json: bool) -> Exit:
+    saved = read_solution(solution, problem._name, problem._key)
     verdict = problem.verify(saved.solution)
     objective = verdict.exact_objective
     if objective is not None and saved.claims_other_than(objective):
@@ -94,9 +93,7 @@ def _model_options(entry: Entry) -> list[click.Option]:
     return [method(*entry.kind._models), AT_MOST, AT_LEAST, SIZE_LIMIT, JSON, output]
 
 
-def _model(
-    entry: Entry, problem: Problem[Any, Any], as_json: bool, output: str | None, **options: Any
-) -> Exit:
+def _model(problem: Problem[Any, Any], as_json: bool, output: str | None, **options: Any) -> Exit:
     if output is not None:
         require_model_extension(output)
         _require_writable(output)
@@ -111,7 +108,7 @@ def _verb(
     name: str, summary: str, options: Callable[[Entry], list[click.Option]], act: Callable[..., Exit]
 ) -> PerProblem:
     def call(entry: Entry, **values: Any) -> Exit:
-        return act(entry, entry.problem(entry.take_own(values)), **values)
+        return act(entry.problem(entry.take_own(values)), **values)
 
     def command(entry: Entry) -> click.Command:
         return click.Command(

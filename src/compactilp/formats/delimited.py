@@ -2,6 +2,8 @@
 
 import re
 
+from compactilp.errors import shown
+from compactilp.exact import DECIMAL
 from compactilp.formats.table import Table
 from compactilp.formats.text import Text
 
@@ -27,6 +29,26 @@ def split_delimited(text: Text) -> Table:
 def column_key(name: str) -> str:
     """A header's name without its letter case, blanks and punctuation."""
     return re.sub(r"[\W_]", "", name.lower())
+
+
+def is_number(word: str) -> bool:
+    """With a decimal point or a decimal comma."""
+    return DECIMAL.fullmatch(word.replace(",", ".")) is not None
+
+
+def place_of(table: Table, header: int | None, column: str | int, first_row: int = 0) -> int:
+    """Of a column that is given by its name, or by its number from 1."""
+    names = table.row(row := first_row if header is None else header)
+    if isinstance(column, int) and 1 <= column <= len(names):
+        return column - 1
+    if isinstance(column, str) and header is not None:
+        for key in str, column_key:
+            places = [place for place, name in enumerate(names) if key(name) == key(column)]
+            if len(places) > 1:
+                raise table.error(row, f"two columns are called {shown(column)}; give its number instead")
+            if places:
+                return places[0]
+    raise table.error(row, f"there is no column {shown(column)} among {', '.join(map(shown, names[:12]))}")
 
 
 def _delimiter(sample: str) -> str:

@@ -3,10 +3,11 @@
 import numpy as np
 
 from compactilp.errors import shown
+from compactilp.formats.directions import is_symmetric
 from compactilp.formats.options import ReadOptions
 from compactilp.formats.table import Table
 from compactilp.formats.text import Text
-from compactilp.structures.arrays import Indices, Integers, first_repeat, first_true
+from compactilp.structures.arrays import Integers, first_repeat, first_true
 from compactilp.structures.graph import Graph
 from compactilp.structures.weights import Weights
 
@@ -37,7 +38,7 @@ def read_dimacs(text: Text, options: ReadOptions) -> Graph:
         table.require_width(rows, first + 2, first + 3, "an edge's two ends")
         blocks.append(table.vertices(table.columns(rows, first, 2), rows, size))
     edges = np.concatenate(blocks)
-    if len(edges) != 2 * edge_count or not _lists_both_directions(edges):
+    if len(edges) != 2 * edge_count or not is_symmetric(*edges.T):
         table.require_count(np.flatnonzero(is_edge | is_bare), edge_count, "edges")
     weights = _weights(table, np.flatnonzero(is_weight), size) if options.vertex_weight else None
     lengths = None
@@ -45,11 +46,6 @@ def read_dimacs(text: Text, options: ReadOptions) -> Graph:
         listed = np.concatenate([np.flatnonzero(is_edge), np.flatnonzero(is_bare)])
         lengths = table.weights_in(listed, 2 + is_edge[listed])
     return Graph.of(range(1, size + 1), edges, weights, edge_weights=lengths)
-
-
-def _lists_both_directions(edges: Indices) -> bool:
-    tails, heads = edges.astype(np.int64).T
-    return np.array_equal(np.sort(tails << 32 | heads), np.sort(heads << 32 | tails))
 
 
 def _weights(table: Table, rows: Integers, size: int) -> Weights:

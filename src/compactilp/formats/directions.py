@@ -9,11 +9,20 @@ from compactilp.structures.arrays import Integers, first_true
 from compactilp.structures.graph import Graph
 
 
+def arc_keys(tails: Integers, heads: Integers) -> Integers:
+    keys: Integers = tails.astype(np.int64) << 32 | heads
+    return keys
+
+
+def is_symmetric(tails: Integers, heads: Integers) -> bool:
+    return np.array_equal(np.sort(arc_keys(tails, heads)), np.sort(arc_keys(heads, tails)))
+
+
 def first_unmatched_arc(arcs: Integers, weights: Integers) -> int | None:
     """An arc that has no reverse of its own with the same weight."""
-    tails, heads = arcs.astype(np.int64).T
+    tails, heads = arcs.T
     ranks = np.unique(weights, return_inverse=True)[1] if weights.dtype == object else weights
-    keys, reverses = tails << 32 | heads, heads << 32 | tails
+    keys, reverses = arc_keys(tails, heads), arc_keys(heads, tails)
     order, other = np.lexsort([ranks, keys]), np.lexsort([ranks, reverses])
     odd = first_true((keys[order] != reverses[other]) | (ranks[order] != ranks[other]))
     return None if odd is None else int(order[odd])

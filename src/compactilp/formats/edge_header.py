@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compactilp.errors import shown
 from compactilp.exact import DECIMAL
-from compactilp.formats.delimited import MOST_TITLE_ROWS, WEIGHT_COLUMNS, column_key
+from compactilp.formats.delimited import MOST_TITLE_ROWS, WEIGHT_COLUMNS, column_key, place_of
 from compactilp.formats.table import Table
 from compactilp.structures.arrays import first_true
 
@@ -104,13 +103,3 @@ def _is_pair_of_roles(table: Table, row: int) -> bool:
     else:
         fits = pair == "u v" and table.delimiter != " "
     return fits and not recurs(table, row, (0, 1))  # last, because it reads the whole table
-
-
-def place_of(table: Table, header: int | None, column: str | int) -> int:
-    names = table.row(header or 0)
-    keys = [] if header is None else [column_key(name) for name in names]
-    if isinstance(column, str) and column_key(column) in keys:
-        return keys.index(column_key(column))
-    if isinstance(column, int) and 1 <= column <= len(names):
-        return column - 1
-    raise table.error(header or 0, f"there is no column {shown(column)} in {shown(', '.join(names))}")

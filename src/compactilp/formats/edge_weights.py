@@ -9,10 +9,8 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import InputError, shown, warn
-from compactilp.exact import DECIMAL
-from compactilp.formats.delimited import WEIGHT_COLUMNS, column_key
+from compactilp.formats.delimited import WEIGHT_COLUMNS, column_key, is_number, place_of
 from compactilp.formats.directions import undirected
-from compactilp.formats.edge_header import place_of
 from compactilp.formats.options import ReadOptions
 from compactilp.formats.table import Table
 from compactilp.structures.graph import Graph
@@ -80,9 +78,9 @@ def _named_column(table: Table, header: int, ends: tuple[int, int]) -> int | Non
         return found[0]
     first = table.row(header + 1) if header + 1 < len(table) else []
     for column in others:
-        is_number = column < len(first) and DECIMAL.fullmatch(first[column].replace(",", "."))
         if (
-            is_number
+            column < len(first)
+            and is_number(first[column])
             and column > max(ends)
             and column_key(names[column]) not in ("id", "edgeid", "label", "key")
         ):

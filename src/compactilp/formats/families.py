@@ -27,6 +27,8 @@ def family_source(
     source: Any, weight: Any, universe: Any, file_format: str | None, hitting: bool
 ) -> Family | Callable[[], Family]:
     """With `hitting`, the elements are what is chosen, so they become the family's sets."""
+    if isinstance(weight, str) and weight != "weight":
+        raise InputError(f"sets have no attribute {shown(weight)}; give a mapping or a sequence of costs")
     costs = None if isinstance(weight, str) else weight
     if isinstance(source, Family):
         return source

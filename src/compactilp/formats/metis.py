@@ -3,7 +3,7 @@
 import numpy as np
 
 from compactilp.errors import shown
-from compactilp.formats.directions import first_unmatched_arc
+from compactilp.formats.directions import arc_keys, first_unmatched_arc, is_symmetric
 from compactilp.formats.options import ReadOptions
 from compactilp.formats.table import Table
 from compactilp.structures.arrays import Indices, Integers, first_true
@@ -70,10 +70,9 @@ def _owners(table: Table, size: int) -> Integers:
 
 
 def _require_symmetry(table: Table, tails: Integers, heads: Indices, rows: Integers) -> None:
-    arcs, reverses = tails << 32 | heads, heads.astype(np.int64) << 32 | tails
-    if np.array_equal(np.sort(arcs), np.sort(reverses)):
+    if is_symmetric(tails, heads):
         return
-    if (lone := first_true(~np.isin(reverses, arcs))) is not None:
+    if (lone := first_true(~np.isin(arc_keys(heads, tails), arc_keys(tails, heads)))) is not None:
         tail, head = tails[lone] + 1, heads[lone] + 1
         cause = f"vertex {tail} lists {head}, but {head} does not list {tail}"
         raise table.error(rows[lone], cause + ("; the file ends before it" if head > tails[-1] + 1 else ""))

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError, shown, warn
-from compactilp.exact import DECIMAL
+from compactilp.errors import InputError, warn
 from compactilp.files import FilePath
-from compactilp.formats.delimited import MOST_TITLE_ROWS, column_key, split_delimited
+from compactilp.formats.delimited import MOST_TITLE_ROWS, column_key, is_number, place_of, split_delimited
 from compactilp.formats.ranks import exact_ranks
 from compactilp.formats.table import Table, with_decimal_points
 from compactilp.formats.text import read_text
@@ -29,13 +28,13 @@ def read_points(path: FilePath, features: Sequence[Column] | None, label: Column
     if len(table) == 0:
         raise table.text.error(1, "there are no points in this file")
     first, has_header = _first_row(table, features, label)
-    names = table.row(first)
-    target = len(names) - 1 if label is None else _place(table, first, has_header, label)
+    names, header = table.row(first), first if has_header else None
+    target = len(names) - 1 if label is None else place_of(table, header, label, first)
     if features is None:
         skipped = {target, 0} if has_header and column_key(names[0]) in _ROW_NUMBERS else {target}
         columns = [column for column in range(len(names)) if column not in skipped]
     else:
-        columns = [_place(table, first, has_header, feature) for feature in features]
+        columns = [place_of(table, header, feature, first) for feature in features]
     if not columns or len({*columns, target}) <= len(columns):
         raise table.error(first, "the label and at least one feature must be different columns")
     rows = np.arange(first + has_header, len(table))
@@ -51,10 +50,6 @@ def read_points(path: FilePath, features: Sequence[Column] | None, label: Column
     return Points(titles, [values for values, _ in ranked], ranks, classes, labels, table.lines(rows), "line")
 
 
-def _is_number(word: str) -> bool:
-    return DECIMAL.fullmatch(word.replace(",", ".")) is not None
-
-
 def _first_row(table: Table, features: Sequence[Column] | None, label: Column | None) -> tuple[int, bool]:
     """The row after any titles, and whether it is a header."""
     wanted = {column_key(column) for column in (*(features or ()), label) if isinstance(column, str)}
@@ -67,9 +62,9 @@ def _first_row(table: Table, features: Sequence[Column] | None, label: Column | 
     def is_title(row: int) -> bool:
         words = [word for word in table.row(row) if word]
         is_wider = table.widths[row] > width and table.delimiter != " " and row + 1 < len(table)
-        if is_wider and any(map(_is_number, table.row(row + 1))):
+        if is_wider and any(map(is_number, table.row(row + 1))):
             return False  # a header whose last column is mostly empty
-        return not _is_number(words[0]) and bool(table.widths[row] != width or len(words) == 1 < width - 1)
+        return not is_number(words[0]) and bool(table.widths[row] != width or len(words) == 1 < width - 1)
 
     first = next((row for row in top if not is_title(row)), 0)
     words = table.row(first)
@@ -80,21 +75,7 @@ def _first_row(table: Table, features: Sequence[Column] | None, label: Column | 
         if column != (label - 1 if isinstance(label, int) else len(words) - 1)
     ]
     cells = [words[column] for column in used or others if not _MISSING.fullmatch(words[column])]
-    return first, bool(wanted) or (bool(cells) and not any(map(_is_number, cells)))
-
-
-def _place(table: Table, row: int, has_header: bool, column: Column) -> int:
-    names = table.row(row)
-    if isinstance(column, int) and 1 <= column <= len(names):
-        return column - 1
-    if isinstance(column, str) and has_header:
-        for key in str, column_key:
-            places = [place for place, name in enumerate(names) if key(name) == key(column)]
-            if len(places) > 1:
-                raise table.error(row, f"two columns are called {shown(column)}; give its number instead")
-            if places:
-                return places[0]
-    raise table.error(row, f"there is no column {shown(column)} among {', '.join(map(shown, names[:12]))}")
+    return first, bool(wanted) or (bool(cells) and not any(map(is_number, cells)))
 
 
 def _complete_rows(table: Table, rows: Integers, features: list[int], label: int) -> Integers:
@@ -131,7 +112,7 @@ def _classes(table: Table, codes: Indices) -> tuple[list[Hashable], Indices]:
     numbers: dict[Hashable, int] = {}
     merged = []
     for word in map(table.word, distinct.tolist()):
-        value = Decimal(word.replace(",", ".")) if _is_number(word) and len(word) < 15 else word
+        value = Decimal(word.replace(",", ".")) if is_number(word) and len(word) < 15 else word
         merged.append(numbers.setdefault(value, len(numbers)))
         names += [word] * (len(numbers) - len(names))
     return names, np.array(merged, np.int32)[places]

@@ -8,6 +8,7 @@ import numpy as np
 
 from compactilp.errors import InputError, shown, warn
 from compactilp.files import require_file
+from compactilp.formats.collections import is_collection
 from compactilp.formats.columns import exact_array, find_column, missing_cells, named_columns
 from compactilp.formats.point_files import read_points
 from compactilp.formats.ranks import exact_ranks
@@ -17,7 +18,7 @@ from compactilp.structures.points import Points
 
 def points_source(data: Any, label: Any, features: Any) -> Points | Callable[[], Points]:
     if features is not None:
-        features = [features] if isinstance(features, str | int) else list(features)
+        features = list(features) if is_collection(features) else [features]
     if not isinstance(data, str | os.PathLike):
         return _from_columns(named_columns(data), label, features)
     if not all(

@@ -11,6 +11,7 @@ import numpy as np
 
 from compactilp.errors import InputError, shown
 from compactilp.files import FilePath, require_file
+from compactilp.formats.collections import is_collection
 from compactilp.formats.lp import read_lp
 from compactilp.formats.mps import read_mps
 from compactilp.formats.program_draft import Draft, Limit, Rational, Row, rational
@@ -83,6 +84,8 @@ def _from_arrays(
 ) -> Draft:
     costs = _vector(cost, "the cost")
     size = len(costs)
+    if names is not None and not is_collection(names):
+        raise InputError(f"the names must be a sequence, not {shown(names)}")
     labels = [f"x{column}" for column in range(size)] if names is None else [str(name) for name in names]
     draft = Draft({name: column for column, name in enumerate(labels)}, maximises=bool(maximise))
     if len(draft.columns) != size or len(labels) != size:

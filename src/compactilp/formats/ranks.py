@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import InputError
-from compactilp.exact import DECIMAL, exact_ratio
+from compactilp.exact import DECIMAL, exact_fraction
 from compactilp.structures.arrays import Integers
 from compactilp.structures.weights import Blame
 
@@ -20,7 +20,7 @@ def exact_ranks(numbers: Sequence[Any], blame: Blame) -> tuple[list[Any], Intege
 
     def exact(index: int) -> Fraction:
         try:
-            return Fraction(*exact_ratio(numbers[index]))
+            return exact_fraction(numbers[index])
         except InputError as error:
             raise blame(index, str(error)) from None
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from compactilp.errors import InputError, shown
-from compactilp.exact import decimal_text, exact_ratio
+from compactilp.exact import decimal_text, exact_fraction
 from compactilp.files import FilePath
 from compactilp.formats.json_file import parse_json
 from compactilp.formats.text import read_text
@@ -59,7 +59,7 @@ class SavedSolution:
         # A program that passed the file on may have rounded the objective to a float.
         if self.objective is None or self.objective == objective:
             return False
-        return objective.denominator == 1 or self.objective != Fraction(*exact_ratio(float(objective)))
+        return objective.denominator == 1 or self.objective != exact_fraction(float(objective))
 
 
 def read_solution(path: FilePath, problem: str, solution_key: str) -> SavedSolution:
@@ -82,7 +82,7 @@ def read_solution(path: FilePath, problem: str, solution_key: str) -> SavedSolut
     if not isinstance(solution, dict) or not isinstance(solution.get(solution_key), list | dict):
         raise text.error(1, f'expected a list or an object under "{solution_key}" in the solution')
     try:
-        claimed = None if saved.get("objective") is None else Fraction(*exact_ratio(saved["objective"]))
+        claimed = None if saved.get("objective") is None else exact_fraction(saved["objective"])
     except InputError as error:
         raise text.error(1, f"the objective {error}") from None
     return SavedSolution(solution[solution_key], claimed)

@@ -14,7 +14,7 @@ from compactilp.ilp.program import Constraints, Program
 _FLOOR, _CEILING = -(2**63), 2**63 - 1
 
 
-def solve(request: Request, report: Callable[[Report], None], should_stop: Callable[[], bool]) -> Report:
+def solve(request: Request, report: Callable[[Report], None]) -> Report:
     program = request.program
     if not program.fits_64_bits():
         return Report(final=True, failure="CP-SAT needs bounded columns, and sums that fit in 64 bits")

@@ -16,7 +16,7 @@ _GRB = gurobipy.GRB
 _INSTEAD = "install a full Gurobi licence, or use the solver highs, which needs none"
 
 
-def solve(request: Request, report: Callable[[Report], None], should_stop: Callable[[], bool]) -> Report:
+def solve(request: Request, report: Callable[[Report], None]) -> Report:
     try:
         with gurobipy.Env(params={"OutputFlag": 0}) as environment, gurobipy.Model(env=environment) as model:
             return _solve(model, request, report)

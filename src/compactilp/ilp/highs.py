@@ -11,19 +11,21 @@ from compactilp.errors import CompactILPError
 from compactilp.ilp.floating import FloatProgram
 from compactilp.ilp.messages import Report, Request
 from compactilp.ilp.program import Program
+from compactilp.stopping import stop_flag
 
 _Status = highspy.HighsModelStatus
 _CUT_OFF = (_Status.kTimeLimit, _Status.kInterrupt)
 
 
-def solve(request: Request, report: Callable[[Report], None], should_stop: Callable[[], bool]) -> Report:
+def solve(request: Request, report: Callable[[Report], None]) -> Report:
     program = request.program
     is_mip = bool(program.integer.any())
-    floats = FloatProgram(program)
+    floats, stop = FloatProgram(program), stop_flag()
     highs = highspy.Highs()
     for name, value in _options(request, floats).items():
         _require(highs.setOptionValue(name, value), f"the option {name}")
-    _load(highs, program, floats)
+    if not _load(highs, program, floats):
+        return Report(final=True, failure="HiGHS did not accept the model, whose numbers may be too large")
     if request.start is not None:
         start = highspy.HighsSolution()
         start.col_value = request.start
@@ -32,7 +34,7 @@ def solve(request: Request, report: Callable[[Report], None], should_stop: Calla
     def on_poll(event: Any) -> None:
         if floats.improves(bound := event.data_out.mip_dual_bound):
             report(floats.report(None, bound))
-        if should_stop():
+        if stop.requested:
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(on_poll)
@@ -78,7 +80,7 @@ def _options(request: Request, floats: FloatProgram) -> dict[str, Any]:
     }
 
 
-def _load(highs: Any, program: Program, floats: FloatProgram) -> None:
+def _load(highs: Any, program: Program, floats: FloatProgram) -> bool:
     rows, columns = program.rows, len(program.cost)
     if len(rows.values) >= 2**31:
         raise CompactILPError("the model has more nonzeros than HiGHS can count")
@@ -99,7 +101,7 @@ def _load(highs: Any, program: Program, floats: FloatProgram) -> None:
         floats.values,
         program.integer.astype(np.int32),
     )
-    _require(status, "the model")
+    return bool(status != highspy.HighsStatus.kError)
 
 
 def _require(status: Any, what: str) -> None:

@@ -16,7 +16,7 @@ from compactilp.structures.arrays import magnitude
 _Event = pyscipopt.SCIP_EVENTTYPE
 
 
-def solve(request: Request, report: Callable[[Report], None], should_stop: Callable[[], bool]) -> Report:
+def solve(request: Request, report: Callable[[Report], None]) -> Report:
     floats, model = FloatProgram(request.program), pyscipopt.Model()
     model.hideOutput()
     model.setParams(_options(request, floats))

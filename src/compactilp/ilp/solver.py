@@ -14,7 +14,7 @@ from compactilp.extras import has_extra, require_extra
 from compactilp.ilp.duality import dual_bound
 from compactilp.ilp.messages import Report, Request
 from compactilp.ilp.program import Floats, Program, Sense
-from compactilp.stopping import check_stop, stop_flag
+from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers, exact_sum, magnitude
 
 if TYPE_CHECKING:
@@ -40,6 +40,8 @@ _SMALL_NONZEROS = 20_000
 # Past this, a row can be off by a whole unit within the solver's tolerances.
 TRUSTED_COEFFICIENT = 10**7
 _TRUSTED_EQUATION_SIDE = 10**9
+TRUSTED_LIMIT = 10**12  # an inequality's side, or a column's upper bound
+_LARGEST_FLOAT = 10**300
 # A floating-point bound is lowered by this much before it is rounded up to a whole number.
 _ABSOLUTE_DOUBT = Fraction(1, 2)
 
@@ -98,6 +100,8 @@ class Solver:
         if len(program.cost) == 0:  # HiGHS calls every such model optimal
             is_feasible = program.admits(np.zeros(0, np.int64))
             final = Report(np.zeros(0), 0.0) if is_feasible else Report(bound=math.inf)
+        elif max(map(magnitude, (program.cost, program.rows.values, program.rows.sides))) > _LARGEST_FLOAT:
+            final = Report(failure="the model has numbers that no solver can hold")
         else:
             back_end, seconds = self._back_end_for(program), self._deadline - time.monotonic()
             final = self._run(Request(back_end, program, start, seconds, self._threads, self._seed), pass_on)
@@ -115,8 +119,7 @@ class Solver:
         # HiGHS ties a pool of threads to the thread that calls it. Only a process ends one for sure.
         is_small = len(request.program.rows.values) <= _SMALL_NONZEROS
         if request.back_end == "highs" and is_small and self._threads == 1:
-            stop = stop_flag()
-            return solve_here(request, report, lambda: stop.requested)
+            return solve_here(request, report)
         with self._lock:
             check_stop()
             self._worker = self._worker or Worker()
@@ -155,12 +158,19 @@ def fits_a_row(costs: Integers) -> bool:
     return magnitude(costs) <= TRUSTED_COEFFICIENT // 100
 
 
+def has_far_limits(program: Program) -> bool:
+    largest_bound = program.upper[np.isfinite(program.upper)].max(initial=0)
+    return bool(max(magnitude(program.rows.sides), largest_bound) > TRUSTED_LIMIT)
+
+
 def _is_within_tolerances(program: Program) -> bool:
     rows = program.rows
     if rows.max_coefficient() > TRUSTED_COEFFICIENT:
         excess = f"coefficients above {TRUSTED_COEFFICIENT:,}"
     elif magnitude(rows.sides[rows.senses == Sense.EQUAL]) > _TRUSTED_EQUATION_SIDE:
         excess = f"equations with sides above {_TRUSTED_EQUATION_SIDE:,}"
+    elif has_far_limits(program):
+        excess = f"sides or bounds above {TRUSTED_LIMIT:,}"
     else:
         return True
     warn(f"the model has {excess}, so the solver's proofs are not used")

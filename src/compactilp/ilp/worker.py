@@ -7,10 +7,10 @@ from compactilp.child import Child, serve
 from compactilp.ilp.messages import Report, Request
 
 
-def solve_here(request: Request, report: Callable[[Report], None], should_stop: Callable[[], bool]) -> Report:
-    """Only HiGHS heeds `should_stop`. The others always run in a worker."""
+def solve_here(request: Request, report: Callable[[Report], None]) -> Report:
+    """Only HiGHS heeds the stop flag. The others always run in a worker."""
     back_end = importlib.import_module(f"compactilp.ilp.{request.back_end}")
-    final: Report = back_end.solve(request, report, should_stop)
+    final: Report = back_end.solve(request, report)
     return final
 
 
@@ -29,7 +29,7 @@ class Worker(Child):
 
 def _answer(request: Request, report: Callable[[Report], None]) -> None:
     try:
-        report(solve_here(request, report, lambda: False))
+        report(solve_here(request, report))
     except Exception as error:
         report(Report(final=True, failure=f"the solver failed: {str(error) or type(error).__name__}"))
 

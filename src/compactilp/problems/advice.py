@@ -13,9 +13,8 @@ from compactilp.problems.longest_path.feedback_protocol import FeedbackScheme
 from compactilp.problems.steiner_tree import formulations as steiner_tree
 from compactilp.problems.steiner_tree.protocol import SteinerScheme
 from compactilp.problems.vertex_cover.small_cover import bounded_small_cover
-from compactilp.problems.vertex_cover.weighted_graph import looped_vertices
 from compactilp.structures.adjacency import Adjacency, component_labels
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, looped_vertices
 
 
 def advice(graph: Graph) -> dict[str, Any]:

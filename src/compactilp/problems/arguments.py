@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from compactilp.errors import InputError, shown
-from compactilp.exact import Number, exact_ratio
+from compactilp.exact import Number, exact_fraction
 from compactilp.ilp.solver import BACK_ENDS
 from compactilp.problems.run import Run
 
@@ -32,7 +32,7 @@ def checked_limit(at_most: Number | None, at_least: Number | None) -> Limit | No
         raise InputError("give an upper limit (at most) or a lower one (at least), not both")
     number = at_least if at_most is None else at_most
     try:
-        return None if number is None else Limit(Fraction(*exact_ratio(number)), at_most is None)
+        return None if number is None else Limit(exact_fraction(number), at_most is None)
     except InputError as error:
         raise InputError(f"the limit {error}") from None
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, Generic, TypeVar
 
 from compactilp.errors import InputError, TooLarge
 from compactilp.exact import Number, decimal_text
@@ -109,11 +109,7 @@ class Problem(ABC, Generic[Instance, Answer]):
 
     def verify(self, solution: Any) -> Verdict:
         """Checks a solution against the input, in exact arithmetic. It says nothing of optimality."""
-        instance = self._instance()
-        answer = (
-            Verdict("there is no solution to check") if solution is None else self._parse(instance, solution)
-        )
-        return answer if isinstance(answer, Verdict) else self._check(instance, answer)
+        return self._judged(solution)[1]
 
     def model(
         self,
@@ -135,10 +131,7 @@ class Problem(ABC, Generic[Instance, Answer]):
         self._require_picture(path)
         from compactilp.pictures.figure import picture
 
-        if (objective := (verdict := self.verify(solution)).exact_objective) is None:
-            raise InputError(f"this is no solution: {verdict.reason}")
-        instance = self._instance()
-        answer = cast(Answer, self._parse(instance, solution))
+        instance, (answer, objective) = self._instance(), self._accepted(solution)
         title = f"{self._name}: objective {decimal_text(objective)}"
         return picture(title, lambda axes: self._draw(instance, answer, axes), path)
 
@@ -155,6 +148,19 @@ class Problem(ABC, Generic[Instance, Answer]):
         if path is not None:
             require_extension(path, "picture", ".png", ".svg")
         require_extra("plot", "a picture")
+
+    def _judged(self, solution: Any) -> tuple[Any, Verdict]:
+        instance = self._instance()
+        answer = (
+            Verdict("there is no solution to check") if solution is None else self._parse(instance, solution)
+        )
+        return answer, answer if isinstance(answer, Verdict) else self._check(instance, answer)
+
+    def _accepted(self, solution: Any) -> tuple[Answer, Fraction]:
+        answer, verdict = self._judged(solution)
+        if verdict.exact_objective is None:
+            raise InputError(f"this is no solution: {verdict.reason}")
+        return answer, verdict.exact_objective
 
     def _instance(self) -> Instance:
         with self._loading:

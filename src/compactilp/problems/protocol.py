@@ -54,10 +54,7 @@ class Protocol:
 
     def witness_of(self, solution: Any) -> Guessed:
         """An accepted witness whose objective is no worse than the solution's."""
-        problem, instance = self._problem, self._problem._instance()
-        if not (verdict := problem.verify(solution)):
-            raise InputError(f"this is no solution: {verdict.reason}")
-        witness = self._scheme.encode(problem._parse(instance, solution), self._k)
+        witness = self._scheme.encode(self._problem._accepted(solution)[0], self._k)
         if witness is None:
             raise InputError(f"this solution has no witness of the size k = {self._k}")
         self._values(witness)

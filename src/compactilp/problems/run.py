@@ -9,6 +9,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from compactilp._native import Stop
 from compactilp.errors import CompactILPError
 from compactilp.exact import plain_number
+from compactilp.ilp.program import Floats, Program
 from compactilp.ilp.solver import Solver
 from compactilp.result import Progress, Status, Verdict
 
@@ -102,6 +103,19 @@ class Run(Generic[Answer]):
             self.bound = bound
         if self.limit is not None and bound > self.limit:
             self.stop.request()
+
+    def tighten_within_cutoff(self, bound: int | float) -> None:
+        """For a bound that holds only for the solutions that are still of use."""
+        self.tighten(int(bound if self.cutoff is None else min(bound, self.cutoff + 1)))
+
+    def solve(
+        self, program: Program, decode: Callable[[Floats], Answer], start: Floats | None = None
+    ) -> None:
+        """Gives the solver a model of the whole problem, or a relaxation with the same objective."""
+        if not self.solver.solve(
+            program, lambda point: self.offer(decode(point), doubtful=True), self.tighten, start
+        ):
+            self.refute()
 
     def outcome(self) -> tuple[Status, Found[Answer] | None, int | None]:
         bound, best = self.bound, self.best

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compactilp.structures.arrays import Indices, Integers
+from compactilp.structures.arrays import Indices, Integers, Mask, totals_by
 from compactilp.structures.labels import Labels
 from compactilp.structures.weights import Weights
 
@@ -86,3 +86,14 @@ def number_densely(ends: Integers) -> tuple[Integers, Integers]:
     used[shifted] = True
     ranks = np.cumsum(used, dtype=np.int32) - 1
     return np.flatnonzero(used) + (0 if shifted is ends else lowest), ranks[shifted]
+
+
+def looped_vertices(graph: Graph) -> Mask:
+    looped = np.zeros(graph.size, np.bool_)
+    tails, heads = graph.edges.T
+    looped[tails[tails == heads]] = True
+    return looped
+
+
+def weighted_degrees(size: int, ends: Integers, weights: Integers) -> Integers:
+    return totals_by(ends.ravel(), np.repeat(weights, 2), size)

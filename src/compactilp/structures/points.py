@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.exact import exact_ratio
+from compactilp.exact import exact_fraction
 from compactilp.structures.arrays import Indices, Integers
+
+Gaps = list[Integers]  # for each feature, in rising order: gap g lies between its values g - 1 and g
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Points:
     row_noun: str
 
     def value(self, feature: int, rank: int) -> Fraction:
-        return Fraction(*exact_ratio(self.values[feature][rank]))
+        return exact_fraction(self.values[feature][rank])
 
     def take(self, kept: Integers) -> "Points":
         return replace(self, ranks=self.ranks[:, kept], classes=self.classes[kept], rows=self.rows[kept])

@@ -27,7 +27,11 @@ class Tracer:
 
     def look_up(self, table: RowSource, keys: tuple[Linear, ...], message: str) -> list[Linear]:
         if not any(key.terms for key in keys):
-            fields = table.get(*(key.constant for key in keys))
+            tracing = active.set(None)  # a computed table may read others, as plain numbers
+            try:
+                fields = table.get(*(key.constant for key in keys))
+            finally:
+                active.reset(tracing)
             self.require(FALSE if fields is None else TRUE, message)
             return [Linear(value) for value in fields or (0,) * table.width]
         if (table, keys) not in self._known:

@@ -6,10 +6,9 @@ from compactilp.ilp.blocks import Blocks
 from compactilp.ilp.model import Model
 from compactilp.ilp.program import Sense
 from compactilp.problems.base import Formulation
-from compactilp.problems.vertex_cover.weighted_graph import looped_vertices
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Mask
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, looped_vertices
 
 
 def standard(graph: Graph, limit: int | None, size_limit: int | None) -> Formulation[Mask]:

@@ -6,11 +6,10 @@ import numpy as np
 
 from compactilp.problems.connected_cover.greedy import first_cover
 from compactilp.problems.scheme import Scheme, cheapest_totals
-from compactilp.problems.vertex_cover.weighted_graph import looped_vertices
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Mask, exact_sum, mask_of, plain
 from compactilp.structures.forest import Forest
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, looped_vertices
 from compactilp.witness.arcs import arc_table
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language import Witness

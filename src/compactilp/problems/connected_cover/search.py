@@ -9,10 +9,9 @@ from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.connected_cover.greedy import first_cover, greedy_cover
 from compactilp.problems.connected_cover.kernel import Kernel, reduced
 from compactilp.problems.run import Run
-from compactilp.problems.vertex_cover.weighted_graph import looped_vertices
 from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import Mask, exact_sum
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, looped_vertices
 
 _PATIENCE = 4  # rounds of separator rows that may pass without a better bound
 
@@ -30,7 +29,7 @@ def search(graph: Graph, run: Run[Mask]) -> None:
     assert run.cutoff is not None
     kernel = reduced(simple, weights, looped, run.cutoff)
     run.offer(kernel.lift(first_cover(kernel.graph, kernel.weights, kernel.forced)))
-    run.tighten(min(run.cutoff + 1, exact_sum(kernel.weights[kernel.forced])))
+    run.tighten_within_cutoff(exact_sum(kernel.weights[kernel.forced]))
     # Where the cover is the hard part, few rows connect it. Where connecting is, those rows are too weak.
     if not run.is_settled and kernel.graph.edge_count > 2 * kernel.graph.size:
         run.enter("separator-rows")
@@ -50,7 +49,7 @@ def _by_separators(kernel: Kernel, run: Run[Mask]) -> None:
     while not run.is_settled and idle < _PATIENCE:
         before = run.bound
         points.clear()
-        run.solver.solve(blocks.program(), points.append, run.tighten)
+        run.solver.solve(blocks.program(), points.append, run.tighten_within_cutoff)
         idle = 0 if run.bound != before else idle + 1
         for point in points[-3:]:
             run.offer(kernel.lift(greedy_cover(graph, np.argsort(point, kind="stable"), kernel.forced)))

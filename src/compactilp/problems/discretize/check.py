@@ -5,10 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from compactilp.result import Verdict
-from compactilp.structures.arrays import Integers
-from compactilp.structures.points import Points, group_numbers, mixed_points
-
-Gaps = list[Integers]  # for each feature, in rising order: gap g lies between its values g - 1 and g
+from compactilp.structures.points import Gaps, Points, group_numbers, mixed_points
 
 
 def check_thresholds(points: Points, gaps: Gaps) -> Verdict:

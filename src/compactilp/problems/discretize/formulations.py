@@ -6,9 +6,8 @@ from compactilp.ilp.blocks import Blocks, require_size
 from compactilp.ilp.model import Model
 from compactilp.ilp.program import Rows, Sense
 from compactilp.problems.base import Formulation
-from compactilp.problems.discretize.check import Gaps
 from compactilp.structures.arrays import running_totals, stretches
-from compactilp.structures.points import Points
+from compactilp.structures.points import Gaps, Points
 
 
 def standard(points: Points, limit: int | None, size_limit: int | None) -> Formulation[Gaps]:

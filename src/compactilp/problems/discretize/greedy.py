@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from compactilp.problems.discretize.check import Gaps
 from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers
-from compactilp.structures.points import Points, mixed_points
+from compactilp.structures.points import Gaps, Points, mixed_points
 
 
 def greedy_thresholds(points: Points) -> Gaps | None:

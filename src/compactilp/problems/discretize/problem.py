@@ -11,7 +11,7 @@ from compactilp.formats.point_objects import points_source
 from compactilp.pictures.points import draw_points
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
-from compactilp.problems.discretize.check import Gaps, check_thresholds
+from compactilp.problems.discretize.check import check_thresholds
 from compactilp.problems.discretize.formulations import standard
 from compactilp.problems.discretize.protocol import GridScheme
 from compactilp.problems.discretize.search import search
@@ -19,7 +19,7 @@ from compactilp.problems.discretize.thresholds import parse_thresholds, present_
 from compactilp.problems.run import Run
 from compactilp.problems.solutions import then
 from compactilp.result import Verdict
-from compactilp.structures.points import Points, mixed_points
+from compactilp.structures.points import Gaps, Points, mixed_points
 
 
 class Discretization(CompiledProblem[Points, Gaps]):

@@ -5,10 +5,9 @@ from itertools import pairwise, product
 import numpy as np
 
 from compactilp.errors import InputError
-from compactilp.problems.discretize.check import Gaps
 from compactilp.problems.discretize.greedy import greedy_thresholds
 from compactilp.problems.scheme import Scheme
-from compactilp.structures.points import Points
+from compactilp.structures.points import Gaps, Points
 from compactilp.structures.rectangles import CornerSums
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language import Witness

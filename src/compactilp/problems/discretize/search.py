@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from compactilp import _native
-from compactilp.problems.discretize.check import Gaps
 from compactilp.problems.discretize.greedy import greedy_thresholds
 from compactilp.problems.discretize.pairs import as_gaps, separating_family, unseparated_pairs
 from compactilp.problems.run import Run
 from compactilp.problems.set_cover.kernel import Kernel
-from compactilp.problems.set_cover.search import best_cover
-from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.points import Points
+from compactilp.problems.set_cover.search import best_cover, quick_cover
+from compactilp.stopping import check_stop
+from compactilp.structures.points import Gaps, Points
 
 _FEW_POINTS = 20_000  # up to here the greedy solution is quick; past it, it waits until the rounds drag on
 _MANY_ROUNDS = 60
@@ -35,12 +33,7 @@ def search(points: Points, run: Run[Gaps]) -> None:
         pairs = np.unique(np.concatenate([pairs, new]), axis=0)
         family, thresholds = separating_family(points, pairs)
         kernel = Kernel.of(family).reduced()
-        floor, work = (run.bound or 0) - kernel.offset, 100 * len(kernel.family.items)
-        cover = kernel.lift(
-            _native.cover_locally(
-                kernel.family, len(kernel.family.elements), floor, work, run.seed, stop_flag()
-            )
-        )
+        cover = kernel.lift(quick_cover(kernel, run.bound or 0, 100 * len(kernel.family.items), run.seed))
         check_stop()
         if is_exact := len(new) == 0 or (run.cutoff is not None and len(cover) > run.cutoff):
             if (better := best_cover(family, run)) is None:

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import InputError, shown
-from compactilp.exact import exact_ratio, plain_number
+from compactilp.exact import exact_fraction, plain_number
 from compactilp.formats.collections import is_collection
-from compactilp.problems.discretize.check import Gaps
 from compactilp.result import Verdict
 from compactilp.structures.labels import Labels
-from compactilp.structures.points import Points
+from compactilp.structures.points import Gaps, Points
 
 
 def present_thresholds(points: Points, gaps: Gaps) -> dict[Hashable, list[Any]]:
@@ -30,7 +29,7 @@ def present_thresholds(points: Points, gaps: Gaps) -> dict[Hashable, list[Any]]:
 def _between(low: Fraction, high: Fraction) -> int | float | Fraction:
     """The middle: as an int or a float, unless the gap is too narrow for one."""
     middle = (low + high) / 2
-    if abs(middle) < 10**300 and low < Fraction(*exact_ratio(plain_number(middle))) < high:
+    if abs(middle) < 10**300 and low < exact_fraction(plain_number(middle)) < high:
         return plain_number(middle)
     return middle
 
@@ -46,7 +45,7 @@ def parse_thresholds(points: Points, solution: Any) -> Gaps | Verdict:
         ranks, value = range(len(points.values[feature])), partial(points.value, feature)
         for threshold in thresholds:
             try:
-                exact = Fraction(*exact_ratio(threshold))
+                exact = exact_fraction(threshold)
             except InputError as error:
                 return Verdict(f"the threshold {error}")
             gap = bisect_left(ranks, exact, key=value)

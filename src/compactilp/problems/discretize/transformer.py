@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import CompactILPError, warn
-from compactilp.exact import exact_ratio
+from compactilp.exact import exact_fraction
 from compactilp.problems.discretize.problem import Discretization
 
 try:
@@ -69,4 +69,4 @@ def _bins(column: Any, thresholds: list[Any]) -> Any:
 
 
 def _exact(number: Any) -> Fraction:
-    return Fraction(*exact_ratio(number))
+    return exact_fraction(number)

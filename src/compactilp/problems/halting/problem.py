@@ -10,7 +10,7 @@ from compactilp.formats.machines import machine_source
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.halting.check import Steps, check_run
 from compactilp.problems.halting.protocol import RunScheme
-from compactilp.problems.halting.search import shortest_run
+from compactilp.problems.halting.search import search
 from compactilp.problems.run import Run
 from compactilp.result import Verdict
 from compactilp.structures.machine import Machine
@@ -53,7 +53,7 @@ class NDTMHalting(CompiledProblem[Machine, Steps]):
         return RunScheme(instance)
 
     def _search(self, instance: Machine, run: Run[Steps]) -> None:
-        shortest_run(instance, run)
+        search(instance, run)
 
     def _check(self, instance: Machine, answer: Steps) -> Verdict:
         return check_run(instance, answer)

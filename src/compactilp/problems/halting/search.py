@@ -15,7 +15,7 @@ Configuration = tuple[int, int, int]
 _ENTRY_BYTES = 330
 
 
-def shortest_run(machine: Machine, run: Run[Steps]) -> None:
+def search(machine: Machine, run: Run[Steps]) -> None:
     run.enter("search")
     options = defaultdict(list)
     for number, transition in enumerate(machine.transitions):

@@ -7,14 +7,19 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import InputError, shown
-from compactilp.exact import exact_ratio, plain_number
+from compactilp.exact import exact_fraction, plain_number
 from compactilp.formats.program_draft import rational
 from compactilp.formats.programs import program_source
 from compactilp.ilp.solver import fits_a_row
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.integer_program import formulations
-from compactilp.problems.integer_program.back_end import STEPS_PER_UNIT, follow_ray, solve_mixed
+from compactilp.problems.integer_program.back_end import (
+    STEPS_PER_UNIT,
+    follow_ray,
+    settle_without_far_limits,
+    solve_mixed,
+)
 from compactilp.problems.integer_program.check import check_values
 from compactilp.problems.integer_program.normal_form import normal_form
 from compactilp.problems.integer_program.protocol import SupportScheme
@@ -94,17 +99,19 @@ class IntegerProgram(CompiledProblem[LinearProgram, Exact]):
         if form.program.is_whole and improving_ray(form.program) is None and search(instance, form, run):
             return
         method = safest_model(form.program)
+        if method == "witness" and settle_without_far_limits(instance, form, run):
+            return
         run.enter(method)
         self._solve_model(instance, method, run)
 
     def _solve_model(self, instance: LinearProgram, method: str, run: Run[Exact]) -> None:
         form = normal_form(instance) if method == "standard" else formulations.whole_normal_form(instance)
-        if (ray := improving_ray(form.program)) is not None:
+        if (ray := improving_ray(form.program, surely=method != "standard")) is not None:
             follow_ray(instance, form, ray, run)
-        elif form.program.is_whole:
-            super()._solve_model(instance, method, run)
-        else:
+        elif not form.program.is_whole:
             solve_mixed(instance, form, run)
+        elif not (method == "standard" and settle_without_far_limits(instance, form, run)):
+            super()._solve_model(instance, method, run)
 
     def _formulate(
         self, instance: LinearProgram, method: str, limit: int | None, size_limit: int | None
@@ -142,4 +149,4 @@ def _shown_exactly(value: int | Fraction) -> int | float | Fraction:
     """A float only if it prints as the value."""
     if isinstance(value, int) or abs(value) > 10**300:
         return value
-    return plain_number(value) if Fraction(*exact_ratio(plain_number(value))) == value else value
+    return plain_number(value) if exact_fraction(plain_number(value)) == value else value

@@ -28,7 +28,7 @@ class SupportScheme(Scheme[Exact]):
 
     def __init__(self, given: LinearProgram) -> None:
         self._form = whole_normal_form(given)
-        if improving_ray(self._form.program) is not None:
+        if improving_ray(self._form.program, surely=True) is not None:
             raise InputError(
                 "this program has no optimum for a witness to show: it is unbounded or infeasible"
             )

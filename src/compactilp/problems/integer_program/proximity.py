@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from compactilp.problems.integer_program.normal_form import Equations
-from compactilp.problems.integer_program.simplex import NoVertex, best_vertex
+from compactilp.problems.integer_program.simplex import best_vertex
 from compactilp.structures.arrays import magnitude
 from compactilp.structures.linear_program import Exact
 
@@ -25,7 +25,7 @@ def proximity_shift(equations: Equations) -> Exact:
     shift, reach = np.zeros(len(equations.cost), object), radius(equations)
     if magnitude(equations.sides) > len(equations.sides) * _largest_entry(equations) * (reach + 1):
         vertex = best_vertex(equations)
-        if not isinstance(vertex, NoVertex):
+        if vertex is not None:
             for column in np.flatnonzero(vertex > reach).tolist():
                 shift[column] = math.ceil(vertex[column] - reach)
     return shift

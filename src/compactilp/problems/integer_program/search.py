@@ -6,14 +6,15 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.errors import shown
-from compactilp.ilp.program import Floats, Program, Rows, Sense
-from compactilp.ilp.solver import TRUSTED_COEFFICIENT
+from compactilp.ilp.program import Program, Rows, Sense
+from compactilp.ilp.solver import TRUSTED_COEFFICIENT, TRUSTED_LIMIT, has_far_limits
 from compactilp.problems.integer_program.formulations import reduced_equations
 from compactilp.problems.integer_program.halving import Halving
 from compactilp.problems.integer_program.lattice import Lattice, reformulated, solution_lattice
 from compactilp.problems.integer_program.normal_form import NormalForm, equations_of
 from compactilp.problems.integer_program.proximity import proximity_shift, value_bounds
 from compactilp.problems.integer_program.rounding import whole_point
+from compactilp.problems.integer_program.simplex import FEW_ROWS
 from compactilp.problems.run import Run
 from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Integers, magnitude
@@ -22,7 +23,6 @@ from compactilp.structures.linear_program import Exact, LinearProgram
 _MOST_BINARY_COLUMNS = 56
 _MOST_SUBSETS = 20_000
 _MOST_LATTICE_COLUMNS = 60
-_FEW_ROWS = 12
 _LARGE_ENTRY = 20  # equations with smaller entries are combinatorial, and the back end is good at those
 
 
@@ -46,19 +46,20 @@ def search(given: LinearProgram, form: NormalForm, run: Run[Exact]) -> bool:
     is_binary = (program.upper == 1).all() and len(program.cost) <= _MOST_BINARY_COLUMNS
     if is_hard and is_binary and _by_subset_sums(form, matrix, equal.sides, run):
         return True
-    return is_hard and len(program.rows) <= _FEW_ROWS and _by_lattice(form, lattice, run)
+    return is_hard and len(program.rows) <= FEW_ROWS and _by_lattice(form, lattice, run)
 
 
 def safest_model(program: Program) -> str:
     """Digits bring huge coefficients within a solver's reach, and proximity huge right sides."""
     rows = program.rows
-    if not program.is_whole or len(rows) > _FEW_ROWS:
+    if not program.is_whole or len(rows) > FEW_ROWS:
         return "standard"
     largest = max(rows.max_coefficient(), magnitude(program.cost) // 10**3)
     if largest > TRUSTED_COEFFICIENT and len(program.cost) <= _MOST_LATTICE_COLUMNS:
         return "witness"
-    is_open = np.isinf(program.upper).all()
-    return "compact" if is_open and magnitude(rows.sides) > TRUSTED_COEFFICIENT else "standard"
+    if np.isinf(program.upper).all() and magnitude(rows.sides) > TRUSTED_COEFFICIENT:
+        return "compact"
+    return "witness" if has_far_limits(program) and len(program.cost) <= _MOST_LATTICE_COLUMNS else "standard"
 
 
 def _indivisible_row(given: LinearProgram) -> str | None:
@@ -100,7 +101,7 @@ def _by_subset_sums(form: NormalForm, matrix: Integers, sides: Integers, run: Ru
     most = _MOST_SUBSETS if form.program.cost.any() or len(sides) < len(form.program.rows) else 1
     subsets = _native.subsets_with_sum(numbers, target, most, stop_flag())
     points = (subsets[:, None] >> np.arange(len(numbers), dtype=np.uint64) & np.uint64(1)).astype(np.int64)
-    for point in points[np.argsort(points @ form.program.cost, kind="stable")]:
+    for point in points[np.argsort(points @ form.program.cost.astype(object), kind="stable")]:
         if form.program.admits(point):
             run.offer(form.values_at(point.astype(object)))
             break
@@ -115,7 +116,7 @@ def _by_lattice(form: NormalForm, lattice: Lattice, run: Run[Exact]) -> bool:
     equations = equations_of(program)
     shift = (
         proximity_shift(equations)
-        if len(equations.sides) <= _FEW_ROWS
+        if len(equations.sides) <= FEW_ROWS
         else np.zeros(len(equations.cost), object)
     )
     # Some optimum lies in a box from the shift on, so the steps are counted from there.
@@ -130,17 +131,14 @@ def _by_lattice(form: NormalForm, lattice: Lattice, run: Run[Exact]) -> bool:
     if (found := reformulated(moved, Lattice(lattice.origin - shift[:size], lattice.basis), box)) is None:
         return False
     steps, lattice = found
-    if steps.rows.max_coefficient() > TRUSTED_COEFFICIENT or magnitude(steps.rows.sides) > 10**12:
+    if steps.rows.max_coefficient() > TRUSTED_COEFFICIENT or magnitude(steps.rows.sides) > TRUSTED_LIMIT:
         return False
     run.enter("lattice")
 
-    def on_point(point: Floats) -> None:
-        run.offer(
-            form.values_at(shift[:size] + lattice.origin + whole_point(point) @ lattice.basis), doubtful=True
-        )
-
-    if not run.solver.solve(steps, on_point, run.tighten):
-        run.refute()
+    run.solve(
+        steps,
+        lambda point: form.values_at(shift[:size] + lattice.origin + whole_point(point) @ lattice.basis),
+    )
     return True
 
 

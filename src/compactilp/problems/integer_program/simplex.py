@@ -1,6 +1,5 @@
 """The simplex method in exact arithmetic, for programs with few rows."""
 
-from enum import Enum
 from fractions import Fraction
 
 import numpy as np
@@ -9,13 +8,11 @@ from compactilp.problems.integer_program.normal_form import Equations
 from compactilp.stopping import check_stop
 from compactilp.structures.linear_program import Exact
 
-
-class NoVertex(Enum):
-    INFEASIBLE, UNBOUNDED = range(2)
+FEW_ROWS = 12
 
 
-def best_vertex(equations: Equations) -> Exact | NoVertex:
-    """An optimal vertex of the linear relaxation."""
+def best_vertex(equations: Equations) -> Exact | None:
+    """An optimal vertex of the linear relaxation, unless that is infeasible or unbounded."""
     count, size = equations.matrix.shape
     body = (
         np.column_stack([equations.matrix.astype(object), equations.sides])
@@ -27,12 +24,12 @@ def best_vertex(equations: Equations) -> Exact | NoVertex:
     )
     tableau.minimise(-1)
     if tableau.entries[-1, -1] != 0:
-        return NoVertex.INFEASIBLE
+        return None
     for row in range(count):
         if tableau.basis[row] < 0 and len(columns := np.flatnonzero(tableau.entries[row, :size] != 0)):
             tableau.pivot(row, int(columns[0]))
     if not tableau.minimise(-2):
-        return NoVertex.UNBOUNDED
+        return None
     vertex = np.zeros(size, object)
     for row, column in enumerate(tableau.basis):
         if column >= 0:

@@ -39,6 +39,10 @@ class Skeleton:
 
 
 def skeleton_of(block: Block) -> Skeleton:
+    """A path crosses a chain whole, ends in it from one side or both, or lies inside it.
+
+    Which vertices it takes there does not matter to the rest, so the best piece of each kind is enough.
+    """
     at: list[list[int]] = [[] for _ in block.tails]
     for edge, (tail, head) in enumerate(block.ends):
         at[tail].append(edge)

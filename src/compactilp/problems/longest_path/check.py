@@ -1,21 +1,9 @@
 """The independent check of a path."""
 
-from dataclasses import dataclass
-
 from compactilp.errors import shown
+from compactilp.problems.longest_path.instance import Route
 from compactilp.result import Verdict
 from compactilp.structures.arrays import Integers, exact_sum, first_repeat, first_true
-from compactilp.structures.graph import Graph
-
-
-@dataclass(frozen=True)
-class Route:
-    """A path's value is the sum of its edges' lengths, plus `bonus`: 1 where vertices are counted."""
-
-    graph: Graph
-    bonus: int
-    source: int | None
-    target: int | None
 
 
 def check_path(route: Route, path: Integers) -> Verdict:

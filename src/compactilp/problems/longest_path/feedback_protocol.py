@@ -5,8 +5,8 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from compactilp.problems.longest_path.check import Route
 from compactilp.problems.longest_path.feedback import feedback_vertices
+from compactilp.problems.longest_path.instance import Route
 from compactilp.problems.longest_path.simple import heaviest_edges
 from compactilp.problems.scheme import Scheme
 from compactilp.structures.adjacency import Adjacency

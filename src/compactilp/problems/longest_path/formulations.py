@@ -6,7 +6,7 @@ from compactilp.ilp.blocks import Blocks
 from compactilp.ilp.model import Model
 from compactilp.ilp.program import Floats, Sense
 from compactilp.problems.base import Formulation
-from compactilp.problems.longest_path.check import Route
+from compactilp.problems.longest_path.instance import Route
 from compactilp.problems.longest_path.simple import heaviest_edges
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Integers

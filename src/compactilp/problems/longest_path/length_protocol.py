@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from compactilp.errors import InputError
-from compactilp.problems.longest_path.check import Route
+from compactilp.problems.longest_path.instance import Route
 from compactilp.problems.scheme import Scheme
 from compactilp.structures.arrays import Integers
 from compactilp.witness.arcs import arc_table

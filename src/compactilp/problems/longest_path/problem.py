@@ -12,9 +12,10 @@ from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.arguments import require_choice
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
-from compactilp.problems.longest_path.check import Route, check_path
+from compactilp.problems.longest_path.check import check_path
 from compactilp.problems.longest_path.feedback_protocol import FeedbackScheme
 from compactilp.problems.longest_path.formulations import standard
+from compactilp.problems.longest_path.instance import Route
 from compactilp.problems.longest_path.length_protocol import LengthScheme, has_length_protocol
 from compactilp.problems.longest_path.search import search
 from compactilp.problems.protocol import Protocol

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from compactilp.problems.longest_path.chains import Block, Piece, path_of, skeleton_of
-from compactilp.problems.longest_path.check import Route
 from compactilp.problems.longest_path.elimination import best_pieces, order_of_hubs
+from compactilp.problems.longest_path.instance import Route
 from compactilp.problems.longest_path.simple import heaviest_edges
 from compactilp.problems.longest_path.tours import Tour
 from compactilp.problems.run import Run

@@ -23,13 +23,7 @@ def search(clauses: Clauses, run: Run[Mask]) -> None:
     run.enter("standard")
     formulation = standard(clauses, None, None)
     start = None if run.best is None else run.best.answer.astype(np.float64)
-    if not run.solver.solve(
-        formulation.model._program,
-        lambda point: run.offer(formulation.decode(point), doubtful=True),
-        run.tighten,
-        start,
-    ):
-        run.refute()
+    run.solve(formulation.model._program, formulation.decode, start)
 
 
 def greedy_assignment(clauses: Clauses, is_true: Mask, most: int) -> Mask | None:

@@ -1,27 +1,11 @@
 """The independent check of a multiway cut."""
 
-from dataclasses import dataclass
-
 from compactilp.errors import shown
+from compactilp.problems.multiway_cut.instance import Separation
 from compactilp.problems.solutions import terminals_of
 from compactilp.result import Verdict
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Mask, exact_sum, first_repeat, first_true
-from compactilp.structures.graph import Graph
-from compactilp.structures.weights import Weights
-
-
-@dataclass(frozen=True)
-class Separation:
-    """An answer marks the deleted edges, or else the deleted vertices."""
-
-    graph: Graph
-    cuts_edges: bool
-    deletes_terminals: bool
-
-    @property
-    def weights(self) -> Weights:
-        return self.graph.lengths if self.cuts_edges else self.graph.weights
 
 
 def check_cut(instance: Separation, deleted: Mask) -> Verdict:

@@ -6,7 +6,7 @@ from compactilp.ilp.blocks import Blocks
 from compactilp.ilp.model import Model
 from compactilp.ilp.program import Sense
 from compactilp.problems.base import Formulation
-from compactilp.problems.multiway_cut.check import Separation
+from compactilp.problems.multiway_cut.instance import Separation
 from compactilp.problems.solutions import terminals_of
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Mask

@@ -1,18 +1,20 @@
 """Every variant as a cut by vertices other than terminals, and the reductions of such an instance."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from compactilp import _native
-from compactilp.problems.multiway_cut.check import Separation
+from compactilp.problems.multiway_cut.instance import Separation
 from compactilp.problems.solutions import terminals_of
 from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.adjacency import Adjacency
-from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, mask_of, totals_by
+from compactilp.structures.adjacency import Adjacency, component_labels
+from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, mask_of
 from compactilp.structures.blocks import BlockTree
+from compactilp.structures.graph import weighted_degrees
+from compactilp.structures.union_find import UnionFind
 from compactilp.structures.weights import fitted
 
 _FEW_NEIGHBOURS = 25
@@ -116,9 +118,7 @@ def vertex_form(instance: Separation) -> Kernel:
     size, values = graph.size, instance.weights.values
     if instance.cuts_edges:
         middles = np.repeat(size + np.arange(len(values), dtype=np.int32), 2)
-        weights = fitted(
-            np.concatenate([totals_by(graph.edges.ravel(), np.repeat(values, 2), size) + 1, values])
-        )
+        weights = fitted(np.concatenate([weighted_degrees(size, graph.edges, values) + 1, values]))
         halves = np.column_stack([graph.edges.ravel(), middles])
         return Kernel(halves, weights, terminals, 0, lambda cut: cut[size:] | cut[graph.edges].any(axis=1))
     if not instance.deletes_terminals:
@@ -128,6 +128,30 @@ def vertex_form(instance: Separation) -> Kernel:
     return Kernel(
         edges, np.append(values, np.zeros(len(leaves), values.dtype)), leaves, 0, lambda cut: cut[:size]
     )
+
+
+def sparing(kernel: Kernel) -> Kernel:
+    """The same, but its lift first puts back each vertex of no weight that would join no two terminals."""
+
+    def lift(cut: Mask) -> Mask:
+        if len(free := np.flatnonzero(cut & (kernel.weights == 0))) == 0:
+            return kernel.lift(cut)
+        cut, graph, joined = cut.copy(), Adjacency.from_edges(kernel.size, kernel.edges), UnionFind()
+        parts = component_labels(kernel.size, kernel.edges[~cut[kernel.edges].any(axis=1)])
+        held = set(parts[kernel.terminals].tolist())
+        for vertex in free.tolist():
+            others = graph.neighbours(vertex)
+            around = {
+                joined.find(part) for part in [int(parts[vertex]), *parts[others[~cut[others]]].tolist()]
+            }
+            if len(sides := around & held) <= 1:
+                for part in around:
+                    joined.join(part, int(parts[vertex]))
+                cut[vertex] = False
+                held.update([joined.find(int(parts[vertex]))] * len(sides))
+        return kernel.lift(cut)
+
+    return replace(kernel, lift=lift)
 
 
 def in_vertex_form(instance: Separation, answer: Mask) -> Mask:
@@ -140,6 +164,8 @@ def in_vertex_form(instance: Separation, answer: Mask) -> Mask:
 
 def reduced(kernel: Kernel) -> Kernel:
     """Deletes the vertices of no weight and those beside two terminals, and merges isolated sides.
+
+    The first cost nothing, and the second are in every cut.
 
     Some best cut leaves a terminal all of the side of a lightest isolating cut: by submodularity, adding that
     side to the terminal's own does not make its boundary heavier (Dahlhaus and others).

@@ -12,8 +12,9 @@ from compactilp.ilp.solver import fits_a_row
 from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
-from compactilp.problems.multiway_cut.check import Separation, check_cut
+from compactilp.problems.multiway_cut.check import check_cut
 from compactilp.problems.multiway_cut.formulations import standard
+from compactilp.problems.multiway_cut.instance import Separation
 from compactilp.problems.multiway_cut.protocol import MultiwayScheme
 from compactilp.problems.multiway_cut.search import search
 from compactilp.problems.run import Run

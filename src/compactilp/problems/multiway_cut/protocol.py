@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from compactilp.problems.multiway_cut.check import Separation
+from compactilp.problems.multiway_cut.instance import Separation
 from compactilp.problems.multiway_cut.kernel import Kernel, in_vertex_form, vertex_form
 from compactilp.problems.multiway_cut.relaxation import FORCED, FREE, Regions, safe_regions
 from compactilp.problems.scheme import Scheme, cheapest_totals

@@ -7,8 +7,8 @@ import numpy as np
 from compactilp import _native
 from compactilp.ilp.branch_and_cut import BranchAndCut
 from compactilp.ilp.program import Floats, Rows, Sense
-from compactilp.problems.multiway_cut.check import Separation
-from compactilp.problems.multiway_cut.kernel import Kernel, reduced, vertex_form
+from compactilp.problems.multiway_cut.instance import Separation
+from compactilp.problems.multiway_cut.kernel import Kernel, reduced, sparing, vertex_form
 from compactilp.problems.run import Run
 from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.adjacency import Adjacency, component_labels
@@ -19,7 +19,7 @@ _MOST_TREES = 200
 
 def search(instance: Separation, run: Run[Mask]) -> None:
     run.enter("isolating-cuts")
-    kernel = vertex_form(instance)
+    kernel = sparing(vertex_form(instance))
     _offer_borders(kernel, run)
     kernel = reduced(kernel)
     _offer_borders(kernel, run)

@@ -1,19 +1,12 @@
 """The independent check of an r-way cut."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from compactilp.problems.r_way_cut.instance import Splitting
 from compactilp.result import Verdict
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Indices, Integers, exact_sum
 from compactilp.structures.graph import Graph
-
-
-@dataclass(frozen=True)
-class Splitting:
-    graph: Graph
-    parts: int
 
 
 def parts_without(graph: Graph, edges: Integers) -> Indices:

@@ -6,7 +6,7 @@ from compactilp.ilp.blocks import Blocks
 from compactilp.ilp.model import Model
 from compactilp.ilp.program import Floats, Sense
 from compactilp.problems.base import Formulation
-from compactilp.problems.r_way_cut.check import Splitting
+from compactilp.problems.r_way_cut.instance import Splitting
 from compactilp.structures.arrays import Integers
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.problems.run import MOST_BYTES
-from compactilp.stopping import check_stop, stop_flag
+from compactilp.stopping import Stopped, check_stop, stop_flag
 from compactilp.structures.arrays import Indices, Integers, exact_sum, totals_by
-from compactilp.structures.graph import number_densely, pair_keys
+from compactilp.structures.graph import number_densely, pair_keys, weighted_degrees
 
 _FEW_EDGES = 2000
 
@@ -64,11 +64,14 @@ def lightest_split(graph: Merged, pieces: int, upper: int) -> Attempt:
     A low threshold contracts a large graph to little, and what is left often has a good cut. That lowers the
     threshold that the last, exact round needs.
     """
-    parts, degrees = None, totals_by(graph.ends.ravel(), np.repeat(graph.weights, 2), graph.size)
+    parts, degrees = None, weighted_degrees(graph.size, graph.ends, graph.weights)
     threshold = max(1, 2 * int(degrees.min()) // 3) if len(graph.ends) > _FEW_EDGES else upper
     while True:
         threshold = min(threshold, upper - 1)
-        small = graph.contracted(threshold)
+        try:
+            small = graph.contracted(threshold)
+        except Stopped:
+            return Attempt(parts, False)
         found, is_complete = _native.lightest_split(
             small.size, small.ends, small.weights, pieces, upper, MOST_BYTES, stop_flag()
         )

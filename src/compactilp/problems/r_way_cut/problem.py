@@ -13,8 +13,9 @@ from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.arguments import whole_number
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
-from compactilp.problems.r_way_cut.check import Splitting, check_cut, parts_without
+from compactilp.problems.r_way_cut.check import check_cut, parts_without
 from compactilp.problems.r_way_cut.formulations import standard
+from compactilp.problems.r_way_cut.instance import Splitting
 from compactilp.problems.r_way_cut.protocol import SplittingScheme
 from compactilp.problems.r_way_cut.search import search
 from compactilp.problems.run import Run

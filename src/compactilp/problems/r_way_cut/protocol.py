@@ -4,11 +4,13 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from compactilp.problems.r_way_cut.check import Splitting, parts_without
+from compactilp.problems.r_way_cut.check import parts_without
+from compactilp.problems.r_way_cut.instance import Splitting
 from compactilp.problems.scheme import Scheme, cheapest_totals
 from compactilp.structures.adjacency import Adjacency
-from compactilp.structures.arrays import Integers, exact_sum, plain, running_totals, totals_by
+from compactilp.structures.arrays import Integers, exact_sum, plain, running_totals
 from compactilp.structures.forest import Forest
+from compactilp.structures.graph import weighted_degrees
 from compactilp.structures.rectangles import CornerSums
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language import Witness
@@ -52,7 +54,7 @@ class SplittingScheme(Scheme[Integers]):
         return exact_sum(np.sort(self._weights)[: self._new_parts])
 
     def ceiling(self) -> int:
-        degrees = totals_by(self._ends.ravel(), np.repeat(self._weights, 2), self._graph.size)
+        degrees = weighted_degrees(self._graph.size, self._ends, self._weights)
         return exact_sum(np.sort(degrees[self._forest.parents >= 0])[: self._new_parts])
 
     def verify(self, w: Witness, k: int) -> None:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from compactilp.errors import warn
-from compactilp.problems.r_way_cut.check import Splitting
+from compactilp.problems.r_way_cut.instance import Splitting
 from compactilp.problems.r_way_cut.pieces import Merged, lightest_split
 from compactilp.problems.run import Run
 from compactilp.stopping import check_stop
 from compactilp.structures.adjacency import component_labels
-from compactilp.structures.arrays import Integers, exact_sum, running_totals, totals_by
+from compactilp.structures.arrays import Integers, exact_sum, running_totals
 from compactilp.structures.blocks import BlockTree
-from compactilp.structures.graph import number_densely
+from compactilp.structures.graph import number_densely, weighted_degrees
 
 
 def search(instance: Splitting, run: Run[Integers]) -> None:
@@ -39,7 +39,7 @@ def search(instance: Splitting, run: Run[Integers]) -> None:
     while not run.is_settled:
         bound, chosen = shares.cheapest()
         assert run.cutoff is not None
-        run.tighten(min(bound, run.cutoff + 1))
+        run.tighten_within_cutoff(bound)
         if run.is_settled:
             return
         run.enter("light-parts")
@@ -54,7 +54,7 @@ def search(instance: Splitting, run: Run[Integers]) -> None:
 
 def _lightest_vertices(ends: Integers, weights: Integers, components: Integers, need: int) -> Integers:
     """The edges at the vertices of least degree. Each component keeps its heaviest vertex."""
-    order = np.argsort(totals_by(ends.ravel(), np.repeat(weights, 2), len(components)), kind="stable")
+    order = np.argsort(weighted_degrees(len(components), ends, weights), kind="stable")
     heaviest = np.zeros(len(components), np.int64)
     heaviest[components[order]] = order
     return np.flatnonzero(np.isin(ends, order[heaviest[components[order]] != order][:need]).any(axis=1))
@@ -64,6 +64,8 @@ class _Shares:
     """An entry stands for one block giving some number of new pieces. It has a bound, and perhaps a cut.
 
     The cheapest choice of entries by their bounds is refined, until its bounds are the weights of its cuts.
+    An entry's first bound is the sum of its block's smallest attachments: in the order of the scan, each new
+    piece has a first vertex, all of whose edges to earlier vertices are cut.
     """
 
     def __init__(self, size: int, ends: Integers, weights: Integers, need: int) -> None:

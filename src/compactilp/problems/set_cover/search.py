@@ -31,8 +31,14 @@ def best_cover(family: Family, outer: Run[Any]) -> Integers | None:
     inner: Run[Integers] = outer.relaxation(lambda cover: check_sets(family, cover, "{}"), Fraction(1))
     search(family, inner)
     if inner.bound is not None:
-        outer.tighten(inner.bound if outer.cutoff is None else min(inner.bound, outer.cutoff + 1))
+        outer.tighten_within_cutoff(inner.bound)
     return None if inner.best is None or outer.is_settled else inner.best.answer
+
+
+def quick_cover(kernel: Kernel, floor: int, work: int, seed: int) -> Integers:
+    """By local search, which ends early at a cover that costs `floor`."""
+    floor, family = max(-1, min(floor - kernel.offset, 2**62)), kernel.family
+    return _native.cover_locally(family, len(family.elements), floor, work, seed, stop_flag())
 
 
 class _Search:
@@ -67,8 +73,7 @@ class _Search:
         return total if cutoff is None else min(total, cutoff + 1 - kernel.offset)
 
     def _tighten(self, bound: int | float) -> None:
-        cutoff = math.inf if self._run.cutoff is None else self._run.cutoff
-        self._run.tighten(int(min(bound + self._kernel.offset, cutoff + 1)))
+        self._run.tighten_within_cutoff(bound + self._kernel.offset)
 
     def _is_finished(self) -> bool:
         family = self._kernel.family
@@ -85,16 +90,17 @@ class _Search:
 
     def _improve(self, part: Kernel, work: int) -> None:
         floor = (self._run.bound or 0) if self._run.limit is None else self._run.limit
-        floor = max(-1, min(floor - part.offset, 2**62))
-        cover = _native.cover_locally(
-            part.family, len(part.family.elements), floor, work, self._run.seed, stop_flag()
-        )
+        cover = quick_cover(part, floor, work, self._run.seed)
         if len(cover):
             self._run.offer(part.lift(cover))
         check_stop()
 
     def _bound_and_improve(self, effort: int) -> tuple[Floats, Integers]:
-        """The prices, and the sets that their reduced costs do not rule out."""
+        """The prices, and the sets that their reduced costs do not rule out.
+
+        A cover with a set costs at least the bound plus that set's reduced cost. The bound is already lowered
+        by more than the rounding of the prices' sums; the factor below covers that of the room.
+        """
         kernel, family = self._kernel, self._kernel.family
         if self._run.best is None:
             self._improve(kernel, 0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from compactilp.structures.arrays import Integers, plain
+from compactilp.structures.substrings import Matches
 
 
 def furthest_cuts(longest: Integers) -> list[int]:
@@ -19,3 +20,7 @@ def earliest_cuts(longest: Integers, count: int) -> list[int]:
     for _ in range(count):
         cuts.append(int(np.searchsorted(reach, cuts[-1])))
     return cuts
+
+
+def fewest_blocks(matches: Matches) -> int:
+    return max(len(furthest_cuts(longest)) for longest in matches.longest) - 1

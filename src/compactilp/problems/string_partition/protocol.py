@@ -3,7 +3,7 @@
 import numpy as np
 
 from compactilp.problems.scheme import Scheme
-from compactilp.problems.string_partition.bounds import earliest_cuts, furthest_cuts
+from compactilp.problems.string_partition.bounds import earliest_cuts, fewest_blocks, furthest_cuts
 from compactilp.problems.string_partition.greedy import longest_first
 from compactilp.structures.arrays import Integers
 from compactilp.structures.substrings import Matches, StringPair
@@ -39,7 +39,7 @@ class PartitionScheme(Scheme[Integers]):
         return 8 * k + 2
 
     def floor(self) -> int:
-        return max(len(furthest_cuts(longest)) for longest in self._matches.longest) - 1
+        return fewest_blocks(self._matches)
 
     def ceiling(self) -> int:
         blocks = longest_first(self._pair, self._matches)

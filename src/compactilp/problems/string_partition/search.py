@@ -2,7 +2,7 @@
 
 from compactilp.errors import warn
 from compactilp.problems.run import Run
-from compactilp.problems.string_partition.bounds import furthest_cuts
+from compactilp.problems.string_partition.bounds import fewest_blocks
 from compactilp.problems.string_partition.branching import search_blocks
 from compactilp.problems.string_partition.candidates import MOST_CANDIDATES, candidates
 from compactilp.problems.string_partition.greedy import longest_first
@@ -13,7 +13,7 @@ from compactilp.structures.substrings import Matches, StringPair
 def search(pair: StringPair, run: Run[Integers]) -> None:
     run.enter("suffix-array")
     matches = Matches(pair)
-    run.tighten(max(len(furthest_cuts(longest)) for longest in matches.longest) - 1)
+    run.tighten(fewest_blocks(matches))
     if (blocks := longest_first(pair, matches)) is not None:
         run.offer(blocks)
     if run.is_settled:

@@ -11,12 +11,12 @@ from compactilp.ilp.model import Model
 from compactilp.ilp.program import Floats, Program, Rows, Sense
 from compactilp.problems.base import Formulation
 from compactilp.problems.vertex_cover.cuts import edge_rows
-from compactilp.problems.vertex_cover.reduce import by_relaxation, without
+from compactilp.problems.vertex_cover.kernel import by_relaxation, without
 from compactilp.problems.vertex_cover.small_cover import small_cover
-from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph, looped_vertices
+from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Indices, Mask, indices_of
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, looped_vertices
 
 
 def standard(graph: Graph, cover: Mask | None, limit: int | None) -> Formulation[Mask]:

@@ -1,12 +1,11 @@
 """The best independent set and bound known for a graph, and how they reach the graph it came from."""
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
-from compactilp.problems.vertex_cover.reduce import Reduction
+from compactilp.problems.vertex_cover.kernel import Reduction
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Indices, Mask
@@ -63,7 +62,7 @@ class _Union:
         self._whole = whole
         self._chosen = np.zeros(whole.graph.size, np.bool_)
         self._bound = 0
-        self._next_time = 0.0
+        self._changes, self._due = 0, 0.0
         parts = [self._part(*component) for component in whole.graph.adjacency.components()]
         self.parts = sorted(parts, key=lambda part: part.graph.size)
 
@@ -74,21 +73,22 @@ class _Union:
 
         def on_set(chosen: Mask) -> None:
             self._chosen[vertices] = chosen
-            self._pass_on_if_due()
+            self._pass_on_if_due(graph)
 
         def on_bound(bound: int) -> None:
             nonlocal counted
             self._bound, counted = self._bound - counted + bound, bound
             self._whole.tighten(self._bound)
-            self._pass_on_if_due()
+            self._pass_on_if_due(graph)
 
         return Incumbent(graph, on_set, on_bound)
 
-    def _pass_on_if_due(self) -> None:
-        started = time.monotonic()
-        if started >= self._next_time or len(self.parts) == 1:
+    def _pass_on_if_due(self, part: WeightedGraph) -> None:
+        """By count and not by the clock, since the first set within a limit is the answer."""
+        self._changes += 1
+        if self._changes >= self._due or 4 * part.size >= self._whole.graph.size:
+            self._due = 1.3 * self._changes
             self.pass_on()
-            self._next_time = started + 10 * (time.monotonic() - started)
 
     def pass_on(self) -> None:
         self._whole.offer(self._chosen.copy())

@@ -11,7 +11,7 @@ from compactilp.problems.vertex_cover import engines
 from compactilp.problems.vertex_cover.core import Core
 from compactilp.problems.vertex_cover.engines import SECOND
 from compactilp.problems.vertex_cover.incumbent import Incumbent
-from compactilp.problems.vertex_cover.reduce import (
+from compactilp.problems.vertex_cover.kernel import (
     Reduction,
     by_local_rules,
     by_relaxation,
@@ -20,10 +20,10 @@ from compactilp.problems.vertex_cover.reduce import (
     reduce_fully,
     without,
 )
-from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph, looped_vertices
+from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Mask
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, looped_vertices
 
 _QUICK_SIZE = 250_000  # vertices and edges
 _LARGE_KERNEL = 10**6  # edges; the LP can then take so long that a good solution should come first

@@ -4,7 +4,7 @@ import numpy as np
 
 from compactilp.problems.vertex_cover import engines
 from compactilp.problems.vertex_cover.incumbent import Incumbent
-from compactilp.problems.vertex_cover.reduce import reduce_fully, without
+from compactilp.problems.vertex_cover.kernel import reduce_fully, without
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Mask

@@ -49,10 +49,3 @@ class WeightedGraph:
         """A cover that is small by count, whatever it weighs."""
         # Sixteen bits sort in linear time, and the order among hubs hardly matters.
         return indices_of(~self.greedy_set(np.minimum(self.adjacency.degrees(), 2**16 - 1).astype(np.uint16)))
-
-
-def looped_vertices(graph: Graph) -> Mask:
-    looped = np.zeros(graph.size, np.bool_)
-    tails, heads = graph.edges.T
-    looped[tails[tails == heads]] = True
-    return looped
