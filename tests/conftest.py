@@ -1,3 +1,4 @@
+import threading
 from types import SimpleNamespace
 
 import pytest
@@ -28,16 +29,20 @@ def write(tmp_path):
 
 @pytest.fixture(scope="session")
 def _lasting_worker():
-    lasting = worker.Worker()
-    yield lasting
+    lasting, turn = worker.Worker(), threading.Lock()
+
+    def solve(*request):
+        with turn:  # nothing kills it, so a stopped solve may still be reading its replies
+            return lasting.solve(*request)
+
+    yield SimpleNamespace(solve=solve, kill=lambda: None, close=lambda: None)
     lasting.close()
 
 
 @pytest.fixture
 def one_worker(_lasting_worker, monkeypatch):
     """Every solve shares one solver process, which spares loading CP-SAT each time."""
-    shared = SimpleNamespace(solve=_lasting_worker.solve, kill=lambda: None, close=lambda: None)
-    monkeypatch.setattr(worker, "Worker", lambda: shared)
+    monkeypatch.setattr(worker, "Worker", lambda: _lasting_worker)
 
 
 @pytest.fixture

@@ -39,6 +39,7 @@ class Result:
     exact_bound: Fraction | None
     reason: str | None = None  # why it is infeasible, where one thing in the input shows that
     _shape: str | None = field(default=None, repr=False, compare=False)  # in a graph: vertices, edges or path
+    _attribute: str | None = field(default=None, repr=False, compare=False)  # that weighs the graph's edges
 
     @property
     def objective(self) -> int | float | None:
@@ -55,14 +56,14 @@ class Result:
         names = "problem status objective bound solution verified method seconds model reason interrupted"
         return {name: getattr(self, name) for name in names.split()} | {"status": str(self.status)}
 
-    def subgraph(self, graph: Any = None, weight: str | None = "weight") -> Any:
+    def subgraph(self, graph: Any = None) -> Any:
         """The solution as a new NetworkX graph: the part of `graph`, with its attributes, or else bare.
 
-        Of parallel edges it has those that the solve chose, judged by the attribute `weight`.
+        Of parallel edges it has those that the solve chose, if an attribute gave their weights.
         """
         from compactilp.subgraphs import subgraph
 
-        return subgraph(self._shape, self.solution, graph, weight)
+        return subgraph(self._shape, self.solution, graph, self._attribute)
 
     def __str__(self) -> str:
         return "\n".join(f"{name:<10} {text}" for name, text in self._rows().items())

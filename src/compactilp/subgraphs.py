@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from compactilp.errors import InputError, shown
+from compactilp.exact import exact_fraction
 from compactilp.extras import require_extra
 
 
@@ -26,7 +27,8 @@ def subgraph(shape: str | None, solution: Any, graph: Any, weight: str | None) -
     part.add_nodes_from((vertex, graph.nodes[vertex]) for vertex in vertices)
     for ends, count in Counter(map(frozenset, pairs)).items():
         edges = _edges_between(graph, *(*ends, *ends)[:2])
-        edges.sort(key=lambda edge: 1 if weight is None else edge[-1].get(weight, 1), reverse=shape == "path")
+        if weight is not None and len(edges) > count:
+            edges.sort(key=lambda edge: exact_fraction(edge[-1].get(weight, 1)), reverse=shape == "path")
         if len(edges) < count:
             raise InputError(f"this graph lacks an edge between {' and '.join(map(shown, ends))}")
         part.add_edges_from(edges[:count])

@@ -65,6 +65,7 @@ def test_a_bad_file_does_not_stop_the_rest(write, capsys):
         printed.out == "6 of 6 files done: 4 optimal, 2 error\n" and "Error: [red]bad, line 2" in printed.err
     )
     assert run(["verify", "vertex-cover", "3", "--solution", str(write(json.dumps(by_file["3"])))]) == 0
+    assert batch("[red]bad") == 2 and len(lines()) == 6 and "[red]bad, line 2" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("kept", [0, 5, 60, len(SAVED) - 1, len(SAVED)])
@@ -104,10 +105,15 @@ def test_another_file_is_not_appended_to(content, write, capsys):
 
 
 @pytest.mark.parametrize(
-    "words", ["--threads 0", "--at-most x", "--weights none", "--columns 1", "-", "-j 0"]
+    "words", ["--threads 0", "--at-most x", "--weights none", "--columns 1", "-", "--weights ./-", "-j 0"]
 )
 def test_a_bad_option_is_refused_before_anything_is_written(words):
     assert batch(*path_files(2), *words.split()) == 2 and not Path("out").exists()
+
+
+def test_the_results_need_a_file_of_their_own():
+    assert batch("out") == run(["batch", "vertex-cover", *path_files(1), "-o", "-"]) == 2
+    assert os.listdir() == ["1"]
 
 
 def test_two_batches_do_not_share_a_file(write, capsys):
@@ -152,6 +158,8 @@ def test_a_crash_costs_one_file_and_a_terminal_shows_a_bar():
         assert process.wait(PATIENCE) == 2
     os.close(screen), os.close(terminal)
     assert [line["status"] for line in lines()] == ["optimal", "error", "optimal"]
+    assert batch(first, "hard", last, "--time-limit", "0.5") == 3
+    assert [(line["file"], line["status"]) for line in lines()[3:]] == [("hard", "feasible")]
 
 
 @pytest.fixture

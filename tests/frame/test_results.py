@@ -54,7 +54,7 @@ def test_a_subgraph_has_the_parallel_edges_that_were_chosen(kind):
         (ci.RWayCut(graph, 2, "km"), {"long", "short", "middle"}),
     ]:
         result = problem.solve()
-        assert {key for *_, key in result.subgraph(graph, "km").edges} == keys
+        assert {key for *_, key in result.subgraph(graph).edges} == keys
         assert result.subgraph().number_of_edges() == len(keys)
 
 
@@ -131,6 +131,12 @@ def test_a_series_gives_weights_or_sets():
         (pd.DataFrame({"id": [1], "u": [1], "v": [2]}), "cannot tell which columns"),
         (pd.DataFrame({"u": [1], "v": [2], "weight": [1], "cost": [2]}), "could each be the weight"),
         (pd.DataFrame({"u": [1], "v": [2], "weight": [np.nan]}), "the edge between 1 and 2"),
+        (pd.DataFrame({"u": ["a", "b"], "v": ["b", ""]}), "row 1, column 'v': one end"),
+        (pd.DataFrame({"edge_id": [1], "u": [1], "v": [2]}), "cannot tell which columns"),
+        (pd.DataFrame({"Unnamed: 0": [1], "u": [1], "v": [2]}), "cannot tell which columns"),
+        (pd.DataFrame({"length": [1], "u": [1], "v": [2]}), "cannot tell which columns"),
+        (pd.DataFrame({"u": [1], "v": [2], "weight": pd.to_timedelta(["1s"])}), "is a time"),
+        (pd.DataFrame(1 - np.eye(3, dtype=int), columns=list("abc")), "adjacency matrix"),
         (nx.to_pandas_adjacency(nx.path_graph("abc")), "adjacency matrix"),
         (nx.to_pandas_adjacency(nx.path_graph(3)), "adjacency matrix"),
         (nx.to_pandas_adjacency(nx.path_graph(5)), "adjacency matrix"),
@@ -139,6 +145,35 @@ def test_a_series_gives_weights_or_sets():
 def test_a_doubtful_frame_is_refused(frame, cause):
     with pytest.raises(ci.InputError, match=cause):
         ci.RWayCut(frame, 2)
+
+
+def test_columns_of_a_frame_are_not_mixed_up():
+    numbered = pd.DataFrame([(9, "a", "b", 4)])
+    assert ci.RWayCut(numbered, 2, columns=[1, 2, 3]).solve().objective == 4
+    with pytest.raises(ci.InputError, match="no column 4"):
+        ci.RWayCut(numbered, 2, columns=[2, 3, 4])
+    with pytest.raises(ci.InputError, match="the third of the columns"):
+        ci.RWayCut(pd.DataFrame(ROADS | {"toll": 1}), 2, weight="toll", columns=["From", "To", "id"])
+    with pytest.warns(ci.CompactILPWarning, match="2 and '2'"):
+        ci.VertexCover(pd.DataFrame({"u": [1, 2], "v": ["2", "3"]}))
+    with pytest.warns(ci.CompactILPWarning, match="if 'toll' is the weight"):
+        ci.RWayCut(pd.DataFrame({"u": [1], "v": [2], "toll": ["2.5"]}), 2)
+
+
+def test_a_saved_frame_is_read_as_the_frame_would_be(write):
+    indexed = write("Unnamed: 0,p,q\n0,7,8\n1,8,9\n")
+    assert ci.VertexCover(indexed).solve().solution == [8]
+    matrix = nx.to_pandas_adjacency(nx.path_graph("abcd"), dtype=int)
+    for text in matrix.to_csv(), matrix.to_csv(index=False):
+        with pytest.raises(ci.InputError, match="line 1: this looks like an adjacency matrix"):
+            ci.VertexCover(write(text)).solve()
+
+
+def test_a_subgraph_has_the_parallel_edge_that_the_solve_chose():
+    graph = nx.MultiGraph([(0, 1, {"weight": 1, "toll": "10"}), (0, 1, {"weight": 5, "toll": "9"})])
+    assert list(ci.SteinerTree(graph, [0, 1], weight="toll").solve().subgraph(graph).edges) == [(0, 1, 1)]
+    assert ci.LongestPath(graph, weight="toll").solve().subgraph(graph).size("weight") == 1
+    assert ci.SteinerTree(graph, [0, 1], weight={(0, 1): 2}).solve().subgraph(graph).size() == 1
 
 
 def test_a_frame_is_no_family_of_sets():

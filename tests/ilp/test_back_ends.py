@@ -173,3 +173,28 @@ def test_a_model_past_the_free_gurobi_licence_is_solved_or_named(one_worker):
         assert problem.solve("standard", solver="gurobi").objective == 1
     except ci.InputError as error:
         assert "too small for 2,499 rows and 2,500 columns" in str(error)
+
+
+_NEAR = np.array([[99997, 99983, 99998, 99983, 99989], [99996, 99994, 99992, 99999, 99981]])
+_WIDE = [[3212642, -3185683, -5610958, 628095], [-4773713, -9847344, -2788007, 7278908]]
+_SQUARE = np.array([[5620017, 3213522, -6744042], [7024137, 5310540, -11851], [6994, 1709959, -1782006]])
+
+
+def two_sided(matrix, sides):
+    return {"A_ub": np.r_[matrix, -matrix], "b_ub": np.r_[sides, -np.array(sides)]}
+
+
+@every_back_end
+@pytest.mark.usefixtures("one_worker")
+@pytest.mark.parametrize(
+    ("cost", "rows", "upper", "optimum"),
+    [
+        ([-7, 8, 5, -8, -9], two_sided(_NEAR, [699909, 699972]), 3, -6),
+        ([8, 7, 9, 6], {"A_eq": _WIDE, "b_eq": [1283149, -63241]}, 3, 27),
+        ([1, -3, -7], {"A_eq": [[999989, 999997, 999995]], "b_eq": [1999992]}, 5, -10),
+        ([-3, -8, 9], two_sided(_SQUARE, [2089497, 12322826, -65053]), 1, -2),
+    ],
+)
+def test_programs_that_mislead_floating_point(back_end, cost, rows, upper, optimum):
+    result = ci.IntegerProgram(cost, upper=upper, **rows).solve("standard", solver=back_end)
+    assert (result.status, result.objective) == ("optimal", optimum)

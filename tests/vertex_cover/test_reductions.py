@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from instances import Instance, incumbent, instance_of, instances, random_instance
 from scipy.optimize import linprog
 
-from compactilp.problems.vertex_cover import engines, reduce
+from compactilp.problems.vertex_cover import engines
+from compactilp.problems.vertex_cover import kernel as reduce
 
 REDUCTIONS = {
     "relaxation": reduce.by_relaxation,

@@ -8,6 +8,7 @@ import numpy as np
 
 from compactilp.errors import shown, warn
 from compactilp.exact import DECIMAL
+from compactilp.formats.delimited import is_number
 from compactilp.formats.edge_header import AFTER_ENDS, NAME_THE_ENDS, recurs
 from compactilp.formats.table import Table
 from compactilp.structures.arrays import Indices, first_true
@@ -46,6 +47,21 @@ def doubt_layout(table: Table, ends: Indices) -> None:
     if is_spreadsheet and is_words and len(table) > 2 and not recurs(table, 0, (0, 1)):
         where = f"{table.text.name}, line {table.line(0)}"
         warn(f"{where}: read as an edge; if it is a header, name its two ends with --columns")
+
+
+def doubt_header(table: Table, header: int) -> None:
+    """A matrix has a column for each row, and perhaps one more that repeats the header's names."""
+    names, size = table.row(header), len(table) - header - 1
+    if size < 3 or len(names) - size not in (0, 1):
+        return
+    rows = [table.row(row) for row in range(header + 1, len(table))]
+    cells = [row[-size:] for row in rows]
+    if any(len(row) != size or not all(map(is_number, row)) for row in cells):
+        return
+    if [row[0] for row in rows] == names[-size:] or np.array_equal(cells, np.transpose(cells)):
+        raise table.error(
+            header, f"this looks like an adjacency matrix, which is not read; if it is none, {NAME_THE_ENDS}"
+        )
 
 
 def _is_matrix(table: Table) -> bool:

@@ -52,10 +52,15 @@ def end_columns(table: Table, header: int | None, columns: Columns) -> tuple[int
     names = [] if header is None else table.row(header)
     if named := named_ends(names):
         return named
-    first = int(len(names) > 2 and column_key(names[0]) in ("", "id", "edge", "edgeid", "index"))
+    first = int(len(names) > 2 and names_the_row(names[0]))
     if any(column_key(name) in WEIGHT_COLUMNS for name in names[first : first + 2]):
         raise table.error(header, f"a weight stands where an edge's end is expected; {NAME_THE_ENDS}")
     return first, first + 1
+
+
+def names_the_row(name: str) -> bool:
+    """pandas writes "Unnamed: 0" above an index that it has saved and read back."""
+    return column_key(name) in ("", "id", "edge", "edgeid", "index", "unnamed0")
 
 
 def named_ends(names: list[str]) -> tuple[int, int] | None:

@@ -5,7 +5,12 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from compactilp.formats.edge_doubts import doubt_layout, require_no_third_name, warn_of_lookalikes
+from compactilp.formats.edge_doubts import (
+    doubt_header,
+    doubt_layout,
+    require_no_third_name,
+    warn_of_lookalikes,
+)
 from compactilp.formats.edge_header import end_columns, find_header, named_ends
 from compactilp.formats.edge_weights import listed_weights
 from compactilp.formats.labels import typed_labels
@@ -19,6 +24,9 @@ def read_edge_list(table: Table, options: ReadOptions) -> Graph:
     header = find_header(table, options.columns)
     rows = range(0 if header is None else header + 1, len(table))
     names = [] if header is None else table.row(header)
+    has_corner = len(table) > 0 and table.row(0)[0] == ""
+    if (header is not None or has_corner) and not options.columns and not named_ends(names):
+        doubt_header(table, header or 0)
     source, target = end_columns(table, header, options.columns)
     widest = len(names) if named_ends(names) else None
     table.require_width(rows, max(source, target) + 1, widest, "an edge's two ends")

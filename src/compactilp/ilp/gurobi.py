@@ -8,10 +8,12 @@ import gurobipy
 import numpy as np
 from scipy.sparse import csr_array
 
+from compactilp.ilp.carries import large_rows
 from compactilp.ilp.floating import FloatProgram
 from compactilp.ilp.messages import Report, Request
 from compactilp.ilp.program import Program, Sense
 
+_PRESOLVED_COEFFICIENT = 1
 _GRB = gurobipy.GRB
 _INSTEAD = "install a full Gurobi licence, or use the solver highs, which needs none"
 
@@ -52,7 +54,12 @@ def _solve(model: Any, request: Request, report: Callable[[Report], None]) -> Re
 
 
 def _options(request: Request, floats: FloatProgram) -> dict[str, Any]:
+    # Its presolve loses solutions even of tiny programs, once a row has several coefficients near 40.
+    is_delicate = (
+        request.program.has_carries or large_rows(request.program.rows, _PRESOLVED_COEFFICIENT).any()
+    )
     return {
+        "Presolve": 0 if is_delicate else -1,
         "MIPGap": 0.0,
         "MIPGapAbs": floats.gap,
         "IntFeasTol": floats.tolerance,

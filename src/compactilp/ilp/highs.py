@@ -71,6 +71,7 @@ def _options(request: Request, floats: FloatProgram) -> dict[str, Any]:
     return {
         "mip_heuristic_run_feasibility_jump": jump,
         "output_flag": False,
+        "presolve": "off" if request.program.has_carries else "choose",
         "mip_rel_gap": 0.0,
         "mip_abs_gap": floats.gap,
         "mip_feasibility_tolerance": floats.tolerance,

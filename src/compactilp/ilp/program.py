@@ -154,6 +154,7 @@ class Program:
     constraints: Constraints | None = None
     is_whole: bool = True
     row_scales: Integers | None = None  # what each row was multiplied by to make it whole
+    has_carries: bool = False  # a presolve would multiply them out, and bring the large numbers back
 
     def without_cost(self) -> "Program":
         return replace(self, cost=np.zeros(len(self.cost), np.int64), offset=0)

@@ -59,6 +59,7 @@ def _options(request: Request, floats: FloatProgram) -> dict[str, Any]:
         "numerics/feastol": min(floats.tolerance, max(1e-9, 0.01 / max(1, largest_side))),
         "randomization/randomseedshift": request.seed % 2**30,
         "misc/catchctrlc": False,
+        "presolving/maxrounds": 0 if request.program.has_carries else -1,
     }
 
 

@@ -11,8 +11,10 @@ import numpy as np
 
 from compactilp.errors import InputError, warn
 from compactilp.extras import has_extra, require_extra
+from compactilp.ilp.carries import SAFE_COEFFICIENT, TRUSTED_COEFFICIENT, carried_two_ways
 from compactilp.ilp.duality import dual_bound
 from compactilp.ilp.messages import Report, Request
+from compactilp.ilp.opposites import with_equations
 from compactilp.ilp.program import Floats, Program, Sense
 from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers, exact_sum, magnitude
@@ -37,8 +39,6 @@ BACK_ENDS = tuple(_BACK_ENDS)
 
 # Up to here the solver heeds a stop request quickly, so it can run in this process.
 _SMALL_NONZEROS = 20_000
-# Past this, a row can be off by a whole unit within the solver's tolerances.
-TRUSTED_COEFFICIENT = 10**7
 _TRUSTED_EQUATION_SIDE = 10**9
 TRUSTED_LIMIT = 10**12  # an inequality's side, or a column's upper bound
 _LARGEST_FLOAT = 10**300
@@ -62,9 +62,51 @@ class Solver:
         start: Floats | None = None,
     ) -> bool:
         """Passes on each point, unchecked, and each whole-number bound. False if proved infeasible."""
-        back_end = self._back_end_for(program)
-        trusted = back_end == "cpsat" or not program.is_whole or _is_within_tolerances(program)
-        relative_doubt = _BACK_ENDS[back_end].relative_doubt
+        is_exact = self._back_end_for(program) == "cpsat"
+        trusted = is_exact or not program.is_whole or _is_within_tolerances(program)
+        if trusted and not is_exact and program.is_whole and program.integer.any():
+            program = with_equations(program)
+            if (forms := carried_two_ways(program)) is not None:
+                return self._solve_twice(*forms, lambda point: on_point(point[: len(program.cost)]), on_bound)
+        return self._solve_once(program, on_point, on_bound, start, trusted)
+
+    def _solve_twice(
+        self,
+        first: Program,
+        second: Program,
+        on_point: Callable[[Floats], None],
+        on_bound: Callable[[int], None],
+    ) -> bool:
+        """Even with carries a proof is wrong now and then, so one in another base must confirm it."""
+        values: list[int] = []
+        bounds: list[int] = []
+
+        def on_first_point(point: Floats) -> None:
+            on_point(point)
+            values.append(round(float(point @ first.cost)) + first.offset)
+
+        def on_first_bound(bound: int) -> None:
+            bounds.append(bound)
+            if values and bound < min(values) - 1:  # it shows progress, and proves nothing yet
+                on_bound(bound)
+
+        if not self._solve_once(first, on_first_point, on_first_bound):
+            return self._solve_once(second, on_point, on_bound)
+        if bounds:
+            proved = max(bounds)
+            if not self._solve_once(second, on_point, lambda bound: on_bound(min(bound, proved))):
+                on_bound(proved)
+        return True
+
+    def _solve_once(
+        self,
+        program: Program,
+        on_point: Callable[[Floats], None],
+        on_bound: Callable[[int], None],
+        start: Floats | None = None,
+        trusted: bool = True,
+    ) -> bool:
+        relative_doubt = _BACK_ENDS[self._back_end_for(program)].relative_doubt
         doubt = _ABSOLUTE_DOUBT + relative_doubt * exact_sum(np.abs(program.cost))
 
         def pass_on(news: Report) -> None:
@@ -155,12 +197,12 @@ def back_end_versions() -> dict[str, str]:
 
 def fits_a_row(costs: Integers) -> bool:
     """Whether an objective's coefficients are small enough for a solver to keep it as a row."""
-    return magnitude(costs) <= TRUSTED_COEFFICIENT // 100
+    return magnitude(costs) <= SAFE_COEFFICIENT
 
 
 def has_far_limits(program: Program) -> bool:
-    largest_bound = program.upper[np.isfinite(program.upper)].max(initial=0)
-    return bool(max(magnitude(program.rows.sides), largest_bound) > TRUSTED_LIMIT)
+    largest_bound = int(program.upper[np.isfinite(program.upper)].max(initial=0))
+    return max(magnitude(program.rows.sides), largest_bound) > TRUSTED_LIMIT
 
 
 def _is_within_tolerances(program: Program) -> bool:

@@ -48,6 +48,7 @@ class Problem(ABC, Generic[Instance, Answer]):
     _key: str  # of its solution in JSON
     _models: tuple[str, ...]
     _shape: str | None = None  # of a solution in a graph: vertices, edges or path
+    _weight: Any = None  # as the caller gave it, where a solution chooses between parallel edges
 
     def __init__(self, source: Instance | Callable[[], Instance]) -> None:
         self._source = source  # a function until the input has been read
@@ -220,6 +221,7 @@ class Problem(ABC, Generic[Instance, Answer]):
             exact_bound=None if bound is None else bound * run.unit,
             reason=run.reason,
             _shape=self._shape,
+            _attribute=self._weight if isinstance(self._weight, str) else None,
         )
 
     @abstractmethod

@@ -50,6 +50,8 @@ def given_weights(numbers: Any, blame: Blame) -> Weights:
     """From a caller's sequence or array."""
     if hasattr(numbers, "mask") and np.ma.is_masked(numbers):
         raise blame(int(numbers.mask.argmax()), "its weight is masked")
+    if isinstance(numbers, np.ndarray) and numbers.dtype.kind in "mM" and len(numbers):
+        raise blame(0, "its weight is a time; give a number, such as of seconds")
     if isinstance(numbers, np.ndarray) and numbers.dtype.kind in "iub":
         return integer_weights(np.asarray(numbers), blame)
     return exact_weights(numbers, blame)

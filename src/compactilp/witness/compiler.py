@@ -62,7 +62,8 @@ def _assembled(lowering: Lowering) -> Lowered:
     if layout.columns == 0:  # a solver may call such a model optimal at 0, whatever its rows and offset
         lowering.system.choice(1, lambda setting: 0)
         layout = Layout(lowering.system)
-    return Lowered(layout.program(lowering.cost), lowering, layout)
+    program = replace(layout.program(lowering.cost), has_carries=lowering.system.has_carries)
+    return Lowered(program, lowering, layout)
 
 
 def _set_cover(circuit: Circuit, budget: Budget) -> Lowered:

@@ -64,7 +64,7 @@ class DigitSystem(System):
         return super().number(values, recipe, implied=implied)
 
     def _add_by_digits(self, form: Sum) -> None:
-        rest, carry = form, Sum()
+        rest, carry, self.has_carries = form, Sum(), True
         while rest.constant or rest.terms:
             digit, rest = self._last_digit(rest)
             total = digit + carry

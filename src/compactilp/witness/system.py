@@ -37,6 +37,8 @@ class Tally:
 class System:
     """With `bounds_are_rows` it is in the paper's standard form, where a column has no upper bound."""
 
+    has_carries = False
+
     def __init__(self, budget: Budget, bounds_are_rows: bool) -> None:
         self.budget, self.bounds_are_rows = budget, bounds_are_rows
         self.unknowns: list[Unknown] = []

@@ -17,9 +17,8 @@ _RECOUNT_SECONDS = 2
 
 def run_on_cluster(jobs: Sequence[Job], address: str, at_once: int | None) -> Generator[Outcome, None, None]:
     """The outcomes as they come. Dask gives the jobs of a worker that dies to another."""
-    logging.getLogger("distributed").setLevel(
-        logging.CRITICAL
-    )  # it logs what is reported here, with tracebacks
+    for logger in "distributed", "distributed.client":  # they log what is reported here, with tracebacks
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", "Sending large graph")  # scattered data would be lost with its worker
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS)
@@ -35,12 +34,15 @@ def run_on_cluster(jobs: Sequence[Job], address: str, at_once: int | None) -> Ge
 
 
 def _outcomes(client: Any, jobs: Sequence[Job], at_once: int | None) -> Generator[Outcome, None, None]:
-    if not client.nthreads():
-        warn("the scheduler has no workers yet; waiting for one")
     waiting, running = list(reversed(jobs)), dict[Any, Job]()
+    was_idle = False
     while waiting or running:
+        threads = sum(client.nthreads().values())
+        if not threads and not was_idle:
+            warn("the scheduler has no workers; waiting for one")
+        was_idle = not threads
         # Only so many files are in memory at a time, and workers may come and go.
-        room = at_once or 2 * max(1, sum(client.nthreads().values()))
+        room = at_once or 2 * max(1, threads)
         while waiting and len(running) < room:
             job = waiting.pop()
             try:
@@ -59,7 +61,7 @@ def _outcome(future: Any, job: Job) -> Outcome:
     try:
         outcome: Outcome = future.result()
     except distributed.KilledWorker:
-        return job.failed(f"{job.file}: every worker that tried this file died")
+        return job.crashed("every worker that tried this file died")
     except (CancelledError, OSError):
         raise
     except Exception as error:

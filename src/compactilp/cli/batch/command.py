@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import click
@@ -62,14 +63,18 @@ def _batch(
 ) -> Exit:
     recorded = _recorded(options, values)
     own = entry.take_own(values)
-    _require_usable(entry, paths, own, values, scheduler)
+    _require_usable(entry, (*paths, output), own, values, scheduler)
     files = {os.path.abspath(path): path for path in paths}
     files.pop(os.path.abspath(output), None)  # a pattern such as * may match it
+    if not files:
+        raise click.UsageError("the only file is the one that -o names")
     with open_journal(output) as journal:
         jobs = [Job(entry.name, file, _digest(file), own, values, recorded) for file in files.values()]
         earlier = [journal.find(job.problem, job.file, job.digest, recorded) for job in jobs]
         lines = [line for line in earlier if line is not None]
         resumed, jobs = len(lines), [job for job, line in zip(jobs, earlier, strict=True) if line is None]
+        for error in filter(None, (line.error for line in lines)):
+            click.echo(f"Error: {error}", err=True)
         try:
             with (
                 closing(_run(jobs, scheduler, at_once)) as outcomes,
@@ -103,8 +108,8 @@ def _require_usable(
     entry: Entry, paths: Sequence[str], own: Arguments, solving: Arguments, scheduler: str | None
 ) -> None:
     """A bad option is reported once, and not as a line for every file."""
-    if "-" in (*paths, own.get("weights")):
-        raise click.UsageError("a batch reads files, and not standard input")
+    if "-" in (*paths, str(own.get("weights") and Path(own["weights"]))):
+        raise click.UsageError("a batch reads and writes files, and not standard input or output")
     if own.get("weights") is not None:
         read_bytes(own["weights"])
     entry.problem(entry.with_input(os.devnull, own))

@@ -38,9 +38,13 @@ class Job:
         paths = filter(None, [self.file, self.own.get("weights")])
         return replace(self, contents={path: read_bytes(path) for path in paths})
 
-    def failed(self, error: str) -> Outcome:
+    def failed(self, error: str, **more: Any) -> Outcome:
         members = {"format": FORMAT, "problem": self.problem, "status": ERROR, "error": error}
-        return Outcome(ERROR, self.line(members), error)
+        return Outcome(ERROR, self.line(members | more), error)
+
+    def crashed(self, cause: str) -> Outcome:
+        """The file may be blameless, so a later run tries it again."""
+        return self.failed(f"{self.file}: {cause}", crashed=True)
 
     def line(self, members: Mapping[str, Any]) -> str:
         return json_object(
@@ -54,7 +58,7 @@ class Runner(Child):
 
     def run(self, job: Job) -> Outcome:
         outcome: Outcome | None = next(self.replies(job), None)
-        return outcome or job.failed(f"{job.file}: the solving {self.ending()}")._replace(spoils_process=True)
+        return outcome or job.crashed(f"the solving {self.ending()}")._replace(spoils_process=True)
 
 
 def run_once(job: Job) -> Outcome:
@@ -80,9 +84,9 @@ def _answer(job: Job, reply: Callable[[Outcome], None]) -> None:
     except CompactILPError as error:
         outcome = job.failed(str(error))
     except MemoryError:
-        outcome = job.failed(f"{job.file}: this input needs more memory than there is")
+        outcome = job.crashed("this input needs more memory than there is")
     except Exception as error:
-        outcome = job.failed(f"{job.file}: the solve failed, which is a bug: {error!r}")
+        outcome = job.crashed(f"the solve failed, which is a bug: {error!r}")
     # Work that has not noticed its stop would take time from the next file.
     reply(outcome._replace(spoils_process=work_was_abandoned()))
 

@@ -23,6 +23,7 @@ _FOREIGN = "this is no result of a batch; give -o another file"
 class Line:
     status: str
     options: Mapping[str, Any]
+    error: str | None = None
 
     @property
     def exit(self) -> Exit:
@@ -67,7 +68,9 @@ class Journal:
                 cause = f"this is format {shown(saved['format'])}, and this release reads format {FORMAT}"
                 raise file_error(self._name, number, cause)
             key = saved["problem"], os.path.abspath(saved["file"]), saved["sha256"]
-            self._lines.setdefault(key, []).append(Line(saved["status"], {**saved["options"]}))
+            line = Line(saved["status"], {**saved["options"]}, saved.get("error"))
+            if not saved.get("crashed"):
+                self._lines.setdefault(key, []).append(line)
         except (KeyError, TypeError):
             raise file_error(self._name, number, _FOREIGN) from None
 

@@ -6,9 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from compactilp.ilp.carries import TRUSTED_COEFFICIENT
 from compactilp.ilp.model import Model
 from compactilp.ilp.program import Floats
-from compactilp.ilp.solver import TRUSTED_COEFFICIENT, TRUSTED_LIMIT, has_far_limits
+from compactilp.ilp.solver import TRUSTED_LIMIT, has_far_limits
 from compactilp.problems.integer_program.check import check_values
 from compactilp.problems.integer_program.normal_form import NormalForm
 from compactilp.problems.integer_program.rays import improving_ray

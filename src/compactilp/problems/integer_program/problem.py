@@ -1,6 +1,7 @@
 """The public class."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +11,7 @@ from compactilp.errors import InputError, shown
 from compactilp.exact import exact_fraction, plain_number
 from compactilp.formats.program_draft import rational
 from compactilp.formats.programs import program_source
+from compactilp.ilp.opposites import with_equations
 from compactilp.ilp.solver import fits_a_row
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
@@ -96,8 +98,10 @@ class IntegerProgram(CompiledProblem[LinearProgram, Exact]):
 
     def _search(self, instance: LinearProgram, run: Run[Exact]) -> None:
         form = normal_form(instance)
-        if form.program.is_whole and improving_ray(form.program) is None and search(instance, form, run):
-            return
+        if form.program.is_whole and improving_ray(form.program) is None:
+            form = replace(form, program=with_equations(form.program))
+            if search(instance, form, run):
+                return
         method = safest_model(form.program)
         if method == "witness" and settle_without_far_limits(instance, form, run):
             return

@@ -6,8 +6,9 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.errors import shown
+from compactilp.ilp.carries import TRUSTED_COEFFICIENT
 from compactilp.ilp.program import Program, Rows, Sense
-from compactilp.ilp.solver import TRUSTED_COEFFICIENT, TRUSTED_LIMIT, has_far_limits
+from compactilp.ilp.solver import TRUSTED_LIMIT, has_far_limits
 from compactilp.problems.integer_program.formulations import reduced_equations
 from compactilp.problems.integer_program.halving import Halving
 from compactilp.problems.integer_program.lattice import Lattice, reformulated, solution_lattice

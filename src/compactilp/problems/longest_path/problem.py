@@ -76,6 +76,7 @@ class LongestPath(CompiledProblem[Route, Integers]):
             )
 
         super().__init__(then(graph_source(graph, weight, format, columns, on_edges=True), route))
+        self._weight = weight
 
     def _unit(self, instance: Route) -> Fraction:
         return -instance.graph.lengths.unit

@@ -63,6 +63,7 @@ class SteinerTree(CompiledProblem[Graph, Integers]):
         super().__init__(
             with_terminals(graph_source(graph, weight, format, columns, on_edges=True), terminals)
         )
+        self._weight = weight
 
     def _unit(self, instance: Graph) -> Fraction:
         return instance.lengths.unit
