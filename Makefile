@@ -54,5 +54,5 @@ benchmarks: .venv/.extras
 	touch $@
 
 .venv/.extras: .venv/.installed
-	$(PIP) install $(REUSE) --editable ".[test,lint]"
+	$(PIP) install $(REUSE) --no-compile --editable ".[test,lint]"
 	touch $@

@@ -31,9 +31,14 @@ def write(tmp_path):
 def _lasting_worker():
     lasting, turn = worker.Worker(), threading.Lock()
 
-    def solve(*request):
-        with turn:  # nothing kills it, so a stopped solve may still be reading its replies
-            return lasting.solve(*request)
+    def solve(request, report):
+        """Nothing kills this worker, so a solve that stops early must leave no replies for the next."""
+        news = []
+        with turn:
+            final = lasting.solve(request, news.append)
+        for each in news:
+            report(each)
+        return final
 
     yield SimpleNamespace(solve=solve, kill=lambda: None, close=lambda: None)
     lasting.close()

@@ -1,7 +1,6 @@
 """Each problem's verifier and each of its lowerings, against brute force."""
 
 import copy
-import itertools
 import random
 
 import highspy
@@ -201,7 +200,8 @@ def test_a_model_that_is_too_large_is_refused_with_its_figure():
         ci.NDTMHalting({"start": 0, "halt": [], "transitions": []}).model(at_most=5000)
 
 
-@pytest.mark.parametrize(("method", "solver"), itertools.product(["compact", "witness"], ["highs", "cpsat"]))
+@pytest.mark.parametrize("method", ["compact", "witness"])
+@pytest.mark.parametrize("solver", ["highs", "cpsat"])
 @pytest.mark.parametrize("base", [10**9, 10**17, 10**28])
 def test_weights_past_the_tolerances_are_split_into_digits(method, solver, base, one_worker):
     edges = [
