@@ -4,6 +4,8 @@ NATIVE := $(shell find native -type f) CMakeLists.txt pyproject.toml
 # The build tools live in .venv and the objects in build/, so that only changed C++ is compiled again.
 PIP := PATH="$(CURDIR)/$(BIN):$$PATH" python -m pip --quiet --disable-pip-version-check
 REUSE := --no-build-isolation --config-settings build-dir=build/native
+# Bytecode is made on first use, which is much quicker than making it for every installed module.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install example test test-thorough lint wheel try-installs table1 benchmarks
 
