@@ -1,3 +1,4 @@
+#include "annealing.hpp"
 #include "arrays.hpp"
 #include "branching.hpp"
 #include "greedy.hpp"
@@ -32,11 +33,24 @@ void bind_strings(nb::module_& module) {
     return nb::make_tuple(bound, to_numpy(std::move(prices)), to_numpy(std::move(usage)));
   });
 
+  // The arcs of the best path that it saw.
+  module.def("anneal_blocks", [](Array<const int> rows, int middle, int places, Array<const float> given,
+                                 double most_work, int enough, uint64_t seed, const Stop& stop) {
+    return to_numpy(unlocked([&] {
+      auto arcs = arcs_of(rows);
+      vector<float> prices(given.data(), given.data() + given.size());
+      BlockPricing pricing(middle, places, prices.size(), places, stop);
+      pricing.ascend(arcs, prices, 1, 0);
+      BlockAnnealing annealing(std::move(arcs), middle, places, std::move(prices), seed);
+      annealing.cool(pricing.best_path, most_work, enough, stop);
+      return std::move(annealing.best_path);
+    }));
+  });
+
   // The fewest blocks that it saw a partition into, the arcs of that path, and the work that it took.
   module.def("branch_on_blocks", [](Array<const int> rows, int middle, Array<double> records,
-                                    Array<const float> prices, int most, double most_work, const Stop& stop) {
-    BlockBranching branching(middle, records.size() / 4, prices.size(), most, records.data(), most_work,
-                             stop);
+                                    Array<const float> prices, int most, const Stop& stop) {
+    BlockBranching branching(middle, records.size() / 4, prices.size(), most, records.data(), stop);
     unlocked([&] { branching.search(arcs_of(rows), {prices.data(), prices.data() + prices.size()}); });
     BlockPricing& pricing = branching.pricing;
     return nb::make_tuple(pricing.fewest, to_numpy(std::move(pricing.best_path)), pricing.work);

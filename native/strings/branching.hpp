@@ -16,17 +16,15 @@ class BlockBranching {
  public:
   // For each place and each side of its branch: the bound that it has gained, and the usage that it has
   // moved. `records` has four numbers for each place, and those of place 0 add up the others.
-  BlockBranching(int middle, int places, int kinds, int most_blocks, double* records, double most_work,
-                 const Stop& stop)
+  BlockBranching(int middle, int places, int kinds, int most_blocks, double* records, const Stop& stop)
       : pricing(middle, places, kinds, most_blocks, stop),
         most_(most_blocks),
         records_(records),
-        most_work_(most_work),
         stop_(stop),
         cuts_(places),
         spanning_(places) {}
 
-  // If it ends with work left and is not stopped, it has a partition within the limit, or there is none.
+  // Unless it is stopped, it has a partition within the limit, or there is none.
   void search(Arcs arcs, vector<float> prices, Branch branch = {}) {
     while (!is_over()) {
       double bound = pricing.ascend(arcs, prices, kSteps, most_);
@@ -47,7 +45,7 @@ class BlockBranching {
  private:
   static constexpr int kSteps = 50;
 
-  bool is_over() const { return pricing.fewest <= most_ || pricing.work > most_work_ || stop_.requested(); }
+  bool is_over() const { return pricing.fewest <= most_ || stop_.requested(); }
 
   void record(const Branch& branch, double bound) {
     if (branch.place == 0) return;
@@ -93,7 +91,6 @@ class BlockBranching {
 
   int most_;
   double* records_;
-  double most_work_;
   const Stop& stop_;
   vector<double> cuts_, spanning_;
 };

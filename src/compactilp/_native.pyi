@@ -47,13 +47,23 @@ def cover_by_branching(
 def price_blocks(
     arcs: _Ints, middle: int, places: int, kinds: int, most: int, steps: int, stop: Stop, /
 ) -> tuple[float, NDArray[np.float32], NDArray[np.float32]]: ...
+def anneal_blocks(
+    arcs: _Ints,
+    middle: int,
+    places: int,
+    prices: NDArray[np.float32],
+    most_work: float,
+    enough: int,
+    seed: int,
+    stop: Stop,
+    /,
+) -> _Ints: ...
 def branch_on_blocks(
     arcs: _Ints,
     middle: int,
     records: NDArray[np.float64],
     prices: NDArray[np.float32],
     most: int,
-    most_work: float,
     stop: Stop,
     /,
 ) -> tuple[int, _Ints, float]: ...

@@ -24,6 +24,8 @@ from compactilp.problems.steiner_tree.kernel import Kernel
 from compactilp.problems.string_partition import branching as string_branching
 from compactilp.problems.string_partition import candidates
 from compactilp.problems.string_partition import search as string_search
+from compactilp.problems.string_partition.network import BlockNetwork
+from compactilp.structures.substrings import Matches
 
 WIDE = 10**24  # past 64 bits
 
@@ -312,6 +314,17 @@ def test_random_strings_that_need_branching(monkeypatch):
         relaxed = problem.model("standard").to_scipy() | {"integrality": 0}
         gaps.add(best - math.ceil(milp(**relaxed).fun + problem.model("standard").offset - 1e-6))
     assert max(gaps) > 0
+
+
+def test_annealing_alone_finds_the_best_partition_of_short_strings():
+    for rng in map(random.Random, seeds(20)):
+        x = np.array(rng.choices(range(rng.choice([2, 4])), k=rng.randint(1, 25)))
+        y = np.array(rng.sample(x.tolist(), len(x)))
+        problem = ci.StringPartition(x.tolist(), y.tolist())
+        pair, best = problem._instance(), problem.solve("standard").objective
+        network = BlockNetwork(pair, candidates.candidates(Matches(pair), len(x)))
+        found = min((network.anneal(10**6, best, seed) for seed in range(5)), key=len)
+        assert len(found) == best and problem.verify(found.tolist())
 
 
 def test_larger_discretizations():

@@ -7,7 +7,7 @@ from compactilp.ilp.program import Floats
 from compactilp.problems.string_partition.candidates import Candidates
 from compactilp.problems.string_partition.greedy import most_used_first
 from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.arrays import Integers
+from compactilp.structures.arrays import Integers, mask_of
 from compactilp.structures.substrings import StringPair
 
 
@@ -34,11 +34,19 @@ class BlockNetwork:
         check_stop()
         return bound, usage[np.argsort(self._order)].astype(np.float64)
 
-    def search(self, most: int, most_work: float, of_use: int) -> Integers | None:
+    def search(self, most: int, of_use: int) -> Integers | None:
         """A partition into at most `most` blocks, if there is one; or else one into `of_use` that it met."""
         fewest, arcs, self.work = _native.branch_on_blocks(
-            self._arcs, self._middle, self._records, self.prices, most, most_work, stop_flag()
+            self._arcs, self._middle, self._records, self.prices, most, stop_flag()
         )
         if fewest > max(most, of_use):
             return None
         return most_used_first(self.pair, self.found.taken(self._order[arcs]), np.ones(len(arcs)))
+
+    def anneal(self, work: float, enough: int, seed: int) -> Integers:
+        """A good partition. It stops early at one into `enough` blocks."""
+        arcs = _native.anneal_blocks(
+            self._arcs, self._middle, len(self._records), self.prices, work, enough, seed, stop_flag()
+        )
+        on_path = mask_of(self._order[arcs], len(self._order))
+        return most_used_first(self.pair, self.found, on_path.astype(np.float64))
