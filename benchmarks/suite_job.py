@@ -3,6 +3,7 @@
 The clock starts once the input is read and the libraries are loaded.
 """
 
+import gc
 import importlib
 import json
 import logging
@@ -82,6 +83,7 @@ def main(method: str, seconds: str, *words: str) -> None:
         if is_peer
         else ours(problem, method, float(seconds), limit)
     )
+    gc.collect()  # or the garbage of loading is collected on some short job's clock
     started = time.perf_counter()
     finished, objective = job()
     taken, peak = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
