@@ -7,11 +7,14 @@ for under each `--root`.
 """
 
 import argparse
+import contextlib
 import csv
 import json
 import math
+import os
 import re
 import shlex
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -23,11 +26,17 @@ _LOADING_SECONDS = 15.0
 
 def measure(method: str, words: list[str], limit: float) -> Outcome:
     command = [sys.executable, str(Path(__file__).with_name("suite_job.py")), method, str(limit), *words]
-    try:
-        done = subprocess.run(command, stdout=subprocess.PIPE, timeout=limit + _LOADING_SECONDS, check=True)
-    except subprocess.TimeoutExpired:
-        return Outcome(limit, False)
-    outcome = Outcome(**json.loads(done.stdout.splitlines()[-1]))
+    with subprocess.Popen(command, stdout=subprocess.PIPE, process_group=0) as job:
+        try:
+            printed = job.communicate(timeout=limit + _LOADING_SECONDS)[0]
+        except subprocess.TimeoutExpired:
+            return Outcome(limit, False)
+        finally:  # steinerpy has workers, which would run on beside the next job
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(job.pid, signal.SIGKILL)
+    if job.returncode:
+        raise subprocess.CalledProcessError(job.returncode, command)
+    outcome = Outcome(**json.loads(printed.splitlines()[-1]))
     return (
         outcome
         if outcome.finished and outcome.seconds <= limit
