@@ -1,8 +1,10 @@
 """What the benchmarks share: one job at a time, each in a process of its own that a time-out ends."""
 
+import contextlib
 import json
 import os
 import platform
+import signal
 import subprocess
 import sys
 from collections.abc import Iterable
@@ -27,13 +29,29 @@ class Outcome:
 
 def measure(job: str, path: Path, *flags: str, limit: float = PEER_SECONDS) -> Outcome:
     """Runs one of the jobs in `jobs.py`."""
-    command = [sys.executable, str(Path(__file__).with_name("jobs.py")), job, str(path), str(limit), *flags]
-    try:
-        done = subprocess.run(command, stdout=subprocess.PIPE, timeout=limit + _LOADING_SECONDS, check=True)
-    except subprocess.TimeoutExpired:
-        return Outcome(limit, False)
-    outcome = Outcome(**json.loads(done.stdout.splitlines()[-1]))
-    return outcome if outcome.finished and outcome.seconds <= limit else Outcome(limit, False)
+    outcome = run_job("jobs.py", [job, str(path), str(limit), *flags], limit)
+    return outcome if outcome.finished else Outcome(limit, False)  # its memory so far must meet no target
+
+
+def run_job(script: str, words: list[str], limit: float) -> Outcome:
+    """Runs a script of this folder, whose last line is its outcome as JSON."""
+    command = [sys.executable, str(Path(__file__).with_name(script)), *words]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, process_group=0) as job:
+        try:
+            printed = job.communicate(timeout=limit + _LOADING_SECONDS)[0]
+        except subprocess.TimeoutExpired:
+            return Outcome(limit, False)
+        finally:  # steinerpy has workers, which would run on beside the next job
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(job.pid, signal.SIGKILL)
+    if job.returncode:
+        raise subprocess.CalledProcessError(job.returncode, command)
+    outcome = Outcome(**json.loads(printed.splitlines()[-1]))
+    return (
+        outcome
+        if outcome.finished and outcome.seconds <= limit
+        else Outcome(limit, False, None, outcome.megabytes)
+    )
 
 
 def require_agreement(name: object, outcomes: Iterable[Outcome]) -> None:

@@ -7,41 +7,17 @@ for under each `--root`.
 """
 
 import argparse
-import contextlib
 import csv
-import json
 import math
-import os
 import re
 import shlex
-import signal
-import subprocess
-import sys
 from pathlib import Path
 
-from harness import Outcome, heading, require_agreement, row
-
-_LOADING_SECONDS = 15.0
+from harness import Outcome, heading, require_agreement, row, run_job
 
 
 def measure(method: str, words: list[str], limit: float) -> Outcome:
-    command = [sys.executable, str(Path(__file__).with_name("suite_job.py")), method, str(limit), *words]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, process_group=0) as job:
-        try:
-            printed = job.communicate(timeout=limit + _LOADING_SECONDS)[0]
-        except subprocess.TimeoutExpired:
-            return Outcome(limit, False)
-        finally:  # steinerpy has workers, which would run on beside the next job
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(job.pid, signal.SIGKILL)
-    if job.returncode:
-        raise subprocess.CalledProcessError(job.returncode, command)
-    outcome = Outcome(**json.loads(printed.splitlines()[-1]))
-    return (
-        outcome
-        if outcome.finished and outcome.seconds <= limit
-        else Outcome(limit, False, None, outcome.megabytes)
-    )
+    return run_job("suite_job.py", [method, str(limit), *words], limit)
 
 
 def located(word: str, roots: list[Path]) -> str:
