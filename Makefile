@@ -47,6 +47,7 @@ benchmarks: .venv/.extras
 	$(BIN)/python benchmarks/check_time.py
 	$(BIN)/python benchmarks/reach.py
 	$(BIN)/python benchmarks/large_inputs.py
+	$(BIN)/python benchmarks/few_rows.py
 
 # Editable: a change to the Python needs no new install, and one to the C++ triggers it.
 .venv/.installed: $(NATIVE)

@@ -6,7 +6,6 @@
 #include "forest.hpp"
 #include "longest_path/elimination.hpp"
 #include "shortest_paths.hpp"
-#include "subset_sums.hpp"
 #include "tokenizer.hpp"
 
 void bind_vertex_cover(nb::module_& module);
@@ -14,6 +13,7 @@ void bind_steiner_tree(nb::module_& module);
 void bind_cuts(nb::module_& module);
 void bind_strings(nb::module_& module);
 void bind_set_cover(nb::module_& module);
+void bind_ilp(nb::module_& module);
 
 NB_MODULE(_native, module) {
   nb::set_leak_warnings(false);  // a traceback that is alive at exit holds kernels; that is no leak
@@ -83,16 +83,10 @@ NB_MODULE(_native, module) {
     });
   });
 
-  module.def(
-      "subsets_with_sum", [](Array<const uint64_t> numbers, uint64_t target, size_t most, const Stop& stop) {
-        return to_numpy(unlocked([&] {
-          return subsets_with_sum({numbers.data(), numbers.data() + numbers.size()}, target, most, stop);
-        }));
-      });
-
   bind_vertex_cover(module);
   bind_set_cover(module);
   bind_steiner_tree(module);
   bind_cuts(module);
   bind_strings(module);
+  bind_ilp(module);
 }

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
-from compactilp.ilp import worker
+from compactilp.ilp.back_ends import worker
 
 settings.register_profile(
     "seeded",

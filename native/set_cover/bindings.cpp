@@ -22,10 +22,11 @@ vector<double> prices_of(const Array<const double>& prices) {
 }  // namespace
 
 void bind_set_cover(nb::module_& module) {
-  module.def("cover_prices", [](nb::handle family, Array<const double> prices, int64_t upper, int steps,
-                                const Stop& stop) {
+  module.def("cover_prices", [](nb::handle family, Array<const double> prices, int64_t upper, int64_t scale,
+                                int steps, const Stop& stop) {
     Covering cover = covering_of(family, prices.size());
-    Lagrangian dual = unlocked([&] { return Lagrangian(cover, prices_of(prices), upper, steps, 1, stop); });
+    Lagrangian dual =
+        unlocked([&] { return Lagrangian(cover, prices_of(prices), upper, scale, steps, stop); });
     return nb::make_tuple(dual.bound, to_numpy(std::move(dual.prices)), to_numpy(std::move(dual.reduced)));
   });
 
@@ -35,11 +36,11 @@ void bind_set_cover(nb::module_& module) {
     return to_numpy(unlocked([&] { return weighted_search(cover, floor, work, seed, stop); }));
   });
 
-  module.def("cover_by_branching",
-             [](nb::handle family, Array<const double> prices, int64_t upper, double work, const Stop& stop) {
-               Covering cover = covering_of(family, prices.size());
-               CoverBranching branching(upper, work, stop);
-               bool is_done = unlocked([&] { return branching.search(cover, prices_of(prices)); });
-               return nb::make_tuple(to_numpy(std::move(branching.best)), is_done && !stop.requested());
-             });
+  module.def("cover_by_branching", [](nb::handle family, Array<const double> prices, int64_t upper,
+                                      int64_t scale, double work, const Stop& stop) {
+    Covering cover = covering_of(family, prices.size());
+    CoverBranching branching(upper, scale, work, stop);
+    bool is_done = unlocked([&] { return branching.search(cover, prices_of(prices)); });
+    return nb::make_tuple(to_numpy(std::move(branching.best)), is_done && !stop.requested());
+  });
 }

@@ -6,38 +6,57 @@
 #include "covering.hpp"
 
 // With a price on each element, a cover costs at least the prices plus the negative reduced costs.
+//
+// Floating point steers the prices. They are then rounded to multiples of 1 / scale, so the bound is exact.
+// The caller's scale times the greatest cost times the number of entries must be below 2^61.
 struct Lagrangian {
-  vector<double> prices, reduced, usage;  // the usage is how often each set's reduced cost was negative
-  double bound = -1;                      // lowered by more than its rounding errors
+  vector<double> prices, usage;  // the usage is how often each set's reduced cost was negative
+  vector<int64_t> reduced;       // times the scale, like the bound
+  int64_t bound = -1;
 
-  Lagrangian(const Covering& cover, vector<double> trial, double upper, int steps, double pace,
+  Lagrangian(const Covering& cover, vector<double> trial, int64_t upper, int64_t scale, int steps,
              const Stop& stop)
       : usage(cover.sets()) {
-    vector<double> costs(cover.sets()), slopes(cover.elements()), direction(cover.elements());
-    for (int step = 0, idle = 0; step < steps && bound <= upper - 1 && (step == 0 || !stop.requested());
-         ++step) {
-      double paid = std::accumulate(trial.begin(), trial.end(), 0.0), saved = 0, norm = 0;
+    vector<double> slopes(cover.elements()), direction(cover.elements());
+    vector<int64_t> costs(cover.sets()), rounded(cover.elements());
+    int64_t dearest = 0;
+    for (int64_t cost : cover.costs) dearest = std::max(dearest, cost);
+    double pace = 1;
+    for (int step = 0, idle = 0; step < steps; ++step) {
+      if (step > 0 && (bound > Wide(upper - 1) * scale || stop.requested())) break;
+      int64_t value = 0;
+      for (int i = 0; i < cover.elements(); ++i) {
+        rounded[i] = int64_t(std::min(trial[i], double(dearest)) * scale);
+        value += rounded[i];
+      }
       std::fill(slopes.begin(), slopes.end(), 1);
       for (int set = 0; set < cover.sets(); ++set) {
-        double cost = cover.costs[set];
-        for (int element : cover.members[set]) cost -= trial[element];
-        costs[set] = cost, usage[set] += ((cost < 0) - usage[set]) / std::min(step + 1, 30);
+        int64_t cost = cover.costs[set] * scale;
+        for (int element : cover.members[set]) cost -= rounded[element];
+        costs[set] = cost;
+        usage[set] += ((cost < 0) - usage[set]) / std::min(step + 1, 30);
         if (cost >= 0) continue;
-        saved -= cost;
+        value += cost;
         for (int element : cover.members[set]) --slopes[element];
       }
-      if (double value = paid - saved - 1e-9 * (paid + saved); value > bound || step == 0)
-        bound = value, prices = trial, reduced = costs, idle = 0;
-      else if (++idle > steps / 25)
-        pace *= 0.7, idle = 0;
+      if (value > bound || step == 0) {
+        bound = value;
+        prices = trial;
+        reduced = costs;
+        idle = 0;
+      } else if (++idle > steps / 25) {
+        pace *= 0.7;
+        idle = 0;
+      }
+      double norm = 0;
       for (int i = 0; i < cover.elements(); ++i) {
         direction[i] = 0.7 * direction[i] + slopes[i];
         if (trial[i] == 0 && direction[i] < 0) direction[i] = 0;
         norm += direction[i] * direction[i];
       }
       if (norm == 0) break;
-      for (int i = 0; i < cover.elements(); ++i)
-        trial[i] = std::max(0.0, trial[i] + pace * (upper - paid + saved) / norm * direction[i]);
+      const double stride = pace * (upper - double(value) / scale) / norm;
+      for (int i = 0; i < cover.elements(); ++i) trial[i] = std::max(0.0, trial[i] + stride * direction[i]);
     }
   }
 };
@@ -45,8 +64,8 @@ struct Lagrangian {
 class CoverBranching {
  public:
   // It gives up once the share of the tree that is done shows that it would pass `most_work`.
-  CoverBranching(int64_t upper, double most_work, const Stop& stop)
-      : upper_(upper), most_work_(most_work), stop_(stop) {}
+  CoverBranching(int64_t upper, int64_t scale, double most_work, const Stop& stop)
+      : upper_(upper), scale_(scale), most_work_(most_work), stop_(stop) {}
 
   bool search(const Covering& cover, const vector<double>& prices, int64_t cost = 0, double share = 1) {
     work_ += kSteps * (cover.members.items.size() + 4 * cover.elements()) + 2000;
@@ -62,8 +81,9 @@ class CoverBranching {
     if (is_closed) return done_ += share, true;
     Flags kept(cover.sets(), 1);
     if (!forced.empty()) return descend(cover, prices, kept, forced, cost, share);
-    Lagrangian dual(cover, prices, upper_ - cost, kSteps, 1, stop_);
-    double room = (upper_ - cost - 1) * (1 + 1e-12) - dual.bound, top = -1;
+    Lagrangian dual(cover, prices, upper_ - cost, scale_, kSteps, stop_);
+    const Wide room = Wide(upper_ - cost - 1) * scale_ - dual.bound;
+    double top = -1;
     if (room < 0) return done_ += share, true;
     int chosen = -1;
     for (int set = 0; set < cover.sets(); ++set) {
@@ -104,7 +124,7 @@ class CoverBranching {
     return is_done;
   }
 
-  int64_t upper_;
+  int64_t upper_, scale_;
   double most_work_, work_ = 0, done_ = 0;
   const Stop& stop_;
   vector<int> taken_;

@@ -34,15 +34,12 @@ def longest_first(suffixes: _Ints, common: _Ints, x_length: int, stop: Stop, /) 
 def eliminate(
     order: _Ints, pieces: _Ints, gains: _Weights, required: int, work: int, stop: Stop, /
 ) -> _Ints: ...
-def subsets_with_sum(
-    numbers: NDArray[np.uint64], target: int, most: int, stop: Stop, /
-) -> NDArray[np.uint64]: ...
 def cover_prices(
-    family: _Rows, prices: NDArray[np.float64], upper: int, steps: int, stop: Stop, /
-) -> tuple[float, NDArray[np.float64], NDArray[np.float64]]: ...
+    family: _Rows, prices: NDArray[np.float64], upper: int, scale: int, steps: int, stop: Stop, /
+) -> tuple[int, NDArray[np.float64], NDArray[np.int64]]: ...
 def cover_locally(family: _Rows, elements: int, floor: int, work: int, seed: int, stop: Stop, /) -> _Ints: ...
 def cover_by_branching(
-    family: _Rows, prices: NDArray[np.float64], upper: int, work: float, stop: Stop, /
+    family: _Rows, prices: NDArray[np.float64], upper: int, scale: int, work: float, stop: Stop, /
 ) -> tuple[_Ints, bool]: ...
 def price_blocks(
     arcs: _Ints, middle: int, places: int, kinds: int, most: int, steps: int, stop: Stop, /
@@ -114,6 +111,65 @@ def steiner_subsets(
 ) -> tuple[int, _Ints]: ...
 
 MOST_BITS: int
+
+class KnapsackStates:
+    def __init__(self, capacity: int, must_fill: bool) -> None: ...
+    def extend(
+        self,
+        change: tuple[int, int],
+        next_added: tuple[int, int],
+        next_removed: tuple[int, int],
+        to_beat: int,
+    ) -> bool: ...
+    def pair_with(self, changes: list[Any], to_beat: int) -> int: ...
+    def best_steps(self) -> _Weights: ...
+    size: int
+    bytes: int
+
+class LongKnapsackStates(KnapsackStates): ...
+
+class GroupPaths:
+    def __init__(
+        self,
+        moduli: _Weights,
+        elements: _Weights,
+        costs: _Weights,
+        sizes: _Weights,
+        target: int,
+        ceiling: int,
+    ) -> None: ...
+    def run(self, work: int, stop: Stop) -> bool: ...
+    def counts(self) -> _Weights: ...
+    bound: int
+    has_path: bool
+    label_count: int
+    bytes: int
+
+class SubsetSums:
+    def __init__(self, numbers: _Weights, target: int, modulus: int) -> None: ...
+    def run(self, work: int, stop: Stop) -> _Weights: ...
+    is_done: bool
+    has_overflowed: bool
+
+class BallPoints:
+    def __init__(self, triangle: _Weights, shift: _Weights, limits: _Weights) -> None: ...
+    def run(self, work: int, most_points: int) -> _Weights: ...
+    is_done: bool
+    has_overflowed: bool
+
+def reduce_by_blocks(
+    basis: _Weights, block_size: int, most_tours: int, shuffle_seed: int, stop: Stop
+) -> int: ...
+def guess_basis(columns: _Weights, cost: _Weights, lower: _Weights, upper: _Weights) -> _Weights: ...
+
+class ReducedCostSearch:
+    def __init__(
+        self, columns: _Weights, cost: _Weights, lower: _Weights, upper: _Weights, counts_items: bool
+    ) -> None: ...
+    def run(self, cutoff: int, work: int, stop: Stop) -> bool: ...
+    def take_best(self) -> _Weights: ...
+    work: int
+    is_out_of_memory: bool
 
 class Reducer:
     @property

@@ -19,12 +19,19 @@ class Status(StrEnum):
     UNKNOWN = "unknown"
 
 
+class Proof(StrEnum):
+    """What a result's claims rest on. Each member equals its value as a string."""
+
+    EXACT = "exact"
+    FLOATING_POINT = "floating-point"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The outcome of `solve`.
 
     `verified` says that the solution passed the problem's check in exact arithmetic. Only `status` says
-    whether it is the best one.
+    whether it is the best one, and `proof` what that and the bound rest on.
     """
 
     problem: str
@@ -38,6 +45,7 @@ class Result:
     exact_objective: Fraction | None
     exact_bound: Fraction | None
     reason: str | None = None  # why it is infeasible, where one thing in the input shows that
+    proof: Proof | None = None  # None if nothing is claimed
     _shape: str | None = field(default=None, repr=False, compare=False)  # in a graph: vertices, edges or path
     _attribute: str | None = field(default=None, repr=False, compare=False)  # that weighs the graph's edges
 
@@ -54,7 +62,8 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The members of the JSON result as plain values, with the solution as it is here."""
         names = "problem status objective bound solution verified method seconds model reason interrupted"
-        return {name: getattr(self, name) for name in names.split()} | {"status": str(self.status)}
+        words = {"status": str(self.status), "proof": self.proof and str(self.proof)}
+        return {name: getattr(self, name) for name in names.split()} | words
 
     def subgraph(self, graph: Any = None) -> Any:
         """The solution as a new NetworkX graph: the part of `graph`, with its attributes, or else bare.
@@ -82,6 +91,8 @@ class Result:
             rows["bound"] = decimal_text(self.exact_bound)
             if gap := _gap(self.objective, self.bound):
                 rows["bound"] += f" (gap {100 * gap:.3g}%)"
+        if self.proof is not None:
+            rows["proof"] = str(self.proof)
         rows["method"] = self.method
         if self.model:
             rows["model"] = f"{self.model['rows']:,} rows, {self.model['columns']:,} columns"

@@ -29,7 +29,7 @@ def test_solve_prints_the_documented_json(command):
     code, out, err = command("solve", "--json")
     result = json.loads(out)
     assert (code, err) == (0, "")
-    assert result | {"method": "greedy", "seconds": 0.002} == json.loads(SAVED)
+    assert result | {"method": "greedy", "seconds": 0.002} == json.loads(SAVED) | {"proof": "exact"}
 
 
 def test_solve_prints_a_summary_by_default(command):

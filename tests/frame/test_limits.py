@@ -13,7 +13,7 @@ from instances import hard_instance, random_instance
 from processes import PATIENCE, states_by_process, wait_until
 
 import compactilp as ci
-from compactilp.ilp import highs
+from compactilp.ilp.back_ends import highs
 from compactilp.problems.vertex_cover.planted import planted_graph
 
 COMMAND = [sys.executable, "-m", "compactilp", "solve", "vertex-cover"]

@@ -1,6 +1,7 @@
 """What every back end must do, tried on the real library."""
 
 import dataclasses
+import gc
 import itertools
 import math
 import os
@@ -15,10 +16,11 @@ from instances import random_instance
 from processes import PATIENCE
 
 import compactilp as ci
-from compactilp.ilp import worker
-from compactilp.ilp.messages import Request
+from compactilp.ilp.back_ends import worker
+from compactilp.ilp.back_ends.messages import Request
+from compactilp.ilp.back_ends.runner import BACK_ENDS
 from compactilp.ilp.program import Program, Rows, Sense
-from compactilp.ilp.solver import BACK_ENDS, Solver
+from compactilp.ilp.solver import Solver
 
 every_back_end = pytest.mark.parametrize("back_end", BACK_ENDS)
 
@@ -78,14 +80,27 @@ def test_unbounded_and_mixed_programs(back_end, one_worker):
 
 @every_back_end
 @pytest.mark.parametrize("base", [10**5, 10**7, 10**13])
-def test_the_gap_is_zero_or_nothing_is_claimed(back_end, base, one_worker):
+def test_the_gap_is_zero_for_weights_of_any_size(back_end, base, one_worker):
     for seed in seeds(4):
         rng = random.Random(seed)
         edges = [pair for pair in itertools.combinations(range(12), 2) if rng.random() < 0.4]
         problem = ci.VertexCover(edges, [base + rng.randrange(9) for _ in range(12)])
         result, best = problem.solve("standard", solver=back_end), problem.solve().objective
-        assert result.bound <= best <= result.objective
-        assert result.status == ("optimal" if base < 10**13 else "feasible")
+        assert (result.status, result.objective) == ("optimal", best)
+        assert result.proof == "exact" or base < 10**13
+
+
+def test_scip_reports_no_bound_of_an_earlier_program():
+    news = []
+    for side in 90, 3:
+        news.clear()
+        request = Request(
+            "scip", program([3, 5], Rows.dense(np.array([2, 3]), Sense.AT_LEAST, side), 99), None, 9, 1, 0
+        )
+        worker.solve_here(request, news.append)
+        news.clear()
+        gc.collect()
+        assert not news
 
 
 @every_back_end

@@ -1,7 +1,10 @@
 from fractions import Fraction
 
+import gurobipy
 import highspy
+import pyscipopt
 import pytest
+from cases import MAKERS, case, seeds
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from instances import MODELS, instances
@@ -34,13 +37,74 @@ def test_an_exported_model_has_the_same_answers(method, suffix, tmp_path_factory
         highs = solved_by_highs_alone(path)
         assert (highs.getNumRow(), highs.getNumCol(), highs.getNumNz()) == (
             model.rows,
-            model.columns,
+            model.columns + (suffix == ".lp" and model.offset != 0),
             model.nonzeros,
         )
         if model.columns and limit is None:
             assert highs.getObjectiveValue() == pytest.approx(optimum, abs=1e-4)
         elif model.columns:
             assert (highs.getModelStatus() == highspy.HighsModelStatus.kOptimal) == (limit == optimum)
+
+
+def by_highs(path):
+    highs = solved_by_highs_alone(path)
+    return highs.getObjectiveValue() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
+
+
+def by_scip(path):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(str(path))
+    model.optimize()
+    return model.getObjVal() if model.getStatus() == "optimal" else None
+
+
+def by_gurobi(path):
+    with (
+        gurobipy.Env(params={"OutputFlag": 0}) as environment,
+        gurobipy.read(str(path), environment) as model,
+    ):
+        model.setParam("MIPGap", 0)
+        model.optimize()
+        return model.ObjVal if model.Status == gurobipy.GRB.OPTIMAL else None
+
+
+def by_compactilp(path):
+    return ci.IntegerProgram(path).solve("standard").objective
+
+
+def exports_of(made):
+    """Each model that is small enough for every solver, with its optimum, or None if it is infeasible."""
+    for method in made.problem._models:
+        asked = [({}, made.best)] * (made.limit is None and method == "standard") + [(made.too_good(), None)]
+        for limit, optimum in asked + [(made.within(made.best), 0)] * (made.best is not None):
+            model = made.problem.model(method, **limit)
+            if 0 < model.columns <= 300 and model.rows <= 300:
+                yield model, optimum
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+@pytest.mark.parametrize("name", MAKERS)
+def test_every_solver_reads_every_kind_of_export_alike(name, suffix, tmp_path):
+    exports = [export for seed in seeds(2) for export in exports_of(case(name, seed, 1))]
+    for model, optimum in exports:
+        model.write(tmp_path / f"model{suffix}")
+        for solve in by_highs, by_scip, by_gurobi:
+            assert solve(tmp_path / f"model{suffix}") == pytest.approx(optimum, abs=1e-5), solve.__name__
+    assert exports
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+@pytest.mark.parametrize("solve", [by_highs, by_scip, by_gurobi, by_compactilp])
+@pytest.mark.parametrize(("maximise", "optimum"), [(False, -10.5), (True, 9.5)])
+@pytest.mark.parametrize("method", ["standard", "compact", "witness"])
+def test_a_constant_in_the_objective_is_read(method, maximise, optimum, solve, suffix, tmp_path):
+    problem = ci.IntegerProgram(
+        [1.5, -2], A_ub=[[1, 1]], b_ub=[6], lower=[-3, -1], upper=[5, 3], maximise=maximise
+    )
+    model = problem.model(method)
+    model.write(tmp_path / f"model{suffix}")
+    assert model.offset != 0 and solve(tmp_path / f"model{suffix}") == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])

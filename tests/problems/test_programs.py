@@ -3,7 +3,6 @@
 import itertools
 import math
 import random
-import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -13,8 +12,6 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
 import compactilp as ci
-from compactilp.problems.integer_program.normal_form import Equations
-from compactilp.problems.integer_program.simplex import best_vertex
 
 
 def cheapest_sums(coins, costs, total):
@@ -25,11 +22,8 @@ def cheapest_sums(coins, costs, total):
     return None if best[total] == math.inf else best[total]
 
 
-@pytest.mark.parametrize(
-    ("coins", "most", "route"), [(range(2, 15), 400, "few-row-table"), (range(250, 900), 9000, "lattice")]
-)
-def test_knapsack_equations(coins, most, route):
-    routes = set()
+@pytest.mark.parametrize(("coins", "most"), [(range(2, 15), 400), (range(250, 900), 9000)])
+def test_knapsack_equations(coins, most):
     for rng in map(random.Random, seeds(30)):
         row, total = rng.sample(coins, rng.randint(1, 5)), rng.randrange(most)
         costs = [rng.randint(-5, 30) for _ in row]
@@ -37,8 +31,6 @@ def test_knapsack_equations(coins, most, route):
         assert result.status in ("optimal", "infeasible") and result.objective == cheapest_sums(
             row, costs, total
         )
-        routes |= set(result.method.split("+"))
-    assert route in routes
 
 
 @pytest.mark.parametrize("method", ["auto", "compact", "witness"])
@@ -74,7 +66,6 @@ def test_binary_equations():
 
 
 def test_bounded_equations_by_their_lattice():
-    routes = set()
     for rng in map(random.Random, seeds(30)):
         matrix, cost = (
             np.array([rng.choices(range(-300, 600), k=5) for _ in range(rng.randint(1, 2))]),
@@ -89,8 +80,6 @@ def test_bounded_equations_by_their_lattice():
         assert (result.status, result.objective) == (
             ("optimal", values.max()) if len(values) else ("infeasible", None)
         )
-        routes.add(result.method)
-    assert "divisibility+lattice" in routes
 
 
 @pytest.mark.parametrize(("method", "solver"), [("witness", "cpsat"), ("witness", "highs")])
@@ -106,26 +95,6 @@ def test_the_witness_of_small_support(method, solver, one_worker):
             assert not protocol.check(
                 witness | {"digits": [(witness["digits"][0] + 1) % 16, *witness["digits"][1:]]}
             )
-
-
-def test_the_exact_simplex():
-    endings = set()
-    for rng in map(random.Random, range(200)):
-        matrix = np.array([rng.choices(range(-2, 4), k=5) for _ in range(rng.randint(1, 4))])
-        sides, cost = (
-            np.array(rng.choices(range(-2, 6), k=len(matrix))),
-            np.array(rng.choices(range(-2, 5), k=5)),
-        )
-        expected, vertex = (
-            linprog(cost, A_eq=matrix, b_eq=sides, options={"presolve": False}),
-            best_vertex(Equations(matrix, sides.astype(object), cost, 0)),
-        )
-        endings.add(expected.status)
-        if expected.status:
-            assert vertex is None
-        else:
-            assert (matrix @ vertex == sides).all() and float(cost @ vertex) == pytest.approx(expected.fun)
-    assert endings == {0, 2, 3}
 
 
 @pytest.mark.parametrize("method", ["auto", "standard", "compact", "witness"])
@@ -182,10 +151,8 @@ def test_a_far_side_gives_no_false_optimum(method, far):
     problem = ci.IntegerProgram(
         [1, -1, 1], A_ub=[[-1, 0, 0], [0, 1, 0]], b_ub=[-far - 3, far], upper=[None, None, 1]
     )
-    with warnings.catch_warnings(action="ignore"):
-        result = problem.solve(method)
-    assert result.status != "infeasible" and (result.bound is None or result.bound <= 3)
-    assert method == "standard" or (result.status, result.objective) == ("optimal", 3)
+    result = problem.solve(method)
+    assert (result.status, result.objective) == ("optimal", 3)
 
 
 @pytest.mark.parametrize("method", ["auto", "standard", "compact", "witness"])
@@ -198,8 +165,7 @@ def test_a_far_side_gives_no_false_optimum(method, far):
     ],
 )
 def test_a_ray_that_floats_cannot_see(method, cost, rows):
-    with warnings.catch_warnings(action="ignore"):
-        assert ci.IntegerProgram(cost, A_eq=rows, b_eq=[0] * len(rows)).solve(method).status == "unbounded"
+    assert ci.IntegerProgram(cost, A_eq=rows, b_eq=[0] * len(rows)).solve(method).status == "unbounded"
 
 
 def test_costs_whose_sum_passes_64_bits():
@@ -210,7 +176,51 @@ def test_costs_whose_sum_passes_64_bits():
 @pytest.mark.parametrize(
     ("cost", "entry", "side"), [(10**350, 1, 1), (1, 10**350, 1), (1, 1, 10**350)], ids="ces"
 )
-def test_numbers_past_any_float_give_a_warning(cost, entry, side):
-    problem = ci.IntegerProgram([cost, 1], A_ub=[[-entry, -1]], b_ub=[-side])
-    with pytest.warns(ci.CompactILPWarning):
-        assert problem.solve("standard").status == "unknown"
+@pytest.mark.parametrize("method", ["auto", "standard"])
+def test_numbers_past_any_float(cost, entry, side, method):
+    result = ci.IntegerProgram([cost, 2], A_ub=[[-entry, -3]], b_ub=[-side - 4]).solve(method)
+    by_second = [count * cost + 2 * max(0, -((count * entry - side - 4) // 3)) for count in range(4)]
+    assert (result.status, result.objective) == ("optimal", min(by_second))
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip", "gurobi"])
+@pytest.mark.parametrize("method", ["auto", "standard"])
+def test_few_columns_that_range_over_billions(method, solver, one_worker):
+    """Each is a two-column program along whose line of optima a table of residues gives the best."""
+    for rng in map(random.Random, seeds(6)):
+        a, b, side = rng.randint(101, 999), rng.randint(101, 999), rng.randrange(10**11, 10**12)
+        profits = [a + rng.randint(0, 1), b + rng.randint(0, 1)]
+        fillings = [(x, (side - a * x) // b) for x in range(b)] + [((side - b * y) // a, y) for y in range(a)]
+        best = max(profits[0] * x + profits[1] * y for x, y in fillings)
+        problem = ci.IntegerProgram(profits, A_ub=[[a, b], [-1, -2]], b_ub=[side, -5], maximise=True)
+        result = problem.solve(method, solver=solver)
+        assert (result.status, result.objective, result.proof) == ("optimal", best, "exact")
+
+
+@pytest.mark.parametrize("method", ["auto", "standard"])
+@pytest.mark.parametrize("solver", ["highs", "scip", "gurobi"])
+def test_tiny_coefficients_and_spread_costs_survive(method, solver, one_worker):
+    def best(*arguments, **options):
+        result = ci.IntegerProgram(*arguments, **options).solve(method, solver=solver)
+        assert result.status == "optimal"
+        return result.objective
+
+    assert (
+        best([1, 7], A_ub=[[-3e-10, 0], [1e-12, -1]], b_ub=[-6, 0], integer=[False, True]) == 2 * 10**10 + 7
+    )
+    rows = {"A_ub": [[1, 1, -1], [1, -1, 0]], "b_ub": [4 * 10**10, 2 * 10**10]}
+    assert best([-1, 0, 10**19], **rows, integer=[False, False, True]) == -3 * 10**10
+    assert best([-1, 0, 10**19], **rows) == -3 * 10**10
+
+
+@pytest.mark.parametrize("method", ["auto", "standard"])
+@pytest.mark.parametrize("size", [5, 40, 70])
+def test_ordinary_programs_with_float_costs(method, size):
+    for rng in map(np.random.default_rng, seeds(3)):
+        matrix, sides, cost = rng.random((size, size)), 1 + 9 * rng.random(size), rng.random(size)
+        integer = np.arange(size) < rng.choice([0, 3])
+        expected = linprog(-cost, matrix, sides, integrality=integer, options={"mip_rel_gap": 0})
+        result = ci.IntegerProgram(cost, A_ub=matrix, b_ub=sides, integer=integer, maximise=True).solve(
+            method
+        )
+        assert (result.status, result.objective) == ("optimal", pytest.approx(-expected.fun, rel=2e-6))

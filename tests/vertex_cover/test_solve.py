@@ -164,16 +164,15 @@ def test_a_weight_that_cannot_be_used_is_refused(weight, cause):
 @pytest.mark.parametrize("method", MODELS)
 @pytest.mark.parametrize("large", [3 * 10**9, 10**13, 10**22])
 @pytest.mark.parametrize("seed", range(6))
-def test_a_model_never_claims_more_than_floating_point_shows(method, large, seed):
+def test_a_model_is_solved_with_weights_of_any_size(method, large, seed):
     instance = random_instance(seed, 14, 4, (1, 4))
     for vertex in range(0, 14, [1, 13][seed % 2]):
         instance.weights[vertex] += large
     optimum = instance.least_cover()
     result = instance.problem().solve(method)
-    assert result.bound <= optimum <= result.objective
-    assert (result.status == "optimal") == (result.bound == result.objective) == (large < 10**10)
+    assert (result.status, result.objective) == ("optimal", optimum)
     assert instance.problem().solve(method, at_most=optimum).status != "infeasible"
-    assert instance.problem().solve(method, at_most=optimum - 1).status in ("infeasible", "unknown")
+    assert instance.problem().solve(method, at_most=optimum - 1).status == "infeasible"
 
 
 @given(instances(most=12, loops=True), st.data())

@@ -15,7 +15,7 @@ from compactilp.cli.per_problem import PerProblem
 from compactilp.cli.problems import Entry
 from compactilp.cli.verbs import model, solve, verify
 from compactilp.errors import CompactILPError, CompactILPWarning
-from compactilp.ilp.solver import back_end_versions
+from compactilp.ilp.back_ends.runner import back_end_versions
 from compactilp.supervisor import work_was_abandoned
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from compactilp.cli.problems import Entry
-from compactilp.ilp.solver import BACK_ENDS
+from compactilp.ilp.back_ends.runner import BACK_ENDS
 
 AT_MOST = click.Option(
     ["--at-most"], metavar="K", help="Ask only for a solution whose objective is at most K."
@@ -40,6 +40,7 @@ def solving_options(entry: Entry) -> list[click.Option]:
         ),
         click.Option(["--seed"], type=int, default=0, metavar="N", show_default=True),
         SIZE_LIMIT,
+        click.Option(["--exact"], is_flag=True, help="Make no claim that rests on floating point."),
     ]
 
 

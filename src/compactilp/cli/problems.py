@@ -206,7 +206,7 @@ _ENTRIES = (
     Entry(
         "ilp",
         "IntegerProgram",
-        "An integer program, in exact arithmetic.",
+        "The optimum of an integer program.",
         (_input("source"), _format("mps", "lp")),
     ),
     Entry(

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
@@ -15,14 +16,29 @@ from compactilp.structures.linear_program import LinearProgram
 Rational = int | Fraction
 Limit = Rational | float  # a float only if it is infinite
 
+_SHORT_NUMBER = 100  # characters
 _INFINITE_BOUND = 10**20  # as solvers read it
 
 
 def rational(value: object) -> Rational:
-    if isinstance(value, str) and len(value) < 19 and value.isascii() and value.isdigit():
-        return int(value)
+    return _rational_word(value) if isinstance(value, str) else _rational(value)
+
+
+@lru_cache(2**12)  # files repeat their numbers
+def _rational_word(word: str) -> Rational:
+    return int(word) if len(word) < _SHORT_NUMBER and word.isascii() and word.isdigit() else _rational(word)
+
+
+def _rational(value: object) -> Rational:
     top, bottom = exact_ratio(value)
     return top if bottom == 1 else Fraction(top, bottom)
+
+
+def rationals(words: list[str]) -> list[Rational]:
+    joined = "".join(words)
+    if joined.isascii() and joined.isdigit() and max(map(len, words)) < _SHORT_NUMBER:
+        return list(map(int, words))
+    return list(map(rational, words))
 
 
 def bound_of(word: str) -> Limit:
@@ -50,9 +66,21 @@ class Draft:
     lower: dict[int, Limit] = field(default_factory=dict)  # 0 unless given
     upper: dict[int, Limit] = field(default_factory=dict)
     integer: set[int] = field(default_factory=set)
+    only_listed: list[str] = field(default_factory=list)  # names that only a list of whole columns has
+    only_listed_line: int | None = None  # of the first
+    named_like_headings: dict[str, int] = field(default_factory=dict)  # each with the line that is in doubt
 
     def column(self, name: str) -> int:
         return self.columns.setdefault(name, len(self.columns))
+
+    def columns_of(self, names: list[str]) -> list[int]:
+        columns = self.columns
+        return [columns.setdefault(name, len(columns)) for name in names]
+
+    def are_plain_columns(self, names: list[str]) -> bool:
+        """Whether each is known, and has no upper bound above 1."""
+        columns, upper = self.columns, self.upper
+        return all(name in columns and not 1 < upper.get(columns[name], 1) < math.inf for name in names)
 
     def finished(self) -> LinearProgram:
         places = range(len(self.columns))
@@ -82,7 +110,8 @@ def _scale(row: Row) -> int:
 
 def _scaled(row: Row) -> Row:
     check_stop()
-    scale = _scale(row)
+    if (scale := _scale(row)) == 1 and all(row.terms.values()):
+        return row
     lower, upper = (side if isinstance(side, float) else side * scale for side in (row.lower, row.upper))
     return Row(
         row.name, {column: value * scale for column, value in row.terms.items() if value}, lower, upper

@@ -45,6 +45,7 @@ def result_members(result: Result, solution: Mapping[str, Any] | None) -> dict[s
         "verified": result.verified,
         "method": result.method,
         "seconds": round(result.seconds, 6),
+        "proof": result.proof,
     }
     optional = {"model": result.model, "reason": result.reason}
     return members | {name: value for name, value in optional.items() if value}

@@ -1,4 +1,9 @@
-"""Branch and cut on 0/1 columns, for programs whose rows are too many to list. HiGHS takes no lazy rows."""
+"""Exact branch and cut, for whole programs and for those whose rows are too many to list.
+
+HiGHS's simplex guides it, and is never believed. A node closes on a dual bound or a Farkas ray that is
+checked in integers, or else on the exact simplex (Cook, Koch, Steffy and Wolter, 2013). It uses reliability
+branching (Achterberg, Koch and Martin, 2005) and in-out separation (Ben-Ameur and Neto, 2007).
+"""
 
 import heapq
 import math
@@ -9,44 +14,64 @@ from itertools import count
 import numpy as np
 
 from compactilp.errors import warn
-from compactilp.ilp.growing import Ending, GrowingProgram
+from compactilp.ilp.boxed import Boxed
+from compactilp.ilp.duality import Prices
+from compactilp.ilp.growing import GrowingProgram
 from compactilp.ilp.program import Floats, Rows
-from compactilp.structures.arrays import Integers
+from compactilp.ilp.pseudo_costs import PseudoCosts
+from compactilp.ilp.scaling import as_float, as_floats
+from compactilp.ilp.simplex import Ending
+from compactilp.structures.arrays import Exact, Integers, Mask, first_true, narrowed
 
-_WHOLE = 1e-6
+_WHOLE = 1e-6  # a value this near to an integer looks like one
 _MOST_OPEN_BYTES = 2**29
+_NODE_BYTES = 200  # besides its bounds
 _IDLE_ROUNDS = 5  # a row that has had no price for this long is dropped, and found again if it is needed
-_TRIAL_STEPS = 30
-_TRIALS = 6  # of columns whose effect is not known yet, at each branching
+_LEAST_DROPPED = 20  # rows; dropping fewer is not worth the new factorisation
+_ROUNDS_PER_ROUNDING = 12  # at the root
+_TAILING_SHARE = 0.25  # of the gap; cutting ends when `patience` rounds have closed less
+_INSIDE_SHARE, _INSIDE_TRIES = 0.2, 3
+_DIVING_NODES = 100  # so many are taken depth first
+_DIVING_SHARE = 0.5  # later, a dive goes on while it stays within this share of the gap
+_EAGER_REPORTS, _NODES_PER_REPORT = 200, 20
 
 
 @dataclass(order=True)
 class _Node:
     estimate: float
     serial: int
-    bound: int = field(compare=False)
+    bound: int | float = field(compare=False)
     lower: Integers = field(compare=False)
     upper: Integers = field(compare=False)
 
 
 class BranchAndCut(ABC):
-    """A branch is closed only by a bound in exact arithmetic, or by the solver's word that it is empty."""
+    """The columns are 0 or 1, or else as in the `domain`."""
 
     patience = 12  # the rounds at the root that may close little of the gap, before it branches
 
-    def __init__(self, cost: Integers, rows: Rows, floor: int, inside: Floats | None = None) -> None:
+    def __init__(
+        self,
+        cost: Integers,
+        rows: Rows,
+        floor: int | float,
+        inside: Floats | None = None,
+        domain: Boxed | None = None,
+    ) -> None:
         """`inside` is a point that keeps every row that can be found, if one is known."""
         self._inside = inside
-        self._program = GrowingProgram(cost)
+        box = None if domain is None else _compact_box(domain)
+        self._is_discrete: Mask | bool = True if domain is None else domain.is_discrete
+        self._program = GrowingProgram(cost, box)
         self._program.add(rows)
         self._kept = len(rows)
         self._idle = np.zeros(len(rows), np.int64)
         self._serials = count()
-        self._open = [_Node(floor, 0, floor, *np.empty((2, 0), np.int8))]
-        self._gains = np.zeros((2, len(cost)))  # of the objective per unit, from moving a column down or up
-        self._trials = np.zeros((2, len(cost)))
+        self._open = [_Node(as_float(floor), 0, floor, *(box or np.empty((2, 0), np.int8)))]
+        self._pseudo_costs = PseudoCosts(self._program)
         self._stuck = math.inf  # the least bound of a branch that could not be finished
         self.nodes = 0
+        self.has_given_up = False
 
     @abstractmethod
     def violated(self, point: Floats) -> Rows:
@@ -57,70 +82,128 @@ class BranchAndCut(ABC):
         """Offers the solution, or perhaps one that is made from a fractional point."""
 
     @abstractmethod
-    def cutoff(self) -> int:
+    def cutoff(self) -> int | float:
         """The greatest cost that is still of use."""
 
     @abstractmethod
     def report(self, bound: int) -> None: ...
 
     def priorities(self) -> Floats | float:
-        """Scales each column's merit for branching."""
+        """Scales each column's score for branching."""
         return 1.0
+
+    def offer_exactly(self, values: Exact) -> None:
+        """A solution by place, whose numbers may be too long for floats."""
+        self.round(self._program.spread(as_floats(values)), True)
 
     def run(self, most_nodes: float = math.inf) -> bool:
         """True once nothing within the cutoff is left. After `most_nodes` in all, it can be called again."""
         while self._open and self.nodes < most_nodes:
             node: _Node | None = heapq.heappop(self._open)
             while node is not None and node.bound <= self.cutoff():
+                if self.nodes >= most_nodes:
+                    heapq.heappush(self._open, node)
+                    break
                 node = self._process(node)
-            if len(self._open) * (200 + 2 * len(self._program.columns)) > _MOST_OPEN_BYTES:
+            if len(self._open) * (_NODE_BYTES + 2 * self._program.lower.nbytes) > _MOST_OPEN_BYTES:
                 warn("the search stops where it would pass its memory limit")
+                self.has_given_up = True
                 return False
             self._report()
-        return not self._open and self._stuck > self.cutoff()
+        is_exhausted = not self._open and (self._stuck == math.inf or self._stuck > self.cutoff())
+        self.has_given_up = not self._open and not is_exhausted
+        return is_exhausted
 
-    def _report(self, *current: int) -> None:
-        if self.nodes < 200 or self.nodes % 20 == 0 or not self._open:
-            self.report(
-                int(min(self.cutoff() + 1, self._stuck, *current, *(node.bound for node in self._open)))
-            )
+    def _report(self, *current: int | float) -> None:
+        if self.nodes < _EAGER_REPORTS or self.nodes % _NODES_PER_REPORT == 0 or not self._open:
+            bound = min(self.cutoff() + 1, self._stuck, *current, *(node.bound for node in self._open))
+            if abs(bound) != math.inf:
+                self.report(int(bound))
 
     def _process(self, node: _Node) -> _Node | None:
-        """Gives the child to go on with, if there is one."""
+        """Gives the node to go on with, if there is one."""
         program = self._program
         self.nodes += 1
         program.restrict(node.lower, node.upper)
         history: list[float] = []
         while True:
-            if (ending := program.solve()) == Ending.INFEASIBLE:
+            ending = program.solve()
+            if ending == Ending.INFEASIBLE and program.is_refuted():
                 return None
             values, duals = program.solution()
             history.append(program.estimate())
-            self._apply_prices(node, duals)
-            if node.bound > self.cutoff():
+            if not self._apply_prices(node, program.prices(duals)):
                 return None
-            point, is_whole = program.spread(values), bool((np.minimum(values, 1 - values) < _WHOLE).all())
-            is_tailing = not is_whole and self._is_tailing(history)
-            rows = (
-                None
-                if is_tailing or ending == Ending.OTHER
-                else self._separate(np.rint(point) if is_whole else point)
+            if ending != Ending.OPTIMAL:
+                return self._process_exactly(node, values)
+            is_whole = not self._is_fractional(values).any()
+            point = program.spread(
+                np.where(self._is_discrete, np.rint(values), values) if is_whole else values
             )
+            rows = None if not is_whole and self._is_tailing(history) else self._separate(point)
             if not rows:
                 break
-            self._add(rows, duals, may_drop=len(history) == 1 or history[-1] > history[-2] + 1e-6)
+            self._add(rows, duals, may_drop=len(history) == 1 or history[-1] > history[-2] + _WHOLE)
             if self.nodes == 1:
                 self._report(node.bound)
-                if len(history) % 12 == 0:
+                if len(history) % _ROUNDS_PER_ROUNDING == 0:
                     self.round(point, False)
-        self.round(point, is_whole and ending == Ending.OPTIMAL)
-        return None if node.bound > self.cutoff() else self._branch(node, values, history[-1])
+        self.round(point, is_whole)
+        if node.bound > self.cutoff():
+            return None
+        places = np.flatnonzero(self._is_fractional(values) & (node.lower < values) & (values < node.upper))
+        if len(places) == 0 or history[-1] > self.cutoff() + 1:  # floating point would close it
+            return self._process_exactly(node, values)
+        return self._branch(node, places, values[places], history[-1])
+
+    def _is_fractional(self, values: Floats) -> Mask:
+        is_fractional: Mask = (np.abs(values - np.rint(values)) >= _WHOLE) & self._is_discrete
+        return is_fractional
+
+    def _process_exactly(self, node: _Node, values: Floats) -> _Node | None:
+        """For a node at which floating point has failed, or has shown what its multipliers do not prove."""
+        program = self._program
+        program.restrict(node.lower, node.upper)
+        if (solved := program.exactly()) is None or solved[0] == Ending.UNBOUNDED:
+            return self._branch_blindly(node, values)
+        ending, tableau = solved
+        if ending == Ending.INFEASIBLE or not self._apply_prices(node, tableau.prices()):
+            return None
+        numerators, estimate = tableau.numerators(), as_float(node.bound)
+        is_fractional = (numerators % tableau.divisor != 0) & self._is_discrete
+        if (place := first_true(is_fractional)) is not None:
+            return self._split(node, place, numerators[place] // tableau.divisor, np.full(2, estimate))
+        return self._close_at(node, tableau.vertex())
+
+    def _close_at(self, node: _Node, values: Exact) -> _Node | None:
+        """For a whole point that is the relaxation's exact optimum."""
+        if rows := self.violated(self._program.spread(as_floats(values))):
+            self._add(rows, np.ones(len(self._program.rows)), may_drop=False)
+            return node
+        self.offer_exactly(values)
+        if node.bound <= self.cutoff():
+            self._stuck = min(self._stuck, node.bound)
+        return None
+
+    def _branch_blindly(self, node: _Node, values: Floats) -> _Node | None:
+        """Where the exact simplex is out of reach: any column that is not fixed yet will do."""
+        program = self._program
+        if len(places := np.flatnonzero((node.lower < node.upper) & self._is_discrete)):
+            place = int(places[(self._is_fractional(values)[places] + values[places]).argmax()])
+            floor = max(node.lower[place], min(math.floor(values[place]), node.upper[place] - 1))
+            return self._split(node, place, floor, np.full(2, as_float(node.bound)))
+        if not np.all(self._is_discrete):
+            self._stuck = min(self._stuck, node.bound)
+            return None
+        point = node.lower.astype(object)
+        node.bound = max(node.bound, int(program.cost[program.columns] @ point))
+        return self._close_at(node, point) if program.rows.hold_at(point) else None
 
     def _separate(self, point: Floats) -> Rows:
         """A row that cuts off a point on the way to the inside is a deeper one, so fewer are needed."""
-        for _ in range(3):
+        for _ in range(_INSIDE_TRIES):
             if self._inside is not None:
-                between = 0.8 * point + 0.2 * self._inside
+                between = (1 - _INSIDE_SHARE) * point + _INSIDE_SHARE * self._inside
                 if rows := self.violated(between):
                     return rows
                 self._inside = between
@@ -128,85 +211,60 @@ class BranchAndCut(ABC):
 
     def _is_tailing(self, history: list[float]) -> bool:
         window = self.patience if self.nodes == 1 else self.patience // 4
-        gap = self.cutoff() + 0.1 - history[-1]
-        return len(history) > window and history[-1] - history[-1 - window] < 0.25 * gap
+        gap = as_float(self.cutoff()) + 0.1 - history[-1]
+        return len(history) > window and history[-1] - history[-1 - window] < _TAILING_SHARE * gap
 
-    def _apply_prices(self, node: _Node, duals: Floats) -> None:
-        """Raises the bound, and fixes each column whose other value would take it past the cutoff."""
-        program = self._program
-        prices = program.prices(duals)
-        least = prices.least(program.lower, program.upper)
-        node.bound = max(node.bound, prices.rounded_up(least))
-        room, is_free = self.cutoff() * prices.scale - least, program.lower < program.upper
-        node.lower = np.where(is_free & (-prices.reduced > room), np.int8(1), program.lower)
-        node.upper = np.where(is_free & (prices.reduced > room), np.int8(0), program.upper)
+    def _apply_prices(self, node: _Node, prices: Prices) -> bool:
+        """Raises the bound, and narrows each column to what the cutoff leaves. False if it leaves nothing."""
+        lower, upper = self._program.lower, self._program.upper
+        node.bound = max(node.bound, prices.bound(lower, upper))
+        if node.bound > self.cutoff():
+            return False
+        node.lower, node.upper = prices.narrowed(lower, upper, self.cutoff(), self._is_discrete)
+        return True
 
     def _add(self, rows: Rows, duals: Floats, may_drop: bool) -> None:
         self._idle = np.where(duals == 0, self._idle + 1, 0)
         self._idle[: self._kept] = 0
-        if may_drop and (old := self._idle > _IDLE_ROUNDS).sum() > 20 + len(old) // 8:
+        if may_drop and (old := self._idle > _IDLE_ROUNDS).sum() > _LEAST_DROPPED + len(old) // 8:
             self._program.drop(old)
             self._idle = self._idle[~old]
         self._program.add(rows)
         self._idle = np.append(self._idle, np.zeros(len(rows), np.int64))
 
-    def _branch(self, node: _Node, values: Floats, estimate: float) -> _Node | None:
-        is_free = node.lower < node.upper
-        places = np.flatnonzero(is_free & (np.minimum(values, 1 - values) >= _WHOLE))
-        if len(places) == 0:
-            # The point is whole, yet its exact bound does not close the branch: the costs are too long.
-            places = np.flatnonzero(is_free)
-            if len(places) == 0:
-                return self._solve_again(node, values)
-            place, gains = int(places[values[places].argmax()]), np.zeros(2)
-        else:
-            place, gains = self._choose(places, values[places], estimate)
-        children = []
-        for value in 0, 1:
-            lower, upper = node.lower.copy(), node.upper.copy()
-            lower[place] = upper[place] = value
-            children.append(
-                _Node(estimate + min(gains[value], 1e30), -next(self._serials), node.bound, lower, upper)
+    def _branch(self, node: _Node, places: Integers, values: Floats, estimate: float) -> _Node | None:
+        gap = as_float(self.cutoff()) + 1 - estimate
+        chosen, gains = self._pseudo_costs.choose(places, values, estimate, gap, self.priorities())
+        return self._split(node, int(places[chosen]), math.floor(values[chosen]), estimate + gains)
+
+    def _split(self, node: _Node, place: int, floor: int, estimates: Floats) -> _Node | None:
+        """One child has the column at most `floor`, and the other above it."""
+        below, above = node.upper.copy(), node.lower.copy()
+        below[place], above[place] = min(floor, below[place]), max(floor + 1, above[place])
+        children = [
+            _Node(estimate, -next(self._serials), node.bound, lower, upper)
+            for estimate, lower, upper in zip(
+                estimates, (node.lower, above), (below, node.upper), strict=True
             )
-        first, second = children[::-1] if gains[1] <= gains[0] + 1e-9 else children
-        heapq.heappush(self._open, second)
-        best = self._open[0].estimate
-        if first.estimate - best <= 0.5 * (self.cutoff() + 1 - best) or self.nodes < 100:
+        ]
+        if estimates[1] <= estimates[0] + 1e-9:
+            children.reverse()
+        first, *others = [child for child in children if child.lower[place] <= child.upper[place]]
+        for other in others:
+            heapq.heappush(self._open, other)
+        best = self._open[0].estimate if self._open else first.estimate
+        gap = as_float(self.cutoff()) + 1 - best
+        if self.nodes < _DIVING_NODES or not first.estimate - best > _DIVING_SHARE * gap:
             return first
         heapq.heappush(self._open, first)
         return None
 
-    def _solve_again(self, node: _Node, values: Floats) -> _Node | None:
-        """Every column is fixed. If that was not so for the point at hand, the program has yet to see it."""
-        if (
-            np.abs(values - node.lower).max(initial=0) > _WHOLE
-            and (self._program.lower < self._program.upper).any()
-        ):
-            return node
-        cost = int((self._program.cost[self._program.columns].astype(object) * node.lower).sum())
-        self._stuck = min(self._stuck, max(node.bound, cost))
-        return None
 
-    def _choose(self, places: Integers, values: Floats, estimate: float) -> tuple[int, Floats]:
-        """The column whose two branches gain the most together, by trial or by its gains so far."""
-        program = self._program
-        columns, moves = program.columns[places], np.array([values, 1 - values])
-        trials = self._trials[:, columns]
-        average = self._gains.sum(axis=1, keepdims=True) / np.maximum(
-            1, self._trials.sum(axis=1, keepdims=True)
-        )
-        gains = moves * np.where(trials > 0, self._gains[:, columns] / np.maximum(1, trials), average + 1e-3)
-        priorities = np.broadcast_to(self.priorities(), len(program.cost))[columns]
-
-        def merits() -> Floats:
-            merit: Floats = (gains + 1e-4).prod(axis=0) * priorities
-            return merit
-
-        order = np.argsort(-merits(), kind="stable")[: 3 * _TRIALS]
-        if len(unknown := order[trials.min(axis=0)[order] < 2][:_TRIALS]):
-            reached = program.trials(places[unknown].tolist(), _TRIAL_STEPS)
-            gains[:, unknown] = np.clip(reached - estimate, 0, max(0, self.cutoff() + 1 - estimate))
-            self._gains[:, columns[unknown]] += gains[:, unknown] / moves[:, unknown]
-            self._trials[:, columns[unknown]] += 1
-        best = int(merits().argmax())
-        return int(places[best]), gains[:, best]
+def _compact_box(domain: Boxed) -> tuple[Integers, Integers]:
+    """Every open node has its own copy, so the narrowest type is worth having."""
+    if not domain.is_bounded:
+        return domain.lower, domain.upper
+    lower, upper = narrowed(np.array([domain.lower, domain.upper]))
+    if ((lower >= 0) & (upper <= 1)).all():
+        return lower.astype(np.int8), upper.astype(np.int8)
+    return lower, upper

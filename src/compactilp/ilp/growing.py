@@ -1,43 +1,40 @@
 """A linear program that gains rows and is solved again from its last basis."""
 
 from dataclasses import replace
-from enum import Enum
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from compactilp.ilp.duality import Prices
+from compactilp.ilp.duality import Prices, refutes
 from compactilp.ilp.program import Floats, Rows, Sense
+from compactilp.ilp.scaling import as_floats, exponents
+from compactilp.ilp.simplex import Basis, Ending, Tableau
 from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.arrays import Indices, Integers, Mask, indices_of, magnitude
+from compactilp.structures.arrays import Indices, Integers, Mask, indices_of, is_finite, magnitude
 
-# Scaling and exact edge weights are set up anew after each change, which costs more than they save.
-_OPTIONS = {
-    "output_flag": False,
-    "threads": 1,
-    "presolve": "off",
-    "simplex_scale_strategy": 0,
-    "simplex_dual_edge_weight_strategy": 1,
-}
+_OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 _NO_INDICES = np.empty(0, np.int32)
-
-
-class Ending(Enum):
-    OPTIMAL, INFEASIBLE, OTHER = range(3)
+_COST_BITS, _ENTRY_BITS = 20, 10  # larger ones are scaled down to this
+_FURTHEST = 1e19  # HiGHS takes more for infinite
+_WATCHED_NONZEROS = 10**5  # asking Python at every iteration is too slow for smaller programs, and needless
+_MOST_ITERATIONS = 2**31 - 1
+_MOST_EXACT_ENTRIES = 4 * 10**6
+_MOST_EXACT_WORK = 10**9  # products of machine words, to set up the exact tableau
 
 
 class GrowingProgram:
     """Minimises over columns from 0 to 1. HiGHS sees only the `columns` that pay or that some row has.
 
-    Its objective is never believed: `prices` gives a bound exactly, from whatever duals it has.
+    With a `box`, the columns have those bounds, and HiGHS sees all. Its word is never taken: `prices` and
+    `is_refuted` check in integers what it suggests, and `exactly` solves the program again without rounding.
     """
 
-    def __init__(self, cost: Integers) -> None:
+    def __init__(self, cost: Integers, box: tuple[Integers, Integers] | None = None) -> None:
         import highspy
 
-        self.cost, self._scale = cost, 2.0 ** -max(0, magnitude(cost).bit_length() - 20)
-        self._highs: Any = highspy.Highs()
+        self.cost, self._cost_shift = cost, max(0, magnitude(cost).bit_length() - _COST_BITS)
+        self._highspy, self._highs = highspy, highspy.Highs()
         statuses = highspy.HighsModelStatus
         self._endings = {
             statuses.kOptimal: Ending.OPTIMAL,
@@ -46,89 +43,146 @@ class GrowingProgram:
         }
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
-        self._is_watched = False
+        self._is_watched, self._is_binary = False, box is None
+        self._most_iterations = _MOST_ITERATIONS
         self._places = np.full(len(cost), -1, np.int32)  # each column's place in HiGHS
+        self._row_shifts = np.empty(0, np.int64)  # HiGHS has each row divided by this power of two
+        self._reach = 1
         self.columns: Indices = _NO_INDICES
-        self.lower, self.upper = np.empty((2, 0), np.int8)  # by place, like the rows' columns
+        self.lower: Integers = np.empty(0, np.int8)  # by place, like the rows' columns
+        self.upper: Integers = np.empty(0, np.int8)
         self.rows = Rows.sums([], Sense.AT_LEAST, 0)
-        self._activate(indices_of(cost < 0))
+        if box is None:
+            # Scaling is set up anew after each change, which costs more than it saves.
+            self._highs.setOptionValue("simplex_scale_strategy", 0)
+            self._activate(indices_of(cost < 0))
+        else:
+            self._activate(np.arange(len(cost), dtype=np.int32))
+            self.restrict(*box)
 
     def add(self, rows: Rows) -> None:
         self._activate(np.unique(rows.columns[self._places[rows.columns] < 0]))
-        placed = replace(rows, columns=self._places[rows.columns])
-        starts, values = rows.starts[:-1].astype(np.int32), rows.values.astype(np.float64)
-        self._highs.addRows(len(rows), *rows.limits(), len(values), starts, placed.columns, values)
+        placed, shifts = replace(rows, columns=self._places[rows.columns]), np.zeros(len(rows), np.int64)
+        if rows.max_coefficient().bit_length() > _ENTRY_BITS:
+            np.maximum.at(shifts, rows.owners(), exponents(rows.values) - _ENTRY_BITS)
+        values, sides = as_floats(rows.values, -shifts[rows.owners()]), _limits(rows.sides, -shifts)
+        least, most = np.where(rows.senses >= 0, sides, -np.inf), np.where(rows.senses <= 0, sides, np.inf)
+        starts = rows.starts[:-1].astype(np.int32)
+        self._highs.addRows(len(rows), least, most, len(values), starts, placed.columns, values)
         self.rows += placed
-        # Asking Python at every iteration is too slow for small programs, and needless too.
-        if not self._is_watched and len(self.rows.values) > 10**5:
+        self._row_shifts = np.append(self._row_shifts, shifts)
+        if not self._is_watched and len(self.rows.values) > _WATCHED_NONZEROS:
             self._is_watched, stop = True, stop_flag()
             self._highs.cbSimplexInterrupt.subscribe(
                 lambda event: event.interrupt() if stop.requested else None
             )
+        if not self._is_binary:  # awkward numbers can make it cycle
+            self._most_iterations = min(_MOST_ITERATIONS, 1000 + 20 * (len(self.rows) + len(self.columns)))
+            self._highs.setOptionValue("simplex_iteration_limit", self._most_iterations)
 
     def drop(self, dropped: Mask) -> None:
         self._highs.deleteRows(int(dropped.sum()), indices_of(dropped))
-        self.rows = self.rows.taken(np.flatnonzero(~dropped))
+        self.rows, self._row_shifts = self.rows.taken(np.flatnonzero(~dropped)), self._row_shifts[~dropped]
 
     def restrict(self, lower: Integers, upper: Integers) -> None:
-        """Bounds by place. The places past the end of these arrays are free."""
-        missing = len(self.columns) - len(lower)
-        lower, upper = (
-            np.append(lower, np.zeros(missing, np.int8)),
-            np.append(upper, np.ones(missing, np.int8)),
-        )
+        """Bounds by place. The places past the end of these arrays are from 0 to 1."""
+        if missing := len(self.columns) - len(lower):
+            lower = np.append(lower, np.zeros(missing, np.int8))
+            upper = np.append(upper, np.ones(missing, np.int8))
         changed = indices_of((lower != self.lower) | (upper != self.upper))
-        self._highs.changeColsBounds(len(changed), changed, lower[changed] * 1.0, upper[changed] * 1.0)
+        self._highs.changeColsBounds(len(changed), changed, _limits(lower[changed]), _limits(upper[changed]))
         self.lower, self.upper = lower, upper
+        if not self._is_binary:
+            self._reach = max(1, *(magnitude(ends[is_finite(ends)]) for ends in (lower, upper)))
 
     def solve(self) -> Ending:
         if len(self.columns) == 0:
-            signs = np.sign(self.rows.excesses(np.zeros(0, np.int64)))
-            return Ending.OPTIMAL if ((signs == 0) | (signs == self.rows.senses)).all() else Ending.INFEASIBLE
+            return Ending.OPTIMAL if self.rows.hold_at(np.zeros(0, np.int64)) else Ending.INFEASIBLE
         self._highs.run()
         check_stop()
-        return self._endings.get(self._highs.getModelStatus(), Ending.OTHER)
+        return self._endings.get(self._highs.getModelStatus(), Ending.UNKNOWN)
 
-    def trials(self, places: list[int], iterations: int) -> Floats:
-        """Estimates of the objective with each place at 0 and at 1, by a few steps from the basis."""
+    def is_refuted(self) -> bool:
+        """Whether a solve that ended infeasible was right, by its dual ray."""
+        if not self.rows.taken(np.flatnonzero(np.diff(self.rows.starts) == 0)).hold_at(self.lower):
+            return True
+        _, has_ray, ray = self._highs.getDualRay()
+        if not has_ray or len(ray) != len(self.rows):
+            return False
+        return refutes(self.rows, as_floats(ray, -self._row_shifts), self.lower, self.upper, self._reach)
+
+    def trials(self, places: list[int], floors: list[int], iterations: int) -> Floats:
+        """Estimates of the objective with each place at most its floor, and above it, by a few steps."""
         highs, estimates = self._highs, np.zeros((2, len(places)))
+        lower, upper = _limits(self.lower[places]), _limits(self.upper[places])
         basis = highs.getBasis()
         highs.setOptionValue("simplex_iteration_limit", iterations)
-        for (column, place), value in product(enumerate(places), (0, 1)):
-            highs.changeColBounds(place, value, value)
-            estimates[value, column] = np.inf if self.solve() == Ending.INFEASIBLE else self.estimate()
-            highs.changeColBounds(place, self.lower[place], self.upper[place])
+        for (trial, place), is_up in product(enumerate(places), (0, 1)):
+            ends = (floors[trial] + 1, upper[trial]) if is_up else (lower[trial], floors[trial])
+            highs.changeColBounds(place, *ends)
+            estimates[is_up, trial] = np.inf if self.solve() == Ending.INFEASIBLE else self.estimate()
+            highs.changeColBounds(place, lower[trial], upper[trial])
             highs.setBasis(basis)
-        highs.setOptionValue("simplex_iteration_limit", 2**31 - 1)
+        highs.setOptionValue("simplex_iteration_limit", self._most_iterations)
         return estimates
 
     def estimate(self) -> float:
         """The solver's own objective, good enough to choose a branch by."""
-        return float(self._highs.getObjectiveValue()) / self._scale
+        return float(as_floats(np.array([self._highs.getObjectiveValue()]), self._cost_shift)[0])
 
     def solution(self) -> tuple[Floats, Floats]:
         """The value at each place, and each row's dual."""
         solution = self._highs.getSolution()
-        values, duals = np.array(solution.col_value), np.array(solution.row_dual) / self._scale
-        if len(values) != len(self.columns) or len(duals) != len(self.rows):
+        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        if len(values) != len(self.columns) or len(duals) != len(self.rows) or not np.isfinite(values).all():
             return np.zeros(len(self.columns)), np.zeros(len(self.rows))
-        return values, duals
+        return values, as_floats(duals, self._cost_shift - self._row_shifts)
 
     def spread(self, values: Floats) -> Floats:
         """From places to columns."""
         point = np.zeros(len(self.cost))
-        point[self.columns] = np.clip(values, 0, 1)
+        point[self.columns] = np.clip(values, 0, 1) if self._is_binary else values
         return point
 
     def prices(self, duals: Floats) -> Prices:
-        return Prices.of(self.cost[self.columns], self.rows, duals)
+        return Prices.of(self.cost[self.columns], self.rows, duals, self._reach)
+
+    def exactly(self) -> tuple[Ending, Tableau] | None:
+        """The exact simplex's ending, from the last basis. None if the program is too large for it."""
+        height, width = len(self.rows), len(self.columns)
+        if height * width > _MOST_EXACT_ENTRIES:
+            return None
+        start = self._basis()
+        rank = min(height, width) if start is None else int(start.is_basic[:width].sum())
+        words = 1 + rank * self.rows.max_coefficient().bit_length() // 64
+        if height * width * rank * words > _MOST_EXACT_WORK:
+            return None
+        least, most = self.rows.exact_limits()
+        lower, upper = np.append(self.lower.astype(object), least), np.append(self.upper.astype(object), most)
+        tableau = Tableau(self.rows.matrix(width), lower, upper, start)
+        return tableau.minimise(self.cost[self.columns]), tableau
+
+    def _basis(self) -> Basis | None:
+        basis: Any = self._highs.getBasis()
+        statuses = np.array([status.value for status in (*basis.col_status, *basis.row_status)])
+        if not basis.valid or len(statuses) != len(self.columns) + len(self.rows):
+            return None
+        kinds = self._highspy.HighsBasisStatus
+        return Basis(statuses == kinds.kBasic.value, statuses == kinds.kUpper.value)
 
     def _activate(self, new: Indices) -> None:
         self._places[new] = len(self.columns) + np.arange(len(new))
         self.columns = np.concatenate([self.columns, new])
         zeros, ones = np.zeros(len(new), np.int8), np.ones(len(new), np.int8)
         self.lower, self.upper = np.append(self.lower, zeros), np.append(self.upper, ones)
-        costs = self.cost[new].astype(np.float64) * self._scale
+        costs = as_floats(self.cost[new], -self._cost_shift)
         self._highs.addCols(
             len(new), costs, zeros * 1.0, ones * 1.0, 0, _NO_INDICES, _NO_INDICES, np.empty(0)
         )
+
+
+def _limits(numbers: Integers, shifts: Integers | int = 0) -> Floats:
+    if numbers.dtype == np.int8:
+        return numbers.astype(np.float64)
+    floats = as_floats(numbers, shifts)
+    return np.where(np.isinf(floats), floats, np.clip(floats, -_FURTHEST, _FURTHEST))

@@ -12,6 +12,7 @@ from compactilp.ilp.program import Program, Sense
 from compactilp.structures.arrays import Integers
 
 _SIGNS = {Sense.AT_MOST: "<=", Sense.EQUAL: "=", Sense.AT_LEAST: ">="}
+_CONSTANT = "constant"  # a last column, fixed at 1, whose cost is the objective's constant term
 _LINE_WIDTH = 200  # readers limit a line's length
 
 
@@ -21,8 +22,8 @@ def lp_lines(program: Program, unit: Fraction, names: list[str]) -> Iterator[str
     # Every column is listed here, even at no cost, because readers number columns as they meet them.
     costs = program.cost if unit > 0 else -program.cost
     yield from _terms(np.arange(len(names)), costs, names, cache(lambda cost: decimal_text(cost * abs(unit))))
-    if offset := program.offset * unit:
-        yield f" {'-' if offset < 0 else '+'} {decimal_text(abs(offset))}"
+    if offset := program.offset * unit:  # Gurobi would take a bare number for a name
+        yield f"\n {'-' if offset < 0 else '+'} {decimal_text(abs(offset))} {_CONSTANT}"
     yield "\nSubject To\n"
     spans = pairwise(rows.starts.tolist())
     for row, ((first, end), sense, side) in enumerate(
@@ -37,8 +38,10 @@ def lp_lines(program: Program, unit: Fraction, names: list[str]) -> Iterator[str
     for name, upper in zip(names, program.upper.tolist(), strict=True):
         if upper < np.inf:
             yield f" 0 <= {name} <= {int(upper)}\n"
-    if program.integer.any():
-        yield "General\n"
+    if offset:
+        yield f" {_CONSTANT} = 1\n"
+    if program.integer.any() or offset:
+        yield "General\n" + f" {_CONSTANT}\n" * bool(offset)
         yield from (f" {names[column]}\n" for column in np.flatnonzero(program.integer).tolist())
     yield "End\n"
 

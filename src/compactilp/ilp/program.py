@@ -9,7 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compactilp.structures.arrays import Indices, Integers, Mask, magnitude, running_totals, stretches
+from compactilp.structures.arrays import (
+    EXACT_IN_A_FLOAT,
+    Exact,
+    Indices,
+    Integers,
+    Mask,
+    integer_array,
+    is_finite,
+    magnitude,
+    narrowed,
+    running_totals,
+    stretches,
+)
 
 Floats = NDArray[np.float64]
 
@@ -54,7 +66,7 @@ class Rows:
     def dense(values: Integers, sense: Sense, side: int) -> "Rows":
         """One row with a coefficient for every column."""
         columns = np.flatnonzero(values)
-        return Rows.of([len(columns)], columns, values[columns], sense, side)
+        return Rows.of([len(columns)], columns, values[columns], sense, integer_array([int(side)]))
 
     @staticmethod
     def of_matrix(matrix: Integers, sense: Sense, sides: Any) -> "Rows":
@@ -116,6 +128,33 @@ class Rows:
         np.add.at(excesses, np.searchsorted(self.starts, used, "right") - 1, products)
         return excesses
 
+    def hold_at(self, point: Integers) -> bool:
+        signs = np.sign(self.excesses(point))
+        return bool(((signs == 0) | (signs == self.senses)).all())
+
+    def exact_limits(self) -> tuple[Exact, Exact]:
+        """Each row's lower and upper limit, which may be infinite."""
+        sides = self.sides.astype(object)
+        return np.where(self.senses >= 0, sides, -np.inf), np.where(self.senses <= 0, sides, np.inf)
+
+    def between(self, least: Exact, most: Exact) -> "Rows":
+        """The same left sides with these limits: a row for each finite one, or for both if they are equal."""
+        is_equal = least == most
+        kinds = is_equal, is_finite(least) & ~is_equal, is_finite(most) & ~is_equal
+        equal, above, below = map(np.flatnonzero, kinds)
+        senses = np.repeat(np.array([0, 1, -1], np.int8), [len(equal), len(above), len(below)])
+        sides = narrowed(np.concatenate([least[equal], least[above], most[below]]))
+        return replace(self.taken(np.concatenate([equal, above, below])), senses=senses, sides=sides)
+
+    def on_columns(self, is_kept: Mask) -> "Rows":
+        """Without the other columns, and with these numbered afresh."""
+        entries = is_kept[self.columns]
+        numbers = (np.cumsum(is_kept) - 1).astype(np.int32)
+        starts = running_totals(entries)[self.starts]
+        return replace(
+            self, starts=starts, columns=numbers[self.columns[entries]], values=self.values[entries]
+        )
+
     def limits(self) -> tuple[Floats, Floats]:
         """Each row's lower and upper limit, as solvers take them."""
         sides = self.sides.astype(np.float64)
@@ -153,7 +192,6 @@ class Program:
     implied_upper: Floats | None = None  # bounds that some optimum keeps, for a solver that needs them
     constraints: Constraints | None = None
     is_whole: bool = True
-    row_scales: Integers | None = None  # what each row was multiplied by to make it whole
     has_carries: bool = False  # a presolve would multiply them out, and bring the large numbers back
 
     def without_cost(self) -> "Program":
@@ -172,12 +210,11 @@ class Program:
 
     def admits(self, point: Integers) -> bool:
         """Whether a whole point is feasible, in exact arithmetic."""
-        signs = np.sign(self.rows.excesses(point))
         in_box = (point >= 0).all() and (point.astype(object) <= self.upper.astype(object)).all()
-        return bool(in_box and ((signs == 0) | (signs == self.rows.senses)).all())
+        return bool(in_box) and self.rows.hold_at(point)
 
-    def fits_64_bits(self) -> bool:
-        """Whether no sum can overflow in a solver that computes in integers."""
+    def fits_cp_sat(self) -> bool:
+        """Whether no sum can overflow its 64 bits, and the float that carries its bound is exact."""
         box, rows = np.maximum(self.box(), 1), self.rows
         shifts = (
             [shift for terms in self.constraints.distinct for _, shift in terms] if self.constraints else []
@@ -186,4 +223,5 @@ class Program:
         if largest >= _ROOMY or box.sum() >= _ROOMY:
             return False
         sums = np.bincount(rows.owners(), np.abs(rows.values).astype(np.float64) * box[rows.columns])
-        return bool(max(sums.max(initial=0), np.abs(self.cost).astype(np.float64) @ box) < _ROOMY)
+        objective = np.abs(self.cost).astype(np.float64) @ box
+        return bool(sums.max(initial=0) < _ROOMY and objective < EXACT_IN_A_FLOAT // 2)

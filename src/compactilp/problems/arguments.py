@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from compactilp.errors import InputError, shown
 from compactilp.exact import Number, exact_fraction
-from compactilp.ilp.solver import BACK_ENDS
+from compactilp.ilp.back_ends.runner import BACK_ENDS
 from compactilp.problems.run import Run
 
 
@@ -16,7 +16,9 @@ class Limit(NamedTuple):
     is_lower: bool
 
 
-def checked_run(solver: str, time_limit: Any, threads: Any, seed: Any, size_limit: Any) -> Run[Any]:
+def checked_run(
+    solver: str, time_limit: Any, threads: Any, seed: Any, size_limit: Any, exact: Any
+) -> Run[Any]:
     require_choice("solver", solver, BACK_ENDS)
     return Run(
         solver,
@@ -24,6 +26,7 @@ def checked_run(solver: str, time_limit: Any, threads: Any, seed: Any, size_limi
         whole_number("threads", threads, 1, 1024),
         whole_number("seed", seed, 0, 2**64 - 1),
         checked_size_limit(size_limit),
+        bool(exact),
     )
 
 

@@ -26,7 +26,7 @@ from compactilp.problems.arguments import (
 )
 from compactilp.problems.run import Answer, Run
 from compactilp.progress import Listener, listener_for
-from compactilp.result import Result, Verdict
+from compactilp.result import Result, Status, Verdict
 from compactilp.stopping import check_stop
 from compactilp.supervisor import supervise
 
@@ -66,6 +66,7 @@ class Problem(ABC, Generic[Instance, Answer]):
         seed: int = 0,
         progress: bool | Listener = False,
         size_limit: int | None = None,
+        exact: bool = False,
     ) -> Result:
         """Finds a best solution; or with `at_most` or `at_least`, any solution within that value.
 
@@ -74,15 +75,19 @@ class Problem(ABC, Generic[Instance, Answer]):
 
         `progress` is True for a live line on a terminal, or a function that is given a `Progress` about
         ten times a second. With one thread and one seed, a solve that finishes repeats its answer.
-        `size_limit` is the most nonzeros that a model may have.
+        `size_limit` is the most nonzeros that a model may have. With `exact`, no claim rests on floating
+        point.
         """
         require_choice("method", method, ("auto", *self._models))
         limit = checked_limit(at_most, at_least)
-        run: Run[Answer] = checked_run(solver, time_limit, threads, seed, size_limit)
+        run: Run[Answer] = checked_run(solver, time_limit, threads, seed, size_limit, exact)
 
         def begin() -> bool:
             instance = self._instance()
             scaled = self._scaled(instance, limit)
+            if (cause := self._inexactness(instance)) is not None and exact:
+                raise InputError(f"{cause}, so no claim can be exact; leave out --exact, or exact= in Python")
+            run.has_tolerance = cause is not None
             run.begin(lambda answer: self._check(instance, answer), self._unit(instance), scaled)
             if (floor := self._floor(instance)) is not None:
                 run.tighten(floor)
@@ -199,11 +204,12 @@ class Problem(ABC, Generic[Instance, Answer]):
         formulation = self._build(instance, method, limit, run.size_limit)
         run.model_size = formulation.model.size()
         run.stage = "solving the model"
-        run.infeasible = not run.solver.solve(
+        if not run.solver.solve(
             formulation.model._program,
             lambda point: run.offer(formulation.decode(point), doubtful=True),
             run.tighten if limit is None else lambda bound: None,
-        )
+        ):
+            run.refute()
 
     def _result(self, run: Run[Answer], method: str, interrupted: bool) -> Result:
         status, best, bound = run.outcome()
@@ -220,6 +226,7 @@ class Problem(ABC, Generic[Instance, Answer]):
             exact_objective=None if best is None else best.value * run.unit,
             exact_bound=None if bound is None else bound * run.unit,
             reason=run.reason,
+            proof=run.proof if bound is not None or status in (Status.INFEASIBLE, Status.UNBOUNDED) else None,
             _shape=self._shape,
             _attribute=self._weight if isinstance(self._weight, str) else None,
         )
@@ -231,6 +238,10 @@ class Problem(ABC, Generic[Instance, Answer]):
     def _floor(self, instance: Instance) -> int | None:
         """No solution's value, in units, is below this."""
         return 0
+
+    def _inexactness(self, instance: Instance) -> str | None:
+        """Why solutions need hold only within a tolerance, if that is so."""
+        return None
 
     def _obstacle(self, instance: Instance) -> str | None:
         """Why there is no solution at all, if the input shows that plainly."""

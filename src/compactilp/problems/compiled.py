@@ -1,7 +1,6 @@
 """The problems whose models come from a witness verifier."""
 
 from abc import abstractmethod
-from dataclasses import replace
 from typing import Any
 
 from compactilp.errors import InputError, TooLarge, warn
@@ -13,10 +12,7 @@ from compactilp.problems.base import Formulation, Instance, Problem
 from compactilp.problems.protocol import Protocol
 from compactilp.problems.run import Answer, Run
 from compactilp.problems.scheme import Scheme
-from compactilp.structures.arrays import magnitude, narrowed
 from compactilp.witness.compiler import LOWERINGS, lower
-
-_COST_BITS = 32
 
 
 class CompiledProblem(Problem[Instance, Answer]):
@@ -87,7 +83,7 @@ class CompiledProblem(Problem[Instance, Answer]):
     def _solve_at(self, protocol: Protocol, method: str, run: Run[Answer]) -> None:
         """A round that improves the solution but proves too little is followed by one for a better solution.
 
-        That round needs only a proof of infeasibility, which digits make exact for weights of any size.
+        That round needs only a proof of infeasibility, and digits keep its numbers small for any weights.
         """
         scheme, k, cutoff = protocol._scheme, protocol.parameter, protocol._limit
         run.stage = f"building the model for k = {k}"
@@ -99,9 +95,8 @@ class CompiledProblem(Problem[Instance, Answer]):
             None if cutoff is None else cutoff + 1, None if k == scheme.sizes[-1] else scheme.beyond(k)
         )
 
-        # Costs that a solver cannot hold are rounded. They still guide it, but its bounds then mean nothing.
-        excess = max(0, magnitude(lowered.program.cost).bit_length() - _COST_BITS)
-        program = replace(lowered.program, cost=narrowed(lowered.program.cost >> excess))
+        # Costs on which a solver would not be believed are rounded. They still guide it, but give no bound.
+        program = run.solver.with_credible_costs(lowered.program)
 
         def on_point(point: Floats) -> None:
             witness = lowered.witness_at(point)
@@ -109,7 +104,7 @@ class CompiledProblem(Problem[Instance, Answer]):
                 run.offer(scheme.decode(witness, k))
 
         def on_bound(bound: int) -> None:
-            if run.limit is None and excess == 0 and not scheme.decides_only:
+            if run.limit is None and program is lowered.program and not scheme.decides_only:
                 run.tighten(min([bound, *outside]))
 
         run.stage = f"solving the model for k = {k}"

@@ -11,7 +11,7 @@ from compactilp.errors import CompactILPError
 from compactilp.exact import plain_number
 from compactilp.ilp.program import Floats, Program
 from compactilp.ilp.solver import Solver
-from compactilp.result import Progress, Status, Verdict
+from compactilp.result import Progress, Proof, Status, Verdict
 
 Answer = TypeVar("Answer")  # a solution in a problem's own arrays, without labels
 
@@ -29,13 +29,13 @@ class Run(Generic[Answer]):
     """A minimisation. Values, bounds and the limit count whole `unit`s, which are negative to maximise."""
 
     def __init__(
-        self, back_end: str, time_limit: float, threads: int, seed: int, size_limit: int | None
+        self, back_end: str, time_limit: float, threads: int, seed: int, size_limit: int | None, exact: bool
     ) -> None:
         self.started = time.monotonic()
         self.deadline = self.started + time_limit
-        self.seed, self.size_limit = seed, size_limit
+        self.seed, self.size_limit, self.is_exact = seed, size_limit, exact
         self.stop = Stop()
-        self.solver = Solver(back_end, self.deadline, threads, seed)
+        self.solver = Solver(back_end, self.deadline, threads, seed, exact)
         self.stage = "reading"
         self.routes: list[str] = []
         self.model_size: dict[str, Any] | None = None
@@ -45,6 +45,8 @@ class Run(Generic[Answer]):
         self.bound: int | None = None
         self.infeasible = self.unbounded = False
         self.reason: str | None = None
+        self.has_tolerance = False  # whether solutions need hold only nearly, so that no claim is exact
+        self._rests_on_floats = False
         self._check: Callable[[Answer], Verdict]
 
     def begin(self, check: Callable[[Answer], Verdict], unit: Fraction, limit: int | None) -> None:
@@ -60,6 +62,7 @@ class Run(Generic[Answer]):
 
     def refute(self, reason: str | None = None) -> None:
         """There is no solution at all."""
+        self._note_proof()
         self.infeasible, self.reason = True, reason
 
     @property
@@ -82,27 +85,40 @@ class Run(Generic[Answer]):
         if route not in self.routes:
             self.routes.append(route)
 
-    def offer(self, answer: Answer, *, doubtful: bool = False) -> None:
-        """Keeps an answer that passes the check and is no worse than the best.
+    def offer(self, answer: Answer, *, doubtful: bool = False) -> int | None:
+        """Keeps an answer that passes the check and is no worse than the best. Gives its value if it passes.
 
         Checking now, and not at the end, leaves nothing to do when time is up.
         """
         verdict = self._check(answer)
         if verdict.exact_objective is None:
             if doubtful:
-                return
+                return None
             raise CompactILPError(f"a solution failed its check, which is a bug: {verdict.reason}")
         value = int(verdict.exact_objective / self.unit)
+        if self.has_tolerance and self.bound is not None:
+            self.bound = min(self.bound, value)
         if self.best is None or value <= self.best.value:
             self.best = Found(answer, value)
         if self.limit is not None and value <= self.limit:
             self.stop.request()
+        return value
 
     def tighten(self, bound: int) -> None:
         if self.bound is None or bound > self.bound:
+            self._note_proof()
             self.bound = bound
         if self.limit is not None and bound > self.limit:
             self.stop.request()
+
+    def _note_proof(self) -> None:
+        """A new claim may build on anything that a solver has been believed on."""
+        self._rests_on_floats |= self.solver.oracle.has_believed_floats
+
+    @property
+    def proof(self) -> Proof:
+        """What the bound, or the lack of solutions, rests on."""
+        return Proof.FLOATING_POINT if self._rests_on_floats or self.has_tolerance else Proof.EXACT
 
     def tighten_within_cutoff(self, bound: int | float) -> None:
         """For a bound that holds only for the solutions that are still of use."""

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 Integers = NDArray[Any]  # int64, or Python integers in an object array where those are too narrow
+Exact = NDArray[Any]  # objects: integers, fractions, and infinite floats where there is no bound
 
 SAFE_INTEGER = 2**62  # two numbers below this add up within 64 bits
+EXACT_IN_A_FLOAT = 2**53  # a float holds every integer up to here
 
 
 def integer_array(numbers: Sequence[int]) -> Integers:
@@ -25,6 +27,11 @@ def narrowed(values: Integers) -> Integers:
 
 def magnitude(values: Integers) -> int:
     return max(int(values.max(initial=0)), -int(values.min(initial=0)))
+
+
+def is_finite(numbers: Exact) -> Mask:
+    finite: Mask = (numbers != np.inf) & (numbers != -np.inf)
+    return finite
 
 
 def indices_of(mask: Mask) -> Indices:

@@ -4,15 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from compactilp.structures.arrays import Indices, Integers, Mask
+from compactilp.structures.arrays import Exact, Indices, Integers, Mask
 from compactilp.structures.labels import Labels
-
-Exact = NDArray[Any]  # objects: integers, fractions, and infinite floats where there is no bound
 
 
 @dataclass(frozen=True)

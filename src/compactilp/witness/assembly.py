@@ -7,11 +7,9 @@ import numpy as np
 
 from compactilp.ilp.program import Floats, Program, Rows, Sense
 from compactilp.stopping import check_stop
-from compactilp.structures.arrays import Indices, Integers, integer_array, narrowed
+from compactilp.structures.arrays import EXACT_IN_A_FLOAT, Indices, Integers, integer_array, narrowed
 from compactilp.witness.sums import Choice, Column, Setting, Sum, Unknown
 from compactilp.witness.system import System, Tally
-
-_LARGEST_BOUND = 2**53  # a float holds every integer up to here
 
 
 class Layout:
@@ -37,7 +35,7 @@ class Layout:
         bounds = np.ones(self.columns)
         for unknown, first in self.first.items():
             if isinstance(unknown, Column):
-                bounds[first] = unknown.upper if unknown.upper <= _LARGEST_BOUND else np.inf
+                bounds[first] = unknown.upper if unknown.upper <= EXACT_IN_A_FLOAT else np.inf
         upper = np.full(self.columns, np.inf) if system.bounds_are_rows else bounds
         return Program(
             self.costs(cost),

@@ -48,7 +48,7 @@ def lower(circuit: Circuit, method: str, size_limit: int | None, back_end: str |
         native = ConstraintLowering(circuit, System(Budget(limit), bounds_are_rows=False))
         lowered = _assembled(native)
         program = native.with_constraints(lowered.program, lowered.layout)
-        if program.fits_64_bits():
+        if program.fits_cp_sat():
             return replace(lowered, program=program)
     # An exported one-hot model is split too: unlike the compact one, it makes no promise about its rows.
     system = System if back_end is None and method == "compact" else DigitSystem

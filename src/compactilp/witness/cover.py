@@ -27,7 +27,7 @@ class ChoiceSystem(DigitSystem):
     """Its only unknowns are choices, and its rows have small terms, so that their partial sums are few."""
 
     def __init__(self, budget: Budget) -> None:
-        super().__init__(budget, bounds_are_rows=False, widest=32, base=8)
+        super().__init__(budget, bounds_are_rows=False, widest=32, base=8, widest_row=0)
 
     def _unsplit_number(self, values: range, recipe: Recipe, implied: bool) -> Sum:
         return self.chosen_number(values, recipe)

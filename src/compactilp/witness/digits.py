@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from compactilp.ilp.program import Sense
+from compactilp.ilp.smallness import SMALL
 from compactilp.witness.rows import length
 from compactilp.witness.size import Budget
 from compactilp.witness.sums import Column, Recipe, Setting, Sum, Unknown
@@ -14,13 +15,22 @@ from compactilp.witness.system import System
 class DigitSystem(System):
     """An integer past `widest` becomes its digits, and a row with a term past it becomes a long addition.
 
+    A row whose terms together span no more than `widest_row` stays as it is too.
+
     Digit rows d_i + carry_i = base * carry_(i+1), with no carry in or out at the ends, add up to the
     original row when weighted by the powers of the base. Conversely, a point of that row has whole carries.
     """
 
-    def __init__(self, budget: Budget, bounds_are_rows: bool, widest: int = 2**18, base: int = 2**8) -> None:
+    def __init__(
+        self,
+        budget: Budget,
+        bounds_are_rows: bool,
+        widest: int = 2**10,
+        base: int = 2**5,
+        widest_row: int = SMALL // 2,
+    ) -> None:
         super().__init__(budget, bounds_are_rows)
-        self._widest, self._base = widest, base
+        self._widest, self._base, self._widest_row = widest, base, widest_row
 
     def number(self, values: range, recipe: Recipe, *, implied: bool = False) -> Sum:
         if length(values) <= self._widest:
@@ -44,7 +54,8 @@ class DigitSystem(System):
             form = Sum(1)
         elif sense == Sense.AT_MOST and form.values.stop <= 1 and not self.bounds_are_rows:
             return
-        if all(high - low <= self._widest for low, high in form.spans()):
+        spans = [high - low for low, high in form.spans()]
+        if max(spans, default=0) <= self._widest or sum(spans) <= self._widest_row:
             super().add(form, sense)
         elif sense == Sense.EQUAL:
             self._add_by_digits(form)

@@ -114,7 +114,9 @@ def _require_usable(
         read_bytes(own["weights"])
     entry.problem(entry.with_input(os.devnull, own))
     checked_limit(solving["at_most"], solving["at_least"])
-    checked_run(*(solving[name] for name in ("solver", "time_limit", "threads", "seed", "size_limit")))
+    checked_run(
+        *(solving[name] for name in ("solver", "time_limit", "threads", "seed", "size_limit", "exact"))
+    )
     if scheduler is not None:
         require_extra("dask", "--scheduler")
 

@@ -12,8 +12,8 @@ from compactilp.problems.base import Formulation
 from compactilp.problems.integer_program.normal_form import Equations, NormalForm, equations_of, normal_form
 from compactilp.problems.integer_program.proximity import proximity_shift, value_bounds
 from compactilp.problems.integer_program.rounding import exact_values, whole_point
-from compactilp.structures.arrays import first_true, narrowed
-from compactilp.structures.linear_program import Exact, LinearProgram
+from compactilp.structures.arrays import EXACT_IN_A_FLOAT, Exact, first_true, narrowed
+from compactilp.structures.linear_program import LinearProgram
 
 _MOST_ENTRIES = 10**8  # of the dense matrix
 
@@ -29,7 +29,9 @@ def compact(given: LinearProgram, limit: int | None) -> Formulation[Exact]:
     form = whole_normal_form(given)
     equations, shift = reduced_equations(limited(form.program, limit))
     rows, size = Rows.of_matrix(equations.matrix, Sense.EQUAL, narrowed(equations.sides)), len(equations.cost)
-    box = np.array([bound if bound <= 2**53 else np.inf for bound in value_bounds(equations)], np.float64)
+    box = np.array(
+        [bound if bound <= EXACT_IN_A_FLOAT else np.inf for bound in value_bounds(equations)], np.float64
+    )
     program = Program(
         equations.cost, np.full(size, np.inf), np.ones(size, np.bool_), rows, equations.offset, box
     )
@@ -68,4 +70,4 @@ def limited(program: Program, limit: Fraction | int | None) -> Program:
         return program
     side = limit - program.offset
     row = Rows.dense(narrowed(program.cost.astype(object) * side.denominator), Sense.AT_MOST, side.numerator)
-    return replace(program.without_cost(), rows=program.rows + row, row_scales=None)
+    return replace(program.without_cost(), rows=program.rows + row)

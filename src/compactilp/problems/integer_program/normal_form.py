@@ -7,11 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from compactilp.ilp.program import Program, Rows, Sense
-from compactilp.structures.arrays import Integers, narrowed
-from compactilp.structures.linear_program import Exact, LinearProgram
+from compactilp.structures.arrays import EXACT_IN_A_FLOAT, Exact, Integers, narrowed
+from compactilp.structures.linear_program import LinearProgram
 
 _FAR = 10**6
-_LARGEST_BOUND = 2**53  # a float holds every integer up to here
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,9 @@ def normal_form(given: LinearProgram) -> NormalForm:
     boxed = np.flatnonzero(has_lower & has_upper)
     widths = np.full(len(sources), math.inf, object)
     widths[boxed] = upper[boxed] - origin[boxed]
-    is_bound = np.array([0 <= width <= _LARGEST_BOUND and width == int(width) for width in widths], np.bool_)
+    is_bound = np.array(
+        [0 <= width <= EXACT_IN_A_FLOAT and width == int(width) for width in widths], np.bool_
+    )
 
     # The bounds that the columns' own do not express become rows of the given variables.
     by_row = np.flatnonzero(
@@ -99,9 +100,6 @@ def normal_form(given: LinearProgram) -> NormalForm:
         np.array(senses, np.int8),
         whole_sides,
     )
-    row_scales = np.append(given.row_scales, np.ones(len(by_row)))[picked] * [
-        side.denominator for side in sides
-    ]
     offset = given.offset + (given.cost.astype(object) * origin).sum()
     bounds = np.where(is_bound, widths, math.inf).astype(np.float64)
     program = Program(
@@ -111,7 +109,6 @@ def normal_form(given: LinearProgram) -> NormalForm:
         rows,
         offset,
         is_whole=bool(given.integer.all()),
-        row_scales=row_scales,
     )
     return NormalForm(program, sources, signs, origin)
 

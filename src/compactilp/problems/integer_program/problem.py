@@ -1,7 +1,6 @@
 """The public class."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -11,25 +10,22 @@ from compactilp.errors import InputError, shown
 from compactilp.exact import exact_fraction, plain_number
 from compactilp.formats.program_draft import rational
 from compactilp.formats.programs import program_source
-from compactilp.ilp.opposites import with_equations
+from compactilp.ilp.exact.rays import improving_ray
+from compactilp.ilp.model import Model
 from compactilp.ilp.solver import fits_a_row
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.integer_program import formulations
-from compactilp.problems.integer_program.back_end import (
-    STEPS_PER_UNIT,
-    follow_ray,
-    settle_without_far_limits,
-    solve_mixed,
-)
 from compactilp.problems.integer_program.check import check_values
+from compactilp.problems.integer_program.mixed import STEPS_PER_UNIT, solve_mixed
 from compactilp.problems.integer_program.normal_form import normal_form
 from compactilp.problems.integer_program.protocol import SupportScheme
-from compactilp.problems.integer_program.rays import improving_ray
-from compactilp.problems.integer_program.search import safest_model, search
+from compactilp.problems.integer_program.search import indivisible_row, search
+from compactilp.problems.integer_program.unbounded import follow_ray
 from compactilp.problems.run import Run
 from compactilp.result import Verdict
-from compactilp.structures.linear_program import Exact, LinearProgram
+from compactilp.structures.arrays import Exact, first_true
+from compactilp.structures.linear_program import LinearProgram
 
 
 class IntegerProgram(CompiledProblem[LinearProgram, Exact]):
@@ -96,26 +92,32 @@ class IntegerProgram(CompiledProblem[LinearProgram, Exact]):
     def _prepare(self, instance: LinearProgram) -> SupportScheme:
         return SupportScheme(instance)
 
+    def _inexactness(self, instance: LinearProgram) -> str | None:
+        loose = first_true(~instance.integer)
+        return None if loose is None else f"{shown(instance.names[loose])} is continuous"
+
+    def _obstacle(self, instance: LinearProgram) -> str | None:
+        return indivisible_row(instance)
+
     def _search(self, instance: LinearProgram, run: Run[Exact]) -> None:
         form = normal_form(instance)
-        if form.program.is_whole and improving_ray(form.program) is None:
-            form = replace(form, program=with_equations(form.program))
-            if search(instance, form, run):
-                return
-        method = safest_model(form.program)
-        if method == "witness" and settle_without_far_limits(instance, form, run):
-            return
-        run.enter(method)
-        self._solve_model(instance, method, run)
+        if (ray := improving_ray(form.program)) is not None:
+            run.enter("ray")
+            follow_ray(instance, form, ray, run)
+        elif form.program.is_whole:
+            search(form, run)
+        else:
+            solve_mixed(instance, form, run, solver_first=False)
 
     def _solve_model(self, instance: LinearProgram, method: str, run: Run[Exact]) -> None:
         form = normal_form(instance) if method == "standard" else formulations.whole_normal_form(instance)
         if (ray := improving_ray(form.program, surely=method != "standard")) is not None:
             follow_ray(instance, form, ray, run)
-        elif not form.program.is_whole:
-            solve_mixed(instance, form, run)
-        elif not (method == "standard" and settle_without_far_limits(instance, form, run)):
+        elif form.program.is_whole:
             super()._solve_model(instance, method, run)
+        else:
+            run.model_size = Model(form.program).size()
+            solve_mixed(instance, form, run, solver_first=True)
 
     def _formulate(
         self, instance: LinearProgram, method: str, limit: int | None, size_limit: int | None

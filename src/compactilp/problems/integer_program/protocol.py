@@ -5,13 +5,13 @@ from itertools import pairwise
 import numpy as np
 
 from compactilp.errors import InputError
+from compactilp.ilp.exact.rays import improving_ray
 from compactilp.problems.integer_program.formulations import reduced_equations, whole_normal_form
 from compactilp.problems.integer_program.normal_form import with_slacks
 from compactilp.problems.integer_program.proximity import most_support, value_bounds
-from compactilp.problems.integer_program.rays import improving_ray
 from compactilp.problems.scheme import Scheme
-from compactilp.structures.arrays import plain
-from compactilp.structures.linear_program import Exact, LinearProgram
+from compactilp.structures.arrays import Exact, plain
+from compactilp.structures.linear_program import LinearProgram
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language import Witness
 from compactilp.witness.table import Table

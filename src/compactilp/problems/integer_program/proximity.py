@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from compactilp.ilp.boxed import Boxed
+from compactilp.ilp.exact.root import solved_exactly
+from compactilp.ilp.program import Rows, Sense
+from compactilp.ilp.simplex import Ending
 from compactilp.problems.integer_program.normal_form import Equations
-from compactilp.problems.integer_program.simplex import best_vertex
-from compactilp.structures.arrays import magnitude
-from compactilp.structures.linear_program import Exact
+from compactilp.structures.arrays import Exact, magnitude, narrowed
 
 
 def _largest_entry(equations: Equations) -> int:
@@ -24,11 +26,19 @@ def proximity_shift(equations: Equations) -> Exact:
     """What some optimum is at least. Less this, no side is above m * (largest entry) * (radius + 1)."""
     shift, reach = np.zeros(len(equations.cost), object), radius(equations)
     if magnitude(equations.sides) > len(equations.sides) * _largest_entry(equations) * (reach + 1):
-        vertex = best_vertex(equations)
+        vertex = _best_vertex(equations)
         if vertex is not None:
             for column in np.flatnonzero(vertex > reach).tolist():
                 shift[column] = math.ceil(vertex[column] - reach)
     return shift
+
+
+def _best_vertex(equations: Equations) -> Exact | None:
+    size = len(equations.cost)
+    rows = Rows.of_matrix(equations.matrix, Sense.EQUAL, narrowed(equations.sides))
+    lower, upper = np.zeros(size, object), np.full(size, math.inf, object)
+    solved = solved_exactly(Boxed(equations.cost, rows, lower, upper, np.ones(size, np.bool_)))
+    return solved[1].vertex() if solved is not None and solved[0] == Ending.OPTIMAL else None
 
 
 def most_support(equations: Equations) -> int:

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compactilp.ilp.growing import Ending, GrowingProgram
+from compactilp.ilp.growing import GrowingProgram
 from compactilp.ilp.program import Floats, Rows, Sense
+from compactilp.ilp.simplex import Ending
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum
 from compactilp.structures.network import Network, Paths
@@ -90,7 +91,7 @@ class PathRelaxation:
                 break
             lengths = self._program.spread(self._program.solution()[0])
         prices = self._program.prices(self._program.solution()[1])
-        return lengths, max(0, prices.rounded_up(prices.least(self._program.lower, self._program.upper)))
+        return lengths, int(max(0, prices.bound(self._program.lower, self._program.upper)))
 
     def _short_paths(self, lengths: Floats) -> list[list[int]]:
         """Paths that are too short, and that share no vertex but terminals."""

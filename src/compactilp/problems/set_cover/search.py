@@ -15,10 +15,11 @@ from compactilp.problems.set_cover.formulations import covering_program
 from compactilp.problems.set_cover.kernel import Kernel
 from compactilp.problems.set_cover.subsets import cheapest_cover, is_small
 from compactilp.stopping import check_stop, stop_flag
-from compactilp.structures.arrays import Integers, exact_sum, mask_of
+from compactilp.structures.arrays import Integers, exact_sum, magnitude, mask_of
 from compactilp.structures.family import Family
 
 _CORE_HOLDERS = 8  # the local search gets this many of each element's holders, those of least reduced cost
+_SUM_BITS = 61
 _BRANCHING_WORK = 10**10  # about ten seconds; it gives up early if it is not on course
 
 
@@ -41,6 +42,13 @@ def quick_cover(kernel: Kernel, floor: int, work: int, seed: int) -> Integers:
     return _native.cover_locally(family, len(family.elements), floor, work, seed, stop_flag())
 
 
+def _price_scale(family: Family) -> int:
+    """The finest power of two at which sums of prices fit 64 bits, or 0 if the costs leave no room."""
+    costs = family.costs.values
+    bits = _SUM_BITS - ((magnitude(costs) + 1) * (len(family.items) + len(family.elements))).bit_length()
+    return 0 if bits < 0 or costs.dtype == object else 1 << bits
+
+
 class _Search:
     """Its kernel keeps a best cover, if one is within the run's cutoff."""
 
@@ -52,7 +60,7 @@ class _Search:
         run.enter("reductions")
         self._kernel = self._kernel.reduced()
         effort, prices = 1, np.zeros(0)
-        while not self._is_finished() and self._kernel.family.costs.values.dtype != object:
+        while not self._is_finished() and _price_scale(self._kernel.family) > 0:
             run.enter("lagrangian")
             before = len(self._kernel.family.items)
             prices, useful = self._bound_and_improve(effort)
@@ -98,8 +106,7 @@ class _Search:
     def _bound_and_improve(self, effort: int) -> tuple[Floats, Integers]:
         """The prices, and the sets that their reduced costs do not rule out.
 
-        A cover with a set costs at least the bound plus that set's reduced cost. The bound is already lowered
-        by more than the rounding of the prices' sums; the factor below covers that of the room.
+        A cover with a set costs at least the bound plus that set's reduced cost.
         """
         kernel, family = self._kernel, self._kernel.family
         if self._run.best is None:
@@ -108,10 +115,11 @@ class _Search:
         prices = np.full(len(family.elements), np.inf)
         np.minimum.at(prices, family.items, shares)
         steps = min(2000, 250 * int(math.sqrt(effort)))
+        scale = _price_scale(family)
         bound, prices, reduced = _native.cover_prices(
-            family, prices, max(0, self._room()), steps, stop_flag()
+            family, prices, max(0, self._room()), scale, steps, stop_flag()
         )
-        self._tighten(math.ceil(bound))
+        self._tighten(-(-bound // scale))
         check_stop()
         if not self._run.is_settled:
             order = np.lexsort((reduced[family.owners()], family.items))
@@ -121,12 +129,13 @@ class _Search:
             )
             core = kernel.part(mask_of(family.owners()[order[is_core]], len(family.sets)))
             self._improve(core, effort * 1000 * min(len(family.items), 50_000))
-        return prices, reduced <= (self._room() - 1) * (1 + 1e-12) - bound
+        return prices, reduced <= (self._room() - 1) * scale - bound
 
     def _branch(self, prices: Floats) -> None:
         self._run.enter("branching")
+        family = self._kernel.family
         cover, is_done = _native.cover_by_branching(
-            self._kernel.family, prices, self._room(), _BRANCHING_WORK, stop_flag()
+            family, prices, self._room(), _price_scale(family), _BRANCHING_WORK, stop_flag()
         )
         if len(cover):
             self._run.offer(self._kernel.lift(cover))

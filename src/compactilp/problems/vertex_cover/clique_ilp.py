@@ -52,9 +52,8 @@ class CliqueILP:
             self._bound = graph.total - cover_bound
             state.tighten(self._bound)
 
-        self._solver.solve(
-            Program(graph.weights, np.ones(graph.size), np.full(graph.size, integer), self._rows),
-            on_point,
-            on_bound,
-            start=(~state.chosen).astype(np.float64) if integer else None,
-        )
+        program = Program(graph.weights, np.ones(graph.size), np.full(graph.size, integer), self._rows)
+        if integer:
+            self._solver.solve(program, on_point, on_bound, start=(~state.chosen).astype(np.float64))
+        else:
+            self._solver.relax(program, on_point, on_bound)

@@ -45,8 +45,6 @@ class Core:
         if sparse.gap > 0:
             self._run.enter("clique-ilp")
             ilp.solve()
-            # A floating-point bound cannot close the last unit of long weights.
-            self._search(branch=10 * SECOND)
 
     def _gap_exceeds(self, share: float) -> bool:
         return self._sparse.gap > share * self._dense.bound

@@ -13,7 +13,7 @@ from compactilp.structures.arrays import Indices, Mask
 
 class Incumbent:
     def __init__(
-        self, graph: WeightedGraph, on_set: Callable[[Mask], None], on_bound: Callable[[int], None]
+        self, graph: WeightedGraph, on_set: Callable[[Mask], object], on_bound: Callable[[int], None]
     ) -> None:
         self.graph = graph
         self.chosen: Mask = np.zeros(graph.size, np.bool_)

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import gurobipy
 import numpy as np
 from scipy.sparse import csr_array
 
-from compactilp.ilp.carries import large_rows
-from compactilp.ilp.floating import FloatProgram
-from compactilp.ilp.messages import Report, Request
+from compactilp.ilp.back_ends.floating import FloatProgram
+from compactilp.ilp.back_ends.messages import Report, Request
 from compactilp.ilp.program import Program, Sense
 
-_PRESOLVED_COEFFICIENT = 1
 _GRB = gurobipy.GRB
 _INSTEAD = "install a full Gurobi licence, or use the solver highs, which needs none"
 
@@ -37,26 +36,29 @@ def _solve(model: Any, request: Request, report: Callable[[Report], None]) -> Re
         model.setParam(name, value)
     columns = _load(model, request.program, floats)
     if request.start is not None:
-        columns.Start = request.start
+        columns.Start = floats.scaled(request.start)
 
     def listen(_: Any, where: int) -> None:
         if where == _GRB.Callback.MIPSOL:
-            report(Report(model.cbGetSolution(columns)))
+            report(floats.report(model.cbGetSolution(columns), None))
         elif where == _GRB.Callback.MIP and floats.improves(bound := model.cbGet(_GRB.Callback.MIP_OBJBND)):
             report(floats.report(None, bound))
 
     model.optimize(listen)
     if model.Status == _GRB.INFEASIBLE or (model.Status == _GRB.INF_OR_UNBD and floats.is_bounded):
         return Report(bound=math.inf, final=True)
-    if model.Status not in (_GRB.OPTIMAL, _GRB.TIME_LIMIT):
+    is_cut_short = model.Status in (_GRB.TIME_LIMIT, _GRB.NODE_LIMIT)
+    if model.Status != _GRB.OPTIMAL and not is_cut_short:
         return Report(final=True, failure=f"Gurobi ended with the status {model.Status}")
-    return floats.report(columns.X if model.SolCount else None, model.ObjBound, final=True)
+    ending = floats.report(columns.X if model.SolCount else None, model.ObjBound, final=True)
+    return replace(ending, is_cut_short=is_cut_short)
 
 
 def _options(request: Request, floats: FloatProgram) -> dict[str, Any]:
     # Its presolve loses solutions even of tiny programs, once a row has several coefficients near 40.
+    rows = request.program.rows
     is_delicate = (
-        request.program.has_carries or large_rows(request.program.rows, _PRESOLVED_COEFFICIENT).any()
+        request.program.has_carries or (np.bincount(rows.owners()[np.abs(rows.values) > 1]) > 1).any()
     )
     return {
         "Presolve": 0 if is_delicate else -1,
@@ -65,6 +67,7 @@ def _options(request: Request, floats: FloatProgram) -> dict[str, Any]:
         "IntFeasTol": floats.tolerance,
         "FeasibilityTol": floats.tolerance,
         "TimeLimit": min(max(request.seconds, 0.0), _GRB.INFINITY),
+        "NodeLimit": request.most_nodes or _GRB.INFINITY,
         "Threads": request.threads,
         "Seed": request.seed % 2_000_000_000,
     }
@@ -72,7 +75,7 @@ def _options(request: Request, floats: FloatProgram) -> dict[str, Any]:
 
 def _load(model: Any, program: Program, floats: FloatProgram) -> Any:
     rows, kinds = program.rows, np.where(program.integer, _GRB.INTEGER, _GRB.CONTINUOUS)
-    columns = model.addMVar(len(kinds), ub=program.upper, obj=floats.cost, vtype=kinds)
+    columns = model.addMVar(len(kinds), ub=floats.upper, obj=floats.cost, vtype=kinds)
     matrix = csr_array((floats.values, rows.columns, rows.starts), shape=(len(rows), len(kinds)))
     sides = np.where(rows.senses == Sense.AT_MOST, floats.most, floats.least)
     model.addMConstr(matrix, columns, np.array(["<", "=", ">"])[rows.senses + 1], sides)

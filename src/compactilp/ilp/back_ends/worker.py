@@ -4,12 +4,12 @@ import importlib
 from collections.abc import Callable, Iterator
 
 from compactilp.child import Child, serve
-from compactilp.ilp.messages import Report, Request
+from compactilp.ilp.back_ends.messages import Report, Request
 
 
 def solve_here(request: Request, report: Callable[[Report], None]) -> Report:
     """Only HiGHS heeds the stop flag. The others always run in a worker."""
-    back_end = importlib.import_module(f"compactilp.ilp.{request.back_end}")
+    back_end = importlib.import_module(f"compactilp.ilp.back_ends.{request.back_end}")
     final: Report = back_end.solve(request, report)
     return final
 

@@ -13,6 +13,7 @@ class Request:
     seconds: float
     threads: int
     seed: int
+    most_nodes: int | None = None
 
 
 @dataclass(frozen=True)
@@ -23,5 +24,7 @@ class Report:
     bound: float | None = None  # on `cost @ x`; infinite if the program is infeasible
     duals: Floats | None = None  # of the rows, if there is no integer column
     final: bool = False
+    is_cut_short: bool = False  # by its limit on time or nodes
+    is_doubtful: bool = False  # the solver warned of its numbers
     failure: str | None = None
     refusal: str | None = None  # a failure that the user can mend

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from compactilp.ilp.messages import Report, Request
+from compactilp.ilp.back_ends.messages import Report, Request
 from compactilp.ilp.program import Constraints, Program
 
 _FLOOR, _CEILING = -(2**63), 2**63 - 1
+_CONFLICTS_PER_NODE = 10  # take about as long as a node of the other solvers
 
 
 def solve(request: Request, report: Callable[[Report], None]) -> Report:
     program = request.program
-    if not program.fits_64_bits():
+    if not program.fits_cp_sat():
         return Report(final=True, failure="CP-SAT needs bounded columns, and sums that fit in 64 bits")
     model = _model(program)
     if request.start is not None:
@@ -36,8 +37,9 @@ def solve(request: Request, report: Callable[[Report], None]) -> Report:
     if status == cp_model.MODEL_INVALID:
         return Report(final=True, failure=f"CP-SAT did not accept the model: {model.validate()[:200]}")
     if status == cp_model.UNKNOWN:
-        return Report(final=True)
-    return Report(_point(solver.response_proto), solver.best_objective_bound, final=True)
+        return Report(final=True, is_cut_short=True)
+    point, is_cut_short = _point(solver.response_proto), status != cp_model.OPTIMAL
+    return Report(point, solver.best_objective_bound, final=True, is_cut_short=is_cut_short)
 
 
 def _point(response: Any) -> Any:
@@ -46,6 +48,8 @@ def _point(response: Any) -> Any:
 
 def _set_options(options: Any, request: Request) -> None:
     options.max_time_in_seconds = max(request.seconds, 0.0)
+    if request.most_nodes is not None:
+        options.max_number_of_conflicts = _CONFLICTS_PER_NODE * request.most_nodes
     options.num_workers = request.threads
     options.random_seed = request.seed % 2**31
     options.absolute_gap_limit = options.relative_gap_limit = 0.0

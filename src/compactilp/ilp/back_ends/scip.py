@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyscipopt
 
-from compactilp.ilp.floating import FloatProgram
-from compactilp.ilp.messages import Report, Request
+from compactilp.ilp.back_ends.floating import FloatProgram
+from compactilp.ilp.back_ends.messages import Report, Request
 from compactilp.ilp.program import Floats, Program
 from compactilp.structures.arrays import magnitude
 
@@ -17,13 +18,24 @@ _Event = pyscipopt.SCIP_EVENTTYPE
 
 
 def solve(request: Request, report: Callable[[Report], None]) -> Report:
-    floats, model = FloatProgram(request.program), pyscipopt.Model()
+    model, is_solving = pyscipopt.Model(), True
+    try:
+        return _solve(model, request, lambda news: report(news) if is_solving else None)
+    finally:
+        # Freeing a model fires its events once more. Left to the garbage collector, that would report this
+        # program's bound in the middle of a later one.
+        is_solving = False
+        model.free()
+
+
+def _solve(model: Any, request: Request, report: Callable[[Report], None]) -> Report:
+    floats = FloatProgram(request.program)
     model.hideOutput()
     model.setParams(_options(request, floats))
     columns = _load(model, request.program, floats)
     if request.start is not None:
         start = model.createSol()
-        for column, value in zip(columns, request.start.tolist(), strict=True):
+        for column, value in zip(columns, floats.scaled(request.start).tolist(), strict=True):
             model.setSolVal(start, column, value)
         model.addSol(start)
 
@@ -37,16 +49,17 @@ def solve(request: Request, report: Callable[[Report], None]) -> Report:
         if floats.improves(bound := model.getDualbound()):
             report(floats.report(None, bound))
 
-    model.attachEventHandlerCallback(lambda *_: report(Report(best())), [_Event.BESTSOLFOUND])
+    model.attachEventHandlerCallback(lambda *_: report(floats.report(best(), None)), [_Event.BESTSOLFOUND])
     model.attachEventHandlerCallback(on_bound, [_Event.DUALBOUNDIMPROVED])
     model.optimizeNogil()  # the worker's other thread must be free to notice that its parent is gone
 
     status = model.getStatus()
     if status == "infeasible" or (status == "inforunbd" and floats.is_bounded):
         return Report(bound=math.inf, final=True)
-    if status not in ("optimal", "gaplimit", "timelimit"):
+    is_cut_short = status in ("timelimit", "totalnodelimit")
+    if status not in ("optimal", "gaplimit") and not is_cut_short:
         return Report(final=True, failure=f"SCIP ended with the status '{status}'")
-    return floats.report(best(), model.getDualbound(), final=True)
+    return replace(floats.report(best(), model.getDualbound(), final=True), is_cut_short=is_cut_short)
 
 
 def _options(request: Request, floats: FloatProgram) -> dict[str, Any]:
@@ -56,7 +69,8 @@ def _options(request: Request, floats: FloatProgram) -> dict[str, Any]:
         "limits/gap": 0.0,
         "limits/absgap": floats.gap,
         "limits/time": min(max(request.seconds, 0.0), 1e20),
-        "numerics/feastol": min(floats.tolerance, max(1e-9, 0.01 / max(1, largest_side))),
+        "limits/totalnodes": request.most_nodes or -1,
+        "numerics/feastol": min(floats.tolerance, max(1e-9, 0.01 / max(1, min(largest_side, 10**9)))),
         "randomization/randomseedshift": request.seed % 2**30,
         "misc/catchctrlc": False,
         "presolving/maxrounds": 0 if request.program.has_carries else -1,
@@ -67,7 +81,7 @@ def _load(model: Any, program: Program, floats: FloatProgram) -> list[Any]:
     columns = [
         model.addVar(vtype="I" if is_integer else "C", ub=min(upper, 1e20), obj=cost)
         for is_integer, upper, cost in zip(
-            program.integer.tolist(), program.upper.tolist(), floats.cost.tolist(), strict=True
+            program.integer.tolist(), floats.upper.tolist(), floats.cost.tolist(), strict=True
         )
     ]
     terms = [pyscipopt.scip.Term(column) for column in columns]

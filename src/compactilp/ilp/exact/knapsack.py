@@ -1,0 +1,267 @@
+"""Programs with one row, by dynamic programming over an expanding core (Pisinger, 1997).
+
+The items are sorted by profit per weight, and the best ones are packed until one does not fit. Changes to
+that filling are then considered from the break outwards, keeping the states that no other dominates and that
+the linear bound does not rule out. A bound on the number of items, and pairing the states with items outside
+the core, end the search early where profits follow weights (Martello, Pisinger and Toth, 1999).
+"""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from compactilp import _native
+from compactilp.ilp.boxed import Boxed
+from compactilp.ilp.exact.ledger import Ledger, Route
+from compactilp.ilp.exact.propagation import propagated
+from compactilp.ilp.program import Rows, Sense
+from compactilp.stopping import check_stop
+from compactilp.structures.arrays import (
+    SAFE_INTEGER,
+    Exact,
+    Integers,
+    exact_sum,
+    narrowed,
+    running_totals,
+    totals_by,
+)
+
+_MOST_BYTES = 2**28  # the states may double once more
+_LONG_STATE_COST = 30  # a state of Python's integers takes this many times the time of a plain one
+_LONG_STATE_BYTES = 4  # and this many times the memory
+_FIRST_PAIRING = 1000  # states
+_STEP_WORK, _STATE_WORK, _ITEM_WORK = 3, 0.01, 0.3
+_BYTE_WORK = 0.002  # of memory that is touched for the first time
+_STRETCH = 2000
+
+
+class _Item(NamedTuple):
+    weight: int
+    profit: int
+
+
+@dataclass(frozen=True)
+class _Knapsack:
+    """Its items are 0 or 1, by falling profit per weight.
+
+    Each is a `count` of one of the program's columns.
+    """
+
+    weights: Integers
+    profits: Integers
+    columns: Integers
+    counts: Exact
+    capacity: int
+    must_fill: bool
+
+
+def is_knapsack(program: Boxed) -> bool:
+    return len(program.rows) == 1 and program.is_whole
+
+
+def solve_knapsack(ledger: Ledger) -> Route:
+    if (program := propagated(ledger.program, ledger.program.rows)) is None:
+        ledger.close()
+    elif program.is_bounded:
+        ledger = _with_positive_weights(ledger.restated(program))
+        yield from _Core(ledger, _split_into_items(ledger.program)).grow()
+
+
+def _with_positive_weights(ledger: Ledger) -> Ledger:
+    """Counts each column from the end of its range at which it weighs least.
+
+    The row becomes an upper limit.
+    """
+    program = ledger.program
+    row, sign = program.rows.matrix(program.width)[0], -1 if program.rows.senses[0] == Sense.AT_LEAST else 1
+    weights = sign * row
+    ways = np.where((weights < 0) | ((weights == 0) & (program.cost < 0)), -1, 1)
+    origin = np.where(ways < 0, program.upper, program.lower)
+    capacity = -sign * program.rows.excesses(origin)[0]
+    sense = Sense.EQUAL if program.rows.senses[0] == Sense.EQUAL else Sense.AT_MOST
+    turned = Boxed(
+        program.cost * ways,
+        Rows.dense(weights * ways, sense, capacity),
+        np.zeros(program.width, object),
+        program.upper - program.lower,
+        program.integer,
+    )
+    return ledger.restated(turned, lambda point: origin + ways * point, int(program.cost @ origin))
+
+
+def _split_into_items(program: Boxed) -> _Knapsack:
+    """A column's range splits into 1, 2, 4 and so on, and a rest, whose sums give every value in it."""
+    weights, profits = program.rows.matrix(program.width)[0].astype(object), -program.cost.astype(object)
+    must_fill = bool(program.rows.senses[0] == Sense.EQUAL)
+    useful = np.flatnonzero((weights > 0) & (program.upper > 0) & (must_fill | (profits > 0)))
+    # Two different ratios differ by at least one over the product of their weights.
+    precision = 2 * int(weights.max(initial=1)).bit_length()
+    ratios = ((profits[useful] << precision) // weights[useful]).tolist()
+    columns, counts, ranges = [], [], program.upper.tolist()
+    for column in useful[sorted(range(len(useful)), key=ratios.__getitem__, reverse=True)].tolist():
+        left, count = ranges[column], 1
+        while left > 0:
+            columns.append(column)
+            counts.append(min(count, left))
+            left, count = left - count, 2 * count
+    sizes = np.array(counts, object)
+    parts = np.array([weights[columns] * sizes, profits[columns] * sizes])
+    capacity = int(program.rows.sides[0])
+    is_short = np.abs(parts).sum() + capacity < SAFE_INTEGER // 2
+    item_weights, item_profits = narrowed(parts) if is_short else parts
+    return _Knapsack(item_weights, item_profits, np.array(columns, np.int64), sizes, capacity, must_fill)
+
+
+class _Core:
+    """Weights and profits of states count from the first filling, which has the items before the break."""
+
+    def __init__(self, ledger: Ledger, knapsack: _Knapsack) -> None:
+        self._ledger, self._knapsack = ledger, knapsack
+        totals = running_totals(knapsack.weights)
+        self._break = int(np.searchsorted(totals, knapsack.capacity, "right")) - 1
+        self._room = knapsack.capacity - int(totals[self._break])
+        self._profit = exact_sum(knapsack.profits[: self._break])
+        self._is_long = knapsack.weights.dtype == object
+        kind = _native.LongKnapsackStates if self._is_long else _native.KnapsackStates
+        self._states = kind(self._room, knapsack.must_fill)
+        signs = np.where(np.arange(len(totals) - 1) < self._break, -1, 1)
+        self._weights, self._profits = (
+            (signs * knapsack.weights).tolist(),
+            (signs * knapsack.profits).tolist(),
+        )
+        self._reach: list[int] = []
+        self._to_add = deque(range(self._break, len(signs)))
+        self._to_remove = deque(range(self._break - 1, -1, -1))
+        self._steps: list[int] = []  # the item that each step of the states has considered
+        self._to_beat = -exact_sum(np.abs(knapsack.profits)) - 1
+        self._unoffered: list[int] | None = None  # the changes of a solution that the ledger has yet to see
+
+    def grow(self) -> Route:
+        ledger, states = self._ledger, self._states
+        self._offer([])
+        if not self._to_add:  # everything fits
+            ledger.close()
+            return
+        pivot = self._item(self._break)
+        ledger.tighten(-(self._profit + self._room * pivot.profit // pivot.weight))
+        # The linear bound with each item changed. Where that is no more than the profit to beat, it stays.
+        weights, profits = (np.array(numbers, object) for numbers in (self._weights, self._profits))
+        self._reach = (profits + (self._room - weights) * pivot.profit // pivot.weight).tolist()
+        next_pairing, work = _FIRST_PAIRING, 0.0
+        while not ledger.is_settled and states.size and (self._to_add or self._to_remove):
+            held = states.bytes
+            self._extend()
+            work += (states.bytes - held) * _BYTE_WORK
+            work += _STEP_WORK + states.size * _STATE_WORK * (_LONG_STATE_COST if self._is_long else 1)
+            if states.size >= next_pairing:
+                if next_pairing == _FIRST_PAIRING:
+                    self._bound_by_count()
+                self._pair()
+                next_pairing, work = 2 * states.size, work + _ITEM_WORK * len(self._weights)
+            if work >= _STRETCH:
+                self._hand_in()
+                if states.bytes * (_LONG_STATE_BYTES if self._is_long else 1) > _MOST_BYTES:
+                    return
+                yield work
+                work = 0
+        self._hand_in()
+        if not ledger.is_settled:
+            ledger.close()
+
+    def _change(self, item: int) -> _Item:
+        return _Item(self._weights[item], self._profits[item])
+
+    def _item(self, item: int) -> _Item:
+        return (
+            self._change(item) if item >= self._break else _Item(-self._weights[item], -self._profits[item])
+        )
+
+    def _extend(self) -> None:
+        is_adding = not self._to_remove or (bool(self._to_add) and len(self._steps) % 2 == 0)
+        item = (self._to_add if is_adding else self._to_remove).popleft()
+        for queue in self._to_add, self._to_remove:
+            while queue and self._reach[queue[0]] <= self._to_beat:
+                queue.popleft()
+        # With no item left on a side, these stand for one that rules out the states that would need it.
+        nothing_added = _Item(0, -1) if self._knapsack.must_fill else _Item(1, 0)
+        next_added = self._item(self._to_add[0]) if self._to_add else nothing_added
+        next_removed = self._item(self._to_remove[0]) if self._to_remove else _Item(0, 1)
+        self._steps.append(item)
+        if self._states.extend(self._change(item), next_added, next_removed, self._to_beat):
+            self._keep([self._steps[step] for step in self._states.best_steps().tolist()])
+
+    def _pair(self) -> None:
+        outside = [item for item in (*self._to_add, *self._to_remove) if self._reach[item] > self._to_beat]
+        changes = [(self._weights[item], self._profits[item]) for item in outside]
+        if (chosen := self._states.pair_with(changes, self._to_beat)) >= 0:
+            self._keep([outside[chosen], *(self._steps[step] for step in self._states.best_steps().tolist())])
+
+    def _keep(self, changed: list[int]) -> None:
+        """Offering takes a pass over the program, so it waits for the end of the stretch."""
+        self._to_beat, self._unoffered = sum(self._change(item).profit for item in changed), changed
+
+    def _hand_in(self) -> None:
+        check_stop()
+        if self._unoffered is not None:
+            self._offer(self._unoffered)
+        self._heed_cutoff()
+
+    def _offer(self, changed: list[int]) -> None:
+        knapsack, is_packed = self._knapsack, np.arange(len(self._weights)) < self._break
+        is_packed[changed] ^= True
+        width = self._ledger.program.width
+        self._ledger.offer(totals_by(knapsack.columns[is_packed], knapsack.counts[is_packed], width))
+        self._unoffered = None
+        self._heed_cutoff()
+
+    def _heed_cutoff(self) -> None:
+        if (cutoff := self._ledger.cutoff) != math.inf:
+            self._to_beat = max(self._to_beat, -int(cutoff) - 1 - self._profit)
+
+    def _bound_by_count(self) -> None:
+        """If no more items fit than the first filling has, or no fewer could do better, an item has a price.
+
+        For any price of the right sign, the linear bound with that price on every item is a bound.
+        """
+        knapsack, count = self._knapsack, self._break
+        if knapsack.must_fill:
+            return
+        if exact_sum(np.sort(knapsack.weights)[: count + 1]) > knapsack.capacity:
+            self._ledger.tighten(-_priced_bound(knapsack, count, 1))
+        elif exact_sum(np.sort(knapsack.profits)[::-1][:count]) <= self._profit + self._to_beat:
+            self._hand_in()
+            self._ledger.tighten(-_priced_bound(knapsack, count + 1, -1))
+
+
+def _priced_bound(knapsack: _Knapsack, count: int, sign: int) -> int:
+    """Of the profit with at most `count` items, or with a negative sign at least so many.
+
+    Floats choose a price for an item and one for a unit of weight. The bound is exact for any such pair.
+    """
+    weights, profits = knapsack.weights.astype(object), knapsack.profits.astype(object)
+    shift = max(0, int(max(weights.max(), profits.max())).bit_length() - 500)
+    rough_weights, rough_profits = ((numbers >> shift).astype(np.float64) for numbers in (weights, profits))
+
+    def break_item(price: int) -> tuple[int | None, bool]:
+        """The item that does not fit, and whether the filling up to it passes the count."""
+        gains = rough_profits - float(price >> shift)
+        order = np.argsort(-gains / np.maximum(rough_weights, 0.5))[: int((gains > 0).sum())]
+        packed = int(np.searchsorted(np.cumsum(rough_weights[order]), knapsack.capacity >> shift, "right"))
+        is_full = packed < len(order)
+        return int(order[packed]) if is_full else None, (packed >= count) == (sign > 0)
+
+    def bound(price: int) -> int:
+        pivot = break_item(price)[0]
+        top, bottom = (0, 1) if pivot is None else (max(0, profits[pivot] - price), weights[pivot])
+        surplus = np.maximum((profits - price) * bottom - weights * top, 0).sum()
+        return int(price * count + (surplus + knapsack.capacity * top) // bottom)
+
+    low, high = 0, int(profits.max() if sign > 0 else profits.max() * weights.max())
+    while high - low > max(1, low >> 48):
+        check_stop()
+        middle = (low + high) // 2 if high < 4 * low + 4 else math.isqrt((low + 1) * high)
+        low, high = (middle, high) if break_item(sign * min(middle, 2**1000))[1] else (low, middle)
+    return min(bound(sign * min(price, 2**1000)) for price in (low, high))

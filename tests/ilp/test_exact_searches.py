@@ -1,0 +1,178 @@
+"""Each exact search alone, and all together, against enumeration: a hunt for false proofs."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+from cases import seeds
+from whole_programs import (
+    SHAPES,
+    Whole,
+    binary_equations,
+    disguised,
+    knapsack,
+    near_ties,
+    open_equations,
+    small_box,
+)
+
+import compactilp as ci
+from compactilp.ilp.boxed import Boxed
+from compactilp.ilp.exact import corner, enumeration, lattice, lenstra, reduced_costs, subset_sums, tree
+from compactilp.ilp.exact.knapsack import is_knapsack, solve_knapsack
+from compactilp.ilp.exact.ledger import Ledger, Standing
+from compactilp.ilp.exact.presolve import presolved
+from compactilp.ilp.exact.root import Root
+from compactilp.ilp.program import Rows, Sense
+from compactilp.structures.arrays import narrowed
+
+ROUTES = {
+    "knapsack": lambda root: solve_knapsack(root.ledger) if is_knapsack(root.ledger.program) else (),
+    "corner": corner.solve_corner,
+    "reduced costs": reduced_costs.enumerate_by_reduced_cost,
+    "lattice": lambda root: reduced_costs.enumerate_by_reduced_cost(root, lattice.over_lattice),
+    "lenstra": lenstra.branch_on_lattice,
+    "enumeration": enumeration.enumerate_lattice,
+    "subset sums": subset_sums.meet_in_the_middle,
+    "tree": tree.branch_and_bound,
+}
+# Where a search must finish, and how often.
+AT_HOME = {
+    ("knapsack", knapsack): 0.5,
+    ("corner", open_equations): 0.5,
+    ("reduced costs", open_equations): 1,
+    ("lattice", open_equations): 1,
+    ("lenstra", disguised): 1,
+    ("lenstra", small_box): 1,
+    ("enumeration", binary_equations): 0.3,
+    ("subset sums", binary_equations): 1,
+    ("tree", near_ties): 1,
+    ("tree", small_box): 1,
+}
+
+
+def ledger_of(whole):
+    width, parts = len(whole.cost), []
+    for matrix, sense, sides in (
+        (whole.below, Sense.AT_MOST, whole.sides),
+        (whole.equal, Sense.EQUAL, whole.totals),
+    ):
+        entries = narrowed(np.array(matrix, object).reshape(-1, width))
+        parts.append(Rows.of_matrix(entries, sense, narrowed(np.array(sides, object))))
+    lower = np.array([-math.inf if low is None else low for low in whole.lower], object)
+    upper = np.array([math.inf if high is None else high for high in whole.upper], object)
+    program = Boxed(
+        narrowed(np.array(whole.cost, object)), Rows.joined(parts), lower, upper, np.full(width, True)
+    )
+
+    def judge(point):
+        return int(program.cost @ point) if program.admits(point) else None
+
+    return Ledger(program, Standing(judge, lambda bound: None))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("route", ROUTES)
+def test_a_search_alone_claims_nothing_false(route, shape):
+    settled = []
+    for seed in seeds(12):
+        whole = shape(random.Random(seed))
+        best = math.inf if whole.best is None else whole.best
+        if (ledger := presolved(ledger_of(whole))) is None:
+            assert whole.best is None, seed
+        elif ledger.program.width:
+            for _ in itertools.islice(ROUTES[route](Root(ledger)), 400):
+                assert ledger.standing.bound <= best <= ledger.standing.best, seed
+            assert ledger.standing.bound <= best <= ledger.standing.best, seed
+            settled.append(ledger.is_settled)
+    assert sum(settled) >= AT_HOME.get((route, shape), 0) * len(settled)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_auto_proves_the_optimum_exactly(shape):
+    for seed in seeds(40):
+        whole = shape(random.Random(f"auto {seed}"))
+        problem = whole.problem()
+        result = problem.solve(exact=seed % 2 == 0)
+        expected = "infeasible" if whole.best is None else "optimal"
+        assert (result.status, result.objective) == (expected, whole.best), seed
+        assert result.proof == "exact" or (seed % 2 and "solver" in result.method), seed
+        if whole.best is not None and seed % 4 == 0:
+            assert problem.solve(at_most=whole.best).objective == whole.best, seed
+            assert problem.solve(at_most=whole.best - 1).status == "infeasible", seed
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("solver", ["highs", "scip", "cpsat", "gurobi"])
+def test_the_standard_method_agrees_on_every_back_end(shape, solver, one_worker):
+    for seed in seeds(4):
+        whole = shape(random.Random(f"{solver} {seed}"))
+        result = whole.problem().solve("standard", solver=solver)
+        assert (result.status, result.objective) == (
+            "infeasible" if whole.best is None else "optimal",
+            whole.best,
+        ), seed
+
+
+def best_filling(weights, profits, capacity):
+    table = np.zeros(capacity + 1, np.int64)
+    for weight, profit in zip(weights, profits, strict=True):
+        table[weight:] = np.maximum(table[weight:], table[:-weight] + profit)
+    return int(table[-1])
+
+
+@pytest.mark.parametrize("extra", [100, 0, -100])
+@pytest.mark.parametrize("factor", [1, 2**70 + 1])
+def test_knapsacks_whose_profits_follow_their_weights(extra, factor):
+    """Large enough for the bound by count, the pairing and the archive of masks."""
+    for rng in map(random.Random, seeds(3)):
+        weights = [2 * rng.randint(60, 500) for _ in range(rng.randint(80, 200))]
+        profits = [weight + extra + rng.randint(0, 1) for weight in weights]
+        capacity = sum(weights) // rng.randint(2, 4)
+        heavy = [weight * factor + (factor > 1 and place == 0) for place, weight in enumerate(weights)]
+        room = (capacity + 1) * factor - 1
+        ledger = ledger_of(whole_knapsack(heavy, profits, room))
+        list(solve_knapsack(ledger))
+        assert ledger.standing.bound == ledger.standing.best == -best_filling(weights, profits, capacity)
+
+
+def whole_knapsack(weights, profits, capacity):
+    return Whole(
+        [-profit for profit in profits], [0] * len(weights), [1] * len(weights), [weights], [capacity]
+    )
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(3, 26), (4, 30)])
+def test_the_lattice_and_the_middle_agree_on_market_splits(rows, columns):
+    for seed in seeds(4):
+        rng = np.random.default_rng(seed)
+        matrix, cost = rng.integers(0, 80, (rows, columns)), rng.integers(-9, 9, columns).tolist()
+        whole = Whole(
+            cost,
+            [0] * columns,
+            [1] * columns,
+            equal=matrix.tolist(),
+            totals=(matrix.sum(axis=1) // 2).tolist(),
+        )
+        values = set()
+        for route in "enumeration", "subset sums", "reduced costs":
+            ledger = ledger_of(whole)
+            list(ROUTES[route](Root(ledger)))
+            assert ledger.is_settled
+            values.add(ledger.standing.best)
+        assert len(values) == 1
+
+
+def test_a_planted_market_split_is_found_by_pruned_tries():
+    rng = np.random.default_rng(1)
+    matrix = rng.integers(0, 100, (7, 60))
+    problem = ci.IntegerProgram([0] * 60, A_eq=matrix, b_eq=matrix @ (rng.permutation(60) % 2), upper=1)
+    assert problem.solve(exact=True).status == "optimal"
+
+
+def test_meeting_in_the_middle_gives_up_where_too_many_sums_are_equal():
+    ledger = ledger_of(Whole(list(range(56)), [0] * 56, [1] * 56, equal=[[11] * 55 + [13]], totals=[11 * 27]))
+    list(subset_sums.meet_in_the_middle(Root(ledger)))
+    assert ledger.standing.bound <= sum(range(27)) <= ledger.standing.best
