@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 import compactilp as ci
-from compactilp.formats.graphs import read_graph
-from compactilp.formats.options import ReadOptions
+from compactilp.formats.graphs.files import read_graph
+from compactilp.formats.graphs.options import ReadOptions
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.structures.arrays import indices_of
 from compactilp.structures.graph import looped_vertices

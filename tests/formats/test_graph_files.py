@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 import compactilp as ci
 from compactilp.formats import text as text_module
-from compactilp.formats.graphs import GRAPH_FORMATS, read_graph
-from compactilp.formats.options import ReadOptions
-from compactilp.formats.table import Table
-from compactilp.formats.text import Text
+from compactilp.formats.decoding.table import Table
+from compactilp.formats.decoding.text import Text
+from compactilp.formats.graphs.files import GRAPH_FORMATS, read_graph
+from compactilp.formats.graphs.options import ReadOptions
 
 
 def read(path, **options):

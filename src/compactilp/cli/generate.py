@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from compactilp.files import write_whole
-from compactilp.formats.paper import paper_lines
+from compactilp.formats.graphs.paper import paper_lines
 from compactilp.problems.vertex_cover.planted import planted_graph
 
 _COUNT = click.IntRange(min=0)

@@ -7,7 +7,7 @@ import click
 from compactilp.cli import render
 from compactilp.cli.options import JSON
 from compactilp.cli.problems import TERMINALS, graph_file
-from compactilp.formats.objects import graph_source
+from compactilp.formats.graphs.source import graph_source
 from compactilp.formats.solution_file import json_object
 
 

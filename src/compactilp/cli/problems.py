@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 import compactilp
-from compactilp.formats.graphs import GRAPH_FORMATS
-from compactilp.formats.vertex_files import read_vertex_list
+from compactilp.formats.graphs.files import GRAPH_FORMATS
+from compactilp.formats.graphs.vertex_files import read_vertex_list
 
 Arguments = dict[str, Any]
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from compactilp.errors import InputError, shown
 from compactilp.files import FilePath, require_file
-from compactilp.formats.table import Table
-from compactilp.formats.text import Text, read_text
+from compactilp.formats.decoding.table import Table
+from compactilp.formats.decoding.text import Text, read_text
 from compactilp.structures.arrays import first_true, running_totals
 from compactilp.structures.clauses import Clauses
 from compactilp.structures.graph import MOST_VERTICES

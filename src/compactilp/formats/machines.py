@@ -6,8 +6,8 @@ from typing import Any
 
 from compactilp.errors import InputError, shown
 from compactilp.files import require_file
-from compactilp.formats.json_file import line_of, line_of_item, parse_json
-from compactilp.formats.text import read_text
+from compactilp.formats.decoding.json_file import line_of, line_of_item, parse_json
+from compactilp.formats.decoding.text import read_text
 from compactilp.stopping import check_stop
 from compactilp.structures.machine import Machine, Transition
 

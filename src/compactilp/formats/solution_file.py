@@ -9,8 +9,8 @@ from typing import Any
 from compactilp.errors import InputError, shown
 from compactilp.exact import decimal_text, exact_fraction
 from compactilp.files import FilePath
-from compactilp.formats.json_file import parse_json
-from compactilp.formats.text import read_text
+from compactilp.formats.decoding.json_file import parse_json
+from compactilp.formats.decoding.text import read_text
 from compactilp.result import Result
 
 FORMAT = 1

@@ -9,7 +9,7 @@ import numpy as np
 
 from compactilp.errors import InputError, shown
 from compactilp.files import FilePath, require_file
-from compactilp.formats.text import Text, read_text
+from compactilp.formats.decoding.text import Text, read_text
 from compactilp.structures.graph import number_densely
 from compactilp.structures.substrings import StringPair
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from compactilp.errors import InputError, shown
-from compactilp.formats.collections import is_collection
+from compactilp.formats.iterables import is_collection
 from compactilp.result import Verdict
 from compactilp.structures.arrays import Indices, Integers, Mask, first_true, mask_of
 from compactilp.structures.graph import Graph

@@ -22,7 +22,7 @@ from compactilp.cli.options import solving_options
 from compactilp.cli.problems import Arguments, Entry
 from compactilp.errors import InputError
 from compactilp.extras import require_extra
-from compactilp.formats.text import read_bytes
+from compactilp.formats.decoding.text import read_bytes
 from compactilp.problems.arguments import checked_limit, checked_run
 
 

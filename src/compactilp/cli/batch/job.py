@@ -10,8 +10,8 @@ from compactilp.child import Child, serve
 from compactilp.cli.problems import PROBLEMS, Arguments
 from compactilp.errors import CompactILPError, CompactILPWarning
 from compactilp.files import stand_in
+from compactilp.formats.decoding.text import read_bytes
 from compactilp.formats.solution_file import FORMAT, json_object
-from compactilp.formats.text import read_bytes
 from compactilp.supervisor import work_was_abandoned
 
 ERROR = "error"  # the status of a file that could not be solved

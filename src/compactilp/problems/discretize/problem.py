@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import warn
-from compactilp.formats.point_objects import points_source
+from compactilp.formats.points.source import points_source
 from compactilp.pictures.points import draw_points
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem

@@ -10,7 +10,7 @@ import numpy as np
 
 from compactilp.errors import InputError, shown
 from compactilp.exact import exact_fraction, plain_number
-from compactilp.formats.collections import is_collection
+from compactilp.formats.iterables import is_collection
 from compactilp.result import Verdict
 from compactilp.structures.labels import Labels
 from compactilp.structures.points import Gaps, Points

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from compactilp.errors import shown
-from compactilp.formats.collections import is_collection
+from compactilp.formats.iterables import is_collection
 from compactilp.formats.machines import machine_source
 from compactilp.problems.compiled import CompiledProblem
 from compactilp.problems.halting.check import Steps, check_run

@@ -8,8 +8,8 @@ import numpy as np
 
 from compactilp.errors import InputError, shown
 from compactilp.exact import exact_fraction, plain_number
-from compactilp.formats.program_draft import rational
-from compactilp.formats.programs import program_source
+from compactilp.formats.programs.draft import rational
+from compactilp.formats.programs.source import program_source
 from compactilp.ilp.exact.rays import improving_ray
 from compactilp.ilp.model import Model
 from compactilp.ilp.solver import fits_a_row

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from compactilp.errors import InputError, shown
-from compactilp.formats.objects import graph_source
+from compactilp.formats.graphs.source import graph_source
 from compactilp.ilp.solver import fits_a_row
 from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.arguments import require_choice

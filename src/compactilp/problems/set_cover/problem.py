@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import shown
-from compactilp.formats.families import family_source
+from compactilp.formats.families.source import family_source
 from compactilp.ilp.solver import fits_a_row
 from compactilp.problems.base import Formulation
 from compactilp.problems.compiled import CompiledProblem

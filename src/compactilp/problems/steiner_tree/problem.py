@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from compactilp.errors import shown
-from compactilp.formats.objects import graph_source
+from compactilp.formats.graphs.source import graph_source
 from compactilp.ilp.solver import fits_a_row
 from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.base import Formulation

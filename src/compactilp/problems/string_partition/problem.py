@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import shown
-from compactilp.formats.collections import is_collection
+from compactilp.formats.iterables import is_collection
 from compactilp.formats.strings import pair_source
 from compactilp.pictures.ribbons import draw_ribbons
 from compactilp.problems.base import Formulation

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from compactilp.errors import InputError
-from compactilp.formats.collections import is_collection
-from compactilp.formats.objects import graph_source
+from compactilp.formats.graphs.source import graph_source
+from compactilp.formats.iterables import is_collection
 from compactilp.ilp.solver import fits_a_row
 from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.base import Formulation, Problem

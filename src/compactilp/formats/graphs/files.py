@@ -1,0 +1,70 @@
+"""Recognises a graph file by its content and reads it."""
+
+import re
+from collections.abc import Callable
+
+from compactilp.errors import shown
+from compactilp.files import FilePath
+from compactilp.formats.decoding.delimited import split_delimited
+from compactilp.formats.decoding.table import Table
+from compactilp.formats.decoding.text import Text, read_text
+from compactilp.formats.graphs.dimacs import read_dimacs
+from compactilp.formats.graphs.edge_list import read_edge_list
+from compactilp.formats.graphs.gml import read_gml
+from compactilp.formats.graphs.graphml import read_graphml
+from compactilp.formats.graphs.matrix_market import read_matrix_market
+from compactilp.formats.graphs.metis import read_metis
+from compactilp.formats.graphs.options import ReadOptions
+from compactilp.formats.graphs.pajek import read_pajek
+from compactilp.formats.graphs.paper import read_paper
+from compactilp.formats.graphs.stp import read_stp
+from compactilp.formats.graphs.without_signature import read_unsigned
+from compactilp.structures.graph import Graph
+
+_READERS: dict[str, Callable[[Text, ReadOptions], Graph]] = {
+    "paper": lambda text, options: read_paper(Table.split(text), options),
+    "dimacs": read_dimacs,
+    "pace": read_dimacs,
+    "metis": lambda text, options: read_metis(Table.split(text), options),
+    "edgelist": lambda text, options: read_edge_list(split_delimited(text), options),
+    "csv": lambda text, options: read_edge_list(split_delimited(text), options),
+    "mtx": read_matrix_market,
+    "gml": read_gml,
+    "graphml": read_graphml,
+    "pajek": read_pajek,
+    "stp": read_stp,
+}
+GRAPH_FORMATS = tuple(_READERS)
+
+_COMMENTS = rb"(?:\s++|[#%].*+)*+"
+_SIGNATURES = {
+    "graphml": rb"\s*<(?:\?xml|!--|!doctype|(?:\w+:)?graphml)",
+    "stp": _COMMENTS + rb"(?:33D32945|section[ \t]+(?:graph|comment))",
+    "mtx": rb"\s*%+MatrixMarket",
+    "pajek": _COMMENTS + rb"\*(?:vertices|network)\b",
+    "gml": _COMMENTS + rb'(?:(?!graph\b)\w+[ \t]+(?:"[^"]*+"|\S++)' + _COMMENTS + rb"){0,8}+graph\s*\[",
+    "dimacs": rb"(?:\s++|[c#%].*+)*+p[ \t]+[a-z]\w*[ \t]+\S+[ \t]+\S",
+}
+_NOT_READ = {
+    rb'\s*(?:\{\s*"|\[\s*[\[{"\d])': "JSON",
+    rb"\s*(?:strict\s+)?(?:di)?graph\b[^\n{]*\{": "Graphviz DOT",
+}
+
+
+def read_graph(path: FilePath, options: ReadOptions) -> Graph:
+    text = read_text(path)
+    if re.fullmatch(_COMMENTS, text.data):
+        raise text.error(1, "there is no graph in this file: it is empty, or holds only comments")
+    signed = (name for name, pattern in _SIGNATURES.items() if re.match(pattern, text.data, re.IGNORECASE))
+    name = options.format or next(signed, "edgelist" if options.columns else None)
+    if options.columns and name not in ("edgelist", "csv"):
+        raise text.error(None, f"columns can be chosen in an edge list, but this is read as {name}")
+    has_attributes = name in ("gml", "graphml") or (options.on_edges and name in (None, "edgelist", "csv"))
+    if options.weight not in (None, "weight") and not has_attributes:
+        raise text.error(None, f"this format has no named attributes, so no {shown(options.weight)}")
+    if name is not None:
+        return _READERS[name](text, options)
+    for pattern, kind in _NOT_READ.items():
+        if re.match(pattern, text.data, re.IGNORECASE):
+            raise text.error(1, f"this looks like {kind}; the formats are {', '.join(GRAPH_FORMATS)}")
+    return read_unsigned(split_delimited(text), options)
