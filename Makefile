@@ -7,7 +7,7 @@ REUSE := --no-build-isolation --config-settings build-dir=build/native
 # Bytecode is made on first use, which is much quicker than making it for every installed module.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install example test test-thorough lint wheel try-installs table1 benchmarks
+.PHONY: install example test test-thorough lint stubs wheel try-installs table1 benchmarks
 
 install: .venv/.installed
 
@@ -24,6 +24,11 @@ lint: .venv/.extras
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/python scripts/write_stubs.py --check
+
+stubs: install
+	$(BIN)/python scripts/write_stubs.py
 
 wheel: install
 	rm -f dist/*.whl

@@ -18,6 +18,7 @@ from jobs import Job
 
 import compactilp as ci
 from compactilp.cli.problems import PROBLEMS
+from compactilp.solving.problem import posed_of
 
 
 def loaded(words: list[str]) -> tuple[Any, dict[str, Any]]:
@@ -51,7 +52,7 @@ def steiner_peer(problem: Any, name: str, seconds: float) -> Job:
     """Its cost is recomputed from its edges."""
     import networkx as nx
 
-    given, graph = problem._instance(), nx.Graph()
+    given, graph = posed_of(problem).task().instance, nx.Graph()
     for length, ends in sorted(
         zip(given.lengths.values.tolist(), given.edges.tolist(), strict=True), reverse=True
     ):

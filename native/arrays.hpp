@@ -9,6 +9,29 @@
 namespace nb = nanobind;
 using Released = nb::gil_scoped_release;
 
+using namespace nb::literals;
+
+// A named tuple, for a result with several parts. A binding's docstring names its result's type for the stub.
+class Record {
+ public:
+  Record(nb::module_& module, const char* name, const char* fields) {
+    nb::object type = nb::module_::import_("collections")
+                          .attr("namedtuple")(name, fields, "module"_a = module.attr("__name__"));
+    module.attr(name) = type;
+    type_ = type;  // which the module keeps alive
+  }
+
+  template <class... Parts>
+  nb::object operator()(Parts&&... parts) const {
+    return type_(std::forward<Parts>(parts)...);
+  }
+
+ private:
+  nb::handle type_;
+};
+
+inline const Record* rows_record = nullptr;  // set once, as the module loads
+
 template <class T>
 using Array = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
 
@@ -21,8 +44,8 @@ nb::object to_numpy(vector<T> values) {
 
 inline nb::object to_mask(Flags flags) { return to_numpy(std::move(flags)).attr("view")("bool"); }
 
-inline nb::tuple to_numpy(Rows rows) {
-  return nb::make_tuple(to_numpy(std::move(rows.starts)), to_numpy(std::move(rows.items)));
+inline nb::object to_numpy(Rows rows) {
+  return (*rows_record)(to_numpy(std::move(rows.starts)), to_numpy(std::move(rows.items)));
 }
 
 // The object owns `starts` and `items`, and must outlive the view.

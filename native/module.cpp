@@ -18,70 +18,102 @@ void bind_ilp(nb::module_& module);
 NB_MODULE(_native, module) {
   nb::set_leak_warnings(false);  // a traceback that is alive at exit holds kernels; that is no leak
 
+  static const Record kRows(module, "Rows", "starts items");
+  rows_record = &kRows;
+
   nb::class_<Stop>(module, "Stop")
       .def(nb::init<>())
       .def("request", [](Stop& stop) { stop.flag = true; })
       .def_prop_ro("requested", &Stop::requested);
 
-  module.def("tokenize", [](nb::bytes text, size_t offset, char delimiter, std::string comments,
-                            Array<int> fields, Array<int> starts, const Stop& stop) {
-    Tokenizer t(delimiter, comments, fields.data(), starts.data());
-    const char *first = text.c_str() + offset, *last = text.c_str() + text.size();
-    unlocked([&] { t.scan(first, last, stop); });
-    return nb::make_tuple(t.field_count, t.row_count, t.word_list.words, to_numpy(t.blank_before),
-                          to_numpy(t.skipped_before), t.bad_quote);
-  });
+  static const Record kTokens(module, "Tokens",
+                              "field_count row_count words blank_before skipped_before has_bad_quote");
+  module.def(
+      "tokenize",
+      [](nb::bytes text, size_t offset, char delimiter, std::string comments, Array<int> fields,
+         Array<int> starts, const Stop& stop) {
+        Tokenizer t(delimiter, comments, fields.data(), starts.data());
+        const char *first = text.c_str() + offset, *last = text.c_str() + text.size();
+        unlocked([&] { t.scan(first, last, stop); });
+        return kTokens(t.field_count, t.row_count, t.word_list.words, to_numpy(t.blank_before),
+                       to_numpy(t.skipped_before), t.bad_quote);
+      },
+      "text"_a, "offset"_a, "delimiter"_a, "comments"_a, "fields"_a, "starts"_a, "stop"_a, "Tokens");
 
-  module.def("fill_adjacency",
-             [](Array<const int> edges, Array<int64_t> starts, Array<int> items, const Stop& stop) {
-               Released released;
-               return fill_adjacency(starts.size() - 1, edges.data(), edges.size() / 2, starts.data(),
-                                     items.data(), stop);
-             });
+  module.def(
+      "fill_adjacency",
+      [](Array<const int> edges, Array<int64_t> starts, Array<int> items, const Stop& stop) {
+        Released released;
+        return fill_adjacency(starts.size() - 1, edges.data(), edges.size() / 2, starts.data(), items.data(),
+                              stop);
+      },
+      "edges"_a, "starts"_a, "items"_a, "stop"_a);
 
-  module.def("components", [](nb::handle adjacency) {
-    RowsView graph = rows_of(adjacency);
-    return to_numpy(unlocked([&] { return components(graph); }));
-  });
+  module.def(
+      "components",
+      [](nb::handle adjacency) {
+        RowsView graph = rows_of(adjacency);
+        return to_numpy(unlocked([&] { return components(graph); }));
+      },
+      "adjacency"_a, "Rows");
 
-  module.def("induced", [](nb::handle adjacency, Array<const int> kept) {
-    RowsView graph = rows_of(adjacency);
-    return to_numpy(unlocked([&] { return induced(graph, span_of(kept)); }));
-  });
+  module.def(
+      "induced",
+      [](nb::handle adjacency, Array<const int> kept) {
+        RowsView graph = rows_of(adjacency);
+        return to_numpy(unlocked([&] { return induced(graph, span_of(kept)); }));
+      },
+      "adjacency"_a, "kept"_a, "Rows");
 
-  module.def("depth_first", [](nb::handle adjacency) {
-    RowsView graph = rows_of(adjacency);
-    Forest forest = unlocked([&] { return depth_first(graph); });
-    return nb::make_tuple(to_numpy(std::move(forest.vertices)), to_numpy(std::move(forest.parents)),
-                          to_numpy(std::move(forest.ends)));
-  });
+  static const Record kForest(module, "Forest", "vertices parents ends");
+  module.def(
+      "depth_first",
+      [](nb::handle adjacency) {
+        RowsView graph = rows_of(adjacency);
+        Forest forest = unlocked([&] { return depth_first(graph); });
+        return kForest(to_numpy(std::move(forest.vertices)), to_numpy(std::move(forest.parents)),
+                       to_numpy(std::move(forest.ends)));
+      },
+      "adjacency"_a, "Forest");
 
-  module.def("both_directions", [](int size, Array<const int> ends) {
-    auto [arcs, edges] = unlocked([&] { return both_directions(size, ends.data(), ends.size() / 2); });
-    return nb::make_tuple(to_numpy(std::move(arcs)), to_numpy(std::move(edges)));
-  });
+  static const Record kArcs(module, "Arcs", "rows edges");
+  module.def(
+      "both_directions",
+      [](int size, Array<const int> ends) {
+        auto [arcs, edges] = unlocked([&] { return both_directions(size, ends.data(), ends.size() / 2); });
+        return kArcs(to_numpy(std::move(arcs)), to_numpy(std::move(edges)));
+      },
+      "size"_a, "ends"_a, "Arcs");
 
-  module.def("shortest_paths", [](nb::handle arcs, nb::handle lengths, Array<const int> sources, int target,
-                                  const Stop& stop) {
-    Network network{rows_of(arcs), nb::cast<Array<const int>>(arcs.attr("edges"), false).data()};
-    return with_weights(lengths, [&](const auto& exact) {
-      auto paths = unlocked([&] { return shortest_paths(network, exact, span_of(sources), target, stop); });
-      return nb::make_tuple(to_numpy(std::move(paths.distances)), to_numpy(std::move(paths.last_edges)),
-                            to_numpy(std::move(paths.origins)));
-    });
-  });
+  static const Record kPaths(module, "Paths", "distances last_edges origins");
+  module.def(
+      "shortest_paths",
+      [](nb::handle arcs, nb::handle lengths, Array<const int> sources, int target, const Stop& stop) {
+        Network network{rows_of(arcs), nb::cast<Array<const int>>(arcs.attr("edges"), false).data()};
+        return with_weights(lengths, [&](const auto& exact) {
+          auto paths =
+              unlocked([&] { return shortest_paths(network, exact, span_of(sources), target, stop); });
+          return kPaths(to_numpy(std::move(paths.distances)), to_numpy(std::move(paths.last_edges)),
+                        to_numpy(std::move(paths.origins)));
+        });
+      },
+      "arcs"_a, "lengths"_a, "sources"_a, "target"_a, "stop"_a, "Paths");
 
-  module.def("eliminate", [](Array<const int> order, Array<const int> rows, nb::handle gains, int required,
-                             int64_t work, const Stop& stop) {
-    return with_weights(gains, [&](const auto& exact) {
-      using Program = Elimination<typename std::decay_t<decltype(exact)>::value_type>;
-      vector<typename Program::Piece> pieces;
-      for (const int* row = rows.data(); pieces.size() < exact.size(); row += 4)
-        pieces.push_back({row[0], row[1], row[2], row[3]});
-      return to_numpy(unlocked(
-          [&] { return Program(order.size(), stop).run(span_of(order), pieces, exact, required, work); }));
-    });
-  });
+  module.def(
+      "eliminate",
+      [](Array<const int> order, Array<const int> rows, nb::handle gains, int required, int64_t work,
+         const Stop& stop) {
+        return with_weights(gains, [&](const auto& exact) {
+          using Program = Elimination<typename std::decay_t<decltype(exact)>::value_type>;
+          vector<typename Program::Piece> pieces;
+          for (const int* row = rows.data(); pieces.size() < exact.size(); row += 4)
+            pieces.push_back({row[0], row[1], row[2], row[3]});
+          return to_numpy(unlocked([&] {
+            return Program(order.size(), stop).run(span_of(order), pieces, exact, required, work);
+          }));
+        });
+      },
+      "order"_a, "rows"_a, "gains"_a, "required"_a, "work"_a, "stop"_a);
 
   bind_vertex_cover(module);
   bind_set_cover(module);

@@ -3,12 +3,16 @@
 import itertools
 import os
 import random
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
 import networkx as nx
 
 import compactilp as ci
+from compactilp.solving.problem import posed_of
+
+WIDE = 10**24  # past 64 bits
 
 
 @dataclass
@@ -17,6 +21,7 @@ class Case:
     solutions: list  # (objective, solution) for every solution, or at least for every best one
     maximises: bool = False
     limit: int | None = None  # a limit that the problem cannot do without
+    candidates: Iterable = ()  # what has the form of a solution; at scale 1, `solutions` has all that are one
 
     @property
     def best(self):
@@ -32,10 +37,22 @@ class Case:
         )
 
 
+def instance_of(problem):
+    return posed_of(problem).task().instance
+
+
+def models_of(problem):
+    return posed_of(problem).definition.models
+
+
 def subsets(items, most=None):
     items = list(items)
     sizes = range(min(len(items), len(items) if most is None else most) + 1)
     return itertools.chain.from_iterable(itertools.combinations(items, size) for size in sizes)
+
+
+def sequences(items, most):
+    return itertools.chain.from_iterable(itertools.product(items, repeat=size) for size in range(most + 1))
 
 
 def random_graph(rng, size, count):
@@ -68,7 +85,7 @@ def steiner_tree(rng, scale):
         vertices = {*terminals, *(end for edge in edges for end in edge[:2])}
         if len(edges) == len(vertices) - 1 and len(set(components(vertices, edges).values())) == 1:
             solutions.append((sum(edge[2] for edge in edges), [edge[:2] for edge in edges]))
-    return Case(ci.SteinerTree(graph, terminals), solutions)
+    return Case(ci.SteinerTree(graph, terminals), solutions, candidates=subsets(graph.edges()))
 
 
 def r_way_cut(rng, scale):
@@ -79,7 +96,7 @@ def r_way_cut(rng, scale):
         kept = [edge for place, edge in enumerate(edges) if place not in cut]
         if len(set(components(graph, kept).values())) >= parts:
             solutions.append((sum(edges[place][2] for place in cut), [edges[place][:2] for place in cut]))
-    return Case(ci.RWayCut(graph, parts), solutions)
+    return Case(ci.RWayCut(graph, parts), solutions, candidates=subsets(graph.edges()))
 
 
 def terminal_graph(rng, size, count, terminals):
@@ -106,7 +123,9 @@ def multiway_cut(rng, scale):
     graph, terminals = terminal_graph(rng, size, size + rng.randint(-1, scale), rng.randint(1, 1 + scale))
     cuts = [cut for cut in subsets(range(size)) if separates(graph, terminals, cut)]
     return Case(
-        ci.MultiwayCut(graph, terminals), [(sum(graph.nodes[v]["weight"] for v in cut), cut) for cut in cuts]
+        ci.MultiwayCut(graph, terminals),
+        [(sum(graph.nodes[v]["weight"] for v in cut), cut) for cut in cuts],
+        candidates=subsets(graph),
     )
 
 
@@ -135,6 +154,7 @@ def longest_path(rng, scale):
         ci.LongestPath(graph, weight, source=source, target=target),
         [(value(path), path) for path in paths],
         True,
+        candidates=sequences(range(size), size),
     )
 
 
@@ -154,7 +174,14 @@ def string_partition(rng, scale):
 
     by_count = (list(partitions(0, set(range(len(y))), room)) for room in range(len(x) + 1))
     found = next(filter(None, by_count), []) if len(x) == len(y) else []
-    return Case(ci.StringPartition(x, y), [(len(blocks), blocks) for blocks in found])
+    if scale == 1:
+        found = list(partitions(0, set(range(len(y))), len(x)))
+    triples = itertools.product(range(len(x)), range(len(y)), range(1, len(x) + 1))
+    return Case(
+        ci.StringPartition(x, y),
+        [(len(blocks), blocks) for blocks in found],
+        candidates=subsets(triples, len(x)),
+    )
 
 
 def discretize(rng, scale, most_features=2):
@@ -162,17 +189,15 @@ def discretize(rng, scale, most_features=2):
     points = {tuple(rng.choices(range(side), k=features)) for _ in range(rng.randint(1, 1 + 2 * scale))}
     points = sorted(points) + ([min(points)] if rng.random() < 0.15 else [])
     labels = rng.choices("abc"[: rng.randint(2, 3)], k=len(points))
-    solutions = []
+    solutions, candidates = [], []
     for lines in subsets(itertools.product(range(features), range(side - 1))):
+        candidates.append(
+            {axis + 1: [gap + 0.5 for a, gap in lines if a == axis] for axis in range(features)}
+        )
         cells = [tuple(point[axis] > gap for axis, gap in lines) for point in points]
         if len(set(cells)) == len(set(zip(cells, labels, strict=True))):
-            solutions.append(
-                (
-                    len(lines),
-                    {axis + 1: [gap + 0.5 for a, gap in lines if a == axis] for axis in range(features)},
-                )
-            )
-    return Case(ci.Discretization(points, labels), solutions)
+            solutions.append((len(lines), candidates[-1]))
+    return Case(ci.Discretization(points, labels), solutions, candidates=candidates)
 
 
 def set_cover(rng, scale):
@@ -187,6 +212,7 @@ def set_cover(rng, scale):
     return Case(
         ci.SetCover(sets, costs, universe=universe),
         [(sum(costs[i] for i in cover), cover) for cover in covers],
+        candidates=subsets(range(len(sets))),
     )
 
 
@@ -198,6 +224,7 @@ def hitting_set(rng, scale):
     return Case(
         ci.HittingSet(sets, costs, universe=universe),
         [(sum(costs[i] for i in chosen), chosen) for chosen in hits],
+        candidates=subsets(universe),
     )
 
 
@@ -229,9 +256,13 @@ def integer_program(rng, scale):
         if all(times(row, point) <= b for row, b in zip(below, b_ub, strict=True))
         and [times(row, point) for row in equal] == b_eq
     ]
+    nearby = itertools.product(*(range(low - 1, high + 2) for low, high in zip(lower, upper, strict=True)))
     options = {"lower": lower, "upper": upper, "maximise": maximises}
     return Case(
-        ci.IntegerProgram(cost, A_ub=below, b_ub=b_ub, A_eq=equal, b_eq=b_eq, **options), solutions, maximises
+        ci.IntegerProgram(cost, A_ub=below, b_ub=b_ub, A_eq=equal, b_eq=b_eq, **options),
+        solutions,
+        maximises,
+        candidates=({f"x{i}": value for i, value in enumerate(point)} for point in nearby),
     )
 
 
@@ -242,7 +273,7 @@ def connected_cover(rng, scale):
         is_connected = len(set(components(cover, graph.subgraph(cover).edges()).values())) <= 1
         if is_connected and all(set(edge) & set(cover) for edge in graph.edges()):
             solutions.append((sum(graph.nodes[vertex]["weight"] for vertex in cover), cover))
-    return Case(ci.ConnectedVertexCover(graph), solutions)
+    return Case(ci.ConnectedVertexCover(graph), solutions, candidates=subsets(graph))
 
 
 def min_ones(rng, scale):
@@ -257,7 +288,9 @@ def min_ones(rng, scale):
         for true in subsets(variables)
         if all(any((abs(x) in true) == (x > 0) for x in clause) for clause in clauses)
     ]
-    return Case(ci.MinOnes(clauses), [(len(true), true) for true in satisfying])
+    return Case(
+        ci.MinOnes(clauses), [(len(true), true) for true in satisfying], candidates=subsets(variables)
+    )
 
 
 def multiway_variants(rng, scale):
@@ -267,13 +300,15 @@ def multiway_variants(rng, scale):
     if rng.random() < 0.5:
         cuts = [cut for cut in subsets(range(size)) if separates(graph, terminals, cut)]
         solutions = [(sum(graph.nodes[vertex]["weight"] for vertex in cut), cut) for cut in cuts]
-        return Case(ci.MultiwayCut(graph, terminals, deletable_terminals=True), solutions)
+        return Case(
+            ci.MultiwayCut(graph, terminals, deletable_terminals=True), solutions, candidates=subsets(graph)
+        )
     edges, solutions = list(graph.edges(data="weight")), []
     for cut in subsets(range(len(edges))):
         label = components(graph, [edge for place, edge in enumerate(edges) if place not in cut])
         if len({label[terminal] for terminal in terminals}) == len(terminals):
             solutions.append((sum(edges[place][2] for place in cut), [edges[place][:2] for place in cut]))
-    return Case(ci.MultiwayCut(graph, terminals, edges=True), solutions)
+    return Case(ci.MultiwayCut(graph, terminals, edges=True), solutions, candidates=subsets(graph.edges()))
 
 
 def ndtm_halting(rng, scale):
@@ -291,10 +326,30 @@ def ndtm_halting(rng, scale):
                 tape = ones | {head} if write else ones - {head}
                 runs.append(([*steps, number], after, head + "LSR".index(move) - 1, tape))
     return Case(
-        ci.NDTMHalting({"start": 0, "halt": [states], "transitions": transitions}), solutions, limit=limit
+        ci.NDTMHalting({"start": 0, "halt": [states], "transitions": transitions}),
+        solutions,
+        limit=limit,
+        candidates=sequences(range(len(transitions)), limit),
     )
 
 
+def vertex_cover(rng, scale):
+    size = rng.randint(1, 3 + 2 * scale)
+    graph = random_graph(rng, size, size + rng.randint(-1, 2 * scale))
+    covers = [cover for cover in subsets(graph) if all(set(edge) & set(cover) for edge in graph.edges())]
+    solutions = [(sum(graph.nodes[vertex]["weight"] for vertex in cover), cover) for cover in covers]
+    return Case(ci.VertexCover(graph), solutions, candidates=subsets(graph))
+
+
+def independent_set(rng, scale):
+    size = rng.randint(1, 3 + 2 * scale)
+    graph = random_graph(rng, size, size + rng.randint(-1, 2 * scale))
+    apart = [chosen for chosen in subsets(graph) if not graph.subgraph(chosen).edges]
+    solutions = [(sum(graph.nodes[vertex]["weight"] for vertex in chosen), chosen) for chosen in apart]
+    return Case(ci.IndependentSet(graph), solutions, True, candidates=subsets(graph))
+
+
+# The problems that have a witness verifier.
 MAKERS = {
     make.__name__: make
     for make in (
@@ -313,10 +368,11 @@ MAKERS = {
         multiway_variants,
     )
 }
+EVERY_MAKER = MAKERS | {"vertex_cover": vertex_cover, "independent_set": independent_set}
 
 
 def case(name, seed, scale):
-    return MAKERS[name](random.Random(f"{name} {seed}"), scale)
+    return EVERY_MAKER[name](random.Random(f"{name} {seed}"), scale)
 
 
 def assert_solves(case, **options):
@@ -338,3 +394,20 @@ def assert_solves(case, **options):
 def seeds(count):
     """`make test-thorough` takes many more of the cases that need a solver."""
     return range(count * int(os.environ.get("COMPACTILP_THOROUGH", 1)))
+
+
+def assert_matches_standard(problem):
+    found, expected = problem.solve(), problem.solve("standard")
+    assert (found.status, found.exact_objective) == (expected.status, expected.exact_objective)
+    assert found.status in ("optimal", "infeasible")
+    return found
+
+
+def widened(graph):
+    """The same graph with every weight times a large number."""
+    wide = graph.copy()
+    for *_, data in (*wide.nodes(data=True), *wide.edges(data=True)):
+        data["weight"] = data.get("weight", 1) * WIDE + 0
+    wide.add_edge("far", "away", weight=1)  # keeps the unit at 1
+    wide.nodes["far"]["weight"] = wide.nodes["away"]["weight"] = 1
+    return wide

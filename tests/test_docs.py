@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import compactilp as ci
-from compactilp.cli.main import run
+from compactilp.cli.commands import run
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -15,66 +15,81 @@ Flow<W> directed_flow(int size, const Array<const int>& arcs, const vector<W>& c
 
 void bind_cuts(nb::module_& module) {
   // The vertices that the sources still reach after a greatest flow to the sink.
-  module.def("least_source_side", [](int size, Array<const int> arcs, nb::handle capacities,
-                                     Array<const int> sources, int sink, const Stop& stop) {
-    return with_weights(capacities, [&](const auto& exact) {
-      using W = typename std::decay_t<decltype(exact)>::value_type;
-      return to_numpy(unlocked([&] {
-        Flow<W> flow = directed_flow(size, arcs, exact);
-        for (int v : span_of(sources)) flow.sides[v] = flow.kSource;
-        flow.sides[sink] = flow.kSink;
-        flow.augment(sink, W(1) << (8 * sizeof(W) - 2), stop);
-        flow.search(copy_of(sources), 0);
-        return flow.reached;
-      }));
-    });
-  });
-
-  module.def("starved_sets", [](Array<const int> arcs, nb::handle capacities, int root, nb::handle demands,
-                                const Stop& stop) {
-    auto room = weights_of<int64_t>(capacities), wanted = weights_of<int64_t>(demands);
-    return to_numpy(unlocked([&] {
-      auto flow = directed_flow(wanted.size(), arcs, room);
-      return starved_sets(flow, root, wanted, stop);
-    }));
-  });
+  module.def(
+      "least_source_side",
+      [](int size, Array<const int> arcs, nb::handle capacities, Array<const int> sources, int sink,
+         const Stop& stop) {
+        return with_weights(capacities, [&](const auto& exact) {
+          using W = typename std::decay_t<decltype(exact)>::value_type;
+          return to_numpy(unlocked([&] {
+            Flow<W> flow = directed_flow(size, arcs, exact);
+            for (int v : span_of(sources)) flow.sides[v] = flow.kSource;
+            flow.sides[sink] = flow.kSink;
+            flow.augment(sink, W(1) << (8 * sizeof(W) - 2), stop);
+            flow.search(copy_of(sources), 0);
+            return flow.reached;
+          }));
+        });
+      },
+      "size"_a, "arcs"_a, "capacities"_a, "sources"_a, "sink"_a, "stop"_a);
 
   module.def(
-      "unbroken_trees", [](nb::handle adjacency, Array<const int> terminals, Array<const double> lengths,
-                           Array<const double> tolls, int most, uint64_t seed, const Stop& stop) {
+      "starved_sets",
+      [](Array<const int> arcs, nb::handle capacities, int root, nb::handle demands, const Stop& stop) {
+        auto room = weights_of<int64_t>(capacities), wanted = weights_of<int64_t>(demands);
+        return to_numpy(unlocked([&] {
+          auto flow = directed_flow(wanted.size(), arcs, room);
+          return starved_sets(flow, root, wanted, stop);
+        }));
+      },
+      "arcs"_a, "capacities"_a, "root"_a, "demands"_a, "stop"_a, "Rows");
+
+  static const Record kTreeRows(module, "TreeRows", "vertices sides");
+  module.def(
+      "unbroken_trees",
+      [](nb::handle adjacency, Array<const int> terminals, Array<const double> lengths,
+         Array<const double> tolls, int most, uint64_t seed, const Stop& stop) {
         RowsView graph = rows_of(adjacency);
         TreeRows rows = unlocked([&] {
           return TreeFinder(graph, span_of(terminals), lengths.data(), tolls.data()).find(most, seed, stop);
         });
-        return nb::make_tuple(to_numpy(std::move(rows.vertices)), to_numpy(std::move(rows.sides)));
-      });
+        return kTreeRows(to_numpy(std::move(rows.vertices)), to_numpy(std::move(rows.sides)));
+      },
+      "adjacency"_a, "terminals"_a, "lengths"_a, "tolls"_a, "most"_a, "seed"_a, "stop"_a, "TreeRows");
 
+  static const Record kAttachments(module, "Attachments", "attachments groups");
   // Each vertex's attachment, and one vertex of its group: those that no cut of up to `threshold` separates.
-  module.def("scan_attachments",
-             [](int size, Array<const int> ends, nb::handle weights, nb::handle threshold, const Stop& stop) {
-               return with_weights(weights, [&](auto exact) {
-                 using W = typename decltype(exact)::value_type;
-                 W limit = weight_of<W>(threshold);
-                 vector<int> groups(size);
-                 auto attachments = unlocked([&] {
-                   Splitting<W> graph(size, copy_of(ends), std::move(exact), stop);
-                   UnionFind together(size);
-                   graph.scan([&](int u, int v, W attachment) { attachment > limit&& together.join(u, v); });
-                   for (int v = 0; v < size; ++v) groups[v] = together.find(v);
-                   return std::move(graph.attachments);
-                 });
-                 return nb::make_tuple(to_numpy(std::move(attachments)), to_numpy(std::move(groups)));
-               });
-             });
+  module.def(
+      "scan_attachments",
+      [](int size, Array<const int> ends, nb::handle weights, nb::handle threshold, const Stop& stop) {
+        return with_weights(weights, [&](auto exact) {
+          using W = typename decltype(exact)::value_type;
+          W limit = weight_of<W>(threshold);
+          vector<int> groups(size);
+          auto attachments = unlocked([&] {
+            Splitting<W> graph(size, copy_of(ends), std::move(exact), stop);
+            UnionFind together(size);
+            graph.scan([&](int u, int v, W attachment) { attachment > limit&& together.join(u, v); });
+            for (int v = 0; v < size; ++v) groups[v] = together.find(v);
+            return std::move(graph.attachments);
+          });
+          return kAttachments(to_numpy(std::move(attachments)), to_numpy(std::move(groups)));
+        });
+      },
+      "size"_a, "ends"_a, "weights"_a, "threshold"_a, "stop"_a, "Attachments");
 
-  module.def("lightest_split", [](int size, Array<const int> ends, nb::handle weights, int components,
-                                  nb::handle upper, int64_t most_bytes, const Stop& stop) {
-    return with_weights(weights, [&](auto exact) {
-      using W = typename decltype(exact)::value_type;
-      W limit = weight_of<W>(upper);
-      Splitting<W> graph(size, copy_of(ends), std::move(exact), stop);
-      unlocked([&] { graph.run(components, limit, most_bytes); });
-      return nb::make_tuple(to_numpy(std::move(graph.best)), graph.is_complete && !stop.requested());
-    });
-  });
+  static const Record kSplit(module, "Split", "edges is_complete");
+  module.def(
+      "lightest_split",
+      [](int size, Array<const int> ends, nb::handle weights, int components, nb::handle upper,
+         int64_t most_bytes, const Stop& stop) {
+        return with_weights(weights, [&](auto exact) {
+          using W = typename decltype(exact)::value_type;
+          W limit = weight_of<W>(upper);
+          Splitting<W> graph(size, copy_of(ends), std::move(exact), stop);
+          unlocked([&] { graph.run(components, limit, most_bytes); });
+          return kSplit(to_numpy(std::move(graph.best)), graph.is_complete && !stop.requested());
+        });
+      },
+      "size"_a, "ends"_a, "weights"_a, "components"_a, "upper"_a, "most_bytes"_a, "stop"_a, "Split");
 }

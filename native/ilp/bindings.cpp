@@ -5,8 +5,6 @@
 #include "reduced_cost_search.hpp"
 #include "subset_sums.hpp"
 
-using namespace nb::literals;
-
 namespace {
 
 using Longs = Array<const int64_t>;

@@ -58,73 +58,90 @@ void bind_steiner_tree(nb::module_& module) {
   using namespace steiner;
   module.attr("MOST_TERMINALS") = 64 * kMostWords;
 
-  module.def("steiner_reduce",
-             [](nb::handle given, Array<const bool> thin, bool thoroughly, const Stop& stop) {
-               return with_instance(given, [&](auto& graph, auto zero) {
-                 Reducer<decltype(zero)> reducer(std::move(graph), stop);
-                 unlocked([&] { reducer.run(flags_of(thin), thoroughly); });
-                 auto& left = reducer.graph;
-                 return nb::make_tuple(to_numpy(left.ends), to_numpy(left.lengths), to_mask(left.is_terminal),
-                                       to_numpy(reducer.origins), to_numpy(reducer.fixed),
-                                       to_numpy(reducer.joins), to_python(reducer.fixed_length));
-               });
-             });
+  static const Record kSteinerKernel(module, "SteinerKernel",
+                                     "ends lengths is_terminal origins fixed joins fixed_length");
+  module.def(
+      "steiner_reduce",
+      [](nb::handle given, Array<const bool> thin, bool thoroughly, const Stop& stop) {
+        return with_instance(given, [&](auto& graph, auto zero) {
+          Reducer<decltype(zero)> reducer(std::move(graph), stop);
+          unlocked([&] { reducer.run(flags_of(thin), thoroughly); });
+          auto& left = reducer.graph;
+          return kSteinerKernel(to_numpy(left.ends), to_numpy(left.lengths), to_mask(left.is_terminal),
+                                to_numpy(reducer.origins), to_numpy(reducer.fixed), to_numpy(reducer.joins),
+                                to_python(reducer.fixed_length));
+        });
+      },
+      "given"_a, "thin"_a, "thoroughly"_a, "stop"_a, "SteinerKernel");
 
-  module.def("steiner_trees", [](nb::handle given, int tries, uint64_t seed, const Stop& stop) {
-    return with_instance(given, [&](auto& graph, auto) {
-      nb::list trees;
-      for (auto& edges : unlocked([&] { return random_trees(graph, tries, seed, stop); }))
-        trees.append(to_numpy(edges));
-      return trees;
-    });
-  });
+  module.def(
+      "steiner_trees",
+      [](nb::handle given, int tries, uint64_t seed, const Stop& stop) {
+        return with_instance(given, [&](auto& graph, auto) {
+          nb::list trees;
+          for (auto& edges : unlocked([&] { return random_trees(graph, tries, seed, stop); }))
+            trees.append(to_numpy(edges));
+          return trees;
+        });
+      },
+      "given"_a, "tries"_a, "seed"_a, "stop"_a, "list[Array]");
 
+  static const Record kAscent(module, "Ascent", "bound tree is_tight is_dead is_thin");
   // The bound; a tree along the arcs of no reduced cost; those arcs' edges; and what `rule_out` marks.
-  module.def("steiner_ascent", [](nb::handle given, int root, nb::handle limit, uint64_t seed,
-                                  const Stop& stop) {
-    return with_instance(given, [&](auto& graph, auto zero) {
-      using W = decltype(zero);
-      W upper = weight_of<W>(limit), bound = 0;
-      Flags tight(graph.edge_count()), dead(graph.edge_count()), thin(graph.size());
-      vector<int> edges;
-      unlocked([&] {
-        DualAscent<W> dual(graph, root, seed, DualAscent<W>::kNothing, stop);
-        if ((bound = dual.bound) >= upper) return;
-        auto is_tight = [&](int arc) {
-          return dual.reduced[arc] == 0 && dual.from_root[graph.ends[arc]][0].distance == 0;
-        };
-        Heuristic<W> heuristic(graph, stop);
-        auto tree = heuristic.grow(
-            root, [&](int arc) { return is_tight(arc) ? double(graph.lengths[arc >> 1]) : 1e300; });
-        if (!tree.edges.empty())
-          edges = heuristic.improved(std::move(tree), 30 * int64_t(graph.edge_count())).edges;
-        for (int e = 0; e < graph.edge_count(); ++e) tight[e] = is_tight(2 * e) || is_tight(2 * e + 1);
-        dual.rule_out(upper, dead, thin, stop);
-      });
-      return nb::make_tuple(to_python(bound), to_numpy(edges), to_mask(tight), to_mask(dead), to_mask(thin));
-    });
-  });
+  module.def(
+      "steiner_ascent",
+      [](nb::handle given, int root, nb::handle limit, uint64_t seed, const Stop& stop) {
+        return with_instance(given, [&](auto& graph, auto zero) {
+          using W = decltype(zero);
+          W upper = weight_of<W>(limit), bound = 0;
+          Flags tight(graph.edge_count()), dead(graph.edge_count()), thin(graph.size());
+          vector<int> edges;
+          unlocked([&] {
+            DualAscent<W> dual(graph, root, seed, DualAscent<W>::kNothing, stop);
+            if ((bound = dual.bound) >= upper) return;
+            auto is_tight = [&](int arc) {
+              return dual.reduced[arc] == 0 && dual.from_root[graph.ends[arc]][0].distance == 0;
+            };
+            Heuristic<W> heuristic(graph, stop);
+            auto tree = heuristic.grow(
+                root, [&](int arc) { return is_tight(arc) ? double(graph.lengths[arc >> 1]) : 1e300; });
+            if (!tree.edges.empty())
+              edges = heuristic.improved(std::move(tree), 30 * int64_t(graph.edge_count())).edges;
+            for (int e = 0; e < graph.edge_count(); ++e) tight[e] = is_tight(2 * e) || is_tight(2 * e + 1);
+            dual.rule_out(upper, dead, thin, stop);
+          });
+          return kAscent(to_python(bound), to_numpy(edges), to_mask(tight), to_mask(dead), to_mask(thin));
+        });
+      },
+      "given"_a, "root"_a, "limit"_a, "seed"_a, "stop"_a, "Ascent");
 
-  module.def("steiner_subsets", [](nb::handle given, int root, nb::handle limit, uint64_t seed, int64_t work,
-                                   int64_t bytes, const Stop& stop) {
-    return with_instance(given, [&](auto& graph, auto zero) {
-      using W = decltype(zero);
-      W upper = weight_of<W>(limit);
-      vector<int> tree;
-      Ending ending = unlocked([&] {
-        DualAscent<W> dual(graph, root, seed, DualAscent<W>::kShares, stop);
-        if (dual.bound >= upper) return Ending::kComplete;
-        auto run = graph.terminals.size() <= 64 ? search<1, W> : search<kMostWords, W>;
-        return run(graph, dual, upper, work, bytes, tree, stop);
-      });
-      return nb::make_tuple(int(ending), to_numpy(tree));
-    });
-  });
+  static const Record kSubsetResult(module, "SubsetResult", "ending tree");
+  module.def(
+      "steiner_subsets",
+      [](nb::handle given, int root, nb::handle limit, uint64_t seed, int64_t work, int64_t bytes,
+         const Stop& stop) {
+        return with_instance(given, [&](auto& graph, auto zero) {
+          using W = decltype(zero);
+          W upper = weight_of<W>(limit);
+          vector<int> tree;
+          Ending ending = unlocked([&] {
+            DualAscent<W> dual(graph, root, seed, DualAscent<W>::kShares, stop);
+            if (dual.bound >= upper) return Ending::kComplete;
+            auto run = graph.terminals.size() <= 64 ? search<1, W> : search<kMostWords, W>;
+            return run(graph, dual, upper, work, bytes, tree, stop);
+          });
+          return kSubsetResult(int(ending), to_numpy(tree));
+        });
+      },
+      "given"_a, "root"_a, "limit"_a, "seed"_a, "work"_a, "bytes"_a, "stop"_a, "SubsetResult");
 
-  module.def("steiner_cuts", [](nb::handle given, int root, uint64_t seed, const Stop& stop) {
-    return with_instance(given, [&](auto& graph, auto zero) {
-      using Dual = DualAscent<decltype(zero)>;
-      return to_numpy(unlocked([&] { return Dual(graph, root, seed, Dual::kCuts, stop).cuts; }));
-    });
-  });
+  module.def(
+      "steiner_cuts",
+      [](nb::handle given, int root, uint64_t seed, const Stop& stop) {
+        return with_instance(given, [&](auto& graph, auto zero) {
+          using Dual = DualAscent<decltype(zero)>;
+          return to_numpy(unlocked([&] { return Dual(graph, root, seed, Dual::kCuts, stop).cuts; }));
+        });
+      },
+      "given"_a, "root"_a, "seed"_a, "stop"_a, "Rows");
 }

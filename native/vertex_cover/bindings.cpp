@@ -14,23 +14,32 @@ namespace {
 template <class W>
 void bind_reducer(nb::module_& module) {
   using R = Reducer<W>;
+  static const Record kKernel(module, "Kernel", "rows weights");
   nb::class_<R>(module, "Reducer")
-      .def("__init__",
-           [](R* self, nb::handle adjacency, nb::handle weights, bool keep_sparse) {
-             RowsView graph = rows_of(adjacency);
-             vector<W> values = weights_of<W>(weights);
-             unlocked([&] { new (self) R(graph, values, keep_sparse); });
-           })
-      .def("reduce", &R::reduce, nb::call_guard<Released>())
-      .def("unfold_and_reduce", &R::unfold_and_reduce, nb::call_guard<Released>())
-      .def_prop_ro("offset", [](const R& self) { return to_python(self.offset); })
-      .def("kernel",
-           [](R& self) {
-             auto [rows, weights] = unlocked([&] { return self.kernel(); });
-             return nb::make_tuple(to_numpy(std::move(rows)), to_numpy(std::move(weights)));
-           })
-      .def("lift",
-           [](const R& self, Array<const bool> chosen) { return to_mask(self.lift(flags_of(chosen))); });
+      .def(
+          "__init__",
+          [](R* self, nb::handle adjacency, nb::handle weights, bool keep_sparse) {
+            RowsView graph = rows_of(adjacency);
+            vector<W> values = weights_of<W>(weights);
+            unlocked([&] { new (self) R(graph, values, keep_sparse); });
+          },
+          "adjacency"_a, "weights"_a, "keep_sparse"_a)
+      .def("reduce", &R::reduce, "most_work"_a, "stop"_a, nb::call_guard<Released>())
+      .def("unfold_and_reduce", &R::unfold_and_reduce, "growth"_a, "work"_a, "stop"_a,
+           nb::call_guard<Released>())
+      .def_prop_ro(
+          "offset", [](const R& self) { return to_python(self.offset); }, "int")
+      .def(
+          "kernel",
+          [](R& self) {
+            auto [rows, weights] = unlocked([&] { return self.kernel(); });
+            return kKernel(to_numpy(std::move(rows)), to_numpy(std::move(weights)));
+          },
+          "narrow.Kernel")
+      .def(
+          "lift",
+          [](const R& self, Array<const bool> chosen) { return to_mask(self.lift(flags_of(chosen))); },
+          "chosen"_a);
 }
 
 constexpr int kMostBits = 1024;
@@ -73,38 +82,48 @@ template <class W>
 void bind_searches(nb::module_& module) {
   using S = Search<W>;
   nb::class_<S>(module, "Search")
-      .def("run",
-           [](S& self, nb::handle known, int64_t work, const Stop& stop) {
-             W weight = weight_of<W>(known);
-             return unlocked([&] { return self.run(weight, work, stop); });
-           })
-      .def_prop_ro("bound", [](const S& self) { return to_python(self.bound); })
+      .def(
+          "run",
+          [](S& self, nb::handle known, int64_t work, const Stop& stop) {
+            W weight = weight_of<W>(known);
+            return unlocked([&] { return self.run(weight, work, stop); });
+          },
+          "known"_a, "work"_a, "stop"_a)
+      .def_prop_ro(
+          "bound", [](const S& self) { return to_python(self.bound); }, "int")
       .def_ro("out_of_memory", &S::out_of_memory)
-      .def_prop_ro("record", [](const S& self) { return to_python(self.record()); })
+      .def_prop_ro(
+          "record", [](const S& self) { return to_python(self.record()); }, "int")
       .def("best", [](const S& self) { return to_mask(self.best); });
 
-  module.def("branch_and_reduce", [](nb::handle adjacency, nb::handle weights) {
-    RowsView graph = rows_of(adjacency);
-    return sized<BranchAndReduce, W>(graph.n, graph, weights_of<W>(weights));
-  });
+  module.def(
+      "branch_and_reduce",
+      [](nb::handle adjacency, nb::handle weights) {
+        RowsView graph = rows_of(adjacency);
+        return sized<BranchAndReduce, W>(graph.n, graph, weights_of<W>(weights));
+      },
+      "adjacency"_a, "weights"_a);
 
-  module.def("local_search",
-             [](nb::handle adjacency, nb::handle weights, Array<const bool> start, uint64_t seed) {
-               RowsView graph = rows_of(adjacency);
-               vector<W> values = weights_of<W>(weights);
-               Released released;
-               return std::unique_ptr<S>(new LocalSearch<W>(graph, values, flags_of(start), seed));
-             });
+  module.def(
+      "local_search",
+      [](nb::handle adjacency, nb::handle weights, Array<const bool> start, uint64_t seed) {
+        RowsView graph = rows_of(adjacency);
+        vector<W> values = weights_of<W>(weights);
+        Released released;
+        return std::unique_ptr<S>(new LocalSearch<W>(graph, values, flags_of(start), seed));
+      },
+      "adjacency"_a, "weights"_a, "start"_a, "seed"_a);
 
-  module.def("cover_search",
-             [](nb::handle adjacency, nb::handle weights, Array<const int> cover, size_t most_bytes) {
-               RowsView graph = rows_of(adjacency);
-               vector<W> values = weights_of<W>(weights);
-               Span vertices{cover.data(), cover.data() + cover.size()};
-               return unlocked([&] {
-                 return sized<CoverSearch, W>(vertices.size(), graph, values, vertices, most_bytes);
-               });
-             });
+  module.def(
+      "cover_search",
+      [](nb::handle adjacency, nb::handle weights, Array<const int> cover, size_t most_bytes) {
+        RowsView graph = rows_of(adjacency);
+        vector<W> values = weights_of<W>(weights);
+        Span vertices{cover.data(), cover.data() + cover.size()};
+        return unlocked(
+            [&] { return sized<CoverSearch, W>(vertices.size(), graph, values, vertices, most_bytes); });
+      },
+      "adjacency"_a, "weights"_a, "cover"_a, "most_bytes"_a);
 }
 
 template <class W>
@@ -112,33 +131,45 @@ void bind_kernels(nb::module_ module) {
   bind_reducer<W>(module);
   bind_searches<W>(module);
 
-  module.def("relax", [](nb::handle adjacency, nb::handle weights, const Stop& stop) {
-    RowsView graph = rows_of(adjacency);
-    vector<W> values = weights_of<W>(weights);
-    return to_numpy(unlocked([&] { return Relaxation<W>(graph, values).solve(stop); }));
-  });
+  module.def(
+      "relax",
+      [](nb::handle adjacency, nb::handle weights, const Stop& stop) {
+        RowsView graph = rows_of(adjacency);
+        vector<W> values = weights_of<W>(weights);
+        return to_numpy(unlocked([&] { return Relaxation<W>(graph, values).solve(stop); }));
+      },
+      "adjacency"_a, "weights"_a, "stop"_a);
 
-  module.def("settle_small_components", [](nb::handle adjacency, nb::handle weights, const Stop& stop) {
-    RowsView graph = rows_of(adjacency);
-    vector<W> values = weights_of<W>(weights);
-    return to_numpy(unlocked([&] { return settle_small_components(graph, values, stop); }));
-  });
+  module.def(
+      "settle_small_components",
+      [](nb::handle adjacency, nb::handle weights, const Stop& stop) {
+        RowsView graph = rows_of(adjacency);
+        vector<W> values = weights_of<W>(weights);
+        return to_numpy(unlocked([&] { return settle_small_components(graph, values, stop); }));
+      },
+      "adjacency"_a, "weights"_a, "stop"_a);
 
-  module.def("pack_edges", [](nb::handle adjacency, nb::handle weights) {
-    RowsView graph = rows_of(adjacency);
-    vector<W> values = weights_of<W>(weights);
-    return to_numpy(unlocked([&] { return pack_edges(graph, std::move(values)); }));
-  });
+  module.def(
+      "pack_edges",
+      [](nb::handle adjacency, nb::handle weights) {
+        RowsView graph = rows_of(adjacency);
+        vector<W> values = weights_of<W>(weights);
+        return to_numpy(unlocked([&] { return pack_edges(graph, std::move(values)); }));
+      },
+      "adjacency"_a, "weights"_a);
 }
 
 }  // namespace
 
 void bind_vertex_cover(nb::module_& module) {
-  module.def("greedy_independent_set", [](nb::handle adjacency, Array<const int> order) {
-    RowsView graph = rows_of(adjacency);
-    Span vertices{order.data(), order.data() + order.size()};
-    return to_mask(unlocked([&] { return greedy_independent_set(graph, vertices); }));
-  });
+  module.def(
+      "greedy_independent_set",
+      [](nb::handle adjacency, Array<const int> order) {
+        RowsView graph = rows_of(adjacency);
+        Span vertices{order.data(), order.data() + order.size()};
+        return to_mask(unlocked([&] { return greedy_independent_set(graph, vertices); }));
+      },
+      "adjacency"_a, "order"_a);
   module.attr("MOST_BITS") = kMostBits;
   bind_kernels<int64_t>(module.def_submodule("narrow"));
   bind_kernels<Wide>(module.def_submodule("wide"));

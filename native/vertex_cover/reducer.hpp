@@ -1,5 +1,5 @@
 // Local reductions for maximum weight independent set, the complement of a least cover.
-// Each keeps: optimum before = offset + optimum after. problems/vertex_cover/reduce.py says why.
+// Each keeps: optimum before = offset + optimum after. problems/vertex_cover/kernel.py says why.
 #pragma once
 
 #include "editable_graph.hpp"

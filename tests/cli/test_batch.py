@@ -15,7 +15,7 @@ import pytest
 from instances import random_instance
 from processes import PATIENCE, states_by_process, wait_until
 
-from compactilp.cli.main import run
+from compactilp.cli.commands import run
 
 COMMAND = [sys.executable, "-m", "compactilp", "batch", "vertex-cover"]
 # A line in format 1, for the file "0 1\n". Later releases must resume from it.

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from compactilp.cli.main import run
+from compactilp.cli.commands import run
 
 PATH = "p edge 3 2\nn 1 0.1\nn 2 5\nn 3 0.2\ne 1 2\ne 2 3\n"
 # As release 0.1.0 saved it. Every later release must accept it.

@@ -5,13 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from compactilp.cli.main import run
-from compactilp.cli.problems import PROBLEMS
+from compactilp.cli.commands import run
+from compactilp.problems.catalogue import CATALOGUE
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 # The words after the verb, and the solution and objective in format 1. Later releases must accept these.
 SAVED = {
     "vertex-cover junctions.dimacs": ({"vertices": [1, 3, 4, 5, 8]}, 21.5),
+    "independent-set junctions.dimacs": ({"vertices": [2, 6, 7]}, 18.5),
     "connected-vertex-cover roads.csv": ({"vertices": ["Farm", "Cross", "School", "Church"]}, 4),
     "steiner-tree roads.csv --terminals Mill,Dock,Inn": (
         {
@@ -48,6 +49,16 @@ SAVED = {
 }
 
 
+def spoilt(case, solution):
+    if case.startswith("independent-set"):
+        return [*solution, 1]
+    if case.startswith("longest-path"):
+        return [solution[-1], *solution[:-1]]
+    if case.startswith("ilp"):
+        return solution | {"small": 1}
+    return solution[1:] if isinstance(solution, list) else dict(list(solution.items())[:-1])
+
+
 @pytest.fixture
 def command(capsys):
     def command(verb, case, *more):
@@ -58,7 +69,7 @@ def command(capsys):
 
 
 def test_every_problem_has_an_example():
-    assert {case.split()[0] for case in SAVED} == set(PROBLEMS)
+    assert {case.split()[0] for case in SAVED} == set(CATALOGUE)
 
 
 @pytest.mark.parametrize("case", SAVED)
@@ -71,13 +82,16 @@ def test_a_saved_solution_is_verified_and_a_spoilt_one_rejected(case, command, t
     solution, objective = SAVED[case]
     assert result["objective"] == objective and result["solution"].keys() == solution.keys()
     key, value = next(iter(solution.items()))
-    spoilt = value[1:] if isinstance(value, list) else dict(list(value.items())[:-1])
-    for given, code in (value, 0), (spoilt, 1):
-        path.write_text(json.dumps({"format": 1, "objective": objective, "solution": {key: given}}))
-        assert command("verify", case, "--solution", path)[0] == code
+    path.write_text(json.dumps({"format": 1, "objective": objective, "solution": {key: value}}))
+    assert command("verify", case, "--solution", path)[0] == 0
+    # With no objective in the file, only the problem's own check can reject it.
+    path.write_text(json.dumps({"format": 1, "solution": {key: spoilt(case, value)}}))
+    assert command("verify", case, "--solution", path)[0] == 1
 
 
-@pytest.mark.parametrize("case", [case for case in SAVED if not case.startswith("vertex-cover")])
+@pytest.mark.parametrize(
+    "case", [case for case in SAVED if not case.startswith(("vertex-cover", "independent"))]
+)
 def test_the_compact_model_has_no_upper_bounds(case, command, tmp_path):
     limit = "--at-least" if case.startswith("longest-path") else "--at-most"
     code, out = command("model", case, limit, 3, "--json", "-o", tmp_path / "model.mps")

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import compactilp as ci
-from compactilp.cli.main import run
+from compactilp.cli.commands import run
 
 
 def fewest(graph, is_enough):

@@ -11,7 +11,7 @@ import sys
 
 import numpy as np
 import pytest
-from cases import MAKERS, assert_solves, case, seeds
+from cases import MAKERS, assert_solves, case, models_of, seeds
 from instances import random_instance
 from processes import PATIENCE
 
@@ -159,7 +159,7 @@ def test_a_killed_worker_gives_a_warning_and_the_best_so_far(back_end, workers):
 def test_every_problem_agrees_with_brute_force(back_end, name, one_worker):
     for seed in seeds(2):
         made = case(name, seed, 2)
-        for method in {"standard", "witness", "compact"} & set(made.problem._models):
+        for method in {"standard", "witness", "compact"} & set(models_of(made.problem)):
             try:
                 assert_solves(made, method=method, solver=back_end)
             except ci.InputError as error:

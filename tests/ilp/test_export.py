@@ -4,7 +4,7 @@ import gurobipy
 import highspy
 import pyscipopt
 import pytest
-from cases import MAKERS, case, seeds
+from cases import MAKERS, case, models_of, seeds
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from instances import MODELS, instances
@@ -75,7 +75,7 @@ def by_compactilp(path):
 
 def exports_of(made):
     """Each model that is small enough for every solver, with its optimum, or None if it is infeasible."""
-    for method in made.problem._models:
+    for method in models_of(made.problem):
         asked = [({}, made.best)] * (made.limit is None and method == "standard") + [(made.too_good(), None)]
         for limit, optimum in asked + [(made.within(made.best), 0)] * (made.best is not None):
             model = made.problem.model(method, **limit)

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from cases import MAKERS, assert_solves, case, seeds
+from cases import MAKERS, assert_solves, case, models_of, seeds
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -89,7 +89,7 @@ def test_a_lying_back_end_is_not_believed_on_large_numbers_or_if_exact(lie, entr
 def test_every_problem_is_solved_without_believing_floats(name):
     for seed in seeds(3):
         made = case(name, seed, 2)
-        for method in {"auto", "standard"} & {"auto", *made.problem._models}:
+        for method in {"auto", "standard"} & {"auto", *models_of(made.problem)}:
             assert_solves(made, method=method, exact=True)
             assert made.problem.solve(method, exact=True, **made.too_good()).proof == "exact"
 

@@ -6,7 +6,7 @@ import random
 import networkx as nx
 import numpy as np
 import pytest
-from cases import components, random_graph, seeds, separates, subsets, terminal_graph
+from cases import components, instance_of, random_graph, seeds, separates, subsets, terminal_graph
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -50,7 +50,7 @@ def test_corner_sums(rng, heaviest):
 @some
 @given(st.text("abc", max_size=25), st.text("abc", max_size=25))
 def test_matches(x, y):
-    matches = Matches(ci.StringPartition(x, y)._instance())
+    matches = Matches(instance_of(ci.StringPartition(x, y)))
     table = [
         [len(list(itertools.takewhile(bool, map(str.__eq__, x[i:], y[j:])))) for j in range(len(y))]
         for i in range(len(x))
@@ -64,7 +64,7 @@ def test_matches(x, y):
 @given(randoms, st.sampled_from([1, 2, 4, 700]))
 def test_the_greedy_partition_is_one(rng, letters):
     x = rng.choices(range(letters), k=rng.randint(0, 400))
-    pair = ci.StringPartition(x, rng.sample(x, len(x)))._instance()
+    pair = instance_of(ci.StringPartition(x, rng.sample(x, len(x))))
     assert check_blocks(pair, longest_first(pair, Matches(pair)))
 
 
@@ -142,7 +142,7 @@ def test_the_vertex_failure_oracle_accepts_exactly_the_cuts(monkeypatch):
         protocol, indices = problem.protocol(at_most=k), list(graph)
         for _ in range(25):
             cut = rng.sample(range(size), k)
-            witness = protocol._scheme.encode(np.isin(indices, cut), k)
+            witness = protocol._traced.scheme.encode(np.isin(indices, cut), k)
             all_sides = itertools.product(range(len(terminals)), repeat=k)
             outcomes.append(separates(graph, terminals, cut))
             tried = [witness] if outcomes[-1] else (witness | {"sides": sides} for sides in all_sides)

@@ -3,7 +3,7 @@ import pytest
 
 import compactilp as ci
 from compactilp.witness.evaluator import Evaluator
-from compactilp.witness.language import trace
+from compactilp.witness.language.witness import trace
 
 
 def problem_of(verify):

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from compactilp.result import Status
+from compactilp.solving.result import Status
 
 
 class Exit(IntEnum):
@@ -11,7 +11,6 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     UNFINISHED = 3
     INTERRUPTED = 130
-    CLOSED_PIPE = 141
 
 
 def exit_for(status: str, has_limit: bool) -> Exit:

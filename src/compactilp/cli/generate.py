@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from compactilp.files import write_whole
 from compactilp.formats.graphs.paper import paper_lines
 from compactilp.problems.vertex_cover.planted import planted_graph
+from compactilp.support.files import write_whole
 
 _COUNT = click.IntRange(min=0)
 

@@ -6,9 +6,10 @@ import click
 
 from compactilp.cli import render
 from compactilp.cli.options import JSON
-from compactilp.cli.problems import TERMINALS, graph_file
+from compactilp.formats.flags import TERMINALS, graph_file
+from compactilp.formats.graphs.options import Directions
 from compactilp.formats.graphs.source import graph_source
-from compactilp.formats.solution_file import json_object
+from compactilp.solving.solution_file import json_object
 
 
 def _info(
@@ -18,11 +19,10 @@ def _info(
     terminals: list[str] | None,
     as_json: bool,
 ) -> None:
-    from compactilp.problems.advice import advice
-    from compactilp.problems.solutions import attach_terminals
+    from compactilp.analysis.advice import advice
+    from compactilp.solving.solutions import attach_terminals
 
-    source = graph_source(graph, None, format, columns, on_edges=True)
-    read = source() if callable(source) else source
+    read = graph_source(graph, None, format, columns, True, Directions.IGNORED).instance()
     if terminals is not None or read.terminals is not None:
         read = attach_terminals(read, terminals)
     facts = advice(read)

@@ -1,90 +1,34 @@
-"""The `compactilp` command: its entry point and exit codes."""
+"""The entry point of the `compactilp` command."""
 
 import os
+import signal
 import sys
-import warnings
-from typing import Any, NoReturn
+from typing import NoReturn
 
-import click
-
-from compactilp import __version__
-from compactilp.cli.exits import Exit
-from compactilp.cli.generate import generate
-from compactilp.cli.info import info
-from compactilp.cli.per_problem import PerProblem
-from compactilp.cli.problems import Entry
-from compactilp.cli.verbs import model, solve, verify
-from compactilp.errors import CompactILPError, CompactILPWarning
-from compactilp.ilp.back_ends.runner import back_end_versions
-from compactilp.supervisor import work_was_abandoned
-
-
-def _batch_command(entry: Entry) -> click.Command:
-    from compactilp.cli.batch.command import batch_command  # it loads Rich
-
-    return batch_command(entry)
-
-
-def _show_version(context: click.Context, _: click.Parameter, is_asked: bool) -> None:
-    if is_asked:
-        click.echo(f"compactilp, version {__version__}")
-        for name, version in back_end_versions().items():
-            click.echo(f"{name:<7} {version}")
-        context.exit()
-
-
-batch = PerProblem(
-    "batch", "Solve many files in parallel, and resume after a stop.", "FILES...", _batch_command
-)
-
-
-@click.group(
-    commands=[solve, verify, model, info, batch, generate],
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-@click.option(
-    "--version",
-    is_flag=True,
-    is_eager=True,
-    expose_value=False,
-    callback=_show_version,
-    help="Show the version and the back ends found.",
-)
-def command_line() -> None:
-    """Solves NP-hard problems exactly when one parameter is small."""
-
-
-def run(arguments: list[str] | None = None) -> int:
-    """Runs one command and returns its exit code."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", CompactILPWarning)
-        warnings.showwarning = _show_warning
-        try:
-            return int(command_line.main(arguments, "compactilp", standalone_mode=False) or 0)
-        except click.ClickException as error:
-            error.show()
-        except CompactILPError as error:
-            click.echo(f"Error: {error}", err=True)
-        except MemoryError:
-            click.echo("Error: this input needs more memory than there is", err=True)
-        except OSError as error:
-            click.echo(f"Error: {error.strerror or error}", err=True)
-        except click.Abort:
-            return Exit.INTERRUPTED
-        return Exit.BAD_INPUT
-
-
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    click.echo(f"Warning: {message}", err=True)
+_INTERRUPTED, _CLOSED_PIPE = 130, 141
 
 
 def main() -> NoReturn:
+    # Ctrl-C while the libraries load would show a traceback, or an error of theirs. There is nothing to lose
+    # yet.
+    is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if is_ours:
+        signal.signal(signal.SIGINT, lambda *_: os._exit(_INTERRUPTED))
+    from compactilp.cli.commands import run
+    from compactilp.solving.supervisor import work_was_abandoned
+
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label that the terminal cannot show
     try:
+        if is_ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
         code = run()
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the work is done and saved
+    except KeyboardInterrupt:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        code = _INTERRUPTED
     except SystemExit as leaving:  # Click leaves with 1 on a closed pipe, but here 1 means "rejected"
-        code = Exit.CLOSED_PIPE if leaving.code == 1 else int(leaving.code or 0)
+        code = _CLOSED_PIPE if leaving.code == 1 else int(leaving.code or 0)
     if work_was_abandoned():  # waiting for it would break the time limit
         sys.stdout.flush()
         sys.stderr.flush()

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from compactilp.cli.problems import Entry
 from compactilp.ilp.back_ends.runner import BACK_ENDS
+from compactilp.problems.catalogue import Entry
 
 AT_MOST = click.Option(
     ["--at-most"], metavar="K", help="Ask only for a solution whose objective is at most K."
@@ -28,7 +28,7 @@ def method(*choices: str) -> click.Option:
 def solving_options(entry: Entry) -> list[click.Option]:
     """The arguments of `solve` in Python."""
     return [
-        method("auto", *entry.kind._models),
+        method(*entry.definition.methods),
         click.Option(["--solver"], type=click.Choice(BACK_ENDS), default=BACK_ENDS[0], show_default=True),
         click.Option(
             ["--time-limit"], type=float, metavar="SEC", help="Then give the best so far. Includes reading."
@@ -36,7 +36,7 @@ def solving_options(entry: Entry) -> list[click.Option]:
         AT_MOST,
         AT_LEAST,
         click.Option(
-            ["--threads"], type=int, default=1, metavar="N", show_default=True, help="For the ILP solver."
+            ["--threads"], type=int, default=1, metavar="N", show_default=True, help="The most to use."
         ),
         click.Option(["--seed"], type=int, default=0, metavar="N", show_default=True),
         SIZE_LIMIT,

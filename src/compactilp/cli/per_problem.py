@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import click
 
-from compactilp.cli.problems import PROBLEMS, Entry
-from compactilp.errors import shown
+from compactilp.problems.catalogue import CATALOGUE, Entry
+from compactilp.support.errors import shown
 
 
 class PerProblem(click.Group):
@@ -18,11 +18,15 @@ class PerProblem(click.Group):
         self._command = command
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(PROBLEMS)
+        return list(CATALOGUE)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Problems"):
+            formatter.write_dl([(entry.name, entry.summary) for entry in CATALOGUE.values()])
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if (entry := PROBLEMS.get(cmd_name)) is None:
+        if (entry := CATALOGUE.get(cmd_name)) is None:
             if ctx.resilient_parsing or cmd_name.startswith("-"):
                 return None
-            ctx.fail(f"there is no problem {shown(cmd_name)}; choose from {', '.join(PROBLEMS)}")
+            ctx.fail(f"there is no problem {shown(cmd_name)}; choose from {', '.join(CATALOGUE)}")
         return self._command(entry)

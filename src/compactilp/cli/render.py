@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from compactilp.display import solution_text
-from compactilp.exact import decimal_text
-from compactilp.ilp.model import Model
-from compactilp.result import Result, Verdict
+from compactilp.ilp.model import Model, size_texts
+from compactilp.solving.result import Result, Verdict
+from compactilp.support.display import solution_text
+from compactilp.support.exact import decimal_text
 
 
 def summary(result: Result, solution_key: str) -> str:
@@ -22,7 +22,7 @@ def verdict(outcome: Verdict) -> str:
 
 
 def model_size(model: Model) -> str:
-    return "\n".join(f"{name:<16} {text}" for name, text in model._rows().items())
+    return "\n".join(f"{name:<16} {text}" for name, text in size_texts(model.size()).items())
 
 
 def advice(facts: Mapping[str, Any]) -> str:

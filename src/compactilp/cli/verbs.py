@@ -11,14 +11,17 @@ from compactilp.cli import render
 from compactilp.cli.exits import Exit, exit_for
 from compactilp.cli.options import AT_LEAST, AT_MOST, JSON, SIZE_LIMIT, has_limit, method, solving_options
 from compactilp.cli.per_problem import PerProblem
-from compactilp.cli.problems import Entry
-from compactilp.errors import file_error, warn
-from compactilp.exact import decimal_text
-from compactilp.files import write_whole
-from compactilp.formats.solution_file import json_object, read_solution
+from compactilp.cli.problems import input_files, problem_of, take_own
+from compactilp.formats.flags import LISTED_FILES
 from compactilp.ilp.model import require_model_extension
-from compactilp.problems.base import Problem
-from compactilp.result import Verdict
+from compactilp.problems.catalogue import Entry
+from compactilp.solving.problem import Problem, posed_of
+from compactilp.solving.result import Verdict
+from compactilp.solving.solution_file import json_object, read_solution
+from compactilp.support.errors import warn
+from compactilp.support.exact import decimal_text
+from compactilp.support.files import require_writable, write_whole
+from compactilp.support.interrupts import one_interrupt
 
 
 def _solve_options(entry: Entry) -> list[click.Option]:
@@ -30,31 +33,31 @@ def _solve_options(entry: Entry) -> list[click.Option]:
             ["--plot"],
             metavar="FILE.png|FILE.svg",
             help="Draw the solution.",
-            hidden=not entry.kind._has_picture(),
+            hidden=entry.definition.draw is None,
         ),
     ]
 
 
 def _solve(
-    problem: Problem[Any, Any],
+    problem: Problem,
     as_json: bool,
     output: str | None,
     plot: str | None,
     **options: Any,
 ) -> Exit:
+    posed = posed_of(problem)
     if plot is not None:
-        problem._require_picture(plot)
-    _require_writable(output, plot)
-    result = problem.solve(progress=True, **options)
-    document = ""
-    if as_json or output is not None:
-        document = json_object(problem._document(result))
-    try:
-        if output is not None:
-            write_whole(output, [document, "\n"])
-    finally:
-        click.echo(document if as_json else render.summary(result, problem._key))
-    if result.interrupted:
+        posed.require_picture(plot)
+    with one_interrupt() as interrupts:
+        result = problem.solve(progress=True, **options)
+        interrupts.is_held = True  # until the result is printed and saved
+        document = json_object(posed.document(result)) if as_json or output is not None else ""
+        try:
+            if output is not None:
+                write_whole(output, [document, "\n"])
+        finally:
+            click.echo(document if as_json else render.summary(result, posed.definition.solution.key))
+    if result.interrupted or interrupts.count:
         return Exit.INTERRUPTED
     if plot is not None and result.solution is None:
         warn(f"there is no solution to draw, so {plot} is not written")
@@ -63,19 +66,13 @@ def _solve(
     return exit_for(result.status, has_limit(options))
 
 
-def _require_writable(*paths: str | None) -> None:
-    """Better to learn of it before a long solve than after."""
-    for path in paths:
-        if path is not None and (os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or ".")):
-            raise file_error(path, None, "cannot be written: it is a folder, or its folder does not exist")
-
-
 def _verify_options(entry: Entry) -> list[click.Option]:
     return [click.Option(["--solution"], metavar="FILE", required=True, help="What solve -o saved."), JSON]
 
 
-def _verify(problem: Problem[Any, Any], solution: str, as_json: bool) -> Exit:
-    saved = read_solution(solution, problem._name, problem._key)
+def _verify(problem: Problem, solution: str, as_json: bool) -> Exit:
+    definition = posed_of(problem).definition
+    saved = read_solution(solution, definition.name, definition.solution.key)
     verdict = problem.verify(saved.solution)
     objective = verdict.exact_objective
     if objective is not None and saved.claims_other_than(objective):
@@ -90,13 +87,12 @@ def _verify(problem: Problem[Any, Any], solution: str, as_json: bool) -> Exit:
 
 def _model_options(entry: Entry) -> list[click.Option]:
     output = click.Option(["-o", "--output"], metavar="FILE.mps|FILE.lp", help="Save the model.")
-    return [method(*entry.kind._models), AT_MOST, AT_LEAST, SIZE_LIMIT, JSON, output]
+    return [method(*entry.definition.models), AT_MOST, AT_LEAST, SIZE_LIMIT, JSON, output]
 
 
-def _model(problem: Problem[Any, Any], as_json: bool, output: str | None, **options: Any) -> Exit:
+def _model(problem: Problem, as_json: bool, output: str | None, **options: Any) -> Exit:
     if output is not None:
         require_model_extension(output)
-        _require_writable(output)
     built = problem.model(**options)
     if output is not None:
         built.write(output)
@@ -108,13 +104,21 @@ def _verb(
     name: str, summary: str, options: Callable[[Entry], list[click.Option]], act: Callable[..., Exit]
 ) -> PerProblem:
     def call(entry: Entry, **values: Any) -> Exit:
-        return act(entry.problem(entry.take_own(values)), **values)
+        own = take_own(entry, values)
+        problem = problem_of(entry, own)
+        inputs = [*input_files(entry, own), *click.get_current_context().meta.get(LISTED_FILES, ())]
+        outputs = [values[name] for name in ("output", "plot") if values.get(name) is not None]
+        if len({os.path.realpath(path) for path in outputs}) < len(outputs):
+            raise click.UsageError("-o and --plot name the same file")
+        for path in outputs:
+            require_writable(path, inputs)
+        return act(problem, **values)
 
     def command(entry: Entry) -> click.Command:
         return click.Command(
             entry.name,
             callback=partial(call, entry),
-            params=[*entry.parameters, *options(entry)],
+            params=[*entry.command.parameters, *options(entry)],
             help=f"{entry.summary}\n\nINPUT is a file, compressed or not, or - for standard input.",
         )
 

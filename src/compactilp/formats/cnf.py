@@ -3,27 +3,38 @@
 import numbers
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError, shown
-from compactilp.files import FilePath, require_file
 from compactilp.formats.decoding.table import Table
 from compactilp.formats.decoding.text import Text, read_text
+from compactilp.formats.notes import Notes
+from compactilp.formats.source import Source
 from compactilp.structures.arrays import first_true, running_totals
 from compactilp.structures.clauses import Clauses
 from compactilp.structures.graph import MOST_VERTICES
+from compactilp.support.errors import InputError, counted, shown
+from compactilp.support.files import require_file
 
 _LITERAL = re.compile(r"[+-]?[0-9]{1,10}")
 _SATLIB_END = re.compile(rb"\n[ \t]*%\s*0?\s*\Z")
 
 
-def clause_source(source: Any) -> Clauses | Callable[[], Clauses]:
-    if isinstance(source, str | os.PathLike):
+def clause_source(source: Any) -> Source[Clauses]:
+    if is_file := isinstance(source, str | os.PathLike):
         require_file(source)
-        return lambda: _read(source)
+
+    def read(notes: Notes) -> Clauses:
+        clauses = _read(read_text(source, notes)) if is_file else _from_lists(source)
+        notes.summary = f"{counted(clauses.variables, 'variable')}, {counted(len(clauses), 'clause')}"
+        return clauses
+
+    return Source(read, is_file=is_file)
+
+
+def _from_lists(source: Any) -> Clauses:
     if not isinstance(source, Iterable):
         raise InputError(f"expected the path of a CNF file or a list of clauses, found {shown(source)}")
     clauses = [list(clause) if isinstance(clause, Iterable) else None for clause in source]
@@ -37,8 +48,7 @@ def clause_source(source: Any) -> Clauses | Callable[[], Clauses]:
     return Clauses(int(np.abs(literals).max(initial=0)), starts, literals)
 
 
-def _read(path: FilePath) -> Clauses:
-    text = read_text(path)
+def _read(text: Text) -> Clauses:
     ending = _SATLIB_END.search(text.data, max(0, len(text.data) - 100))
     table = Table.split(Text(text.name, text.data[: ending.start() + 1]) if ending else text, comments="cC#")
     if [word.lower() for word in table.row(0)[:2]] != ["p", "cnf"] or table.widths[0] != 4:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError, shown
 from compactilp.structures.arrays import Mask
+from compactilp.support.errors import InputError, shown
 
 
 def named_columns(data: Any) -> dict[Hashable, Any]:
@@ -32,6 +32,9 @@ def exact_array(column: Any) -> Any:
 def find_column(columns: dict[Hashable, Any], column: Any, by_name: bool = True) -> Hashable:
     if by_name and isinstance(column, Hashable) and column in columns:
         return column
+    alike = [name for name in columns if isinstance(column, str) and str(name).lower() == column.lower()]
+    if by_name and len(alike) == 1:
+        return alike[0]
     if isinstance(column, int) and 1 <= column <= len(columns):
         return list(columns)[column - 1]
     raise InputError(f"there is no column {shown(column)} among {', '.join(map(shown, list(columns)[:12]))}")
@@ -41,8 +44,22 @@ def missing_cells(array: Any) -> Mask:
     if array.dtype != object:
         is_nan: Mask = array != array
         return is_nan
+    return np.array([is_missing(item) for item in array], np.bool_)
+
+
+def is_missing(item: Any) -> bool:
     # Comparing pandas's own marker gives that marker again, which is neither true nor false.
-    return np.array(
-        [item is None or not isinstance(same := item == item, bool | np.bool_) or not same for item in array],
-        np.bool_,
-    )
+    return item is None or not isinstance(same := item == item, bool | np.bool_) or not same
+
+
+def index_names(frame: Any) -> list[Hashable]:
+    """Those of a pandas frame's index, if it has named levels or several."""
+    names = list(getattr(getattr(frame, "index", None), "names", ()))
+    return [] if names == [None] else names
+
+
+def with_index_as_columns(frame: Any) -> Any:
+    """They come first. A level whose name a column has already is left out."""
+    names = index_names(frame)
+    levels = [level for level, name in enumerate(names) if name is None or name not in frame.columns]
+    return frame.reset_index(levels) if levels else frame

@@ -4,12 +4,15 @@ import os
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
-from compactilp.errors import InputError, shown
-from compactilp.files import require_file
-from compactilp.formats.decoding.json_file import line_of, line_of_item, parse_json
-from compactilp.formats.decoding.text import read_text
-from compactilp.stopping import check_stop
+from compactilp.formats.decoding.json_file import line_of, lines_of_items, parse_json
+from compactilp.formats.decoding.text import Text, read_text
+from compactilp.formats.doubts import review_names
+from compactilp.formats.notes import Notes
+from compactilp.formats.source import Source
 from compactilp.structures.machine import Machine, Transition
+from compactilp.support.errors import InputError, counted, shown
+from compactilp.support.files import require_file
+from compactilp.support.stopping import check_stop
 
 _MOVES = {"L": -1, "S": 0, "R": 1}
 _KEYS = ("start", "halt", "transitions")
@@ -17,22 +20,38 @@ _KEYS = ("start", "halt", "transitions")
 Blame = Callable[[str, int | None, str], InputError]  # from a key, an index under it, and the cause
 
 
-def machine_source(source: Any) -> Machine | Callable[[], Machine]:
+def machine_source(source: Any) -> Source[Machine]:
     if isinstance(source, Machine):
-        return source
-    if not isinstance(source, str | os.PathLike):
-        return _machine(source, lambda key, index, cause: InputError(cause))
-    require_file(source)
+        return Source.of(source)
+    if is_file := isinstance(source, str | os.PathLike):
+        require_file(source)
 
-    def read() -> Machine:
-        text = read_text(source)
+    def read(notes: Notes) -> Machine:
+        machine = (
+            _read(read_text(source, notes))
+            if is_file
+            else _machine(source, lambda _, __, cause: InputError(cause))
+        )
+        _review(machine, notes)
+        return machine
 
-        def blame(key: str, index: int | None, cause: str) -> InputError:
-            return text.error(line_of(text, key) if index is None else line_of_item(text, key, index), cause)
+    return Source(read, is_file=is_file)
 
-        return _machine(parse_json(text, "a machine in JSON"), blame)
 
-    return read
+def _read(text: Text) -> Machine:
+    def blame(key: str, index: int | None, cause: str) -> InputError:
+        return text.error(
+            line_of(text, key) if index is None else lines_of_items(text, key, index + 1)[-1], cause
+        )
+
+    return _machine(parse_json(text, "a machine in JSON"), blame)
+
+
+def _review(machine: Machine, notes: Notes) -> None:
+    review_names(notes, machine.states, "states")
+    notes.summary = (
+        f"{counted(len(machine.states), 'state')}, {counted(len(machine.transitions), 'transition')}"
+    )
 
 
 def _machine(given: Any, blame: Blame) -> Machine:

@@ -2,42 +2,79 @@
 
 import os
 import re
-from collections.abc import Callable, Hashable, Iterable, Mapping, Set
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Set
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError, shown
-from compactilp.files import FilePath, require_file
 from compactilp.formats.decoding.text import Text, read_text
+from compactilp.formats.notes import Notes
+from compactilp.formats.source import Source
 from compactilp.structures.graph import number_densely
 from compactilp.structures.substrings import StringPair
+from compactilp.support.errors import InputError, shown
+from compactilp.support.files import FilePath, require_file
 
 _FASTA = re.compile(rb"(?:\s|;.*)*+>")
 _HEADER = re.compile(r"^[ \t]*>.*$", re.MULTILINE)
 _NOT_SEQUENCE = re.compile(r"^[ \t]*;.*$|\s+", re.MULTILINE)
+_REMARK = re.compile(r"^[ \t]*;.*$", re.MULTILINE)
+_BETWEEN_WORDS = re.compile(r"[\s,]+")
 _STRANGER = re.compile(r"^(?![ \t]*[>;]).*?([^A-Za-z*.\s-])", re.MULTILINE)
 
 
-def pair_source(x: Any, y: Any) -> StringPair | Callable[[], StringPair]:
+@dataclass(frozen=True)
+class WordsFile(os.PathLike[str]):
+    """A file whose strings have words for letters."""
+
+    path: str
+
+    def __fspath__(self) -> str:
+        return self.path
+
+
+def pair_source(x: Any, y: Any) -> Source[StringPair]:
     """One argument is a file of both strings. Of two, a path object is a file and a `str` is the string."""
     if y is None and not isinstance(x, str | os.PathLike):
         raise InputError("expected two sequences, or the path of a file that holds both")
     paths = [x] if y is None else [source for source in (x, y) if isinstance(source, os.PathLike)]
     for path in paths:
         require_file(path)
-    if y is None:
-        return lambda: _pair(*_read(x, 2))
-    if not paths:
-        return _pair(x, y)
-    return lambda: _pair(
-        *(_read(source, 1)[0] if isinstance(source, os.PathLike) else source for source in (x, y))
-    )
+
+    def read(notes: Notes) -> StringPair:
+        if y is None:
+            first, second = _read(x, 2, notes)
+        else:
+            first, second = (
+                _read(given, 1, notes)[0] if isinstance(given, os.PathLike) else given for given in (x, y)
+            )
+        pair = _pair(first, second)
+        if paths and _are_lists_of_words(first, second):
+            notes.assume(
+                "each character is a letter, blanks too", "if the words are the letters, give --words"
+            )
+        lengths = " and ".join(dict.fromkeys(f"{len(string):,}" for string in (pair.x, pair.y)))
+        notes.summary = f"two strings of {lengths} letters, {len(pair.letters):,} different"
+        return pair
+
+    return Source(read, is_file=bool(paths))
 
 
-def _read(path: FilePath, count: int) -> list[str]:
-    text = read_text(path)
-    found = _records(text) if _FASTA.match(text.data) else _lines(text, count)
+def _are_lists_of_words(x: Any, y: Any) -> bool:
+    if not (isinstance(x, str) and isinstance(y, str) and _BETWEEN_WORDS.search(x)):
+        return False
+    return Counter(_words(x)) == Counter(_words(y))
+
+
+def _words(string: str) -> list[str]:
+    return [word for word in _BETWEEN_WORDS.split(string) if word]
+
+
+def _read(path: FilePath, count: int, notes: Notes) -> list[Any]:
+    text, has_words = read_text(path, notes), isinstance(path, WordsFile)
+    found = _records(text, has_words) if _FASTA.match(text.data) else _lines(text, count, has_words)
     if len(found) != count:
         line = found[min(count, len(found) - 1)][0] if found else 1
         expected = (
@@ -46,10 +83,10 @@ def _read(path: FilePath, count: int) -> list[str]:
             else "one string, as there are two files"
         )
         raise text.error(line, f"expected {expected}; found {len(found)}")
-    return [string for _, string in found]
+    return [_words(string) if has_words else string for _, string in found]
 
 
-def _records(text: Text) -> list[tuple[int, str]]:
+def _records(text: Text, has_words: bool) -> list[tuple[int, str]]:
     """Lower case marks repeats in FASTA, and is no other letter."""
     source = text.data.decode()
     headers = list(_HEADER.finditer(source))
@@ -58,15 +95,18 @@ def _records(text: Text) -> list[tuple[int, str]]:
     for header, end in zip(headers, ends, strict=True):
         line, counted = line + source.count("\n", counted, header.start()), header.start()
         body = source[header.end() : end]
+        if has_words:
+            records.append((line, _REMARK.sub("", body)))
+            continue
         string = _NOT_SEQUENCE.sub("", body)
         if not (string.isascii() and string.isalpha()) and (stranger := _STRANGER.search(body)):
-            cause = f"{shown(stranger[1])} is no letter of a sequence"
+            cause = f"{shown(stranger[1])} is no letter of a sequence; for words or numbers, give --words"
             raise text.error(line + body.count("\n", 0, stranger.start()), cause)
         records.append((line, string.upper()))
     return records
 
 
-def _lines(text: Text, count: int) -> list[tuple[int, str]]:
+def _lines(text: Text, count: int, has_words: bool) -> list[tuple[int, str]]:
     if re.match(rb"@.*\n.*\n\+", text.data):
         raise text.error(1, "this looks like FASTQ; the formats are FASTA and plain text")
     lines = [
@@ -74,7 +114,9 @@ def _lines(text: Text, count: int) -> list[tuple[int, str]]:
         for number, line in enumerate(text.data.decode().split("\n"), 1)
         if line.strip()
     ]
-    return [(lines[0][0], "".join(line for _, line in lines))] if count == 1 and lines else lines
+    return (
+        [(lines[0][0], (" " * has_words).join(line for _, line in lines))] if count == 1 and lines else lines
+    )
 
 
 def _pair(x: Any, y: Any) -> StringPair:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.errors import TooLarge
 from compactilp.ilp.program import Program, Rows, Sense
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers
+from compactilp.support.errors import TooLarge
+from compactilp.support.stopping import check_stop
 
 DEFAULT_SIZE_LIMIT = 5 * 10**7  # nonzeros; building that many takes about 2 GB
 

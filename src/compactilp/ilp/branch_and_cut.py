@@ -13,7 +13,6 @@ from itertools import count
 
 import numpy as np
 
-from compactilp.errors import warn
 from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.duality import Prices
 from compactilp.ilp.growing import GrowingProgram
@@ -22,6 +21,7 @@ from compactilp.ilp.pseudo_costs import PseudoCosts
 from compactilp.ilp.scaling import as_float, as_floats
 from compactilp.ilp.simplex import Ending
 from compactilp.structures.arrays import Exact, Integers, Mask, first_true, narrowed
+from compactilp.support.errors import warn
 
 _WHOLE = 1e-6  # a value this near to an integer looks like one
 _MOST_OPEN_BYTES = 2**29

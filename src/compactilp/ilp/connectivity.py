@@ -6,8 +6,8 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.ilp.program import Floats
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Indices, Integers, running_totals, stretches
+from compactilp.support.stopping import check_stop, stop_flag
 
 _ONE = 2**24  # a value of 1, for flows in integers
 

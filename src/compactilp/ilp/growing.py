@@ -10,8 +10,8 @@ from compactilp.ilp.duality import Prices, refutes
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.ilp.scaling import as_floats, exponents
 from compactilp.ilp.simplex import Basis, Ending, Tableau
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Indices, Integers, Mask, indices_of, is_finite, magnitude
+from compactilp.support.stopping import check_stop, stop_flag
 
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 _NO_INDICES = np.empty(0, np.int32)

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from compactilp.exact import decimal_text
 from compactilp.ilp.program import Program, Sense
 from compactilp.structures.arrays import Integers
+from compactilp.support.exact import decimal_text
 
 _SIGNS = {Sense.AT_MOST: "<=", Sense.EQUAL: "=", Sense.AT_LEAST: ">="}
 _CONSTANT = "constant"  # a last column, fixed at 1, whose cost is the objective's constant term

@@ -1,35 +1,28 @@
 """The solver-neutral sparse model."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
-from compactilp.display import html_table
-from compactilp.exact import plain_number
-from compactilp.files import FilePath, require_extension, write_whole
 from compactilp.ilp.lp_file import lp_lines
 from compactilp.ilp.mps_file import mps_lines
-from compactilp.ilp.names import column_names
-from compactilp.ilp.program import Program
+from compactilp.ilp.statement import Statement
+from compactilp.support.display import html_table
+from compactilp.support.exact import plain_number
+from compactilp.support.files import FilePath, require_extension, write_whole
 
 _WRITERS = {".mps": mps_lines, ".lp": lp_lines}
 
 
-@dataclass(frozen=True, repr=False, eq=False)
 class Model:
     """An integer program to inspect, export or give to a solver. A problem's `model` builds it.
 
     Its columns are non-negative, and its objective is in the units of the input's weights.
     """
 
-    _program: Program
-    _parameter: int | None = None
-    _unit: Fraction = Fraction(1)  # negative if the objective is maximised
-    _labels: Callable[[], Sequence[object]] | None = None
+    def __init__(self, statement: Statement) -> None:
+        self._statement, self._program, self._unit = statement, statement.program, statement.unit
 
     @property
     def rows(self) -> int:
@@ -60,7 +53,7 @@ class Model:
     @property
     def parameter(self) -> int | None:
         """The k that the model was built for, if its size depends on one."""
-        return self._parameter
+        return self._statement.parameter
 
     @property
     def maximises(self) -> bool:
@@ -69,7 +62,7 @@ class Model:
     @property
     def column_names(self) -> list[str]:
         """The names that `write` uses, in the order of the columns."""
-        return column_names(self._labels() if self._labels else range(self.columns))
+        return self._statement.column_names()
 
     @property
     def offset(self) -> int | float:
@@ -78,16 +71,7 @@ class Model:
 
     def size(self) -> dict[str, Any]:
         """The counts above, as `compactilp model --json` prints them."""
-        counts = (
-            "rows",
-            "columns",
-            "integer_columns",
-            "nonzeros",
-            "max_coefficient",
-            "upper_bounds",
-            "parameter",
-        )
-        return {name: getattr(self, name) for name in counts}
+        return self._statement.size()
 
     def to_scipy(self) -> dict[str, Any]:
         """The arguments of `scipy.optimize.milp`, in floating point.
@@ -98,7 +82,7 @@ class Model:
         from scipy.sparse import csr_array
 
         program, rows = self._program, self._program.rows
-        parts = rows.values.astype(np.float64), rows.columns.copy(), rows.starts.copy()
+        parts = rows.values.astype(np.float64), rows.columns.copy(), rows.starts.astype(np.int32)
         matrix = csr_array(parts, shape=(self.rows, self.columns))
         return {
             "c": program.cost.astype(np.float64) * float(abs(self._unit)),
@@ -113,16 +97,20 @@ class Model:
         lines = _WRITERS[PurePath(path).suffix.lower()]
         write_whole(path, lines(self._program, self._unit, self.column_names))
 
-    def _rows(self) -> dict[str, str]:
-        return {
-            name.replace("_", " "): f"{count:,}" for name, count in self.size().items() if count is not None
-        }
-
     def _repr_html_(self) -> str:
-        return html_table("model", self._rows())
+        return html_table("model", size_texts(self.size()))
 
     def __repr__(self) -> str:
         return f"Model({', '.join(f'{name}={count}' for name, count in self.size().items())})"
+
+
+def statement_of(model: Model) -> Statement:
+    """For the package's own use. As a member it would be public."""
+    return model._statement  # noqa: SLF001
+
+
+def size_texts(size: dict[str, Any]) -> dict[str, str]:
+    return {name.replace("_", " "): f"{count:,}" for name, count in size.items() if count is not None}
 
 
 def require_model_extension(path: FilePath) -> None:

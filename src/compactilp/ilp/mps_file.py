@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from compactilp.exact import decimal_text
 from compactilp.ilp.program import Program, Sense
+from compactilp.support.exact import decimal_text
 
 _KINDS = {Sense.AT_MOST: "L", Sense.EQUAL: "E", Sense.AT_LEAST: "G"}
 

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from compactilp.errors import warn
 from compactilp.ilp.back_ends.messages import Report
 from compactilp.ilp.back_ends.runner import Errand, Runner
 from compactilp.ilp.program import Floats, Program
 from compactilp.ilp.scaling import HUGE
 from compactilp.ilp.smallness import size_of
 from compactilp.structures.arrays import magnitude
+from compactilp.support.errors import warn
 
 _WHOLE_DOUBT = Fraction(1, 2)  # a bound is lowered by this much before it is rounded up to a whole number
 _HINT_SECONDS, _HINT_SECONDS_PER_NODE = 10, 0.02  # ample; past them the solver is taken to be stuck

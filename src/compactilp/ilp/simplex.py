@@ -17,8 +17,8 @@ from compactilp import _native
 from compactilp.ilp.duality import Prices
 from compactilp.ilp.matrices import from_flint, to_flint
 from compactilp.ilp.scaling import as_floats, exponents
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Exact, Integers, Mask, is_finite, magnitude
+from compactilp.support.stopping import check_stop
 
 _FAR = 10**4  # times the largest finite bound stands for an infinite one, in a guess
 _PATIENCE = 5  # steps without gain before Bland's rule takes over

@@ -13,8 +13,8 @@ from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.duality import Prices
 from compactilp.ilp.oracle import Listener, Oracle
 from compactilp.ilp.program import Floats, Program
-from compactilp.ilp.smallness import SMALL, SMALL_OBJECTIVE
-from compactilp.structures.arrays import Exact, Integers, exact_sum, narrowed
+from compactilp.ilp.smallness import SMALL_OBJECTIVE
+from compactilp.structures.arrays import Exact, narrowed
 
 OnPoint = Callable[[Any], object]  # with a solver's floats, or with exact integers
 
@@ -108,8 +108,3 @@ class Solver:
 
     def close(self) -> None:
         self._runner.close()
-
-
-def fits_a_row(costs: Integers) -> bool:
-    """Whether an objective is small enough for a solver to be believed with it as a row."""
-    return exact_sum(np.abs(costs)) <= SMALL

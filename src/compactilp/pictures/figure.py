@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from compactilp.files import FilePath, write_whole
+from compactilp.support.files import FilePath, write_whole
 
 # Labels stay text: not mathematics between dollar signs, and not outlines in SVG.
 _STYLE: Any = {

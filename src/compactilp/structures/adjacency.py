@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compactilp import _native
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Indices, Integers, stretches
+from compactilp.support.stopping import check_stop, stop_flag
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Iterable, Sequence
 
-from compactilp.stopping import check_stop
+from compactilp.support.stopping import check_stop
 
 
 def elimination_order(size: int, cliques: Iterable[Sequence[int]], most_width: int) -> dict[int, int] | None:

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,15 @@ class Family:
     def owners(self) -> Indices:
         """The set of each of `items`."""
         return np.repeat(np.arange(len(self.sets), dtype=np.int32), np.diff(self.starts))
+
+    def on_elements(self, is_kept: Sequence[bool]) -> "Family":
+        """Without the other elements."""
+        flags = np.array(is_kept, np.bool_)
+        entries, numbers = flags[self.items], np.cumsum(flags) - 1
+        elements = list(compress(self.elements, is_kept))
+        return Family.of(
+            self.sets, elements, self.owners()[entries], numbers[self.items[entries]], self.costs
+        )
 
     def transposed(self, costs: Weights | None = None) -> "Family":
         return Family.of(self.elements, self.sets, self.items, self.owners(), costs)

@@ -1,7 +1,7 @@
 """A graph as it was given: its labels, its edges with loops and repeats, and its weights."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -24,6 +24,9 @@ class Graph:
     edge_weights: Weights | None = None  # read only for a problem that weighs edges
     terminals: Indices | None = None  # if the file names some
     positions: NDArray[np.float64] | None = None  # for pictures: x and y of each vertex, or NaN
+    aliases: Sequence[Hashable] = ()  # other names of the vertices, which find them too
+    is_arc: Mask | None = None  # which edges the input gives a direction; None if it does not say
+    is_directed: bool = False  # whether the problem follows every edge from its first end to its second
 
     @staticmethod
     def of(
@@ -45,22 +48,32 @@ class Graph:
         """The edges' weights, which are 1 unless they were given."""
         return self.edge_weights or Weights.ones(len(self.edges))
 
+    def declaring_directions(self, are_arcs: bool) -> "Graph":
+        return replace(self, is_arc=np.broadcast_to(are_arcs, len(self.edges)))
+
+    def without_declared_directions(self) -> "Graph":
+        return replace(self, is_arc=None)
+
+    def keeping_edges(self, kept: Integers) -> "Graph":
+        lengths = None if self.edge_weights is None else self.edge_weights.take(kept)
+        return replace(self, edges=self.edges[kept], edge_weights=lengths, is_arc=None)
+
     def edges_between(self, tails: Integers, heads: Integers) -> tuple[Integers, Integers, Integers]:
         """An order of the edges, and the stretch of it that joins each pair, with its lightest edge first."""
         order, keys = self._edges_by_ends
-        wanted = pair_keys(tails, heads)
+        wanted = (arc_keys if self.is_directed else pair_keys)(tails, heads)
         return order, np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, "right")
 
     @cached_property
     def _edges_by_ends(self) -> tuple[Integers, Integers]:
-        keys = pair_keys(*self.edges.T)
+        keys = (arc_keys if self.is_directed else pair_keys)(*self.edges.T)
         order = np.argsort(self.lengths.values, kind="stable")
         order = order[np.argsort(keys[order], kind="stable")]
         return order, keys[order]
 
     @cached_property
     def names(self) -> Labels:
-        return Labels(self.labels)
+        return Labels(self.labels, self.aliases)
 
     def labels_of(self, vertices: Integers) -> list[Hashable]:
         return self.names.of(vertices)
@@ -69,10 +82,15 @@ class Graph:
         return self.names.find(label)
 
 
+def arc_keys(tails: Integers, heads: Integers) -> Integers:
+    """One number for each ordered pair of vertices."""
+    keys: Integers = tails.astype(np.int64) << 32 | heads
+    return keys
+
+
 def pair_keys(tails: Integers, heads: Integers) -> Integers:
     """One number for each unordered pair of vertices."""
-    keys: Integers = np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
-    return keys
+    return arc_keys(np.minimum(tails, heads), np.maximum(tails, heads))
 
 
 def number_densely(ends: Integers) -> tuple[Integers, Integers]:

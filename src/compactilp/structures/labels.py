@@ -3,15 +3,19 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from compactilp.structures.arrays import Integers
 
+_MOST_COMPARED = 50_000
+
 
 @dataclass(frozen=True)
 class Labels:
     labels: Sequence[Hashable]
+    aliases: Sequence[Hashable] = ()  # in the same order; a label goes before another's alias
 
     def of(self, indices: Integers) -> list[Hashable]:
         if isinstance(self.labels, range):
@@ -33,10 +37,24 @@ class Labels:
             return self._by_text.get(str(label))
         return index
 
+    def nearest(self, label: object) -> Hashable | None:
+        """One that is written almost like this, to suggest for a label that is not found."""
+        from difflib import get_close_matches
+
+        by_case = {name.casefold(): name for name in self.labels if isinstance(name, str)}
+        wanted = str(label).strip().casefold()
+        near = (
+            [wanted]
+            if wanted in by_case or len(by_case) > _MOST_COMPARED
+            else get_close_matches(wanted, by_case, 1, 0.75)
+        )
+        return by_case.get(near[0]) if near else None
+
     @cached_property
     def _by_label(self) -> dict[Hashable, int]:
         return {label: index for index, label in enumerate(self.labels)}
 
     @cached_property
     def _by_text(self) -> dict[str, int]:
-        return {str(label): index for index, label in enumerate(self.labels) if type(label) in (int, str)}
+        pairs = chain(enumerate(self.aliases), enumerate(self.labels))
+        return {str(label): index for index, label in pairs if type(label) in (int, str)}

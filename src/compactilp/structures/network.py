@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compactilp import _native
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Indices, Integers
+from compactilp.support.stopping import check_stop, stop_flag
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Network:
     def of(size: int, ends: Integers) -> "Network":
         ends = np.ascontiguousarray(ends, np.int32)
         rows, edges = _native.both_directions(size, ends)
-        return Network(ends, *rows, edges)
+        return Network(ends, rows.starts, rows.items, edges)
 
     @property
     def size(self) -> int:

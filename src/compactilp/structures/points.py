@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.exact import exact_fraction
 from compactilp.structures.arrays import Indices, Integers
+from compactilp.support.exact import exact_fraction
 
 Gaps = list[Integers]  # for each feature, in rising order: gap g lies between its values g - 1 and g
 

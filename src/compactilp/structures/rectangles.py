@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers, plain, running_totals
+from compactilp.support.stopping import check_stop
 
 
 class CornerSums:

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Indices, Integers, plain
 from compactilp.structures.range_minimum import RangeMinimum
+from compactilp.support.stopping import check_stop
 
 
 @dataclass(frozen=True)

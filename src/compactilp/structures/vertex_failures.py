@@ -11,11 +11,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compactilp.stopping import check_stop
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Indices, Integers, plain, running_totals
 from compactilp.structures.forest import Forest
 from compactilp.structures.rectangles import CornerSums
+from compactilp.support.stopping import check_stop
 
 
 class VertexFailures:

@@ -8,31 +8,51 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError, shown
-from compactilp.exact import exact_ratio
-from compactilp.stopping import check_stop
-from compactilp.structures.arrays import Integers, exact_sum, first_true
+from compactilp.structures.arrays import Integers, Mask, exact_sum, first_true, mask_of
+from compactilp.support.errors import InputError, shown
+from compactilp.support.exact import exact_ratio
+from compactilp.support.stopping import check_stop
 
 # The kernels count in 64 or 128 bits, and their sums need a few of those to spare.
 _NARROW_TOTAL = 2**54
 _WIDE_TOTAL = 10**33
+_SMALL_WHOLE = 2**31
+_INFINITE = {"inf", "+inf", "infinity", "+infinity", "\u221e"}
 
 Blame = Callable[[int, str], InputError]  # the error for a cause at an index
 
 
 @dataclass(frozen=True)
 class Weights:
-    """Weight i is `values[i] * unit`. No sum of the values overflows their type."""
+    """Weight i is `values[i] * unit`. No sum of the values overflows their type.
+
+    An infinite weight has a value above the sum of all finite ones, so a search avoids it wherever it can.
+    """
 
     values: Integers
     unit: Fraction = Fraction(1)
+    is_infinite: Mask | None = None  # None if none is
 
     @staticmethod
     def ones(count: int) -> "Weights":
         return Weights(np.ones(count, np.int64))
 
     def take(self, indices: Integers) -> "Weights":
-        return Weights(fitted(self.values[indices]), self.unit)
+        is_infinite = None if self.is_infinite is None else self.is_infinite[indices]
+        return _with_infinite(self.values[indices], self.unit, is_infinite)
+
+    @property
+    def ceiling(self) -> int | None:
+        """A total above this has an infinite weight in it. None if no weight is infinite."""
+        return None if self.is_infinite is None else exact_sum(self.values[~self.is_infinite])
+
+
+def _with_infinite(values: Integers, unit: Fraction, is_infinite: Mask | None) -> Weights:
+    if is_infinite is None or not is_infinite.any():
+        return Weights(fitted(values), unit)
+    values = values.astype(object)
+    values[is_infinite] = exact_sum(values[~is_infinite]) + 1
+    return Weights(fitted(values), unit, is_infinite)
 
 
 def fitted(values: Integers) -> Integers:
@@ -54,19 +74,31 @@ def given_weights(numbers: Any, blame: Blame) -> Weights:
         raise blame(0, "its weight is a time; give a number, such as of seconds")
     if isinstance(numbers, np.ndarray) and numbers.dtype.kind in "iub":
         return integer_weights(np.asarray(numbers), blame)
+    if isinstance(numbers, np.ndarray) and numbers.dtype.kind == "f":  # each distinct one is converted once
+        distinct, firsts, places = np.unique(np.asarray(numbers), return_index=True, return_inverse=True)
+        return exact_weights(distinct, lambda index, cause: blame(firsts[index], cause)).take(places)
+    if (
+        isinstance(numbers, list)
+        and set(map(type, numbers)) == {int}
+        and max(map(abs, numbers)) < _SMALL_WHOLE
+    ):
+        return integer_weights(np.array(numbers, np.int64), blame)
     return exact_weights(numbers, blame)
 
 
 def exact_weights(numbers: Iterable[object], blame: Blame) -> Weights:
     """Scales integers, decimals (as text or floats) and fractions to integers, losing nothing."""
-    ratios = []
+    ratios, infinite = [], []
     scale = 1
     for index, number in enumerate(numbers):
         check_stop()
         try:
             top, bottom = exact_ratio(number)
         except InputError as error:
-            raise blame(index, f"the weight {error}") from None
+            if str(number).strip().lower() not in _INFINITE:
+                raise blame(index, f"the weight {error}") from None
+            top, bottom = 0, 1
+            infinite.append(index)
         if top < 0:
             raise blame(index, f"the weight {shown(number)} is negative")
         ratios.append((top, bottom))
@@ -76,9 +108,11 @@ def exact_weights(numbers: Iterable[object], blame: Blame) -> Weights:
     values = [top * (scale // bottom) for top, bottom in ratios]
     # Whole numbers keep their size unless they cannot, so that models show them as they were given.
     divisor = 1 if scale == 1 and sum(values) < _NARROW_TOTAL else math.gcd(*values) or 1
-    if sum(values) // divisor > _WIDE_TOTAL:
+    if sum(values) // divisor * (1 + len(infinite)) > _WIDE_TOTAL:
         raise blame(values.index(max(values)), _TOO_WIDE)
-    return Weights(fitted(np.array(values, object) // divisor), Fraction(divisor, scale))
+    return _with_infinite(
+        np.array(values, object) // divisor, Fraction(divisor, scale), mask_of(infinite, len(values))
+    )
 
 
 _TOO_WIDE = (

@@ -8,7 +8,7 @@ import operator
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from compactilp.errors import shown
+from compactilp.support.errors import shown
 from compactilp.witness.circuit import (
     AllDifferent,
     Circuit,

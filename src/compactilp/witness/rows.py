@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers, integer_array
+from compactilp.support.stopping import check_stop
 
 Fields = tuple[int, ...]
 Box = tuple[range, ...]  # a range for each key

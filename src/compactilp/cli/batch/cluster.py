@@ -9,7 +9,7 @@ from typing import Any
 import distributed
 
 from compactilp.cli.batch.job import Job, Outcome, run_once
-from compactilp.errors import CompactILPError, InputError, warn
+from compactilp.support.errors import CompactILPError, InputError, warn
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2
@@ -27,7 +27,11 @@ def run_on_cluster(jobs: Sequence[Job], address: str, at_once: int | None) -> Ge
     with client:
         try:
             yield from _outcomes(client, jobs, at_once)
-        except (CancelledError, OSError, distributed.client.ClosedClientError):
+        except (
+            CancelledError,
+            OSError,
+            getattr(distributed.client, "ClosedClientError", OSError),
+        ):  # since 2025.2
             raise CompactILPError(
                 f"the scheduler at {address} is gone; the same command resumes the batch"
             ) from None

@@ -19,15 +19,17 @@ from compactilp.cli.batch.journal import Line, open_journal
 from compactilp.cli.batch.local import run_locally
 from compactilp.cli.exits import Exit
 from compactilp.cli.options import solving_options
-from compactilp.cli.problems import Arguments, Entry
-from compactilp.errors import InputError
-from compactilp.extras import require_extra
+from compactilp.cli.problems import option_files, problem_of, take_own, with_input
 from compactilp.formats.decoding.text import read_bytes
-from compactilp.problems.arguments import checked_limit, checked_run
+from compactilp.formats.flags import Arguments
+from compactilp.problems.catalogue import Entry
+from compactilp.solving.arguments import checked_limit, checked_run
+from compactilp.support.errors import InputError
+from compactilp.support.extras import require_extra
 
 
 def batch_command(entry: Entry) -> click.Command:
-    options = [*entry.parameters[1:], *solving_options(entry)]
+    options = [*entry.command.parameters[1:], *solving_options(entry)]
     return click.Command(
         entry.name,
         callback=partial(_batch, entry, options),
@@ -62,7 +64,8 @@ def _batch(
     **values: Any,
 ) -> Exit:
     recorded = _recorded(options, values)
-    own = entry.take_own(values)
+    own = take_own(entry, values)
+    recorded |= {f"{name}_sha256": _digest(path) for name, path in option_files(entry, own).items()}
     _require_usable(entry, (*paths, output), own, values, scheduler)
     files = {os.path.abspath(path): path for path in paths}
     files.pop(os.path.abspath(output), None)  # a pattern such as * may match it
@@ -99,8 +102,6 @@ def _recorded(options: Sequence[click.Parameter], values: Arguments) -> Argument
             given[str(option.name)] = value
     if given.get("time_limit") == float("inf"):  # JSON has no such number
         del given["time_limit"]
-    if "weights" in given:
-        given["weights_sha256"] = _digest(given["weights"])
     return given
 
 
@@ -108,11 +109,12 @@ def _require_usable(
     entry: Entry, paths: Sequence[str], own: Arguments, solving: Arguments, scheduler: str | None
 ) -> None:
     """A bad option is reported once, and not as a line for every file."""
-    if "-" in (*paths, str(own.get("weights") and Path(own["weights"]))):
+    others = list(option_files(entry, own).values())
+    if "-" in (*paths, *(str(Path(path)) for path in others)):
         raise click.UsageError("a batch reads and writes files, and not standard input or output")
-    if own.get("weights") is not None:
-        read_bytes(own["weights"])
-    entry.problem(entry.with_input(os.devnull, own))
+    for path in others:
+        read_bytes(path)
+    problem_of(entry, with_input(entry, os.devnull, own))
     checked_limit(solving["at_most"], solving["at_least"])
     checked_run(
         *(solving[name] for name in ("solver", "time_limit", "threads", "seed", "size_limit", "exact"))

@@ -6,13 +6,16 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from compactilp.child import Child, serve
-from compactilp.cli.problems import PROBLEMS, Arguments
-from compactilp.errors import CompactILPError, CompactILPWarning
-from compactilp.files import stand_in
+from compactilp.cli.problems import option_files, problem_of, with_input
 from compactilp.formats.decoding.text import read_bytes
-from compactilp.formats.solution_file import FORMAT, json_object
-from compactilp.supervisor import work_was_abandoned
+from compactilp.formats.flags import Arguments
+from compactilp.problems.catalogue import CATALOGUE
+from compactilp.solving.problem import posed_of
+from compactilp.solving.solution_file import FORMAT, json_object
+from compactilp.solving.supervisor import work_was_abandoned
+from compactilp.support.child import Child, serve
+from compactilp.support.errors import CompactILPError, CompactILPWarning
+from compactilp.support.files import stand_in
 
 ERROR = "error"  # the status of a file that could not be solved
 
@@ -35,7 +38,7 @@ class Job:
     contents: Mapping[str, bytes] | None = None  # of its files, if it runs on another machine
 
     def packed(self) -> "Job":
-        paths = filter(None, [self.file, self.own.get("weights")])
+        paths = [self.file, *option_files(CATALOGUE[self.problem], self.own).values()]
         return replace(self, contents={path: read_bytes(path) for path in paths})
 
     def failed(self, error: str, **more: Any) -> Outcome:
@@ -67,18 +70,19 @@ def run_once(job: Job) -> Outcome:
 
 
 def _solve(job: Job) -> Outcome:
-    entry = PROBLEMS[job.problem]
+    entry = CATALOGUE[job.problem]
     with warnings.catch_warnings(record=True) as caught, stand_in(job.contents or {}):
         warnings.simplefilter("default", CompactILPWarning)
-        problem = entry.problem(entry.with_input(job.file, job.own))
+        problem = problem_of(entry, with_input(entry, job.file, job.own))
         result = problem.solve(**job.solving)
     notes = [str(warning.message) for warning in caught if warning.category is CompactILPWarning]
     return Outcome(
-        str(result.status), job.line(problem._document(result) | ({"warnings": notes} if notes else {}))
+        str(result.status),
+        job.line(posed_of(problem).document(result) | ({"warnings": notes} if notes else {})),
     )
 
 
-def _answer(job: Job, reply: Callable[[Outcome], None]) -> None:
+def answer_job(job: Job, reply: Callable[[Outcome], None]) -> None:
     try:
         outcome = _solve(job)
     except CompactILPError as error:
@@ -94,4 +98,4 @@ def _answer(job: Job, reply: Callable[[Outcome], None]) -> None:
 if __name__ == "__main__":
     from compactilp.cli.batch import job as imported  # what is pickled must not belong to __main__
 
-    serve(imported._answer)
+    serve(imported.answer_job)

@@ -12,8 +12,8 @@ from typing import Any, BinaryIO
 from compactilp.cli.batch.job import ERROR
 from compactilp.cli.exits import Exit, exit_for
 from compactilp.cli.options import has_limit
-from compactilp.errors import file_error, shown
-from compactilp.formats.solution_file import FORMAT
+from compactilp.solving.solution_file import FORMAT
+from compactilp.support.errors import file_error, shown
 
 _OPENING = b'{"format": '
 _FOREIGN = "this is no result of a batch; give -o another file"

@@ -1,39 +1,59 @@
 """Finds how a table that people or spreadsheets wrote separates its fields."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
 
-from compactilp.errors import shown
-from compactilp.exact import DECIMAL
 from compactilp.formats.decoding.table import Table
 from compactilp.formats.decoding.text import Text
+from compactilp.support.errors import shown
 
 WEIGHT_COLUMNS = ("weight", "weights", "cost", "costs")
 MOST_TITLE_ROWS = 10
 _SAMPLE_BYTES = 2**16
 _DECLARED = re.compile(rb"sep=([,;|\t])\n")  # Excel's hint
 _LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:[#%](?:[ #%].*|[^,;|\t\n]*))?\n)*+")
+_LAST_COMMENT = re.compile(rb"(?:\s*+[#%]++[ \t]*+(.*+)\n)++\s*+(.++)\n")  # and the row below it
 _QUOTED = re.compile(r'"[^"]*"|\{[^\n]*\}')  # the braces hold NetworkX's edge attributes
 
 
-def split_delimited(text: Text) -> Table:
-    """Fields that are separated by blanks, tabs, commas, semicolons or bars."""
+def split_delimited(text: Text, is_header: Callable[[list[str]], bool] | None = None) -> Table:
+    """Fields that are separated by blanks, tabs, commas, semicolons or bars.
+
+    The last comment above the rows becomes the first row, if it has as many fields and `is_header` accepts
+    it.
+    """
+    if text.delimiter is not None:
+        return Table.split(text, text.delimiter, "")
     if declared := _DECLARED.match(text.data):
         return Table.split(text, declared[1].decode(), "", declared.end())
     comments = _LEADING_COMMENTS.match(text.data)
     offset = comments.end() if comments else 0
     delimiter = _delimiter(text.data[offset : offset + _SAMPLE_BYTES].decode(errors="ignore"))
     # In a spreadsheet's export, "#topic" further down is a name and not a comment.
-    return Table.split(text) if delimiter == " " else Table.split(text, delimiter, "", offset)
+    marks = "#%" if delimiter == " " else ""
+    if is_header is not None and (start := _commented_header(text, delimiter, is_header)) is not None:
+        return replace(Table.split(text, delimiter, marks, start), has_commented_header=True)
+    return Table.split(text, delimiter, marks, offset * (delimiter != " "))
+
+
+def _commented_header(text: Text, delimiter: str, is_header: Callable[[list[str]], bool]) -> int | None:
+    """Where its first name starts."""
+    if (found := _LAST_COMMENT.match(text.data, 0, _SAMPLE_BYTES)) is None:
+        return None
+    names, row = (_QUOTED.sub("q", line.decode(errors="ignore")) for line in found.groups())
+    separator = None if delimiter == " " else delimiter
+    is_aligned = len(names.split(separator)) == len(row.split(separator))
+    return (
+        found.start(1)
+        if is_aligned and is_header([name.strip() for name in names.split(separator)])
+        else None
+    )
 
 
 def column_key(name: str) -> str:
     """A header's name without its letter case, blanks and punctuation."""
     return re.sub(r"[\W_]", "", name.lower())
-
-
-def is_number(word: str) -> bool:
-    """With a decimal point or a decimal comma."""
-    return DECIMAL.fullmatch(word.replace(",", ".")) is not None
 
 
 def place_of(table: Table, header: int | None, column: str | int, first_row: int = 0) -> int:

@@ -1,14 +1,16 @@
 """JSON, with exact numbers and no repeated keys."""
 
 import json
+import re
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError, shown
 from compactilp.formats.decoding.text import MOST_DEPTH, Text
 from compactilp.structures.arrays import first_true
+from compactilp.support.errors import InputError, shown
+from compactilp.support.stopping import check_stop
 
 _OTHER_BYTES = bytes(set(range(256)) - set(b'[]{}"\n'))
 _STEPS = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], np.int8)
@@ -49,17 +51,21 @@ def line_of(text: Text, key: object) -> int:
     return text.data.count(b"\n", 0, max(place, 0)) + 1
 
 
-def line_of_item(text: Text, key: str, index: int) -> int:
-    """Where an item of the list under a key starts."""
+def lines_of_items(text: Text, key: str, count: int) -> list[int]:
+    """Where each of the first items of the list under a key starts."""
     source, decoder = text.data.decode(), json.JSONDecoder()
-    place = source.find("[", max(source.find(f'"{key}"'), 0))
+    opening = re.search(rf'"{re.escape(key)}"\s*:\s*\[', source)
+    if opening is None or "\n" not in source.rstrip():
+        return [line_of(text, key)] * count
+    lines, line, counted, place = [], 1, 0, opening.end()
     try:
-        for item in range(index + 1):
-            place += 1
+        for _ in range(count):
+            check_stop()
             while source[place] in " \t\n,":
                 place += 1
-            if item < index:
-                place = decoder.raw_decode(source, place)[1]
+            line, counted = line + source.count("\n", counted, place), place
+            lines.append(line)
+            place = decoder.raw_decode(source, place)[1]
     except (ValueError, IndexError):  # the key's name stood somewhere else first
-        return line_of(text, key)
-    return source.count("\n", 0, place) + 1
+        return [line_of(text, key)] * count
+    return lines

@@ -1,6 +1,7 @@
 """Text as rows of fields, with the line of each row, for every line-based format."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,19 +9,18 @@ from typing import Any
 import numpy as np
 
 from compactilp import _native
-from compactilp.errors import InputError, shown
+from compactilp.formats.decoding.numbers import with_decimal_points
 from compactilp.formats.decoding.text import Text
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Indices, Integers, first_true
 from compactilp.structures.graph import MOST_VERTICES, number_densely
 from compactilp.structures.weights import Blame, Weights, exact_weights, integer_weights
+from compactilp.support.errors import InputError, shown
+from compactilp.support.stopping import check_stop, stop_flag
 
 Rows = range | Integers
 
 _BLOCK = 2**16
 _LOOSE_INTEGER = re.compile(r"\+?([0-9]{1,18})(\.0*)?")
-_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
-_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Table:
     blank_before: Indices  # for each blank line, the row that follows it
     _skipped_before: Indices
     _first_line: int
+    has_commented_header: bool = False  # then its first row stood after a comment's mark
 
     @staticmethod
     def split(text: Text, delimiter: str = " ", comments: str = "#%", offset: int = 0) -> "Table":
@@ -154,10 +155,17 @@ class Table:
         def blame(index: int, cause: str) -> InputError:
             return self.error(rows[int((places == index).argmax())], cause)
 
-        numbers = with_decimal_points(
-            [code if code >= 0 else self.words[~code] for code in distinct.tolist()], blame
-        )
+        numbers = self.decimals(distinct, lambda index: rows[int((places == index).argmax())], blame)
         return exact_weights(numbers, blame).take(places)
+
+    def decimals(self, codes: Integers, row_of: Callable[[int], Any], blame: Blame) -> list[Any]:
+        """The distinct numbers of one column, as integers or as text with a decimal point."""
+
+        def doubt(index: int, reading: str, remedy: str) -> None:
+            self.text.notes.assume(reading, remedy, self.line(row_of(index)))
+
+        numbers = [code if code >= 0 else self.words[~code] for code in codes.tolist()]
+        return with_decimal_points(numbers, blame, doubt, commas_are_likely=self.delimiter == ";")
 
     def weights_in(self, rows: Integers, columns: Integers | int) -> Weights | None:
         """The weight in a column of each row; None if no row reaches that far."""
@@ -175,21 +183,6 @@ class Table:
             raise self.cut_short(f"after {len(rows):,} of the {announced:,} {what} that its header announces")
         if len(rows) > announced:
             raise self.error(rows[announced], f"more {what} than the {announced:,} that the header announces")
-
-
-def with_decimal_points(numbers: list[Any], blame: Blame) -> list[Any]:
-    """The numbers of one column, with each decimal comma as a point."""
-    with_comma = [
-        i for i, word in enumerate(numbers) if isinstance(word, str) and _DECIMAL_COMMA.fullmatch(word)
-    ]
-    has_point = with_comma and any(isinstance(word, str) and "." in word for word in numbers)
-    if with_comma and (has_point or all(_THOUSANDS.fullmatch(numbers[i]) for i in with_comma)):
-        word = numbers[with_comma[0]]
-        cause = f"the comma in {shown(word)} may mark decimals or thousands; use a decimal point alone"
-        raise blame(with_comma[0], cause)
-    for i in with_comma:
-        numbers[i] = numbers[i].replace(",", ".")
-    return numbers
 
 
 def _as_index(rows: Rows) -> slice | Integers:

@@ -7,12 +7,13 @@ import os
 import re
 import sys
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import BinaryIO
 
-from compactilp.errors import InputError, file_error, warn
-from compactilp.files import FilePath, stand_in_for
-from compactilp.stopping import check_stop
+from compactilp.formats.notes import Notes
+from compactilp.support.errors import InputError, file_error
+from compactilp.support.files import FilePath, stand_in_for
+from compactilp.support.stopping import check_stop
 
 MOST_BYTES = 2**31 - 2**20  # the tokenizer counts fields in 32 bits
 MOST_DEPTH = 100
@@ -20,6 +21,7 @@ _CHUNK = 2**22
 # Real data shrinks by a factor of 3 to 20. A small file that swells without end is refused early.
 _FREE_BYTES, _MOST_SWELLING = 2**27, 200
 _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"\xfd7zXZ\x00": "lzma", rb"BZh[1-9](1AY&SY|\x17rE8P)": "bz2"}
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -35,6 +37,8 @@ class Text:
 
     name: str
     data: bytes
+    notes: Notes = field(default_factory=Notes)
+    delimiter: str | None = None  # if it is known: for a workbook's sheet
 
     def error(self, line: int | None, cause: str) -> InputError:
         return file_error(self.name, line, cause)
@@ -59,9 +63,14 @@ def _name_of(path: FilePath) -> str:
     return "standard input" if os.fspath(path) == "-" else os.fspath(path)
 
 
-def read_text(path: FilePath) -> Text:
-    name = _name_of(path)
-    data = _to_utf8(name, _decompress(name, read_bytes(path)))
+def read_text(path: FilePath, notes: Notes | None = None) -> Text:
+    """Without `notes`, what is assumed of the file is told to nobody."""
+    name, notes = _name_of(path), notes or Notes()
+    notes.file = name
+    data, delimiter = _decompress(name, read_bytes(path)), None
+    if data.startswith(b"PK\3\4") and (sheet := _sheet(name, data, notes)) is not None:
+        data, delimiter = sheet, ","
+    data = _to_utf8(name, data, notes)
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if (zero := data.find(b"\0")) >= 0:
@@ -69,7 +78,17 @@ def read_text(path: FilePath) -> Text:
         raise file_error(name, data.count(b"\n", 0, zero) + 1, f"this is not text: it is {kind}")
     if len(data) >= MOST_BYTES:
         raise _too_large(name)
-    return Text(name, data if data.endswith(b"\n") else data + b"\n")
+    return Text(name, data if data.endswith(b"\n") else data + b"\n", notes, delimiter)
+
+
+def _sheet(name: str, data: bytes, notes: Notes) -> bytes | None:
+    from compactilp.formats.decoding.workbook import first_sheet, unpacked_size
+
+    if (size := unpacked_size(data)) is None:
+        return None
+    if size > min(MOST_BYTES, max(_FREE_BYTES, _MOST_SWELLING * len(data))):
+        raise file_error(name, None, "this workbook unpacks to more than the limit; save the sheet as CSV")
+    return first_sheet(name, data, notes)
 
 
 def _too_large(name: str) -> InputError:
@@ -121,7 +140,9 @@ def _decompress(name: str, data: bytes) -> bytes:
     return data
 
 
-def _to_utf8(name: str, data: bytes) -> bytes:
+def _to_utf8(name: str, data: bytes, notes: Notes) -> bytes:
+    if data.startswith(_OLD_WORKBOOK):
+        raise file_error(name, None, "this is an old Excel workbook; save it as .xlsx or as CSV")
     encoding = _marked_encoding(data)
     if encoding is None and data.isascii():
         return data
@@ -134,7 +155,7 @@ def _to_utf8(name: str, data: bytes) -> bytes:
         if encoding is not None:
             raise file_error(name, line, f"this is not valid {encoding}") from None
     if b"\0" not in data:
-        warn(f"{name}, line {line}: not UTF-8, so read as Windows-1252; save it as UTF-8 if names look wrong")
+        notes.assume("not UTF-8, so read as Windows-1252", "save it as UTF-8 if names look wrong", line)
     # Every byte keeps a character of its own, so that different names stay different.
     table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
     return codecs.charmap_decode(data, "strict", table)[0].encode()

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compactilp.errors import shown
 from compactilp.formats.decoding.table import Table
 from compactilp.structures.arrays import plain, stretches
 from compactilp.structures.family import Family
 from compactilp.structures.graph import MOST_VERTICES
+from compactilp.support.errors import shown
 
 
 class _Lists(NamedTuple):

@@ -1,154 +1,134 @@
-"""Set families: OR-Library in both layouts, PACE hypergraphs, JSON, and Python mappings."""
+"""A family of sets from a file or an object, with its costs."""
 
 import os
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from compactilp.errors import InputError, shown
-from compactilp.files import require_file
-from compactilp.formats.decoding.json_file import line_of, parse_json
 from compactilp.formats.decoding.table import Table
 from compactilp.formats.decoding.text import Text, read_text
+from compactilp.formats.doubts import review_names, review_weights, weights_summary
+from compactilp.formats.families.hypergraph import read_hypergraph
+from compactilp.formats.families.json_family import read_json
+from compactilp.formats.families.listed_sets import from_sets, priced
+from compactilp.formats.families.matrices import from_array, from_sparse, read_matrix_market
+from compactilp.formats.families.options import ORIENTATIONS, FamilyOptions
 from compactilp.formats.families.or_library import read_or_library
-from compactilp.formats.iterables import is_collection
+from compactilp.formats.families.tables import from_frame, is_table, read_table
+from compactilp.formats.notes import Notes
+from compactilp.formats.source import Source
 from compactilp.structures.family import Family
-from compactilp.structures.weights import Weights, given_weights
+from compactilp.structures.weights import Weights
+from compactilp.support.errors import InputError, counted, shown
+from compactilp.support.files import require_file
 
-FAMILY_FORMATS = ("orlib", "orlib-columns", "hgr", "json")
-
-Blame = Callable[[object, str], InputError]  # from the label that the cause concerns
+FAMILY_FORMATS = ("orlib", "orlib-columns", "hgr", "json", "csv", "mtx")
 
 
 def family_source(
-    source: Any, weight: Any, universe: Any, file_format: str | None, hitting: bool
-) -> Family | Callable[[], Family]:
+    source: Any,
+    weight: Any,
+    universe: Any,
+    file_format: str | None,
+    orient: str | None,
+    columns: Sequence[str | int] | None,
+    hitting: bool,
+) -> Source[Family]:
     """With `hitting`, the elements are what is chosen, so they become the family's sets."""
-    if isinstance(weight, str) and weight != "weight":
-        raise InputError(f"sets have no attribute {shown(weight)}; give a mapping or a sequence of costs")
-    costs = None if isinstance(weight, str) else weight
     if isinstance(source, Family):
-        return source
-    if not isinstance(source, str | os.PathLike):
-        if file_format is not None:
-            raise InputError("format applies to files only")
-        return _priced(_from_sets(source, universe, hitting, _plainly), costs, _plainly)
-    if file_format is not None and file_format not in FAMILY_FORMATS:
-        raise InputError(f"unknown format {shown(file_format)}; choose from {', '.join(FAMILY_FORMATS)}")
-    if universe is not None:
-        raise InputError("a file gives its own universe")
-    require_file(source)
-
-    def read() -> Family:
-        family = _read(read_text(source), file_format, hitting)
-        return (
-            replace(family, costs=Weights.ones(len(family.sets)))
-            if weight is None
-            else _priced(family, costs, _plainly)
+        return Source.of(source)
+    is_file = isinstance(source, str | os.PathLike)
+    if orient not in (None, *ORIENTATIONS):
+        raise InputError(f"unknown orientation {shown(orient)}; choose from {', '.join(ORIENTATIONS)}")
+    if columns is not None and (
+        orient or not isinstance(columns, list | tuple) or len(columns) not in (2, 3)
+    ):
+        raise InputError(
+            "columns must be the set, the element and perhaps the cost, and a 0/1 matrix has none"
         )
+    if file_format is not None and not is_file:
+        raise InputError("format applies to files only")
+    if file_format not in (None, *FAMILY_FORMATS):
+        raise InputError(f"unknown format {shown(file_format)}; choose from {', '.join(FAMILY_FORMATS)}")
+    if is_file:
+        if universe is not None:
+            raise InputError("a file gives its own universe")
+        require_file(source)
+    options = FamilyOptions(hitting, weight if isinstance(weight, str) else None, orient, columns, universe)
 
-    return read
+    def read(notes: Notes) -> Family:
+        family = (
+            _read(read_text(source, notes), file_format, options)
+            if is_file
+            else _convert(source, options, notes)
+        )
+        if weight is None:
+            family, notes.weights_from = replace(family, costs=Weights.ones(len(family.sets))), None
+        elif not isinstance(weight, str):
+            family, notes.weights_from = (
+                priced(family, weight, lambda _, cause: InputError(cause)),
+                "the argument",
+            )
+        elif weight != "weight" and notes.weights_from is None:
+            place = "" if notes.file is None else f"{notes.file}: "
+            raise InputError(
+                f"{place}these sets have no attribute {shown(weight)}; a table can have such a column"
+            )
+        _review(family, options, notes)
+        return family
+
+    return Source(read, is_file=is_file)
 
 
-def _plainly(label: object, cause: str) -> InputError:
-    return InputError(cause)
+def _convert(source: Any, options: FamilyOptions, notes: Notes) -> Family:
+    if hasattr(source, "columns"):
+        return from_frame(source, options, notes)
+    if options.columns:
+        raise InputError("columns applies to files and data frames only")
+    if hasattr(source, "tocoo"):
+        return from_sparse(source, options)
+    if options.orient is not None:
+        return from_array(source, options, lambda _, cause: InputError(cause))
+    return from_sets(source, options, notes, lambda _, cause: InputError(cause))
 
 
-def _read(text: Text, file_format: str | None, hitting: bool) -> Family:
-    seems_json = re.match(rb"\s*[\[{]", text.data) or text.name.lower().endswith(".json")
-    if file_format == "json" or (file_format is None and seems_json):
-        return _from_json(text, hitting)
+def _read(text: Text, file_format: str | None, options: FamilyOptions) -> Family:
+    name = file_format or _format_of(text, options)
+    if name == "csv":
+        return read_table(text, options)
+    if options.columns or (options.orient and name not in ("json", "mtx")):
+        raise text.error(None, f"this is read as {name}, which has no columns or orientation to choose")
+    if name == "json":
+        return read_json(text, options)
+    if name == "mtx":
+        return read_matrix_market(text, options)
     table = Table.split(text, comments="cC#%")
     if len(table) == 0:
         raise text.error(1, "there are no sets in this file: it is empty, or holds only comments")
-    if file_format == "hgr" or (file_format is None and table.row(0)[0].lower() == "p"):
-        family = _from_hypergraph(table)
-        return family.transposed() if hitting else family
+    if name == "hgr":
+        return options.turned(read_hypergraph(table))
+    if options.weight == "weight":
+        text.notes.weights_from = "the file"
     return read_or_library(table, file_format)
 
 
-def _from_hypergraph(table: Table) -> Family:
-    if [word.lower() for word in table.row(0)[:2]] not in (["p", "hs"], ["p", "sc"]):
-        raise table.error(0, f"expected a header such as 'p hs 5 7', found {shown(' '.join(table.row(0)))}")
-    size, rows = table.vertex_count(0, 2), range(1, len(table))
-    table.require_count(rows, table.count(0, 3, "sets"), "sets")
-    owners = np.repeat(np.arange(len(rows)), table.widths[1:])
-    members = table.vertices(table.fields[table.starts[1] :], owners + 1, size, noun="element")
-    return Family.of(range(1, len(rows) + 1), range(1, size + 1), owners, members, None)
+def _format_of(text: Text, options: FamilyOptions) -> str:
+    if re.match(rb"\s*[\[{]", text.data) or text.name.lower().endswith(".json"):
+        return "json"
+    if re.match(rb"\s*%+MatrixMarket", text.data, re.IGNORECASE):
+        return "mtx"
+    if re.match(rb"(?:\s++|[cC#%].*+)*+[pP][ \t]+\w+[ \t]+\S+[ \t]+\S", text.data) and not options.orient:
+        return "hgr"
+    return "csv" if options.orient or options.columns or is_table(text) else "orlib"
 
 
-def _from_json(text: Text, hitting: bool) -> Family:
-    def blame(label: object, cause: str) -> InputError:
-        return text.error(line_of(text, label), cause)
-
-    given = parse_json(text, "a family of sets in JSON")
-    inner = given.get("sets") if isinstance(given, dict) else None
-    # A bare mapping may have a set that is called "sets".
-    is_wrapped = isinstance(inner, dict) or (
-        isinstance(inner, list) and all(isinstance(item, list) for item in inner)
-    )
-    if not is_wrapped:
-        return _from_sets(given, None, hitting, blame)
-    if strangers := [key for key in given if key not in ("sets", "costs", "weights", "universe", "comment")]:
-        raise blame(strangers[0], f"expected 'sets', 'costs' and 'universe', but found {shown(strangers[0])}")
-    family = _from_sets(inner, given.get("universe"), hitting, blame)
-    costs = given.get("costs", given.get("weights"))
-    if isinstance(costs, dict):  # JSON's keys are text, even where the labels are numbers
-        costs = {label: costs[str(label)] for label in family.sets if str(label) in costs}
-    return _priced(family, costs, blame)
-
-
-def _from_sets(sets: Any, universe: Any, hitting: bool, blame: Blame) -> Family:
-    if hasattr(sets, "columns") or hasattr(sets, "tocoo"):
-        raise InputError("a table does not say whether its rows or its columns are the sets; pass a mapping")
-    if hasattr(sets, "iloc"):  # a pandas series, as `groupby` gives one
-        sets = dict(sets.items())
-    if not (isinstance(sets, Mapping) or is_collection(sets)) or not (
-        universe is None or is_collection(universe)
-    ):
-        raise blame(
-            "sets", "expected a mapping from names to sets or a list of sets, and a universe that is a list"
-        )
-    named = dict(sets) if isinstance(sets, Mapping) else dict(enumerate(sets))
-    elements: dict[Hashable, int] = {}
-    owners: list[int] = []
-    members: list[int] = []
-    name: Hashable = "universe"
-    try:
-        for element in () if universe is None else universe:
-            elements.setdefault(element, len(elements))
-        known = len(elements)
-        for index, (name, items) in enumerate(named.items()):
-            if not is_collection(items):
-                raise blame(name, f"set {shown(name)} must be a collection of elements, not {shown(items)}")
-            members += [elements.setdefault(item, len(elements)) for item in items]
-            owners += [index] * (len(members) - len(owners))
-            if universe is not None and len(elements) > known:
-                raise blame(
-                    name,
-                    f"set {shown(name)} holds {shown(list(elements)[known])}, which is not in the universe",
-                )
-    except TypeError:
-        raise blame(
-            name, f"the elements of {shown(name)} must be hashable, such as numbers or strings"
-        ) from None
-    family = Family.of(list(named), list(elements), owners, members, None)
-    return family.transposed() if hitting else family
-
-
-def _priced(family: Family, costs: Any, blame: Blame) -> Family:
-    if costs is None:
-        return family
-    if hasattr(costs, "keys"):
-        if missing := [label for label in family.sets if label not in costs]:
-            raise blame("costs", f"{shown(missing[0])} has no cost")
-        costs = [costs[label] for label in family.sets]
-    elif not is_collection(costs) or len(costs := list(costs)) != len(family.sets):
-        raise blame("costs", f"expected a mapping of costs, or a list of {len(family.sets):,}")
-    return replace(
-        family,
-        costs=given_weights(costs, lambda i, cause: blame("costs", f"{shown(family.sets[i])}: {cause}")),
+def _review(family: Family, options: FamilyOptions, notes: Notes) -> None:
+    sets, elements = (family.elements, family.sets) if options.hitting else (family.sets, family.elements)
+    if options.weight is not None:
+        review_weights(notes, *(("element", "elements") if options.hitting else ("set", "sets")))
+    review_names(notes, sets, "sets")
+    review_names(notes, elements, "elements")
+    notes.summary = (
+        f"{counted(len(sets), 'set')}, {counted(len(elements), 'element')}, {weights_summary(notes)}"
     )

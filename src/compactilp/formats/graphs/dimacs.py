@@ -1,8 +1,9 @@
 """DIMACS and PACE: `p KIND n m`, edges as `e u v`, `a u v w` or `u v`, and weights as `n v w`."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from compactilp.errors import shown
 from compactilp.formats.decoding.table import Table
 from compactilp.formats.decoding.text import Text
 from compactilp.formats.graphs.directions import is_symmetric
@@ -10,6 +11,7 @@ from compactilp.formats.graphs.options import ReadOptions
 from compactilp.structures.arrays import Integers, first_repeat, first_true
 from compactilp.structures.graph import Graph
 from compactilp.structures.weights import Weights
+from compactilp.support.errors import shown
 
 _OTHER_PROBLEMS = {"cnf", "wcnf", "sat", "max", "min", "asn", "hs"}
 
@@ -40,12 +42,20 @@ def read_dimacs(text: Text, options: ReadOptions) -> Graph:
     edges = np.concatenate(blocks)
     if len(edges) != 2 * edge_count or not is_symmetric(*edges.T):
         table.require_count(np.flatnonzero(is_edge | is_bare), edge_count, "edges")
-    weights = _weights(table, np.flatnonzero(is_weight), size) if options.vertex_weight else None
+    weights = (
+        _weights(table, np.flatnonzero(is_weight), size)
+        if options.vertex_weight and is_weight.any()
+        else None
+    )
     lengths = None
     if options.edge_weight:
         listed = np.concatenate([np.flatnonzero(is_edge), np.flatnonzero(is_bare)])
         lengths = table.weights_in(listed, 2 + is_edge[listed])
-    return Graph.of(range(1, size + 1), edges, weights, edge_weights=lengths)
+    graph = Graph.of(range(1, size + 1), edges, weights, edge_weights=lengths)
+    is_arc = tagged({"a"})[is_edge]
+    return (
+        replace(graph, is_arc=np.append(is_arc, np.zeros(is_bare.sum(), np.bool_))) if is_arc.any() else graph
+    )
 
 
 def _weights(table: Table, rows: Integers, size: int) -> Weights:
@@ -56,4 +66,5 @@ def _weights(table: Table, rows: Integers, size: int) -> Weights:
         raise table.error(rows[repeat], f"vertex {vertices[repeat] + 1} has a weight already")
     codes, sources = np.ones(size, np.int32), np.zeros(size, np.int32)  # DIMACS's default weight is 1
     codes[vertices], sources[vertices] = block[:, 1], rows
+    table.text.notes.unweighed = size - len(rows)
     return table.weights(codes, sources)

@@ -1,21 +1,18 @@
 """Almost any table can be read as an edge list. These checks catch the ones that were not meant as one."""
 
 import re
-import unicodedata
-from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from compactilp.errors import shown, warn
-from compactilp.exact import DECIMAL
-from compactilp.formats.decoding.delimited import is_number
+from compactilp.formats.decoding.numbers import is_number
 from compactilp.formats.decoding.table import Table
-from compactilp.formats.graphs.edge_header import AFTER_ENDS, NAME_THE_ENDS, recurs
+from compactilp.formats.graphs.edge_header import AFTER_ENDS, NAME_THE_ENDS, names_a_kind, recurs
 from compactilp.structures.arrays import Indices, first_true
+from compactilp.support.errors import shown
+from compactilp.support.exact import DECIMAL
 
 _OVERRULE = "if its first two columns are the edges, use --format edgelist"
 _BROKEN_NAME = re.compile(r"[(\[][^)\]]*|--|->|.+:")  # of "(1, 2)", "a -- b" or "a: b c"
-_WHOLE_WITH_POINT = re.compile(r"([0-9]+)\.0+")
 
 
 def require_no_third_name(table: Table) -> None:
@@ -45,8 +42,9 @@ def doubt_layout(table: Table, ends: Indices) -> None:
     is_spreadsheet = table.delimiter != " " or b"\t" in table.text.data[:200]
     is_words = not any(DECIMAL.fullmatch(name) for name in first)
     if is_spreadsheet and is_words and len(table) > 2 and not recurs(table, 0, (0, 1)):
-        where = f"{table.text.name}, line {table.line(0)}"
-        warn(f"{where}: read as an edge; if it is a header, name its two ends with --columns")
+        table.text.notes.assume(
+            "read as an edge", "if it is a header, name its two ends with --columns", table.line(0)
+        )
 
 
 def doubt_header(table: Table, header: int) -> None:
@@ -88,13 +86,31 @@ def _starts_with_row_numbers(table: Table, ends: Indices) -> bool:
     return bool((np.diff(ends[:, 0]) == 1).all() and not is_path and np.isin(ends[:, 1], third).mean() > 0.5)
 
 
-def warn_of_lookalikes(table: Table, labels: Sequence[Hashable]) -> None:
-    spellings: dict[str, str] = {}
-    for label in labels:
-        if not isinstance(label, str):
-            return
-        whole = _WHOLE_WITH_POINT.fullmatch(label)
-        plain = whole[1] if whole else unicodedata.normalize("NFKC", label)
-        if (other := spellings.setdefault(plain, label)) != label:
-            warn(f"{table.text.name}: {other!a} and {label!a} look alike, but are read as different names")
-            return
+def kind_column(table: Table, header: int | None, source: int) -> bool:
+    """Whether the column after the source holds the kind of each edge, so that the next one is its target."""
+    rows = range(0 if header is None else header + 1, len(table))
+    if (
+        len(rows) == 0
+        or len(table.row(rows.start)) < source + 3
+        or table.widths[rows.start :].min() < source + 3
+    ):
+        return False
+    if header is not None and names_a_kind(table.row(header)[source:]):
+        return True
+    tails, kinds, heads = table.columns(rows, source, 3).T
+    if kinds.max() >= 0 or is_number(table.word(kinds[0])) or np.isin(np.unique(kinds), [tails, heads]).any():
+        return False
+    # Two sides and a label look alike, but then the third column never names a vertex of the first.
+    is_linked, has_one_kind = np.isin(heads, tails).any(), len(rows) > 1 and (kinds == kinds[0]).all()
+    is_named = heads.max() < 0 and not AFTER_ENDS.fullmatch(table.word(heads[0]))
+    notes, first, third = table.text.notes, source + 1, source + 3
+    if is_named and (is_linked or has_one_kind) and header is None:
+        remedy = f"--columns {first},{third} says so, and --columns {first},{first + 1} takes it as an end"
+        notes.assume(
+            f"{shown(table.word(kinds[0]))} is read as the kind of an edge", remedy, table.line(rows.start)
+        )
+        return True
+    if is_linked and (is_named or has_one_kind):
+        remedy = f"if it is the kind of an edge, give --columns {first},{third}"
+        notes.assume(f"{shown(table.word(kinds[0]))} is read as a vertex", remedy, table.line(rows.start))
+    return False

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compactilp.exact import DECIMAL
 from compactilp.formats.decoding.delimited import MOST_TITLE_ROWS, WEIGHT_COLUMNS, column_key, place_of
 from compactilp.formats.decoding.table import Table
-from compactilp.structures.arrays import first_true
+from compactilp.structures.arrays import Mask, first_true
+from compactilp.support.exact import DECIMAL
 
 Columns = Sequence[str | int] | None
 
@@ -25,10 +25,13 @@ _END_NAMES = [  # the surest first
         ("origin|start|tail", "destination|dest|end|head"),
     ]
 ]
+_KINDS = {"interaction", "interactiontype", "relation", "relationship", "predicate", "type", "edgetype"}
 _NUMBERED_PAIR = re.compile(r"([a-z]{2,})(?:1 \1[2]|a \1b)")  # "gene1 gene2"
 
 
 def find_header(table: Table, columns: Columns) -> int | None:
+    if table.has_commented_header:
+        return 0
     wanted = {column_key(column) for column in columns or () if isinstance(column, str)}
     for row in range(min(len(table), MOST_TITLE_ROWS)):
         names = table.row(row)
@@ -38,9 +41,39 @@ def find_header(table: Table, columns: Columns) -> int | None:
         if ends and not recurs(table, row, ends) and _are_titles(table, row):
             return row
     first = first_true(table.widths[:MOST_TITLE_ROWS] > 1)
-    if first is not None and (_heads_numbers(table, first) or _is_pair_of_roles(table, first)):
+    if first is not None and (
+        _heads_numbers(table, first) or _is_pair_of_roles(table, first) or _heads_kinds(table, first)
+    ):
         return first
     return None
+
+
+def heads_edges(names: list[str], wanted: Sequence[str | int | None]) -> bool:
+    """Whether a comment is the header.
+
+    Above two columns that would change nothing, unless one is asked for.
+    """
+    keys = [column_key(name) for name in names]
+    if {column_key(column) for column in wanted if isinstance(column, str)} & set(keys):
+        return True
+    ends, first_two = named_ends(names), " ".join(keys[:2])
+    are_neighbours = ends is not None and ends[1] == ends[0] + 1  # unlike those of "from Oslo to Bergen"
+    return len(names) > 2 and (
+        are_neighbours or first_two == "u v" or bool(_NUMBERED_PAIR.fullmatch(first_two))
+    )
+
+
+def declared_arcs(kinds: Sequence[object]) -> Mask | None:
+    """Which of these values of a column `type` are arcs, if they are Gephi's words for directions."""
+    words = [str(kind).lower() for kind in kinds]
+    is_gephi = len(words) <= 3 and set(words) <= {"directed", "undirected", "mutual"}
+    return np.array(words) == "directed" if is_gephi else None
+
+
+def names_a_kind(names: Sequence[object]) -> bool:
+    """Whether the second of these columns is called a kind of edge, so that the third is the other end."""
+    keys = [column_key(str(name)) for name in names[:3]]
+    return len(keys) == 3 and keys[1] in _KINDS and keys[2] not in WEIGHT_COLUMNS
 
 
 def end_columns(table: Table, header: int | None, columns: Columns) -> tuple[int, int]:
@@ -96,6 +129,10 @@ def _heads_numbers(table: Table, row: int) -> bool:
         for column, name in enumerate(names)
         if not AFTER_ENDS.fullmatch(name)
     )
+
+
+def _heads_kinds(table: Table, row: int) -> bool:
+    return names_a_kind(table.row(row)) and row + 1 < len(table) and not recurs(table, row, (0, 1, 2))
 
 
 def _is_pair_of_roles(table: Table, row: int) -> bool:

@@ -1,27 +1,31 @@
 """Weights on edges: from an edge list's columns, or from what a Python caller holds."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError, shown, warn
-from compactilp.formats.decoding.delimited import WEIGHT_COLUMNS, column_key, is_number, place_of
+from compactilp.formats.decoding.delimited import WEIGHT_COLUMNS, column_key, place_of
+from compactilp.formats.decoding.numbers import is_number
 from compactilp.formats.decoding.table import Table
-from compactilp.formats.graphs.directions import undirected
+from compactilp.formats.graphs.attributes import blaming
 from compactilp.formats.graphs.options import ReadOptions
+from compactilp.formats.notes import Notes
 from compactilp.structures.graph import Graph
 from compactilp.structures.weights import Weights, exact_weights, given_weights
+from compactilp.support.errors import InputError, shown
+from compactilp.support.stopping import in_stretches
 
 _EDGE_WEIGHT_COLUMNS = (
     WEIGHT_COLUMNS,
     ("length", "distance", "dist", "capacity", "value", "w"),
 )  # surest first
 _ATTRIBUTE = r"""['"]{}['"]:\s*(?:np\.\w+\()?([^,)}}\s]+)"""
-_NAME_IT = "name it with --columns SOURCE,TARGET,WEIGHT, or use --unweighted"
+_NUMERIC_ATTRIBUTE = re.compile(r"""['"](\w+)['"]:\s*(?:np\.\w+\()?[0-9.]""")
+_NAME_IT = "name it with --weight NAME, or use --unweighted"
 
 
 def listed_weights(
@@ -37,11 +41,16 @@ def listed_weights(
         column = _unnamed_column(table, ends)
     else:
         column = _named_column(table, header, ends)
-    if column is not None and header is not None:
+    if column is not None and header is not None and not table.has_commented_header:
         table.require_width(rows, 0, int(table.widths[header]), "no more fields than the header has")
     if column in ends:
         raise table.error(header or 0, "the weight's column is one of the ends'")
-    return None if column is None else table.weights_in(rows, column)
+    weights = None if column is None else table.weights_in(rows, column)
+    if column is not None and weights is not None:
+        table.text.notes.weights_from = (
+            f"column {column + 1}" if header is None else shown(table.row(header)[column])
+        )
+    return weights
 
 
 def _unnamed_column(table: Table, ends: tuple[int, int]) -> int | None:
@@ -77,60 +86,53 @@ def _named_column(table: Table, header: int, ends: tuple[int, int]) -> int | Non
     if found:
         return found[0]
     first = table.row(header + 1) if header + 1 < len(table) else []
-    for column in others:
-        if (
-            column < len(first)
-            and is_number(first[column])
-            and column > max(ends)
-            and column_key(names[column]) not in ("id", "edgeid", "label", "key")
-        ):
-            where = f"{table.text.name}, line {table.line(header)}"
-            warn(f"{where}: every edge weighs 1; if {shown(names[column])} is the weight, {_NAME_IT}")
-            break
+    numeric = [column for column in others if column < len(first) and is_number(first[column])]
+    notes = table.text.notes
+    if table.has_commented_header and (after := max(ends) + 1) in numeric:  # as if there were no header
+        if len(numeric) > 1:
+            remedy = f"{notes.weight_option(names[numeric[-1]])} takes another"
+            notes.assume(f"{shown(names[after])} is read as the weight", remedy, table.line(header))
+        return after
+    notes.unread_numbers = [names[column] for column in numeric]
     return None
 
 
 def _networkx_attribute(table: Table, rows: Any, name: str) -> Weights | None:
     pattern = re.compile(_ATTRIBUTE.format(re.escape(name)))
-    matches = [pattern.search(" ".join(table.row(row)[2:])) for row in rows.tolist()]
+    notes = table.text.notes
+    matches = [
+        pattern.search(" ".join(table.row(row)[2:])) for part in in_stretches(rows.tolist()) for row in part
+    ]
     if not any(matches):
         if name != "weight":
             raise table.error(rows[0], f"no edge has the attribute {shown(name)}")
-        warn_of_other_weights(table.text.name, re.findall(r"['\"](\w+)['\"]:", " ".join(table.row(rows[0]))))
+        notes.unread_numbers = _NUMERIC_ATTRIBUTE.findall(" ".join(table.row(rows[0])))
         return None
+    notes.weights_from, notes.unweighed = shown(name), matches.count(None)
     return exact_weights(
         (match[1] if match else 1 for match in matches), lambda i, cause: table.error(rows[i], cause)
     )
 
 
-def warn_of_other_weights(file: str, attributes: Iterable[str]) -> None:
-    for name in attributes:
-        if any(name.lower() in known for known in _EDGE_WEIGHT_COLUMNS):
-            warn(f"{file}: every edge weighs 1, as none has a 'weight'; in Python, try weight={name!r}")
-            return
+def weighing_edges(graph: Graph, numbers: Any, notes: Notes, origin: str) -> Graph:
+    notes.weights_from = origin
+    return replace(graph, edge_weights=given_weights(numbers, blaming(graph, on_edges=True)))
 
 
-def weighing_edges(graph: Graph, numbers: Any) -> Graph:
-    def blame(edge: int, cause: str) -> InputError:
-        tail, head = graph.labels_of(graph.edges[edge])
-        return InputError(f"the edge between {shown(tail)} and {shown(head)}: {cause}")
-
-    return replace(graph, edge_weights=given_weights(numbers, blame))
-
-
-def with_edge_weights(graph: Graph, weight: Any) -> Graph:
-    """Takes the caller's own weights, if any, and then pairs up the two directions of each edge."""
+def with_edge_weights(graph: Graph, weight: Any, notes: Notes) -> Graph:
+    """Takes the caller's own weights, if any."""
     if hasattr(weight, "iloc") and not isinstance(next(iter(weight.keys()), ()), tuple):
         weight = np.asarray(weight)  # a frame's column, and not a mapping from pairs
     if hasattr(weight, "keys"):
-        graph = weighing_edges(graph, [_weight_of(weight, *graph.labels_of(ends)) for ends in graph.edges])
+        numbers = [_weight_of(weight, *graph.labels_of(ends)) for ends in graph.edges]
+        graph = weighing_edges(graph, numbers, notes, "the argument")
     elif isinstance(weight, Sequence | np.ndarray) and not isinstance(weight, str):
         if np.ndim(weight) != 1 or len(weight) != len(graph.edges):
             raise InputError(f"expected one weight for each of the {len(graph.edges):,} edges")
-        graph = weighing_edges(graph, weight)
+        graph = weighing_edges(graph, weight, notes, "the argument")
     elif weight is not None and not isinstance(weight, str):
         raise InputError("weight must be an attribute's name, a mapping from edges, a sequence or None")
-    return undirected(graph)
+    return graph
 
 
 def _weight_of(weights: Any, tail: object, head: object) -> object:

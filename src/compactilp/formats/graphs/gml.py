@@ -3,15 +3,17 @@
 import html
 import re
 from collections.abc import Iterator
+from html.entities import html5
 
-from compactilp.errors import shown
 from compactilp.formats.decoding.text import Text
 from compactilp.formats.graphs.options import ReadOptions
 from compactilp.formats.graphs.records import Record, graph_of_records
-from compactilp.stopping import check_stop
 from compactilp.structures.graph import Graph
+from compactilp.support.errors import shown
+from compactilp.support.stopping import check_stop
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[][\n"]|[^][\s"]+')
+_ENTITY = re.compile(r"&#?\w+;")  # without its semicolon, "&copy" is text
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 
 
@@ -38,14 +40,24 @@ def read_gml(text: Text, options: ReadOptions) -> Graph:
         elif key in ("x", "y") and [name for name, _ in open_lists[-2:]] == ["node", "graphics"]:
             open_lists[-2][1].values.setdefault(key, value)
         elif open_lists:
-            open_lists[-1][1].values[key] = html.unescape(value[1:-1]) if value[0] == '"' else value
+            plain = (
+                _ENTITY.sub(lambda entity: _character(entity[0]), value[1:-1]) if value[0] == '"' else value
+            )
+            open_lists[-1][1].values[token] = plain
     if open_lists:
-        key, record = open_lists[-1]
-        raise text.error(record.line, f"the file ends before this {shown(key)} list is closed")
+        key, unclosed = open_lists[-1]
+        raise text.error(unclosed.line, f"the file ends before this {shown(key)} list is closed")
     if len(records["graph"]) != 1:
-        line = records["graph"][1].line if records["graph"] else 1
-        raise text.error(line, f"expected one 'graph [ ... ]', found {len(records['graph'])}")
+        second = records["graph"][1].line if records["graph"] else 1
+        raise text.error(second, f"expected one 'graph [ ... ]', found {len(records['graph'])}")
+    is_directed = records["graph"][0].text("directed") == "1"
+    for edge in records["edge"]:
+        edge.is_arc = is_directed
     return graph_of_records(text, records["node"], records["edge"], options)
+
+
+def _character(entity: str) -> str:
+    return html.unescape(entity) if entity[1] == "#" else html5.get(entity[1:], entity)
 
 
 def _tokens(text: Text) -> Iterator[tuple[int, str]]:

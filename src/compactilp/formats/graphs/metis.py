@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from compactilp.errors import shown
 from compactilp.formats.decoding.table import Table
-from compactilp.formats.graphs.directions import arc_keys, first_unmatched_arc, is_symmetric
+from compactilp.formats.graphs.directions import first_unmatched_arc, is_symmetric
 from compactilp.formats.graphs.options import ReadOptions
 from compactilp.structures.arrays import Indices, Integers, first_true
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, arc_keys
+from compactilp.support.errors import shown
 
 
 def read_metis(table: Table, options: ReadOptions) -> Graph:
@@ -43,7 +43,7 @@ def read_metis(table: Table, options: ReadOptions) -> Graph:
             raise table.error(source_rows[odd], cause)
         lengths = both_ways.take(np.flatnonzero(forward))
     edges = np.column_stack([tails[forward], heads[forward]])
-    return Graph.of(range(1, size + 1), edges, weights, edge_weights=lengths)
+    return Graph.of(range(1, size + 1), edges, weights, edge_weights=lengths).declaring_directions(False)
 
 
 def _flags(table: Table) -> list[int]:

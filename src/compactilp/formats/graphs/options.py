@@ -2,6 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum
+
+
+class Directions(Enum):
+    """What a problem makes of arcs."""
+
+    IRRELEVANT = "no solution depends on them"
+    UNSAID = "they are ignored, though the problem could follow them"
+    UNUSABLE = "they are ignored, and the problem cannot follow them"
+    IGNORED = "the caller has asked to ignore them"
+    FOLLOWED = "the caller has asked to follow them"
+
+    @staticmethod
+    def of(directed: bool | None) -> "Directions":
+        return (
+            Directions.UNSAID if directed is None else Directions.FOLLOWED if directed else Directions.IGNORED
+        )
 
 
 @dataclass(frozen=True)
@@ -10,6 +27,7 @@ class ReadOptions:
     weight: str | None = "weight"  # the attribute to read; None leaves a file's weights unread
     columns: Sequence[str | int] | None = None  # of an edge list: names, or numbers from 1
     on_edges: bool = False  # whether the problem weighs edges, and not vertices
+    directions: Directions = Directions.IRRELEVANT
 
     @property
     def vertex_weight(self) -> str | None:

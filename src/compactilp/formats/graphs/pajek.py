@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from compactilp.errors import shown
 from compactilp.formats.decoding.table import Table
 from compactilp.formats.decoding.text import Text
 from compactilp.formats.graphs.options import ReadOptions
@@ -14,6 +13,7 @@ from compactilp.formats.graphs.positions import positions_in_table
 from compactilp.formats.graphs.records import names_or_ids
 from compactilp.structures.arrays import Indices, Integers, first_repeat
 from compactilp.structures.graph import Graph
+from compactilp.support.errors import shown
 
 
 def read_pajek(text: Text, options: ReadOptions) -> Graph:
@@ -23,7 +23,7 @@ def read_pajek(text: Text, options: ReadOptions) -> Graph:
     if headings[:1] != [0]:
         raise table.error(0, "expected '*Vertices' and their number")
     labels: Sequence[Hashable] | None = None
-    blocks = [np.empty((0, 4), np.int32)]
+    blocks, is_arc, has_weight = [np.empty((0, 4), np.int32)], [np.empty(0, np.bool_)], 0
     for heading, end in pairwise([*headings, len(table)]):
         title, rows = table.row(heading)[0], range(heading + 1, end)
         section = title[1:].lower()
@@ -34,6 +34,9 @@ def read_pajek(text: Text, options: ReadOptions) -> Graph:
             positions = positions_in_table(table, np.array(rows, np.int64), 0, 2, len(labels))
         elif section in _EDGE_SECTIONS and labels is not None:
             blocks.append(_EDGE_SECTIONS[section](table, rows, len(labels)))
+            is_arc.append(np.full(len(blocks[-1]), not section.startswith("edges")))
+            if not section.endswith("list"):
+                has_weight += len(blocks[-1]) if section == "matrix" else int((table.widths[rows] > 2).sum())
         elif section != "network" or labels is not None:
             raise table.error(
                 heading, f"{shown(title)} is not expected here: one network starts with '*Vertices'"
@@ -41,9 +44,12 @@ def read_pajek(text: Text, options: ReadOptions) -> Graph:
     if labels is None:
         raise table.cut_short("before '*Vertices'")
     edges = np.concatenate(blocks)
-    lengths = table.weights(edges[:, 2], edges[:, 3]) if options.edge_weight else None
+    lengths = table.weights(edges[:, 2], edges[:, 3]) if options.edge_weight and has_weight else None
+    text.notes.unweighed = 0 if lengths is None else len(edges) - has_weight
     upright = None if positions is None else positions * [1, -1]  # Pajek's y grows downward
-    return replace(Graph.of(labels, edges[:, :2], edge_weights=lengths), positions=upright)
+    return replace(
+        Graph.of(labels, edges[:, :2], edge_weights=lengths), positions=upright, is_arc=np.concatenate(is_arc)
+    )
 
 
 def _labels(table: Table, rows: range, size: int) -> Sequence[Hashable]:

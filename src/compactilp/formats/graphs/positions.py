@@ -11,7 +11,7 @@ from compactilp.structures.arrays import Integers
 
 Positions = NDArray[np.float64]
 
-_AXES = [("x", "y"), ("longitude", "latitude"), ("Longitude", "Latitude"), ("lon", "lat"), ("lng", "lat")]
+_AXES = [("x", "y"), ("longitude", "latitude"), ("lon", "lat"), ("lng", "lat")]
 _SAMPLE = 20
 
 
@@ -33,9 +33,10 @@ def positions_in_attributes(nodes: Iterable[Mapping[Any, Any]]) -> Positions | N
     names = {name for node, _ in zip(nodes, range(_SAMPLE), strict=False) for name in node}
     if "pos" in names:
         return np.array([_pair(node.get("pos")) for node in nodes])
+    by_case = {str(name).lower(): name for name in names}
     for x, y in _AXES:
-        if x in names and y in names:
-            return np.array([_pair((node.get(x), node.get(y))) for node in nodes])
+        if x in by_case and y in by_case:
+            return np.array([_pair((node.get(by_case[x]), node.get(by_case[y]))) for node in nodes])
     return None
 
 

@@ -1,23 +1,18 @@
 """Vertex names from files, and graphs whose vertices are declared one by one."""
 
-import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
-from compactilp.errors import shown
+import numpy as np
+
+from compactilp.formats.decoding.names import typed_labels
 from compactilp.formats.decoding.text import Text
-from compactilp.formats.graphs.edge_weights import warn_of_other_weights
+from compactilp.formats.graphs.attributes import with_attributes
 from compactilp.formats.graphs.options import ReadOptions
-from compactilp.formats.graphs.positions import positions_in_attributes
 from compactilp.structures.graph import Graph
-from compactilp.structures.weights import Weights, exact_weights
-
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
-
-
-def typed_labels(names: Sequence[str]) -> Sequence[Hashable]:
-    """Integers if every name is one in its plain spelling, so that "007" stays text."""
-    return [int(name) for name in names] if all(map(_INTEGER.fullmatch, names)) else names
+from compactilp.support.errors import InputError, shown
+from compactilp.support.stopping import in_stretches
 
 
 def names_or_ids(names: Sequence[str | None], ids: Sequence[str]) -> Sequence[Hashable]:
@@ -30,43 +25,56 @@ def names_or_ids(names: Sequence[str | None], ids: Sequence[str]) -> Sequence[Ha
 class Record:
     """A node or an edge, with the line that it starts on."""
 
-    line: int
-    values: dict[str, str] = field(default_factory=dict)
+    line: int | None
+    values: dict[str, Any] = field(default_factory=dict)
+    is_arc: bool = False
+
+    def text(self, key: str) -> str | None:
+        """A key that is spelt just so goes before one that differs by case."""
+        if key not in self.values:
+            key = next((other for other in self.values if other.lower() == key), key)
+        return None if (value := self.values.get(key)) is None else str(value)
 
 
 def graph_of_records(text: Text, nodes: list[Record], edges: list[Record], options: ReadOptions) -> Graph:
     index: dict[str, int] = {}
     for node in nodes:
-        if "id" not in node.values:
+        if (name := node.text("id")) is None:
             raise text.error(node.line, "this node has no id")
-        if node.values["id"] in index:
-            raise text.error(node.line, f"a second node has the id {shown(node.values['id'])}")
-        index[node.values["id"]] = len(index)
+        if name in index:
+            raise text.error(node.line, f"a second node has the id {shown(name)}")
+        index[name] = len(index)
 
     def end_of(edge: Record, key: str) -> int:
-        if key not in edge.values:
+        if (name := edge.text(key)) is None:
             raise text.error(edge.line, f"this edge has no {key}")
-        if edge.values[key] not in index:
-            raise text.error(edge.line, f"there is no node with the id {shown(edge.values[key])}")
-        return index[edge.values[key]]
+        if name not in index:
+            raise text.error(edge.line, f"there is no node with the id {shown(name)}")
+        return index[name]
 
-    ends = [(end_of(edge, "source"), end_of(edge, "target")) for edge in edges]
-    labels = names_or_ids([node.values.get("label") for node in nodes], list(index))
-    graph = replace(
-        Graph.of(labels, ends), positions=positions_in_attributes([node.values for node in nodes])
+    def blame(item: int | None, cause: str) -> InputError:
+        return text.error(None if item is None else (edges if options.on_edges else nodes)[item].line, cause)
+
+    ends = [(end_of(edge, "source"), end_of(edge, "target")) for part in in_stretches(edges) for edge in part]
+    labels, aliases = _labels(nodes, list(index))
+    is_arc = np.array([edge.is_arc for edge in edges], np.bool_)
+    graph = replace(Graph.of(labels, ends), is_arc=is_arc, aliases=aliases)
+    node_values, edge_values = ([record.values for record in records] for records in (nodes, edges))
+    return with_attributes(graph, node_values, edge_values, options, text.notes, blame)
+
+
+def _labels(nodes: list[Record], ids: list[str]) -> tuple[Sequence[Hashable], Sequence[Hashable]]:
+    """What the vertices are called, and other names that find them too."""
+    plain_ids = typed_labels(ids)
+    if (labels := names_or_ids([node.text("label") for node in nodes], ids)) != plain_ids:
+        return labels, ()
+    names = names_or_ids([node.text("name") for node in nodes], ids)
+    if names == plain_ids or isinstance(names[0], int):
+        return plain_ids, ()
+    # igraph numbers its nodes as it writes them, and keeps their names in an attribute.
+    is_numbered = all(name in (str(place), f"n{place}") for place, name in enumerate(ids))
+    return (
+        (names, plain_ids)
+        if is_numbered and not any(node.text("label") for node in nodes)
+        else (plain_ids, names)
     )
-    if options.on_edges:
-        if options.weight == "weight" and edges and not any("weight" in edge.values for edge in edges):
-            warn_of_other_weights(text.name, edges[0].values)
-        return replace(graph, edge_weights=_weights(text, edges, "edge", options.weight))
-    return replace(graph, weights=_weights(text, nodes, "node", options.weight) or graph.weights)
-
-
-def _weights(text: Text, records: list[Record], kind: str, attribute: str | None) -> Weights | None:
-    key = (attribute or "").lower()
-    if not any(key in record.values for record in records):
-        if key not in ("", "weight"):
-            raise text.error(None, f"no {kind} has the attribute {shown(attribute)}")
-        return None
-    numbers = (record.values.get(key, 1) for record in records)
-    return exact_weights(numbers, lambda i, cause: text.error(records[i].line, cause))

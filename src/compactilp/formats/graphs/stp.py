@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from compactilp.errors import shown
 from compactilp.formats.decoding.table import Table
 from compactilp.formats.decoding.text import Text
 from compactilp.formats.graphs.options import ReadOptions
 from compactilp.formats.graphs.positions import positions_in_table
 from compactilp.structures.arrays import Integers, Mask, first_true
 from compactilp.structures.graph import Graph
+from compactilp.support.errors import shown
 
 _DIRECTED, _PRIZES = "a directed Steiner problem", "a prize-collecting Steiner problem"
 _OTHER_PROBLEMS = {"a": _DIRECTED, "aa": _DIRECTED, "arcs": _DIRECTED, "tp": _PRIZES, "rootp": _PRIZES}
@@ -26,7 +26,7 @@ _TAGS = {"graph": ("nodes", "edges", "e"), "terminals": ("terminals", "t", "root
 
 def read_stp(text: Text, options: ReadOptions) -> Graph:
     # A remark may hold a lone quote, and nothing that is read holds any.
-    table = Table.split(Text(text.name, text.data.replace(b'"', b"'")), comments="#")
+    table = Table.split(replace(text, data=text.data.replace(b'"', b"'")), comments="#")
     sections = _sections(table)
     if "graph" not in sections:
         raise table.cut_short("without a 'SECTION Graph'")
@@ -38,7 +38,7 @@ def read_stp(text: Text, options: ReadOptions) -> Graph:
     _require_announced(table, rows["edges"], rows["e"], "edges")
     edges = table.vertices(table.columns(rows["e"], 1, 2), rows["e"], size)
     lengths = table.weights_in(rows["e"], 3) if options.edge_weight else None
-    graph = Graph.of(range(1, size + 1), edges, edge_weights=lengths)
+    graph = Graph.of(range(1, size + 1), edges, edge_weights=lengths).declaring_directions(False)
     points = np.flatnonzero(_tagged(table, "dd"))
     graph = replace(graph, positions=positions_in_table(table, points, 1, 2, size))
     if "terminals" not in sections:

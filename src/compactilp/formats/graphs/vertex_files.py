@@ -1,31 +1,53 @@
 """Files that speak of a graph's vertices: their weights, or a list of some of them."""
 
+import os
+from dataclasses import dataclass
+
 import numpy as np
 
-from compactilp.errors import shown
-from compactilp.exact import DECIMAL
-from compactilp.files import FilePath
 from compactilp.formats.decoding.delimited import MOST_TITLE_ROWS, WEIGHT_COLUMNS, column_key, split_delimited
 from compactilp.formats.decoding.table import Table
 from compactilp.formats.decoding.text import read_text
+from compactilp.formats.notes import Notes
 from compactilp.structures.arrays import first_repeat, first_true
 from compactilp.structures.graph import Graph
 from compactilp.structures.weights import Weights
+from compactilp.support.errors import shown
+from compactilp.support.exact import DECIMAL
+from compactilp.support.files import FilePath
 
 _VERTEX_COLUMNS = ("vertex", "node", "id", "name", "label")
 
 
-def read_vertex_weights(path: FilePath, graph: Graph) -> Weights:
+@dataclass(frozen=True)
+class WeightsColumn(os.PathLike[str]):
+    """A weights file, with the name of the column to read."""
+
+    path: str
+    column: str
+
+    def __fspath__(self) -> str:
+        return self.path
+
+
+def read_vertex_weights(path: FilePath, graph: Graph, notes: Notes) -> Weights:
     """Rows of a vertex and its weight, or of a weight alone in the order of the vertices."""
-    table = split_delimited(read_text(path))
+    table = split_delimited(read_text(path, Notes(assumptions=notes.assumptions)))
     if len(table) == 0:
         raise table.text.error(1, "there are no weights in this file")
     rows = range(_first_data_row(table, graph), len(table))
     header = [column_key(name) for name in table.row(rows.start - 1)] if rows.start else []
-    weight = next((i for i, name in enumerate(header) if name in WEIGHT_COLUMNS), None)
+    wanted = [column_key(path.column)] if isinstance(path, WeightsColumn) else WEIGHT_COLUMNS
+    weight = next((i for i, name in enumerate(header) if name in wanted), None)
+    if weight is None and isinstance(path, WeightsColumn):
+        raise table.error(max(rows.start - 1, 0), f"there is no column {shown(path.column)}")
     named = next((i for i, name in enumerate(header) if name in _VERTEX_COLUMNS), None)
-    if weight is not None and len(header) > 1 and (named is not None or len(header) == 2):
-        width, named = len(header), 1 - weight if named is None else named
+    if (
+        weight is not None
+        and len(header) > 1
+        and (named is not None or len(header) == 2 or isinstance(path, WeightsColumn))
+    ):
+        width, named = len(header), int(weight == 0) if named is None else named
     elif named is None and len(rows) and table.widths[rows.start] == 1:
         return _weights_in_order(table, rows, graph)
     else:

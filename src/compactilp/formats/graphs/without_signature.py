@@ -4,8 +4,6 @@ import re
 from contextlib import suppress
 from pathlib import PurePath
 
-from compactilp.errors import InputError
-from compactilp.exact import DECIMAL
 from compactilp.formats.decoding.table import Table
 from compactilp.formats.graphs.edge_list import read_edge_list
 from compactilp.formats.graphs.metis import read_metis
@@ -13,6 +11,8 @@ from compactilp.formats.graphs.options import ReadOptions
 from compactilp.formats.graphs.paper import read_paper
 from compactilp.structures.arrays import first_true
 from compactilp.structures.graph import Graph
+from compactilp.support.errors import InputError
+from compactilp.support.exact import DECIMAL
 
 _SUFFIXES = {".in": "paper", ".graph": "metis", ".metis": "metis", ".edgelist": "edges", ".edges": "edges"}
 
@@ -60,6 +60,8 @@ def _read_what_fits_no_header(table: Table, options: ReadOptions, hint: str | No
     if ragged and (lone is None or widths.max() > 4):
         row = int((table.widths != len(header)).argmax())
         cause = f"{table.widths[row]} numbers here, but {len(header)} in the first row"
+        if lone is not None or (row == 1 and len(table) > 2 and len(set(widths[1:].tolist())) == 1):
+            raise table.error(row, f"{cause}; if these are weights, move them to a file for --weights")
         raise table.error(row, f"{cause}; if the first two of each row are an edge, use --format edgelist")
 
     without_weights = len(widths) > 1 and edge_count == len(widths) and largest <= size

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError
-from compactilp.exact import DECIMAL, exact_fraction
 from compactilp.structures.arrays import Integers
 from compactilp.structures.weights import Blame
+from compactilp.support.errors import InputError
+from compactilp.support.exact import DECIMAL, exact_fraction
+from compactilp.support.stopping import in_stretches
 
 
 def exact_ranks(numbers: Sequence[Any], blame: Blame) -> tuple[list[Any], Integers]:
@@ -35,7 +36,7 @@ def exact_ranks(numbers: Sequence[Any], blame: Blame) -> tuple[list[Any], Intege
             return float(number)
         return float(min(max(exact(index), Fraction(-(10**300))), Fraction(10**300)))
 
-    floats = np.array([rounded(index) for index in range(len(numbers))])
+    floats = np.array([rounded(index) for part in in_stretches(range(len(numbers))) for index in part])
     order = np.argsort(floats, kind="stable")
     is_new = np.diff(floats[order], prepend=-np.inf) > 0
     bounds = np.append(np.flatnonzero(is_new), len(order))

@@ -7,35 +7,48 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError, warn
-from compactilp.files import FilePath
 from compactilp.formats.decoding.delimited import (
     MOST_TITLE_ROWS,
     column_key,
-    is_number,
     place_of,
     split_delimited,
 )
-from compactilp.formats.decoding.table import Table, with_decimal_points
+from compactilp.formats.decoding.numbers import is_number
+from compactilp.formats.decoding.table import Table
 from compactilp.formats.decoding.text import read_text
+from compactilp.formats.notes import Notes
 from compactilp.formats.points.exact_order import exact_ranks
+from compactilp.formats.points.review import doubt_last_column
 from compactilp.structures.arrays import Indices, Integers
 from compactilp.structures.graph import number_densely
 from compactilp.structures.points import Points
+from compactilp.support.errors import InputError, shown
+from compactilp.support.exact import DECIMAL
+from compactilp.support.files import FilePath
 
 Column = str | int
 
 _MISSING = re.compile(r"|\?|na|n/a|#n/a|nan|null", re.IGNORECASE)
+_SAMPLE_ROWS = 20
+_ARFF = re.compile(rb"(?:\s++|%.*+)*+@relation\s", re.IGNORECASE)
 _ROW_NUMBERS = ("", "id", "index", "unnamed0")
 
 
-def read_points(path: FilePath, features: Sequence[Column] | None, label: Column | None) -> Points:
-    table = split_delimited(read_text(path))
+def read_points(
+    path: FilePath, features: Sequence[Column] | None, label: Column | None, notes: Notes
+) -> Points:
+    text = read_text(path, notes)
+    if _ARFF.match(text.data):
+        raise text.error(1, "this looks like ARFF, which is not read; save the table as CSV")
+    wanted = {column_key(column) for column in (*(features or ()), label) if isinstance(column, str)}
+    table = split_delimited(text, lambda names: bool(wanted) and wanted <= set(map(column_key, names)))
     if len(table) == 0:
         raise table.text.error(1, "there are no points in this file")
-    first, has_header = _first_row(table, features, label)
+    first, has_header = _first_row(table, wanted, features, label)
     names, header = table.row(first), first if has_header else None
     target = len(names) - 1 if label is None else place_of(table, header, label, first)
+    if label is None and has_header:
+        doubt_last_column(names, notes)
     if features is None:
         skipped = {target, 0} if has_header and column_key(names[0]) in _ROW_NUMBERS else {target}
         columns = [column for column in range(len(names)) if column not in skipped]
@@ -48,6 +61,8 @@ def read_points(path: FilePath, features: Sequence[Column] | None, label: Column
     rows = _complete_rows(table, rows, columns, target)
     if len(rows) == 0:
         raise table.error(first, "no row has a value in every column that is used")
+    for column in columns:
+        _require_numbers(table, rows, column, names[column] if has_header else column + 1)
     ranked = [_ranked(table, rows, column) for column in columns]
     labels, classes = _classes(table, table.fields[table.starts[rows] + target])
     titles: list[Hashable] = [names[column] if has_header else column + 1 for column in columns]
@@ -56,9 +71,10 @@ def read_points(path: FilePath, features: Sequence[Column] | None, label: Column
     return Points(titles, [values for values, _ in ranked], ranks, classes, labels, table.lines(rows), "line")
 
 
-def _first_row(table: Table, features: Sequence[Column] | None, label: Column | None) -> tuple[int, bool]:
+def _first_row(
+    table: Table, wanted: set[str], features: Sequence[Column] | None, label: Column | None
+) -> tuple[int, bool]:
     """The row after any titles, and whether it is a header."""
-    wanted = {column_key(column) for column in (*(features or ()), label) if isinstance(column, str)}
     top = range(min(len(table), MOST_TITLE_ROWS))
     for row in top:
         if wanted and wanted <= set(map(column_key, table.row(row))):
@@ -93,9 +109,23 @@ def _complete_rows(table: Table, rows: Integers, features: list[int], label: int
     unlabelled = [code for code in missing if table.word(code) in ("", "?")]
     complete = complete[~np.isin(table.fields[table.starts[complete] + label], unlabelled)]
     if 0 < len(complete) < len(rows):
-        where = f"{table.text.name}, line {table.line(int(np.setdiff1d(rows, complete)[0]))}"
-        warn(f"{where}: rows with an empty cell are left out: {len(rows) - len(complete):,}")
+        line = table.line(int(np.setdiff1d(rows, complete)[0]))
+        table.text.notes.assume(
+            f"rows with an empty cell are left out: {len(rows) - len(complete):,}",
+            "fill them in to use them",
+            line,
+        )
     return complete
+
+
+def _require_numbers(table: Table, rows: Integers, column: int, name: str | int) -> None:
+    """A column of words is no feature. One word among numbers is blamed on its own line later."""
+    words = [table.word(code) for code in table.fields[table.starts[rows[:_SAMPLE_ROWS]] + column]]
+    if not any(map(is_number, words)):
+        cause = f"the column {shown(name)} holds text, such as {shown(words[0])}, and a feature needs numbers"
+        raise table.error(
+            rows[0], f"{cause}; choose the features with --features, and the classes with --label"
+        )
 
 
 def _ranked(table: Table, rows: Integers, column: int) -> tuple[Any, Integers]:
@@ -106,7 +136,9 @@ def _ranked(table: Table, rows: Integers, column: int) -> tuple[Any, Integers]:
     def blame(index: int, cause: str) -> InputError:
         return table.error(rows[int((places == index).argmax())], f"column {column + 1}: {cause}")
 
-    words = with_decimal_points([table.word(code) for code in distinct.tolist()], blame)
+    words = list(
+        map(str, table.decimals(distinct, lambda index: rows[int((places == index).argmax())], blame))
+    )
     values, ranks = exact_ranks(words, blame)
     return values, ranks[places]
 
@@ -118,7 +150,11 @@ def _classes(table: Table, codes: Indices) -> tuple[list[Hashable], Indices]:
     numbers: dict[Hashable, int] = {}
     merged = []
     for word in map(table.word, distinct.tolist()):
-        value = Decimal(word.replace(",", ".")) if is_number(word) and len(word) < 15 else word
+        value = (
+            Decimal(word.replace(",", "."))
+            if DECIMAL.fullmatch(word.replace(",", ".")) and len(word) < 15
+            else word
+        )
         merged.append(numbers.setdefault(value, len(numbers)))
         names += [word] * (len(numbers) - len(names))
     return names, np.array(merged, np.int32)[places]

@@ -1,35 +1,45 @@
 """Labelled points from what a Python caller holds."""
 
 import os
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError, shown, warn
-from compactilp.files import require_file
 from compactilp.formats.data_frames import exact_array, find_column, missing_cells, named_columns
 from compactilp.formats.iterables import is_collection
+from compactilp.formats.notes import Notes
 from compactilp.formats.points.exact_order import exact_ranks
 from compactilp.formats.points.files import read_points
+from compactilp.formats.points.review import doubt_last_column, review
+from compactilp.formats.source import Source
 from compactilp.structures.arrays import Integers, first_true
 from compactilp.structures.points import Points
+from compactilp.support.errors import InputError, shown
+from compactilp.support.files import require_file
 
 
-def points_source(data: Any, label: Any, features: Any) -> Points | Callable[[], Points]:
+def points_source(data: Any, label: Any, features: Any) -> Source[Points]:
     if features is not None:
         features = list(features) if is_collection(features) else [features]
     if not isinstance(data, str | os.PathLike):
-        return _from_columns(named_columns(data), label, features)
+        return Source(
+            lambda notes: review(_from_columns(named_columns(data), label, features, notes), notes),
+            is_file=False,
+        )
     if not all(
         isinstance(column, str | int) for column in (*(features or ()), "" if label is None else label)
     ):
         raise InputError("a file's columns are given by name, or by number from 1")
     require_file(data)
-    return lambda: read_points(data, features, label)
+    return Source(lambda notes: review(read_points(data, features, label, notes), notes), is_file=True)
 
 
-def _from_columns(columns: dict[Hashable, Any], label: Any, features: Sequence[Any] | None) -> Points:
+def _from_columns(
+    columns: dict[Hashable, Any], label: Any, features: Sequence[Any] | None, notes: Notes
+) -> Points:
+    if label is None and columns:
+        doubt_last_column(list(columns), notes)
     if label is None or isinstance(label, str | int):
         label_name = find_column(columns, len(columns) if label is None else label, by_name=label is not None)
         label = columns[label_name]
@@ -44,7 +54,10 @@ def _from_columns(columns: dict[Hashable, Any], label: Any, features: Sequence[A
         raise InputError("every feature and the label must have one value for each row")
     rows = np.flatnonzero(~np.any([missing_cells(array) for array in arrays], axis=0))
     if len(rows) < len(arrays[0]):
-        warn(f"rows with an empty cell are left out: {len(arrays[0]) - len(rows):,}")
+        notes.assume(
+            f"rows with an empty cell are left out: {len(arrays[0]) - len(rows):,}",
+            "fill them in to use them",
+        )
     ranked = [_ranked(array[rows], name, rows) for name, array in zip(names, arrays, strict=False)]
     labels: dict[Hashable, int] = {}
     try:

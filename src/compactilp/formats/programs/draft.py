@@ -8,10 +8,10 @@ from itertools import chain
 
 import numpy as np
 
-from compactilp.exact import exact_ratio
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import integer_array, running_totals
 from compactilp.structures.linear_program import LinearProgram
+from compactilp.support.exact import exact_ratio
+from compactilp.support.stopping import check_stop
 
 Rational = int | Fraction
 Limit = Rational | float  # a float only if it is infinite
@@ -66,8 +66,11 @@ class Draft:
     lower: dict[int, Limit] = field(default_factory=dict)  # 0 unless given
     upper: dict[int, Limit] = field(default_factory=dict)
     integer: set[int] = field(default_factory=set)
-    only_listed: list[str] = field(default_factory=list)  # names that only a list of whole columns has
+    only_listed: list[str] = field(
+        default_factory=list
+    )  # names that only a bound or a list of whole columns has
     only_listed_line: int | None = None  # of the first
+    has_stray_bound: bool = False  # whether such a name stands among the bounds
     named_like_headings: dict[str, int] = field(default_factory=dict)  # each with the line that is in doubt
 
     def column(self, name: str) -> int:

@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable
 from typing import NoReturn
 
-from compactilp.errors import InputError, shown
 from compactilp.formats.decoding.text import Text
 from compactilp.formats.programs.draft import Draft, Limit, Rational, Row, bound_of, rational, rationals
-from compactilp.stopping import check_stop
+from compactilp.support.errors import InputError, shown
+from compactilp.support.stopping import check_stop
 
 _HEADINGS = {
     "minimize": r"minimi[sz]e|minimum|min",

@@ -5,10 +5,10 @@ import re
 from functools import lru_cache
 from typing import NoReturn
 
-from compactilp.errors import InputError, shown
 from compactilp.formats.decoding.text import Text
 from compactilp.formats.programs.draft import Draft, Limit, Rational, Row, bound_of, rational
-from compactilp.stopping import check_stop
+from compactilp.support.errors import InputError, shown
+from compactilp.support.stopping import check_stop
 
 _FIXED_FIELDS = [slice(1, 3), slice(4, 12), slice(14, 22), slice(24, 36), slice(39, 47), slice(49, 61)]
 _FIXED_GAPS = [
@@ -197,6 +197,7 @@ class _Reader:
         if names[-1] not in draft.columns:
             draft.only_listed_line = draft.only_listed_line or self._line
             draft.only_listed.append(names[-1])
+            draft.has_stray_bound = True
         column, value = draft.column(names[-1]), bound_of(_plain(words[-1])) if has_value else 0
         self._bounded.add(column)
         if kind == "BV":

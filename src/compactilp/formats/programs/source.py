@@ -3,58 +3,68 @@
 import math
 import os
 import re
-from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError, shown
-from compactilp.files import FilePath, require_file
-from compactilp.formats.decoding.text import read_text
+from compactilp.formats.decoding.text import Text, read_text
 from compactilp.formats.iterables import is_collection
+from compactilp.formats.notes import Notes
 from compactilp.formats.programs.draft import Draft, Limit, Rational, Row, rational
 from compactilp.formats.programs.lp import read_lp
 from compactilp.formats.programs.mps import read_mps
-from compactilp.ilp.model import Model
+from compactilp.formats.programs.review import review
+from compactilp.formats.source import Source
+from compactilp.ilp.model import Model, statement_of
 from compactilp.structures.linear_program import LinearProgram
+from compactilp.support.errors import InputError, shown
+from compactilp.support.files import require_file
 
 PROGRAM_FORMATS = ("mps", "lp")
 
+_LP_SOLVE = re.compile(rb"\s*(?:/[*/]|(?:max|min)\w*\s*:[^;]*+;)", re.IGNORECASE)
 _MPS = re.compile(rb"(?:\s++|\*.*+)*+(?:NAME|ROWS|OBJSENSE|OBJNAME)\b", re.IGNORECASE)
 
 
-def program_source(
-    source: Any, file_format: str | None, arrays: dict[str, Any]
-) -> LinearProgram | Callable[[], LinearProgram]:
+def program_source(source: Any, file_format: str | None, arrays: dict[str, Any]) -> Source[LinearProgram]:
     is_file = isinstance(source, str | os.PathLike)
     if file_format is not None and (not is_file or file_format not in PROGRAM_FORMATS):
         raise InputError(f"the format of a file is one of {', '.join(PROGRAM_FORMATS)}")
     given = {name: value for name, value in arrays.items() if value is not None}
     if not is_file and not isinstance(source, Model):
-        return _from_arrays(source, **given).finished()
+        return Source(lambda notes: _finished(_from_arrays(source, **given), notes), is_file=False)
     if given:
         raise InputError(f"{next(iter(given))} goes with an array of costs, not with a file or a model")
     if isinstance(source, Model):
-        return _from_model(source)
+        return Source.of(_from_model(source))
     require_file(source)
-    return lambda: _read(source, file_format)
+    return Source(lambda notes: _finished(_read(read_text(source, notes), file_format), notes), is_file=True)
 
 
-def _read(path: FilePath, file_format: str | None) -> LinearProgram:
-    text = read_text(path)
+def _read(text: Text, file_format: str | None) -> Draft:
+    if file_format is None and _LP_SOLVE.match(text.data):
+        raise text.error(
+            1, "this looks like lp_solve's format; convert it to CPLEX LP or MPS, which are read"
+        )
     is_mps = file_format == "mps" if file_format else _MPS.match(text.data)
-    return (read_mps if is_mps else read_lp)(text).finished()
+    return (read_mps if is_mps else read_lp)(text)
+
+
+def _finished(draft: Draft, notes: Notes) -> LinearProgram:
+    review(draft, notes)
+    return draft.finished()
 
 
 def _from_model(model: Model) -> LinearProgram:
-    program, rows = model._program, model._program.rows
+    statement = statement_of(model)
+    program, rows = statement.program, statement.program.rows
     sides = rows.sides.astype(object)
     return LinearProgram(
         names=model.column_names,
         cost=program.cost,
         offset=program.offset,
-        unit=model._unit,
+        unit=statement.unit,
         lower=np.zeros(model.columns, np.int64).astype(object),
         upper=np.array(
             [bound if bound == math.inf else int(bound) for bound in program.upper.tolist()], object

@@ -8,11 +8,11 @@ from typing import Any
 import highspy
 import numpy as np
 
-from compactilp.errors import CompactILPError
 from compactilp.ilp.back_ends.floating import FloatProgram
 from compactilp.ilp.back_ends.messages import Report, Request
 from compactilp.ilp.program import Program
-from compactilp.stopping import stop_flag
+from compactilp.support.errors import CompactILPError
+from compactilp.support.stopping import stop_flag
 
 _Status = highspy.HighsModelStatus
 _CUT_OFF = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)

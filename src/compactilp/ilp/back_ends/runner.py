@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from compactilp.errors import InputError
-from compactilp.extras import has_extra, require_extra
 from compactilp.ilp.back_ends.messages import Report, Request
 from compactilp.ilp.program import Floats, Program
-from compactilp.stopping import check_stop
+from compactilp.support.errors import InputError
+from compactilp.support.extras import has_extra, require_extra
+from compactilp.support.stopping import check_stop
 
 if TYPE_CHECKING:
     from compactilp.ilp.back_ends.worker import Worker

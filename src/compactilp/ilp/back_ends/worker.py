@@ -3,8 +3,8 @@
 import importlib
 from collections.abc import Callable, Iterator
 
-from compactilp.child import Child, serve
 from compactilp.ilp.back_ends.messages import Report, Request
+from compactilp.support.child import Child, serve
 
 
 def solve_here(request: Request, report: Callable[[Report], None]) -> Report:

@@ -12,8 +12,8 @@ from compactilp.ilp.exact.ledger import Route
 from compactilp.ilp.exact.root import Root
 from compactilp.ilp.matrices import from_flint, to_flint
 from compactilp.ilp.simplex import Tableau
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Exact, Integers, magnitude, narrowed, totals_by
+from compactilp.support.stopping import check_stop, stop_flag
 
 _MOST_BYTES = 2**28  # the table of labels doubles from here once more
 _ELEMENT_BITS = 62

@@ -17,8 +17,8 @@ from compactilp.ilp.exact.ledger import Ledger, Route
 from compactilp.ilp.exact.root import Root
 from compactilp.ilp.matrices import product, solve_exactly
 from compactilp.ilp.program import Floats
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Exact, Integers, magnitude, narrowed
+from compactilp.support.stopping import check_stop, stop_flag
 
 MOST_COLUMNS = 100
 _ENTRY_BITS = 24  # of a basis that floating point can reduce

@@ -18,7 +18,6 @@ from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.exact.ledger import Ledger, Route
 from compactilp.ilp.exact.propagation import propagated
 from compactilp.ilp.program import Rows, Sense
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import (
     SAFE_INTEGER,
     Exact,
@@ -28,6 +27,7 @@ from compactilp.structures.arrays import (
     running_totals,
     totals_by,
 )
+from compactilp.support.stopping import check_stop
 
 _MOST_BYTES = 2**28  # the states may double once more
 _LONG_STATE_COST = 30  # a state of Python's integers takes this many times the time of a plain one

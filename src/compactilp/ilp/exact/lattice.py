@@ -8,8 +8,8 @@ from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.exact.ledger import Ledger
 from compactilp.ilp.matrices import from_flint, product, solve_exactly, to_flint
 from compactilp.ilp.program import Rows, Sense
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Exact, Integers, narrowed
+from compactilp.support.stopping import check_stop
 
 _WEIGHT_PRECISION = 4  # a column's weight is right to one part in twice this
 

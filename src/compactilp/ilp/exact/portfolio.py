@@ -26,7 +26,7 @@ from compactilp.ilp.exact.ledger import Ledger, Route
 from compactilp.ilp.exact.presolve import presolved
 from compactilp.ilp.exact.root import FEW_ROWS, Root, is_narrow
 from compactilp.ilp.oracle import Oracle
-from compactilp.stopping import check_stop
+from compactilp.support.stopping import check_stop
 
 _SECOND = 10**6  # in counted work
 _SOLVER_DELAY = 5  # for each entry, since its first turn cannot be cut short

@@ -11,7 +11,6 @@ import numpy as np
 from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.exact.ledger import Ledger, shifted
 from compactilp.ilp.program import Rows, Sense
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import (
     Exact,
     Integers,
@@ -22,6 +21,7 @@ from compactilp.structures.arrays import (
     stretches,
     totals_by,
 )
+from compactilp.support.stopping import check_stop
 
 _MOST_ROUNDS = 4
 _HASH_PRIME = 2**61 - 1

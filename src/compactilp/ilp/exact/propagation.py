@@ -6,8 +6,8 @@ import numpy as np
 
 from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.program import Rows, Sense
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import SAFE_INTEGER, is_finite, magnitude, narrowed, totals_by
+from compactilp.support.stopping import check_stop
 
 _MOST_ROUNDS = 5  # later rounds often creep, a unit at a time
 _MOST_OPENING_ROUNDS = 50  # but a round that makes some bound finite is worth another

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from compactilp.errors import InputError
 from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.exact.root import is_narrow, solved_exactly, solved_in_floats
 from compactilp.ilp.program import Program
 from compactilp.ilp.simplex import Ending
 from compactilp.structures.arrays import Exact, Mask, mask_of
+from compactilp.support.errors import InputError
 
 _DENOMINATORS = 10**3, 10**6, 10**12
 

@@ -15,8 +15,8 @@ from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.exact.ledger import Ledger, Route
 from compactilp.ilp.exact.root import Root
 from compactilp.ilp.program import Sense
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import SAFE_INTEGER, magnitude
+from compactilp.support.stopping import check_stop, stop_flag
 
 MOST_ENTRIES = 2 * 10**6
 _STEPS, _STEP_WORK = 4 * 10**6, 0.0005

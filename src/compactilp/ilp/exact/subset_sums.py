@@ -10,7 +10,7 @@ from compactilp import _native
 from compactilp.ilp.exact.enumeration import offer_cheapest
 from compactilp.ilp.exact.ledger import Route
 from compactilp.ilp.exact.root import Root
-from compactilp.stopping import check_stop, stop_flag
+from compactilp.support.stopping import check_stop, stop_flag
 
 MOST_COLUMNS = 62
 _STEPS, _STEP_WORK = 300_000, 0.01

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from compactilp.errors import shown
 from compactilp.problems.vertex_cover.check import check_cover
-from compactilp.result import Verdict
+from compactilp.solving.result import Verdict
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Mask, first_true
 from compactilp.structures.graph import Graph
+from compactilp.support.errors import shown
 
 
 def check_connected_cover(graph: Graph, in_cover: Mask) -> Verdict:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from compactilp.ilp.blocks import Blocks
-from compactilp.ilp.model import Model
 from compactilp.ilp.program import Sense
-from compactilp.problems.base import Formulation
+from compactilp.ilp.statement import Statement
+from compactilp.solving.definition import Formulation
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Mask
 from compactilp.structures.graph import Graph, looped_vertices
@@ -26,7 +26,7 @@ def standard(graph: Graph, limit: int | None, size_limit: int | None) -> Formula
     blocks.sums(size, [*arriving, (tails, flows, -1), (cover, cover, -1)], Sense.EQUAL, 0)
     blocks.sums(size, [*arriving, (cover, cover, -size)], Sense.AT_MOST, 0)
     return Formulation(
-        Model(blocks.program().within(limit), None, graph.weights.unit), lambda point: point[cover] > 0.5
+        Statement(blocks.program().within(limit), None, graph.weights.unit), lambda point: point[cover] > 0.5
     )
 
 

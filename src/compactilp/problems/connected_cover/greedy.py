@@ -3,10 +3,10 @@
 import numpy as np
 
 from compactilp import _native
-from compactilp.stopping import check_stop
 from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import Integers, Mask
 from compactilp.structures.union_find import UnionFind
+from compactilp.support.stopping import check_stop
 
 
 def greedy_cover(graph: Adjacency, order: Integers, forced: Mask) -> Mask:

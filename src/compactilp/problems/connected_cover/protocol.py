@@ -5,15 +5,15 @@ from itertools import cycle, islice, pairwise
 import numpy as np
 
 from compactilp.problems.connected_cover.greedy import first_cover
-from compactilp.problems.scheme import Scheme, cheapest_totals
+from compactilp.solving.scheme import Scheme, cheapest_totals
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Mask, exact_sum, mask_of, plain
 from compactilp.structures.forest import Forest
 from compactilp.structures.graph import Graph, looped_vertices
-from compactilp.witness.arcs import arc_table
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.language import Witness
-from compactilp.witness.table import Table
+from compactilp.witness.language.arcs import arc_table
+from compactilp.witness.language.table import Table
+from compactilp.witness.language.witness import Witness
 
 
 class WalkScheme(Scheme[Mask]):

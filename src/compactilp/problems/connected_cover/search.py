@@ -8,7 +8,7 @@ from compactilp.ilp.connectivity import entering_arcs, starved_sets
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.connected_cover.greedy import first_cover, greedy_cover
 from compactilp.problems.connected_cover.kernel import Kernel, reduced
-from compactilp.problems.run import Run
+from compactilp.solving.run import Run
 from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import Mask, exact_sum
 from compactilp.structures.graph import Graph, looped_vertices

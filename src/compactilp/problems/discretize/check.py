@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from compactilp.result import Verdict
+from compactilp.solving.result import Verdict
 from compactilp.structures.points import Gaps, Points, group_numbers, mixed_points
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from compactilp.ilp.blocks import Blocks, require_size
-from compactilp.ilp.model import Model
 from compactilp.ilp.program import Rows, Sense
-from compactilp.problems.base import Formulation
+from compactilp.ilp.statement import Statement
+from compactilp.solving.definition import Formulation
 from compactilp.structures.arrays import running_totals, stretches
 from compactilp.structures.points import Gaps, Points
 
@@ -25,6 +25,6 @@ def standard(points: Points, limit: int | None, size_limit: int | None) -> Formu
     columns = stretches((firsts[:-1, None] + lows).T.ravel(), (highs - lows).T.ravel())
     blocks.add(Rows.of((highs - lows).sum(axis=0), columns, 1, Sense.AT_LEAST, 1))
     return Formulation(
-        Model(blocks.program().within(limit)),
+        Statement(blocks.program().within(limit)),
         lambda point: [np.flatnonzero(part > 0.5) + 1 for part in np.split(point, firsts[1:-1])],
     )

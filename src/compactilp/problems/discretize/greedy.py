@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers
 from compactilp.structures.points import Gaps, Points, mixed_points
+from compactilp.support.stopping import check_stop
 
 
 def greedy_thresholds(points: Points) -> Gaps | None:

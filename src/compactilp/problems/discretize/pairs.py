@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers, stretches
 from compactilp.structures.family import Family
 from compactilp.structures.points import Gaps, Points, group_numbers, mixed_points
+from compactilp.support.stopping import check_stop
 
 _PAIRS_A_CELL = 6
 _MOST_CELLS = 200

@@ -4,14 +4,14 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from compactilp.errors import InputError
 from compactilp.problems.discretize.greedy import greedy_thresholds
-from compactilp.problems.scheme import Scheme
+from compactilp.solving.scheme import Scheme
 from compactilp.structures.points import Gaps, Points
 from compactilp.structures.rectangles import CornerSums
+from compactilp.support.errors import InputError
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.language import Witness
-from compactilp.witness.table import Table
+from compactilp.witness.language.table import Table
+from compactilp.witness.language.witness import Witness
 
 
 class GridScheme(Scheme[Gaps]):

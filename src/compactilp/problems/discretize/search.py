@@ -4,11 +4,11 @@ import numpy as np
 
 from compactilp.problems.discretize.greedy import greedy_thresholds
 from compactilp.problems.discretize.pairs import as_gaps, separating_family, unseparated_pairs
-from compactilp.problems.run import Run
 from compactilp.problems.set_cover.kernel import Kernel
 from compactilp.problems.set_cover.search import best_cover, quick_cover
-from compactilp.stopping import check_stop
+from compactilp.solving.run import Run
 from compactilp.structures.points import Gaps, Points
+from compactilp.support.stopping import check_stop
 
 _FEW_POINTS = 20_000  # up to here the greedy solution is quick; past it, it waits until the rounds drag on
 _MANY_ROUNDS = 60

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError, shown
-from compactilp.exact import exact_fraction, plain_number
 from compactilp.formats.iterables import is_collection
-from compactilp.result import Verdict
+from compactilp.solving.result import Verdict
 from compactilp.structures.labels import Labels
 from compactilp.structures.points import Gaps, Points
+from compactilp.support.errors import InputError, shown
+from compactilp.support.exact import exact_fraction, plain_number
 
 
 def present_thresholds(points: Points, gaps: Gaps) -> dict[Hashable, list[Any]]:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.errors import CompactILPError, warn
-from compactilp.exact import exact_fraction
 from compactilp.problems.discretize.problem import Discretization
+from compactilp.support.errors import CompactILPError, warn
+from compactilp.support.exact import exact_fraction
 
 try:
     from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
@@ -63,7 +63,9 @@ class OptimalDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
 def _bins(column: Any, thresholds: list[Any]) -> Any:
     """Each threshold is placed among the values exactly, as a gap may be too narrow for a float."""
-    values, places = np.unique(column, return_inverse=True)
+    values, places = np.unique(
+        column.astype(np.int8) if column.dtype == bool else column, return_inverse=True
+    )
     cuts = [bisect_left(values, _exact(threshold), key=_exact) for threshold in thresholds]
     return np.searchsorted(cuts, places, "right")
 

@@ -2,9 +2,9 @@
 
 from fractions import Fraction
 
-from compactilp.errors import shown
-from compactilp.result import Verdict
+from compactilp.solving.result import Verdict
 from compactilp.structures.machine import Machine
+from compactilp.support.errors import shown
 
 Steps = list[int]  # the numbers of the transitions taken
 

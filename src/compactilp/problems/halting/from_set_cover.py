@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.stopping import check_stop
 from compactilp.structures.family import Family
 from compactilp.structures.machine import Machine, Transition
-from compactilp.witness.size import Budget
+from compactilp.support.stopping import check_stop
+from compactilp.witness.lowerings.size import Budget
 
 _State = tuple[Any, ...]
 _Move = tuple[int, _State, int, int, int | None]  # read, next state, write, move, and the set that it picks

@@ -1,13 +1,13 @@
 """The witness of a halting machine: its run."""
 
-from compactilp.errors import InputError
 from compactilp.problems.halting.check import Steps
-from compactilp.problems.scheme import Scheme
+from compactilp.solving.scheme import Scheme
 from compactilp.structures.machine import Machine
+from compactilp.support.errors import InputError
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.language import Witness
-from compactilp.witness.table import Table
-from compactilp.witness.values import Operand
+from compactilp.witness.language.table import Table
+from compactilp.witness.language.values import Operand
+from compactilp.witness.language.witness import Witness
 
 _HALTED = -1
 

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from itertools import count
 
-from compactilp.errors import warn
 from compactilp.problems.halting.check import Steps
-from compactilp.problems.run import MOST_BYTES, Run
-from compactilp.stopping import check_stop
+from compactilp.solving.run import MOST_BYTES, Run
 from compactilp.structures.machine import Machine
+from compactilp.support.errors import warn
+from compactilp.support.stopping import check_stop
 
 # The state, then the bits from the head rightwards and from beside it leftwards, each nearest bit lowest.
 Configuration = tuple[int, int, int]

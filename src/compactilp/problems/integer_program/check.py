@@ -4,11 +4,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from compactilp.errors import shown
-from compactilp.exact import decimal_text
-from compactilp.result import Verdict
+from compactilp.solving.result import Verdict
 from compactilp.structures.arrays import Exact, first_true
 from compactilp.structures.linear_program import LinearProgram
+from compactilp.support.errors import shown
+from compactilp.support.exact import decimal_text
 
 # A row with a continuous column may be off by the first, plus the second times the size of such terms.
 _ABSOLUTE, _RELATIVE = Fraction(1, 10**6), Fraction(1, 10**9)

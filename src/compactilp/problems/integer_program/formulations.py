@@ -5,22 +5,22 @@ from fractions import Fraction
 
 import numpy as np
 
-from compactilp.errors import InputError, shown
-from compactilp.ilp.model import Model
 from compactilp.ilp.program import Floats, Program, Rows, Sense
-from compactilp.problems.base import Formulation
+from compactilp.ilp.statement import Statement
 from compactilp.problems.integer_program.normal_form import Equations, NormalForm, equations_of, normal_form
 from compactilp.problems.integer_program.proximity import proximity_shift, value_bounds
 from compactilp.problems.integer_program.rounding import exact_values, whole_point
+from compactilp.solving.definition import Formulation
 from compactilp.structures.arrays import EXACT_IN_A_FLOAT, Exact, first_true, narrowed
 from compactilp.structures.linear_program import LinearProgram
+from compactilp.support.errors import InputError, shown
 
 _MOST_ENTRIES = 10**8  # of the dense matrix
 
 
 def standard(given: LinearProgram, limit: Fraction | None) -> Formulation[Exact]:
     form = normal_form(given)
-    model = Model(limited(form.program, limit), None, given.unit, lambda: form.names(given))
+    model = Statement(limited(form.program, limit), None, given.unit, lambda: form.names(given))
     return Formulation(model, lambda point: exact_values(given, form, point))
 
 
@@ -43,7 +43,7 @@ def compact(given: LinearProgram, limit: int | None) -> Formulation[Exact]:
     def names() -> list[str]:
         return form.names(given) + [f"slack{number}" for number in range(size - own)]
 
-    return Formulation(Model(program, len(rows), given.unit, names), decode)
+    return Formulation(Statement(program, len(rows), given.unit, names), decode)
 
 
 def whole_normal_form(given: LinearProgram) -> NormalForm:

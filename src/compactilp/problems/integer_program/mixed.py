@@ -12,7 +12,7 @@ from compactilp.ilp.program import Floats, Program
 from compactilp.ilp.scaling import as_exact
 from compactilp.problems.integer_program.normal_form import NormalForm
 from compactilp.problems.integer_program.rounding import exact_values
-from compactilp.problems.run import Run
+from compactilp.solving.run import Run
 from compactilp.structures.arrays import Exact, narrowed
 from compactilp.structures.linear_program import LinearProgram
 

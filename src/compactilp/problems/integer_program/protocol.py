@@ -4,18 +4,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from compactilp.errors import InputError
 from compactilp.ilp.exact.rays import improving_ray
 from compactilp.problems.integer_program.formulations import reduced_equations, whole_normal_form
 from compactilp.problems.integer_program.normal_form import with_slacks
 from compactilp.problems.integer_program.proximity import most_support, value_bounds
-from compactilp.problems.scheme import Scheme
+from compactilp.solving.scheme import Scheme
 from compactilp.structures.arrays import Exact, plain
 from compactilp.structures.linear_program import LinearProgram
+from compactilp.support.errors import InputError
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.language import Witness
-from compactilp.witness.table import Table
-from compactilp.witness.values import Value
+from compactilp.witness.language.table import Table
+from compactilp.witness.language.values import Value
+from compactilp.witness.language.witness import Witness
 
 _BASE = 16
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from compactilp.errors import shown
 from compactilp.problems.integer_program.normal_form import NormalForm
-from compactilp.problems.run import Run
+from compactilp.solving.run import Run
 from compactilp.structures.arrays import Exact
 from compactilp.structures.linear_program import LinearProgram
+from compactilp.support.errors import shown
 
 
 def search(form: NormalForm, run: Run[Exact]) -> None:

@@ -8,7 +8,7 @@ from compactilp.ilp.exact.portfolio import settle
 from compactilp.problems.integer_program.check import check_values
 from compactilp.problems.integer_program.normal_form import NormalForm
 from compactilp.problems.integer_program.rounding import exact_values
-from compactilp.problems.run import Run
+from compactilp.solving.run import Run
 from compactilp.structures.arrays import Exact
 from compactilp.structures.linear_program import LinearProgram
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
-from compactilp.stopping import check_stop
+from compactilp.support.stopping import check_stop
 
 
 @dataclass(frozen=True)

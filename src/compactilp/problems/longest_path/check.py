@@ -1,9 +1,9 @@
 """The independent check of a path."""
 
-from compactilp.errors import shown
 from compactilp.problems.longest_path.instance import Route
-from compactilp.result import Verdict
+from compactilp.solving.result import Verdict
 from compactilp.structures.arrays import Integers, exact_sum, first_repeat, first_true
+from compactilp.support.errors import shown
 
 
 def check_path(route: Route, path: Integers) -> Verdict:

@@ -4,10 +4,10 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.problems.longest_path.chains import Piece, Skeleton
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import integer_array
 from compactilp.structures.elimination import elimination_order
 from compactilp.structures.weights import fitted
+from compactilp.support.stopping import check_stop, stop_flag
 
 _MOST_WIDTH = 10
 _WORK = 10**9  # a few seconds, and a few hundred megabytes

@@ -4,10 +4,10 @@ import heapq
 
 import numpy as np
 
-from compactilp.stopping import check_stop
 from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import Indices, mask_of, plain, running_totals
 from compactilp.structures.union_find import UnionFind
+from compactilp.support.stopping import check_stop
 
 
 def feedback_vertices(graph: Adjacency) -> Indices:

@@ -8,14 +8,14 @@ import numpy as np
 from compactilp.problems.longest_path.feedback import feedback_vertices
 from compactilp.problems.longest_path.instance import Route
 from compactilp.problems.longest_path.simple import heaviest_edges
-from compactilp.problems.scheme import Scheme
+from compactilp.solving.scheme import Scheme
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Integers, mask_of, plain
 from compactilp.structures.forest import Forest
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.language import Witness
-from compactilp.witness.table import Table
-from compactilp.witness.values import Condition, Value
+from compactilp.witness.language.table import Table
+from compactilp.witness.language.values import Condition, Value
+from compactilp.witness.language.witness import Witness
 
 Segment = tuple[Value, Value, Value, Value]  # its two ends, its top, and the end of the top's subtree
 

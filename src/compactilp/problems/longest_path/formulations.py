@@ -3,11 +3,11 @@
 import numpy as np
 
 from compactilp.ilp.blocks import Blocks
-from compactilp.ilp.model import Model
 from compactilp.ilp.program import Floats, Sense
-from compactilp.problems.base import Formulation
+from compactilp.ilp.statement import Statement
 from compactilp.problems.longest_path.instance import Route
 from compactilp.problems.longest_path.simple import heaviest_edges
+from compactilp.solving.definition import Formulation
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Integers
 
@@ -43,7 +43,7 @@ def standard(route: Route, limit: int | None, size_limit: int | None) -> Formula
         return np.array(path, np.int64)
 
     return Formulation(
-        Model(blocks.program(-route.bonus).within(limit), None, -route.graph.lengths.unit), decode
+        Statement(blocks.program(-route.bonus).within(limit), None, -route.graph.lengths.unit), decode
     )
 
 

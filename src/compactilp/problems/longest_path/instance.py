@@ -13,3 +13,4 @@ class Route:
     bonus: int
     source: int | None
     target: int | None
+    parameter: str | None = None  # of the compiled models, if the caller has chosen: length or fvs

@@ -4,13 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from compactilp.errors import InputError
 from compactilp.problems.longest_path.instance import Route
-from compactilp.problems.scheme import Scheme
+from compactilp.solving.scheme import Scheme
 from compactilp.structures.arrays import Integers
-from compactilp.witness.arcs import arc_table
+from compactilp.support.errors import InputError
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.language import Witness
+from compactilp.witness.language.arcs import arc_table
+from compactilp.witness.language.witness import Witness
 
 
 class LengthScheme(Scheme[Integers]):

@@ -11,13 +11,13 @@ from compactilp.problems.longest_path.elimination import best_pieces, order_of_h
 from compactilp.problems.longest_path.instance import Route
 from compactilp.problems.longest_path.simple import heaviest_edges
 from compactilp.problems.longest_path.tours import Tour
-from compactilp.problems.run import Run
-from compactilp.stopping import check_stop
+from compactilp.solving.run import Run
 from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import Indices, Integers, exact_sum, totals_by
 from compactilp.structures.blocks import BlockTree
 from compactilp.structures.forest import Forest
 from compactilp.structures.weights import fitted
+from compactilp.support.stopping import check_stop
 
 _NARROW = 6
 _FEW_VERTICES = 5  # up to here, trying every path is faster than setting up a solver

@@ -4,10 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from compactilp.errors import shown
-from compactilp.result import Verdict
+from compactilp.solving.result import Verdict
 from compactilp.structures.arrays import Mask, first_true
 from compactilp.structures.clauses import Clauses
+from compactilp.support.errors import shown
 
 
 def check_assignment(clauses: Clauses, is_true: Mask) -> Verdict:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from compactilp.ilp.model import Model
 from compactilp.ilp.program import Program, Rows, Sense
-from compactilp.problems.base import Formulation
+from compactilp.ilp.statement import Statement
+from compactilp.solving.definition import Formulation
 from compactilp.structures.arrays import Integers, Mask, stretches
 from compactilp.structures.clauses import Clauses
 
@@ -25,5 +25,5 @@ def clause_rows(clauses: Clauses, chosen: Integers) -> Rows:
 def standard(clauses: Clauses, limit: int | None, size_limit: int | None) -> Formulation[Mask]:
     ones = np.ones(clauses.variables, np.int64)
     program = Program(ones, ones.astype(np.float64), ones == 1, clause_rows(clauses, np.arange(len(clauses))))
-    model = Model(program.within(limit), _labels=lambda: range(1, clauses.variables + 1))
+    model = Statement(program.within(limit), labels=lambda: range(1, clauses.variables + 1))
     return Formulation(model, lambda point: point > 0.5)

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.errors import InputError
 from compactilp.problems.min_ones.search import greedy_assignment
-from compactilp.problems.scheme import Scheme
-from compactilp.stopping import check_stop
+from compactilp.solving.scheme import Scheme
 from compactilp.structures.arrays import Mask, mask_of
 from compactilp.structures.clauses import Clauses
+from compactilp.support.errors import InputError
+from compactilp.support.stopping import check_stop
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.language import Witness
-from compactilp.witness.table import Table
+from compactilp.witness.language.table import Table
+from compactilp.witness.language.witness import Witness
 
 _MOST_TERMS = 10**7
 

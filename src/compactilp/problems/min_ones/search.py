@@ -5,10 +5,10 @@ import numpy as np
 from compactilp.ilp.branch_and_cut import BranchAndCut
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.min_ones.formulations import clause_rows, standard
-from compactilp.problems.run import Run
-from compactilp.stopping import check_stop
+from compactilp.solving.run import Run
 from compactilp.structures.arrays import Integers, Mask, mask_of
 from compactilp.structures.clauses import Clauses
+from compactilp.support.stopping import check_stop
 
 _ROWS_A_ROUND = 300
 _MOST_NODES = 300  # past these the formula is hard in itself, and the back end's learning pays
@@ -23,7 +23,7 @@ def search(clauses: Clauses, run: Run[Mask]) -> None:
     run.enter("standard")
     formulation = standard(clauses, None, None)
     start = None if run.best is None else run.best.answer.astype(np.float64)
-    run.solve(formulation.model._program, formulation.decode, start)
+    run.solve(formulation.statement.program, formulation.decode, start)
 
 
 def greedy_assignment(clauses: Clauses, is_true: Mask, most: int) -> Mask | None:

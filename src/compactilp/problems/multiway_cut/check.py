@@ -1,11 +1,11 @@
 """The independent check of a multiway cut."""
 
-from compactilp.errors import shown
 from compactilp.problems.multiway_cut.instance import Separation
-from compactilp.problems.solutions import terminals_of
-from compactilp.result import Verdict
+from compactilp.solving.result import Verdict
+from compactilp.solving.solutions import terminals_of
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Mask, exact_sum, first_repeat, first_true
+from compactilp.support.errors import shown
 
 
 def check_cut(instance: Separation, deleted: Mask) -> Verdict:

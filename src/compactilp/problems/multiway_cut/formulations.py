@@ -3,11 +3,11 @@
 import numpy as np
 
 from compactilp.ilp.blocks import Blocks
-from compactilp.ilp.model import Model
 from compactilp.ilp.program import Sense
-from compactilp.problems.base import Formulation
+from compactilp.ilp.statement import Statement
 from compactilp.problems.multiway_cut.instance import Separation
-from compactilp.problems.solutions import terminals_of
+from compactilp.solving.definition import Formulation
+from compactilp.solving.solutions import terminals_of
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Mask
 
@@ -35,5 +35,6 @@ def standard(instance: Separation, limit: int | None, size_limit: int | None) ->
         own_sides += [(deleted[terminals], 1)] * instance.deletes_terminals
     blocks.each(own_sides, Sense.EQUAL, 1)
     return Formulation(
-        Model(blocks.program().within(limit), None, instance.weights.unit), lambda point: point[deleted] > 0.5
+        Statement(blocks.program().within(limit), None, instance.weights.unit),
+        lambda point: point[deleted] > 0.5,
     )

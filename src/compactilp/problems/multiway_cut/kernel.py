@@ -8,14 +8,14 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.problems.multiway_cut.instance import Separation
-from compactilp.problems.solutions import terminals_of
-from compactilp.stopping import check_stop, stop_flag
+from compactilp.solving.solutions import terminals_of
 from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, mask_of
 from compactilp.structures.blocks import BlockTree
 from compactilp.structures.graph import weighted_degrees
 from compactilp.structures.union_find import UnionFind
 from compactilp.structures.weights import fitted
+from compactilp.support.stopping import check_stop, stop_flag
 
 _FEW_NEIGHBOURS = 25
 _MOST_EDGES = 300_000  # past these, a rule that goes vertex by vertex costs more than it saves

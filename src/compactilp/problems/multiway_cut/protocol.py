@@ -8,15 +8,15 @@ import numpy as np
 from compactilp.problems.multiway_cut.instance import Separation
 from compactilp.problems.multiway_cut.kernel import Kernel, in_vertex_form, vertex_form
 from compactilp.problems.multiway_cut.relaxation import FORCED, FREE, Regions, safe_regions
-from compactilp.problems.scheme import Scheme, cheapest_totals
+from compactilp.solving.scheme import Scheme, cheapest_totals
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Mask, exact_sum, mask_of, plain, totals_by
 from compactilp.structures.network import Network
 from compactilp.structures.vertex_failures import SortedChildren, VertexFailures
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.language import Witness
-from compactilp.witness.table import Table
-from compactilp.witness.values import Value
+from compactilp.witness.language.table import Table
+from compactilp.witness.language.values import Value
+from compactilp.witness.language.witness import Witness
 
 
 class MultiwayScheme(Scheme[Mask]):

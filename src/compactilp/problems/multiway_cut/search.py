@@ -9,10 +9,10 @@ from compactilp.ilp.branch_and_cut import BranchAndCut
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.multiway_cut.instance import Separation
 from compactilp.problems.multiway_cut.kernel import Kernel, reduced, sparing, vertex_form
-from compactilp.problems.run import Run
-from compactilp.stopping import check_stop, stop_flag
+from compactilp.solving.run import Run
 from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import Mask, exact_sum, mask_of
+from compactilp.support.stopping import check_stop, stop_flag
 
 _MOST_TREES = 200
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from compactilp.problems.r_way_cut.instance import Splitting
-from compactilp.result import Verdict
+from compactilp.solving.result import Verdict
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Indices, Integers, exact_sum
 from compactilp.structures.graph import Graph

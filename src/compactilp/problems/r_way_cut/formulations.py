@@ -3,10 +3,10 @@
 import numpy as np
 
 from compactilp.ilp.blocks import Blocks
-from compactilp.ilp.model import Model
 from compactilp.ilp.program import Floats, Sense
-from compactilp.problems.base import Formulation
+from compactilp.ilp.statement import Statement
 from compactilp.problems.r_way_cut.instance import Splitting
+from compactilp.solving.definition import Formulation
 from compactilp.structures.arrays import Integers
 
 
@@ -27,4 +27,4 @@ def standard(instance: Splitting, limit: int | None, size_limit: int | None) -> 
         ends = point[parts].argmax(axis=1)[graph.edges]
         return np.flatnonzero(ends[:, 0] != ends[:, 1])
 
-    return Formulation(Model(blocks.program().within(limit), None, graph.lengths.unit), decode)
+    return Formulation(Statement(blocks.program().within(limit), None, graph.lengths.unit), decode)

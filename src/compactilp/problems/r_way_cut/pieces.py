@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from compactilp import _native
-from compactilp.problems.run import MOST_BYTES
-from compactilp.stopping import Stopped, check_stop, stop_flag
+from compactilp.solving.run import MOST_BYTES
 from compactilp.structures.arrays import Indices, Integers, exact_sum, totals_by
 from compactilp.structures.graph import number_densely, pair_keys, weighted_degrees
+from compactilp.support.stopping import Stopped, check_stop, stop_flag
 
 _FEW_EDGES = 2000
 

@@ -6,16 +6,16 @@ import numpy as np
 
 from compactilp.problems.r_way_cut.check import parts_without
 from compactilp.problems.r_way_cut.instance import Splitting
-from compactilp.problems.scheme import Scheme, cheapest_totals
+from compactilp.solving.scheme import Scheme, cheapest_totals
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Integers, exact_sum, plain, running_totals
 from compactilp.structures.forest import Forest
 from compactilp.structures.graph import weighted_degrees
 from compactilp.structures.rectangles import CornerSums
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.language import Witness
-from compactilp.witness.table import Table
-from compactilp.witness.values import Operand
+from compactilp.witness.language.table import Table
+from compactilp.witness.language.values import Operand
+from compactilp.witness.language.witness import Witness
 
 
 class SplittingScheme(Scheme[Integers]):

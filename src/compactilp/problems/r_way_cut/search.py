@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from compactilp.errors import warn
 from compactilp.problems.r_way_cut.instance import Splitting
 from compactilp.problems.r_way_cut.pieces import Merged, lightest_split
-from compactilp.problems.run import Run
-from compactilp.stopping import check_stop
+from compactilp.solving.run import Run
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Integers, exact_sum, running_totals
 from compactilp.structures.blocks import BlockTree
 from compactilp.structures.graph import number_densely, weighted_degrees
+from compactilp.support.errors import warn
+from compactilp.support.stopping import check_stop
 
 
 def search(instance: Splitting, run: Run[Integers]) -> None:

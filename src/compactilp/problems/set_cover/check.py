@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from compactilp.errors import shown
-from compactilp.result import Verdict
+from compactilp.solving.result import Verdict
 from compactilp.structures.arrays import Integers, exact_sum, first_true
 from compactilp.structures.family import Family
+from compactilp.support.errors import shown
 
 
 def check_sets(family: Family, chosen: Integers, complaint: str) -> Verdict:

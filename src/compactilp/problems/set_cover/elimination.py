@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers, exact_sum
 from compactilp.structures.elimination import elimination_order
 from compactilp.structures.family import Family
+from compactilp.support.stopping import check_stop
 
 _MOST_WIDTH = 24
 _MOST_CELLS = 2 * 10**8

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from compactilp.ilp.model import Model
 from compactilp.ilp.program import Program, Rows, Sense
-from compactilp.problems.base import Formulation
+from compactilp.ilp.statement import Statement
+from compactilp.solving.definition import Formulation
 from compactilp.structures.arrays import Integers
 from compactilp.structures.family import Family
 
@@ -20,7 +20,7 @@ def covering_program(family: Family, upper: float = 1.0) -> Program:
 def direct_model(family: Family, limit: int | None, is_compact: bool) -> Formulation[Integers]:
     """The paper's model needs no upper bounds, as no cost is negative. The textbook's columns are 0 or 1."""
     program = covering_program(family, np.inf if is_compact else 1.0).within(limit)
-    model = Model(
+    model = Statement(
         program, len(family.elements) if is_compact else None, family.costs.unit, lambda: family.sets
     )
     return Formulation(model, lambda point: np.flatnonzero(point > 0.5))

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers, Mask, exact_sum, mask_of
 from compactilp.structures.family import Family
 from compactilp.structures.weights import Weights
+from compactilp.support.stopping import check_stop
 
 _MOST_PAIRS = 3 * 10**7  # of sets that share an element, for the test of dominance
 

@@ -4,12 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from compactilp.problems.scheme import Scheme
+from compactilp.solving.scheme import Scheme
 from compactilp.structures.arrays import Integers, plain
 from compactilp.structures.family import Family
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.language import Witness
-from compactilp.witness.table import Table
+from compactilp.witness.language.table import Table
+from compactilp.witness.language.witness import Witness
 
 
 class CoverScheme(Scheme[Integers]):

@@ -1,22 +1,21 @@
 """The `auto` method: reductions, Lagrangian bounds and fixing, then branching or the ILP."""
 
 import math
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from compactilp import _native
 from compactilp.ilp.program import Floats
-from compactilp.problems.run import Run
 from compactilp.problems.set_cover.check import check_sets
 from compactilp.problems.set_cover.elimination import cover_by_elimination
 from compactilp.problems.set_cover.formulations import covering_program
 from compactilp.problems.set_cover.kernel import Kernel
 from compactilp.problems.set_cover.subsets import cheapest_cover, is_small
-from compactilp.stopping import check_stop, stop_flag
+from compactilp.solving.run import Run
 from compactilp.structures.arrays import Integers, exact_sum, magnitude, mask_of
 from compactilp.structures.family import Family
+from compactilp.support.stopping import check_stop, stop_flag
 
 _CORE_HOLDERS = 8  # the local search gets this many of each element's holders, those of least reduced cost
 _SUM_BITS = 61
@@ -29,7 +28,7 @@ def search(family: Family, run: Run[Integers]) -> None:
 
 def best_cover(family: Family, outer: Run[Any]) -> Integers | None:
     """For a family that relaxes another problem, whose bound it raises. None if no cover is of use."""
-    inner: Run[Integers] = outer.relaxation(lambda cover: check_sets(family, cover, "{}"), Fraction(1))
+    inner: Run[Integers] = outer.relaxation(lambda cover: check_sets(family, cover, "{}"))
     search(family, inner)
     if inner.bound is not None:
         outer.tighten_within_cutoff(inner.bound)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers, exact_sum
 from compactilp.structures.family import Family
+from compactilp.support.stopping import check_stop
 
 _MOST_ELEMENTS = 22
 _MOST_WORK = 10**8

@@ -12,8 +12,8 @@ from compactilp.ilp.branch_and_cut import BranchAndCut
 from compactilp.ilp.connectivity import entering_arcs, starved_sets
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.steiner_tree.kernel import Kernel
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Integers
+from compactilp.support.stopping import check_stop, stop_flag
 
 _MARGIN = 1e-3
 _CREEP = 1e-5  # a little room on every arc makes the least cuts those with few arcs

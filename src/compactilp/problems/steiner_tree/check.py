@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from compactilp.errors import shown
-from compactilp.problems.solutions import terminals_of
-from compactilp.result import Verdict
+from compactilp.solving.result import Verdict
+from compactilp.solving.solutions import terminals_of
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Integers, exact_sum, first_true
 from compactilp.structures.graph import Graph
+from compactilp.support.errors import shown
 
 
 def check_tree(graph: Graph, edges: Integers) -> Verdict:

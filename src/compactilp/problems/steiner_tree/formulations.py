@@ -3,11 +3,11 @@
 import numpy as np
 
 from compactilp.ilp.blocks import Blocks
-from compactilp.ilp.model import Model
 from compactilp.ilp.program import Floats, Sense
-from compactilp.problems.base import Formulation
-from compactilp.problems.solutions import terminals_of
+from compactilp.ilp.statement import Statement
 from compactilp.problems.steiner_tree.trees import pruned_tree
+from compactilp.solving.definition import Formulation
+from compactilp.solving.solutions import terminals_of
 from compactilp.structures.arrays import Integers
 from compactilp.structures.graph import Graph
 
@@ -29,7 +29,7 @@ def standard(graph: Graph, limit: int | None, size_limit: int | None) -> Formula
             graph.edges, graph.lengths.values, np.tile(edges, 2)[point[bought] > 0.5].tolist(), terminals
         )
 
-    return Formulation(Model(blocks.program().within(limit), None, graph.lengths.unit), decode)
+    return Formulation(Statement(blocks.program().within(limit), None, graph.lengths.unit), decode)
 
 
 def standard_rows(graph: Graph) -> int:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from compactilp import _native
-from compactilp.problems.solutions import terminals_of
-from compactilp.stopping import check_stop, stop_flag
+from compactilp.solving.solutions import terminals_of
 from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, indices_of, mask_of
 from compactilp.structures.graph import Graph
+from compactilp.support.stopping import check_stop, stop_flag
 
 NO_EDGES = np.empty(0, np.int32)
 

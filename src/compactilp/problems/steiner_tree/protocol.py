@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 
-from compactilp.problems.scheme import Scheme
-from compactilp.problems.solutions import terminals_of
 from compactilp.problems.steiner_tree.trees import pruned_tree
+from compactilp.solving.scheme import Scheme
+from compactilp.solving.solutions import terminals_of
 from compactilp.structures.arrays import Integers
 from compactilp.structures.distances import Distances
 from compactilp.structures.graph import Graph
 from compactilp.structures.network import Network
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.language import Witness
-from compactilp.witness.table import Table
+from compactilp.witness.language.table import Table
+from compactilp.witness.language.witness import Witness
 
 
 class SteinerScheme(Scheme[Integers]):

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from compactilp import _native
-from compactilp.problems.run import MOST_BYTES, Run
-from compactilp.problems.solutions import terminals_of
 from compactilp.problems.steiner_tree.arc_cuts import ArcCuts
 from compactilp.problems.steiner_tree.kernel import NO_EDGES, Kernel
 from compactilp.problems.steiner_tree.trees import pruned_tree
-from compactilp.stopping import check_stop, stop_flag
+from compactilp.solving.run import MOST_BYTES, Run
+from compactilp.solving.solutions import terminals_of
 from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, mask_of
 from compactilp.structures.graph import Graph
 from compactilp.structures.network import Network
+from compactilp.support.stopping import check_stop, stop_flag
 
 _COMPLETE, _OUT_OF_WORK, _OUT_OF_MEMORY = range(3)
 _HANDFUL, _MANY_EDGES = 16, 10**5
@@ -222,4 +222,4 @@ class _Search:
         if ending == _COMPLETE:
             self._keep(node, tree)
             node.bound = self._upper
-        return ending
+        return int(ending)

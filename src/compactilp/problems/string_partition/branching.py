@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from compactilp.problems.run import Run
 from compactilp.problems.string_partition.candidates import Candidates
 from compactilp.problems.string_partition.greedy import most_used_first
 from compactilp.problems.string_partition.network import BlockNetwork
-from compactilp.stopping import check_stop
+from compactilp.solving.run import Run
 from compactilp.structures.arrays import Integers
 from compactilp.structures.substrings import StringPair
+from compactilp.support.stopping import check_stop
 
 _MOST_ROUNDED_LETTERS = 20_000
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from compactilp.problems.string_partition.bounds import earliest_cuts, furthest_cuts
-from compactilp.stopping import check_stop
 from compactilp.structures.arrays import Integers, stretches
 from compactilp.structures.substrings import Matches
+from compactilp.support.stopping import check_stop
 
 MOST_CANDIDATES = 2 * 10**6  # in each string; the search numbers them all in 22 bits
 _FEW_CUTS = 10  # for each block; up to here, no finer test is worth its time

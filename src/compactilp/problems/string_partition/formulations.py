@@ -3,12 +3,12 @@
 import numpy as np
 
 from compactilp.ilp.blocks import Blocks, require_size
-from compactilp.ilp.model import Model
 from compactilp.ilp.program import Sense
-from compactilp.problems.base import Formulation
-from compactilp.stopping import check_stop
+from compactilp.ilp.statement import Statement
+from compactilp.solving.definition import Formulation
 from compactilp.structures.arrays import Integers, stretches
 from compactilp.structures.substrings import StringPair
+from compactilp.support.stopping import check_stop
 
 
 def standard(pair: StringPair, limit: int | None, size_limit: int | None) -> Formulation[Integers]:
@@ -32,4 +32,4 @@ def standard(pair: StringPair, limit: int | None, size_limit: int | None) -> For
     chosen = np.repeat(blocks.columns(len(listed), 1), listed[:, 2])
     for side, string in enumerate((pair.x, pair.y)):
         blocks.sums(len(string), [(stretches(listed[:, side], listed[:, 2]), chosen, 1)], Sense.EQUAL, 1)
-    return Formulation(Model(blocks.program().within(limit)), lambda point: listed[point > 0.5])
+    return Formulation(Statement(blocks.program().within(limit)), lambda point: listed[point > 0.5])

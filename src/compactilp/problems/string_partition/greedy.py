@@ -7,9 +7,9 @@ import numpy as np
 from compactilp import _native
 from compactilp.ilp.program import Floats
 from compactilp.problems.string_partition.candidates import Candidates
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Integers
 from compactilp.structures.substrings import Matches, StringPair
+from compactilp.support.stopping import check_stop, stop_flag
 
 
 def longest_first(pair: StringPair, matches: Matches) -> Integers | None:

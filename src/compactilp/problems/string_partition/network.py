@@ -6,9 +6,9 @@ from compactilp import _native
 from compactilp.ilp.program import Floats
 from compactilp.problems.string_partition.candidates import Candidates
 from compactilp.problems.string_partition.greedy import most_used_first
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Integers, mask_of
 from compactilp.structures.substrings import StringPair
+from compactilp.support.stopping import check_stop, stop_flag
 
 
 class BlockNetwork:

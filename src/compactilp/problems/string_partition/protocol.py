@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from compactilp.problems.scheme import Scheme
 from compactilp.problems.string_partition.bounds import earliest_cuts, fewest_blocks, furthest_cuts
 from compactilp.problems.string_partition.greedy import longest_first
+from compactilp.solving.scheme import Scheme
 from compactilp.structures.arrays import Integers
 from compactilp.structures.substrings import Matches, StringPair
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.language import Witness
-from compactilp.witness.table import Table
-from compactilp.witness.values import Operand
+from compactilp.witness.language.table import Table
+from compactilp.witness.language.values import Operand
+from compactilp.witness.language.witness import Witness
 
 
 class PartitionScheme(Scheme[Integers]):

@@ -1,13 +1,13 @@
 """The `auto` method: a greedy partition, then for each k from the bound up, the blocks that k allows."""
 
-from compactilp.errors import warn
-from compactilp.problems.run import Run
 from compactilp.problems.string_partition.bounds import fewest_blocks
 from compactilp.problems.string_partition.branching import search_blocks
 from compactilp.problems.string_partition.candidates import MOST_CANDIDATES, candidates
 from compactilp.problems.string_partition.greedy import longest_first
+from compactilp.solving.run import Run
 from compactilp.structures.arrays import Integers
 from compactilp.structures.substrings import Matches, StringPair
+from compactilp.support.errors import warn
 
 
 def search(pair: StringPair, run: Run[Integers]) -> None:

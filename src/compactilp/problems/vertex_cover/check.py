@@ -1,9 +1,9 @@
 """The independent check of a cover. It reads the input's own edges and shares nothing with the solvers."""
 
-from compactilp.errors import shown
-from compactilp.result import Verdict
+from compactilp.solving.result import Verdict
 from compactilp.structures.arrays import Mask, first_true
 from compactilp.structures.graph import Graph
+from compactilp.support.errors import shown
 
 _BLOCK = 2**16  # edges at a time, to stay in the cache
 

@@ -1,11 +1,11 @@
 """Shares the work on a component that no reduction solves among local search, branching and the ILP."""
 
 from compactilp._native import MOST_BITS
-from compactilp.problems.run import Run
 from compactilp.problems.vertex_cover import engines
 from compactilp.problems.vertex_cover.clique_ilp import CliqueILP
 from compactilp.problems.vertex_cover.engines import SECOND
 from compactilp.problems.vertex_cover.incumbent import Incumbent
+from compactilp.solving.run import Run
 from compactilp.structures.arrays import Mask
 
 _WEAK_BOUND = 0.04  # past this relative gap, branching beats the ILP

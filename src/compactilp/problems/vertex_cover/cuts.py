@@ -7,9 +7,9 @@ from itertools import islice
 import numpy as np
 
 from compactilp.ilp.program import Floats, Rows, Sense
-from compactilp.stopping import check_stop
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import indices_of
+from compactilp.support.stopping import check_stop
 
 _MOST_EDGES_FOR_CLIQUES = 10**6
 _CANDIDATES = 32  # looked at for each step of a clique

@@ -6,8 +6,8 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.problems.vertex_cover.incumbent import Incumbent
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.arrays import Indices, Mask
+from compactilp.support.stopping import check_stop, stop_flag
 
 SECOND = 5 * 10**7  # units of work; very roughly
 _MOST_BYTES = 600 * 10**6  # for the cover search, which keeps the outside vertices once for each level
@@ -29,7 +29,7 @@ class Engine:
         self,
         name: str,
         state: Incumbent,
-        search: "_native.Search",
+        search: "_native.narrow.Search",
         complete: Callable[[Mask], Mask] = np.asarray,
     ) -> None:
         self._name = name

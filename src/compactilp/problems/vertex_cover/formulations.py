@@ -6,17 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from compactilp.errors import InputError
-from compactilp.ilp.model import Model
 from compactilp.ilp.program import Floats, Program, Rows, Sense
-from compactilp.problems.base import Formulation
+from compactilp.ilp.statement import Statement
 from compactilp.problems.vertex_cover.cuts import edge_rows
 from compactilp.problems.vertex_cover.kernel import by_relaxation, without
 from compactilp.problems.vertex_cover.small_cover import small_cover
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
+from compactilp.solving.definition import Formulation
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Indices, Mask, indices_of
 from compactilp.structures.graph import Graph, looped_vertices
+from compactilp.support.errors import InputError
 
 
 def standard(graph: Graph, cover: Mask | None, limit: int | None) -> Formulation[Mask]:
@@ -24,7 +24,7 @@ def standard(graph: Graph, cover: Mask | None, limit: int | None) -> Formulation
     rows = edge_rows(Adjacency.from_edges(graph.size, graph.edges))
     rows += _single_rows(indices_of(looped_vertices(graph)), Sense.AT_LEAST)
     program = Program(graph.weights.values, np.ones(graph.size), np.ones(graph.size, np.bool_), rows)
-    model = Model(program.within(limit), None, graph.weights.unit, lambda: graph.labels)
+    model = Statement(program.within(limit), None, graph.weights.unit, lambda: graph.labels)
     return Formulation(model, lambda point: point > 0.5)
 
 
@@ -36,7 +36,7 @@ def compact(graph: Graph, cover: Mask | None, limit: int | None, *, binary: bool
         indices_of(looped), Sense.AT_LEAST
     )
     program = Program(graph.weights.values, np.ones(graph.size), cover | binary, rows)
-    model = Model(program.within(limit), int(cover.sum()), graph.weights.unit, lambda: graph.labels)
+    model = Statement(program.within(limit), int(cover.sum()), graph.weights.unit, lambda: graph.labels)
     return Formulation(model, partial(_rebuild, adjacency, cover))
 
 
@@ -64,7 +64,7 @@ def compact_kernel(graph: Graph, cover: Mask | None, limit: int | None) -> Formu
             np.ones(1, np.bool_),
             Rows.sums([[0]], Sense.AT_MOST, -1),
         )
-        return Formulation(Model(never, max(most, 0)), lambda point: np.ones(graph.size, np.bool_))
+        return Formulation(Statement(never, max(most, 0)), lambda point: np.ones(graph.size, np.bool_))
 
     outside = reduction.lift(np.zeros(size, np.bool_))
     vertices = indices_of(reduction.lift(np.ones(size, np.bool_)) & ~outside)
@@ -76,7 +76,7 @@ def compact_kernel(graph: Graph, cover: Mask | None, limit: int | None) -> Formu
     program = program.within(most)
     program = replace(program, cost=program.cost.astype(weights.dtype) * each, offset=program.offset * each)
     parameter = forced + int(inner.sum()) if most is None else most
-    model = Model(program, parameter, graph.weights.unit, lambda: graph.labels_of(vertices))
+    model = Statement(program, parameter, graph.weights.unit, lambda: graph.labels_of(vertices))
     return Formulation(model, lambda point: ~reduction.lift(~_rebuild(adjacency, inner, point)))
 
 

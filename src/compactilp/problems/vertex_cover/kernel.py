@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
-from compactilp.stopping import check_stop, stop_flag
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Integers, Mask, exact_sum, indices_of
 from compactilp.structures.weights import fitted
+from compactilp.support.stopping import check_stop, stop_flag
 
 _MOST_TOTAL = 2**118  # foldings can raise the sum of the weights; past this the kernels could overflow
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from compactilp.errors import InputError
 from compactilp.structures.graph import MOST_VERTICES, Graph
 from compactilp.structures.weights import Weights, fitted
+from compactilp.support.errors import InputError
 
 _MOST_EDGES = 10**8
 _MOST_WEIGHT = 10**18

@@ -1,28 +1,17 @@
 """The public class."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
-from compactilp.errors import InputError
 from compactilp.formats.graphs.source import graph_source
 from compactilp.formats.iterables import is_collection
-from compactilp.ilp.solver import fits_a_row
-from compactilp.pictures.graphs import draw_graph
-from compactilp.problems.base import Formulation, Problem
-from compactilp.problems.run import Run
-from compactilp.problems.solutions import parse_vertex_set
-from compactilp.problems.vertex_cover.check import check_cover
-from compactilp.problems.vertex_cover.formulations import FORMULATIONS
-from compactilp.problems.vertex_cover.search import search, settle
-from compactilp.result import Verdict
-from compactilp.structures.arrays import Mask
-from compactilp.structures.graph import Graph
+from compactilp.problems.vertex_cover.definition import DEFINITION
+from compactilp.problems.vertex_cover.instance import Covering
+from compactilp.solving.posed import Posed
+from compactilp.solving.problem import Problem
 
 
-class VertexCover(Problem[Graph, Mask]):
+class VertexCover(Problem):
     """A set of vertices of least total weight that touches every edge.
 
     A loop forces its vertex. Repeated edges and directions do not matter. A solution is a list of labels.
@@ -54,10 +43,6 @@ class VertexCover(Problem[Graph, Mask]):
     M. Włodarczyk, Designing Compact ILPs via Fast Witness Verification, IPEC 2025.
     """
 
-    _name, _key = "vertex-cover", "vertices"
-    _shape = "vertices"
-    _models = tuple(FORMULATIONS)
-
     def __init__(
         self,
         graph: Any,
@@ -67,46 +52,6 @@ class VertexCover(Problem[Graph, Mask]):
         format: str | None = None,
         columns: Sequence[str | int] | None = None,
     ) -> None:
-        super().__init__(graph_source(graph, weight, format, columns))
-        self._given_cover = list(cover) if is_collection(cover) else cover
-
-    def _unit(self, instance: Graph) -> Fraction:
-        return instance.weights.unit
-
-    def _limit_fits_a_row(self, instance: Graph) -> bool:
-        return fits_a_row(instance.weights.values)
-
-    def _settle(self, instance: Graph, run: Run[Mask]) -> bool:
-        return self._given_cover is None and settle(instance, run)
-
-    def _search(self, instance: Graph, run: Run[Mask]) -> None:
-        cover = self._cover(instance)
-        if cover is not None:
-            run.offer(cover)
-        search(instance, run)
-
-    def _formulate(
-        self, instance: Graph, method: str, limit: int | None, size_limit: int | None
-    ) -> Formulation[Mask]:
-        return FORMULATIONS[method](instance, self._cover(instance), limit)
-
-    def _check(self, instance: Graph, answer: Mask) -> Verdict:
-        return check_cover(instance, answer)
-
-    def _present(self, instance: Graph, answer: Mask) -> list[Hashable]:
-        return instance.labels_of(np.flatnonzero(answer))
-
-    def _draw(self, instance: Graph, answer: Mask, axes: Any) -> str:
-        return draw_graph(axes, instance, vertices=np.flatnonzero(answer))
-
-    def _parse(self, instance: Graph, solution: Any) -> Mask | Verdict:
-        return parse_vertex_set(instance, solution)
-
-    def _cover(self, graph: Graph) -> Mask | None:
-        if self._given_cover is None:
-            return None
-        cover = self._parse(graph, self._given_cover)
-        verdict = cover if isinstance(cover, Verdict) else check_cover(graph, cover)
-        if isinstance(cover, Verdict) or not verdict:
-            raise InputError(f"the given cover is not a vertex cover: {verdict.reason}")
-        return cover
+        given = list(cover) if is_collection(cover) else cover
+        source = graph_source(graph, weight, format, columns)
+        super().__init__(Posed(DEFINITION, source.then(lambda read: Covering(read, given))))

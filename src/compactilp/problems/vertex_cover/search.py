@@ -1,12 +1,13 @@
 """The `auto` method: reduce, split, and give each component to the search that suits it."""
 
 import math
+from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from compactilp._native import MOST_BITS
-from compactilp.problems.run import Run
 from compactilp.problems.vertex_cover import engines
 from compactilp.problems.vertex_cover.core import Core
 from compactilp.problems.vertex_cover.engines import SECOND
@@ -21,9 +22,10 @@ from compactilp.problems.vertex_cover.kernel import (
     without,
 )
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
-from compactilp.stopping import check_stop
+from compactilp.solving.run import Run
 from compactilp.structures.arrays import Mask
 from compactilp.structures.graph import Graph, looped_vertices
+from compactilp.support.stopping import check_stop
 
 _QUICK_SIZE = 250_000  # vertices and edges
 _LARGE_KERNEL = 10**6  # edges; the LP can then take so long that a good solution should come first
@@ -31,7 +33,14 @@ _SMALL_COVER = 160  # up to here, branching on the cover beats the ILP
 _DENSE_COVER = 0.1  # or from this share of edges inside it
 
 
-def settle(graph: Graph, run: Run[Mask]) -> bool:
+class Listener(NamedTuple):
+    """The search is for a heaviest independent set. Each problem makes its own of what it finds."""
+
+    on_set: Callable[[Mask], object]
+    on_bound: Callable[[int], None]  # no such set is heavier
+
+
+def settle(graph: Graph, run: Run[Mask], listener: Listener) -> bool:
     """Solves a small input that the local rules all but solve, within a cap on its work."""
     if len(graph.edges) + graph.size > _QUICK_SIZE:
         return False
@@ -43,16 +52,15 @@ def settle(graph: Graph, run: Run[Mask]) -> bool:
     if reduction.kernel.size:
         return False
     run.enter("reductions")
-    run.offer(~reduction.lift(np.zeros(0, np.bool_)))
-    run.tighten(whole.total - reduction.gain)
+    listener.on_set(reduction.lift(np.zeros(0, np.bool_)))
+    listener.on_bound(reduction.gain)
     return True
 
 
-def search(graph: Graph, run: Run[Mask]) -> None:
+def search(graph: Graph, run: Run[Mask], listener: Listener) -> None:
     run.stage = "first solution"
     whole = WeightedGraph.of(graph)
-    total = whole.total
-    top = Incumbent(whole, lambda chosen: run.offer(~chosen), lambda bound: run.tighten(total - bound))
+    top = Incumbent(whole, *listener)
     state = top.through(without(whole, looped_vertices(graph)))
     try:
         engines.guess(state)

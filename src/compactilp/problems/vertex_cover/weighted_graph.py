@@ -26,7 +26,7 @@ class WeightedGraph:
         return len(self.weights)
 
     @property
-    def kernels(self) -> "_native.Kernels":
+    def kernels(self) -> "type[_native.narrow]":
         return _native.wide if self.weights.dtype == object else _native.narrow
 
     @cached_property

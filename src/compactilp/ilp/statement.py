@@ -1,0 +1,34 @@
+"""A program as a problem states it: with its parameter, the unit of its objective and its columns' labels."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from compactilp.ilp.names import column_names
+from compactilp.ilp.program import Program
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    program: Program
+    parameter: int | None = None
+    unit: Fraction = Fraction(1)  # negative if the objective is maximised
+    labels: Callable[[], Sequence[object]] | None = None
+
+    def column_names(self) -> list[str]:
+        return column_names(self.labels() if self.labels else range(len(self.program.cost)))
+
+    def size(self) -> dict[str, Any]:
+        program = self.program
+        return {
+            "rows": len(program.rows),
+            "columns": len(program.cost),
+            "integer_columns": int(program.integer.sum()),
+            "nonzeros": len(program.rows.values),
+            "max_coefficient": program.rows.max_coefficient(),
+            "upper_bounds": int(np.isfinite(program.upper).sum()),
+            "parameter": self.parameter,
+        }

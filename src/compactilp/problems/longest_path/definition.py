@@ -1,0 +1,69 @@
+"""The problem as a value."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+from compactilp.pictures.graphs import draw_graph
+from compactilp.problems.longest_path.check import check_path
+from compactilp.problems.longest_path.feedback_protocol import FeedbackScheme
+from compactilp.problems.longest_path.formulations import standard
+from compactilp.problems.longest_path.instance import Route
+from compactilp.problems.longest_path.length_protocol import LengthScheme, has_length_protocol
+from compactilp.problems.longest_path.search import search
+from compactilp.solving.compiled import by_verifier
+from compactilp.solving.definition import Definition, SolutionKind, Task
+from compactilp.solving.methods import by_model, by_search
+from compactilp.solving.run import Objective
+from compactilp.solving.solutions import parse_labels
+from compactilp.structures.adjacency import component_labels
+from compactilp.structures.arrays import Integers, exact_sum
+from compactilp.support.errors import shown
+
+
+def _objective(route: Route) -> Objective:
+    lengths = route.graph.lengths
+    most = route.graph.size if route.bonus else exact_sum(lengths.values)
+    return Objective(-lengths.unit, -most, costs=lengths.values)
+
+
+def _separated_ends(route: Route) -> str | None:
+    graph, source, target = route.graph, route.source, route.target
+    if source is None or target is None:
+        return None
+    parts = component_labels(graph.size, graph.edges)
+    if parts[source] == parts[target]:
+        return None
+    return f"no path joins {shown(graph.labels[source])} and {shown(graph.labels[target])}"
+
+
+def _by_length(task: Task[Route, Integers], limit: int | None) -> Callable[[int], LengthScheme] | None:
+    """Unless the caller has chosen, the parameter is the one that gives fewer rows."""
+    route = task.instance
+    is_by_length = route.parameter == "length"
+    if route.parameter is None and limit is not None and has_length_protocol(route):
+        by_feedback = task.scheme
+        is_by_length = LengthScheme.most_rows(-limit) <= by_feedback.most_rows(by_feedback.sizes[0])
+    return (lambda cutoff: LengthScheme(route, -cutoff)) if is_by_length else None
+
+
+def _draw(route: Route, path: Integers, axes: Any) -> str:
+    return draw_graph(axes, route.graph, vertices=path, pairs=list(pairwise(path.tolist())))
+
+
+DEFINITION: Definition[Route, Integers] = Definition(
+    name="longest-path",
+    solution=SolutionKind(
+        "vertices",
+        lambda route, path: route.graph.labels_of(path),
+        lambda route, solution: parse_labels(route.graph.names, solution),
+        "path",
+    ),
+    objective=_objective,
+    check=check_path,
+    methods={"auto": by_search(search), **by_verifier(), "standard": by_model(standard)},
+    obstacle=_separated_ends,
+    draw=_draw,
+    prepare=FeedbackScheme,
+    decider=_by_length,
+)

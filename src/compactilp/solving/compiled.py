@@ -1,0 +1,154 @@
+"""The methods that come from a witness verifier, each by one of its lowerings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, Generic
+
+from compactilp.ilp.statement import Statement
+from compactilp.solving.definition import Formulation, Method, Task
+from compactilp.solving.run import Answer, Run
+from compactilp.solving.scheme import Scheme
+from compactilp.support.errors import InputError, TooLarge, warn
+from compactilp.witness.circuit import Circuit
+from compactilp.witness.evaluator import Evaluator, Guessed
+from compactilp.witness.lowerings.compiler import LOWERINGS, Lowered, lower
+
+
+@dataclass(frozen=True)
+class Traced(Generic[Answer]):
+    """A scheme's circuit at one value of its parameter.
+
+    With a limit, it accepts only witnesses within that.
+    """
+
+    scheme: Scheme[Answer]
+    k: int
+    limit: int | None
+    circuit: Circuit
+
+    @staticmethod
+    def of(scheme: Scheme[Answer], k: int, limit: int | None, size_limit: int | None) -> "Traced[Answer]":
+        circuit = scheme.traced(k, size_limit)
+        return Traced(scheme, k, limit, circuit if limit is None else circuit.within(limit))
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        return Evaluator(self.circuit)
+
+    def values(self, witness: Any) -> tuple[int, ...]:
+        """Of the circuit's variables, for a witness that must be accepted."""
+        if isinstance(values := self.evaluator.run(witness), str):
+            raise InputError(f"the witness is rejected: {values}")
+        return values
+
+    def lowered(self, lowering: str, size_limit: int | None) -> Lowered:
+        """To export. With a limit, the objective is a row."""
+        return lower(
+            self.circuit if self.limit is None else self.circuit.without_cost(), lowering, size_limit
+        )
+
+    def offer(self, witness: Guessed, run: Run[Answer]) -> None:
+        if not isinstance(self.evaluator.run(witness), str):
+            run.offer(self.scheme.decode(witness, self.k))
+
+    def tighten(self, bound: int | None, run: Run[Answer]) -> None:
+        """For a bound on the witnesses that it accepts, or None if it accepts none.
+
+        The solutions that it leaves out are past its limit, or need a larger parameter.
+        """
+        is_last = self.k == self.scheme.sizes[-1]
+        outside = (
+            None if self.limit is None else self.limit + 1,
+            None if is_last else self.scheme.beyond(self.k),
+        )
+        if bounds := _known(bound, *outside):
+            run.tighten(min(bounds))
+        else:
+            run.refute()
+
+
+Round = Callable[[Traced[Any], Run[Any]], None]  # solves one circuit
+
+
+def traced_within(task: Task[Any, Answer], limit: int | None, size_limit: int | None) -> Traced[Answer]:
+    """For a solution within the limit, or else for a best one."""
+    if (decider := _decider(task, limit)) is None:
+        scheme = task.scheme
+    elif limit is None:
+        raise InputError("this parameter needs a limit, such as a least number of vertices (at least)")
+    else:
+        scheme = decider(limit)
+    return Traced.of(scheme, scheme.size_for(limit), limit, size_limit)
+
+
+def by_verifier(*lowerings: str) -> dict[str, Method[Any, Any]]:
+    """A method for each of these lowerings, or for all."""
+    return {
+        lowering: Method(
+            partial(solve_in_rounds, partial(solve_lowered, lowering)), partial(_formulate, lowering)
+        )
+        for lowering in lowerings or LOWERINGS
+    }
+
+
+def _formulate(
+    lowering: str, task: Task[Any, Answer], limit: int | None, size_limit: int | None
+) -> Formulation[Answer]:
+    traced = traced_within(task, limit, size_limit)
+    lowered = traced.lowered(lowering, size_limit)
+    statement = Statement(lowered.program, traced.k, task.objective.unit)
+    return Formulation(statement, lambda point: traced.scheme.decode(lowered.witness_at(point), traced.k))
+
+
+def solve_in_rounds(solve_round: Round, task: Task[Any, Answer], run: Run[Answer]) -> None:
+    """Without a limit, tries each k in turn: a small circuit that fails is cheap, and raises the bound.
+
+    A round that improves the solution but proves too little is followed by one for a better solution.
+    """
+    run.stage = "preparing the verifier"
+    if (decider := _decider(task, run.limit)) is None and (floor := task.scheme.floor()) is not None:
+        run.tighten(floor)
+    is_first = True
+    while not run.is_settled:
+        before, limit = (run.bound, run.cutoff), run.cutoff
+        if decider is not None:
+            limit = -1 if limit is None else limit  # any solution at all
+        scheme = task.scheme if decider is None or limit is None else decider(limit)
+        start = run.bound if run.limit is None else min(_known(run.limit, scheme.ceiling()))
+        k = scheme.sizes[0] if start is None else scheme.size_for(start)
+        try:
+            solve_round(Traced.of(scheme, k, limit, run.size_limit), run)
+        except TooLarge as refusal:
+            if is_first:
+                raise
+            warn(f"at k = {k}, {refusal}")
+        if (run.bound, run.cutoff) == before:
+            break
+        is_first = False
+
+
+def solve_lowered(lowering: str, traced: Traced[Answer], run: Run[Answer]) -> None:
+    run.stage = f"building the model for k = {traced.k}"
+    circuit = traced.circuit if run.limit is None else traced.circuit.without_cost()
+    lowered = lower(circuit, lowering, run.size_limit, run.solver.back_end)
+    run.model_size = Statement(lowered.program, traced.k).size()
+    # Costs on which a solver would not be believed are rounded. They still guide it, but give no bound. The
+    # next round then needs only a proof of infeasibility, whose numbers the digits keep small.
+    program = run.solver.with_credible_costs(lowered.program)
+    gives_bounds = run.limit is None and program is lowered.program and not traced.scheme.decides_only
+    run.stage = f"solving the model for k = {traced.k}"
+    if not run.solver.solve(
+        program,
+        lambda point: traced.offer(lowered.witness_at(point), run),
+        lambda bound: traced.tighten(bound, run) if gives_bounds else None,
+    ):
+        traced.tighten(None, run)
+
+
+def _decider(task: Task[Any, Answer], limit: int | None) -> Callable[[int], Scheme[Answer]] | None:
+    return None if task.definition.decider is None else task.definition.decider(task, limit)
+
+
+def _known(*values: int | None) -> list[int]:
+    return [value for value in values if value is not None]

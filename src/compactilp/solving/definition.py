@@ -1,0 +1,118 @@
+"""A problem as a value: its kind of solution, its objective, its check, and a table of methods."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+from compactilp.ilp.statement import Statement
+from compactilp.solving.arguments import Limit
+from compactilp.solving.result import Verdict
+from compactilp.solving.run import Answer, Objective, Run
+from compactilp.support.errors import InputError
+
+Instance = TypeVar("Instance")  # an input as it was read, in arrays
+
+
+@dataclass(frozen=True)
+class SolutionKind(Generic[Instance, Answer]):
+    """The way between an answer, which is in arrays, and a solution, which is in the caller's labels."""
+
+    key: str  # in JSON
+    present: Callable[[Instance, Answer], Any]
+    parse: Callable[[Instance, Any], Answer | Verdict]  # or the reason why it is none
+    shape: str | None = None  # in a graph: vertices, edges or path
+    more_members: Callable[[Instance, Any], dict[str, Any]] | None = None  # of the solution in JSON
+
+
+@dataclass(frozen=True)
+class Formulation(Generic[Answer]):
+    """A model together with the way from its points back to answers."""
+
+    statement: Statement
+    decode: Callable[[Any], Answer]
+
+
+@dataclass(frozen=True)
+class Method(Generic[Instance, Answer]):
+    """`methods.py` and `compiled.py` make the usual ones. Limits count units, as a run does."""
+
+    solve: Callable[["Task[Instance, Answer]", Run[Answer]], None]
+    # With a limit and a size limit. None if the method has no model.
+    formulate: Callable[["Task[Instance, Answer]", int | None, int | None], Formulation[Answer]] | None = None
+    # A first try that never takes more than a few tenths of a second. True if it is enough.
+    settle: Callable[[Instance, Run[Answer]], bool] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Definition(Generic[Instance, Answer]):
+    name: str
+    solution: SolutionKind[Instance, Answer]
+    objective: Callable[[Instance], Objective]
+    check: Callable[
+        [Instance, Answer], Verdict
+    ]  # against the input as read, sharing no code with the methods
+    methods: Mapping[str, Method[Instance, Answer]]  # `auto` first, and then the default model
+    obstacle: Callable[[Instance], str | None] | None = None  # why there is no solution, if that is plain
+    draw: Callable[[Instance, Answer, Any], str] | None = None  # on Matplotlib's axes; says what it left out
+    prepare: Callable[[Instance], Any] | None = None  # its `Scheme`, if it has a witness verifier
+    # For a limit: from any limit to a scheme that only decides it, if that is to be used in place of the
+    # other.
+    decider: Callable[["Task[Instance, Answer]", int | None], Callable[[int], Any] | None] | None = None
+
+    @property
+    def models(self) -> tuple[str, ...]:
+        return tuple(name for name, method in self.methods.items() if method.formulate is not None)
+
+
+@dataclass(frozen=True)
+class Task(Generic[Instance, Answer]):
+    """A definition with one instance."""
+
+    definition: Definition[Instance, Answer]
+    instance: Instance
+
+    @cached_property
+    def objective(self) -> Objective:
+        return self.definition.objective(self.instance)
+
+    @cached_property
+    def scheme(self) -> Any:
+        assert self.definition.prepare is not None
+        return self.definition.prepare(self.instance)
+
+    def check(self, answer: Answer) -> Verdict:
+        return self.definition.check(self.instance, answer)
+
+    def present(self, answer: Answer) -> Any:
+        return self.definition.solution.present(self.instance, answer)
+
+    def judged(self, solution: Any) -> tuple[Any, Verdict]:
+        """A caller's solution as an answer, and its verdict."""
+        if solution is None:
+            return None, Verdict("there is no solution to check")
+        if isinstance(answer := self.definition.solution.parse(self.instance, solution), Verdict):
+            return None, answer
+        verdict, objective = self.check(answer), self.objective
+        if verdict.exact_objective is not None and objective.is_infinite(
+            verdict.exact_objective / objective.unit
+        ):
+            return answer, Verdict("it has something of infinite weight, which cannot be chosen")
+        return answer, verdict
+
+    def accepted(self, solution: Any) -> tuple[Answer, Fraction]:
+        answer, verdict = self.judged(solution)
+        if verdict.exact_objective is None:
+            raise InputError(f"this is no solution: {verdict.reason}")
+        return answer, verdict.exact_objective
+
+    def in_units(self, limit: Limit | None) -> int | None:
+        if limit is None:
+            return None
+        name, (unit, ceiling) = self.definition.name, (self.objective.unit, self.objective.ceiling)
+        if unit > 0 and limit.is_lower:
+            raise InputError(f"{name} is minimised, so it takes an upper limit (at most), not a lower one")
+        if unit < 0 and not limit.is_lower:
+            raise InputError(f"{name} is maximised, so it takes a lower limit (at least), not an upper one")
+        return limit.value // unit if ceiling is None else min(limit.value // unit, ceiling)

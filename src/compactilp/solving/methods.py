@@ -1,0 +1,42 @@
+"""The two plain kinds of method: a search of a problem's own, and a model that is given to the solver."""
+
+from collections.abc import Callable
+
+from compactilp.solving.definition import Formulation, Instance, Method, Task
+from compactilp.solving.run import Answer, Run
+from compactilp.support.errors import TooLarge
+
+Formulate = Callable[[Instance, int | None, int | None], Formulation[Answer]]  # with a limit and a size limit
+
+
+def by_search(
+    search: Callable[[Instance, Run[Answer]], None],
+    settle: Callable[[Instance, Run[Answer]], bool] | None = None,
+) -> Method[Instance, Answer]:
+    return Method(lambda task, run: search(task.instance, run), settle=settle)
+
+
+def by_model(formulate: Formulate[Instance, Answer]) -> Method[Instance, Answer]:
+    def build(task: Task[Instance, Answer], limit: int | None, size_limit: int | None) -> Formulation[Answer]:
+        formulation = formulate(task.instance, limit, size_limit)
+        nonzeros = len(formulation.statement.program.rows.values)
+        if size_limit is not None and nonzeros > size_limit:
+            raise TooLarge("exactly", nonzeros, size_limit)
+        return formulation
+
+    def solve(task: Task[Instance, Answer], run: Run[Answer]) -> None:
+        run.stage = "building the model"
+        # A limit on large weights would be a row on which no solver is believed. Minimising answers the same
+        # question.
+        limit = run.limit if task.objective.fits_a_row else None
+        formulation = build(task, limit, run.size_limit)
+        run.model_size = formulation.statement.size()
+        run.stage = "solving the model"
+        if not run.solver.solve(
+            formulation.statement.program,
+            lambda point: run.offer(formulation.decode(point), doubtful=True),
+            run.tighten if limit is None else lambda bound: None,
+        ):
+            run.refute()
+
+    return Method(solve, build)

@@ -1,0 +1,115 @@
+"""A definition with its input, which may not have been read yet: all that stands behind a public problem."""
+
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Generic
+
+from compactilp.formats.source import Source
+from compactilp.solving.arguments import Limit
+from compactilp.solving.definition import Definition, Instance, Task
+from compactilp.solving.progress import Listener, listener_for
+from compactilp.solving.result import Result, Status
+from compactilp.solving.run import Answer, Run
+from compactilp.solving.solution_file import result_members
+from compactilp.solving.supervisor import supervise
+from compactilp.support.errors import InputError
+from compactilp.support.extras import require_extra
+from compactilp.support.files import FilePath, require_extension
+from compactilp.support.interrupts import one_interrupt
+from compactilp.support.stopping import check_stop
+
+
+@dataclass(frozen=True)
+class Posed(Generic[Instance, Answer]):
+    definition: Definition[Instance, Answer]
+    source: Source[Instance]
+    attribute: str | None = None  # that weighs a graph's edges, where a solution chooses among parallel ones
+    is_directed: bool = False
+
+    @cached_property
+    def _tasks(self) -> Source[Task[Instance, Answer]]:
+        return self.source.then(lambda instance: Task(self.definition, instance))
+
+    def task(self) -> Task[Instance, Answer]:
+        """Reads the input, if that has not been done."""
+        return self._tasks.instance()
+
+    def solve(self, name: str, limit: Limit | None, run: Run[Answer], progress: bool | Listener) -> Result:
+        method, obstacle = self.definition.methods[name], self.definition.obstacle
+
+        def begin() -> bool:
+            task = self.task()
+            run.begin(task.check, task.objective, task.in_units(limit))
+            return method.settle is not None and method.settle(task.instance, run)
+
+        def finish() -> None:
+            check_stop()
+            task = self.task()
+            with closing(run.solver):
+                if obstacle is not None and (reason := obstacle(task.instance)) is not None:
+                    run.refute(reason)
+                else:
+                    method.solve(task, run)
+
+        with one_interrupt():
+            # Starting a thread takes longer than many a solve, so what is sure to be quick is done without
+            # one.
+            if not self.source.is_read:
+                interrupted = _watch(lambda: None if begin() else finish(), run, progress)
+            else:
+                try:
+                    interrupted = not begin() and _watch(finish, run, progress)
+                except KeyboardInterrupt:
+                    interrupted = True
+            return self._result(run, name, interrupted)
+
+    def _result(self, run: Run[Answer], method: str, interrupted: bool) -> Result:
+        status, best, bound = run.outcome()
+        claims_something = bound is not None or status in (Status.INFEASIBLE, Status.UNBOUNDED)
+        return Result(
+            problem=self.definition.name,
+            status=status,
+            solution=None if best is None else self.task().present(best.answer),
+            verified=best is not None,
+            method="+".join(run.routes) or method,
+            seconds=time.monotonic() - run.started,
+            model=run.model_size,
+            interrupted=interrupted,
+            exact_objective=None if best is None else best.value * run.unit,
+            exact_bound=None if bound is None else bound * run.unit,
+            reason=run.reason,
+            proof=run.proof if claims_something else None,
+            _read=self.source.summary,
+            _shape=self.definition.solution.shape,
+            _is_directed=self.is_directed,
+            _attribute=self.attribute,
+        )
+
+    def document(self, result: Result) -> dict[str, Any]:
+        """The members of the result in JSON."""
+        kind, solution = self.definition.solution, result.solution
+        if solution is None:
+            return result_members(result, None)
+        more = {} if kind.more_members is None else kind.more_members(self.task().instance, solution)
+        return result_members(result, {kind.key: solution} | more)
+
+    def require_picture(self, path: FilePath | None) -> None:
+        if self.definition.draw is None:
+            name = self.definition.name
+            raise InputError(f"{name} has no picture; the problems on graphs, strings and points have one")
+        if path is not None:
+            require_extension(path, "picture", ".png", ".svg")
+        require_extra("plot", "a picture")
+
+
+def _watch(work: Callable[[], None], run: Run[Any], progress: bool | Listener) -> bool:
+    with listener_for(progress) as listener:
+
+        def tick() -> None:
+            if listener is not None:
+                listener(run.progress())
+
+        return supervise(work, run.stop, run.deadline, tick, run.solver.halt)

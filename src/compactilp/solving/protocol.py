@@ -1,0 +1,113 @@
+"""A prepared verifier as users see it: to check witnesses, and to carry into other problems."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from compactilp.ilp.model import Model
+from compactilp.ilp.statement import Statement
+from compactilp.solving.arguments import checked_limit, checked_size_limit, require_choice
+from compactilp.solving.compiled import Traced, traced_within
+from compactilp.solving.definition import Task
+from compactilp.solving.problem import Problem
+from compactilp.solving.reduction import Reduction
+from compactilp.solving.result import Verdict
+from compactilp.structures.arrays import Integers, integer_array
+from compactilp.support.errors import InputError, shown
+from compactilp.support.exact import Number
+from compactilp.support.loading import load
+from compactilp.witness.evaluator import Guessed
+from compactilp.witness.lowerings.compiler import LOWERINGS, Lowered
+
+
+class CompiledProblem(Problem):
+    """A problem that has a witness verifier."""
+
+    def protocol(
+        self, *, at_most: Number | None = None, at_least: Number | None = None, size_limit: int | None = None
+    ) -> "Protocol":
+        """Prepares the witness verifier, for a solution within the limit or else for a best one."""
+        limit, task = checked_limit(at_most, at_least), self._posed.task()
+        return Protocol(task, traced_within(task, task.in_units(limit), checked_size_limit(size_limit)))
+
+
+class Protocol:
+    """A problem's verifier, after `prepare`, at one value of its parameter. A problem's `protocol` makes it.
+
+    A witness is a dictionary with a number, or a list of numbers, for each name that the verifier guesses.
+    """
+
+    def __init__(self, task: Task[Any, Any], traced: Traced[Any]) -> None:
+        self._task, self._traced = task, traced
+        self._run, self._cost, self._unit = traced.evaluator.run, traced.circuit.cost, task.objective.unit
+
+    @property
+    def parameter(self) -> int:
+        return self._traced.k
+
+    def check(self, witness: Any) -> Verdict:
+        """Runs the verifier on plain integers. A rejection's reason is the requirement that failed."""
+        values = self._run(witness)
+        if isinstance(values, str):
+            return Verdict(values)
+        return Verdict(None, self._unit * self._cost.at(values))
+
+    def witness_of(self, solution: Any) -> Guessed:
+        """An accepted witness whose objective is no worse than the solution's."""
+        witness = self._traced.scheme.encode(self._task.accepted(solution)[0], self.parameter)
+        if witness is None:
+            raise InputError(f"this solution has no witness of the size k = {self.parameter}")
+        self._traced.values(witness)
+        return witness
+
+    def solution_of(self, witness: Any) -> Any:
+        """A solution whose objective is no worse than the accepted witness's."""
+        self._traced.values(witness)
+        plain = {name: np.asarray(given, object).tolist() for name, given in witness.items()}
+        return self._task.present(self._traced.scheme.decode(plain, self.parameter))
+
+    def compile(self, method: str = "compact", *, size_limit: int | None = None) -> "Compiled":
+        """Lowers the verifier to an ILP. With a limit, the objective is a row."""
+        require_choice("lowering", method, LOWERINGS)
+        return Compiled(
+            self._traced, self._traced.lowered(method, checked_size_limit(size_limit)), self._unit
+        )
+
+    def reduce_to(self, problem: str, *, size_limit: int | None = None) -> Reduction:
+        """An instance of `ilp`, `set-cover` or `ndtm-halting` that is solvable if and only if this is."""
+        # Those problems are built on this class, so they can only be found by name.
+        reductions = load("analysis.completeness", "REDUCTIONS")
+        require_choice("complete problem", problem, tuple(reductions))
+        reduction: Reduction = reductions[problem](self, size_limit)
+        return reduction
+
+
+class Compiled:
+    """A lowered verifier: its model, and the ways between the model's points and the witnesses."""
+
+    def __init__(self, traced: Traced[Any], lowered: Lowered, unit: Fraction) -> None:
+        self._traced, self._lowered, self._unit = traced, lowered, unit
+
+    @cached_property
+    def model(self) -> Model:
+        return Model(Statement(self._lowered.program, self._traced.k, self._unit))
+
+    def point_of(self, witness: Any) -> Integers:
+        """A feasible point of the model, from an accepted witness."""
+        return self._lowered.point_of(self._traced.values(witness))
+
+    def witness_at(self, point: Any) -> Guessed:
+        """An accepted witness, from a solver's point. The point is rounded, then checked exactly."""
+        try:
+            whole = integer_array([round(number) for number in np.asarray(point, object).tolist()])
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"a point is a sequence of finite numbers, not {shown(point)}") from None
+        if len(whole) != self.model.columns:
+            raise InputError(f"the point has {len(whole):,} numbers, for {self.model.columns:,} columns")
+        if not self._lowered.program.admits(whole):
+            raise InputError("the point, once rounded, is not feasible")
+        witness = self._lowered.witness_at(whole)
+        self._traced.values(witness)
+        return witness

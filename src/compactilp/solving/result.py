@@ -1,0 +1,140 @@
+"""What the three verbs hand back."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from fractions import Fraction
+from typing import Any
+
+from compactilp.support.display import html_table, solution_text
+from compactilp.support.exact import decimal_text, plain_number
+
+
+class Status(StrEnum):
+    """How far a solve got. Each member equals its lower-case name."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    UNKNOWN = "unknown"
+
+
+class Proof(StrEnum):
+    """What a result's claims rest on. Each member equals its value as a string."""
+
+    EXACT = "exact"
+    FLOATING_POINT = "floating-point"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of `solve`.
+
+    `verified` says that the solution passed the problem's check in exact arithmetic. Only `status` says
+    whether it is the best one, and `proof` what that and the bound rest on.
+    """
+
+    problem: str
+    status: Status
+    solution: Any = field(repr=False)
+    verified: bool
+    method: str
+    seconds: float
+    model: dict[str, Any] | None
+    interrupted: bool
+    exact_objective: Fraction | None
+    exact_bound: Fraction | None
+    reason: str | None = None  # why it is infeasible, where one thing in the input shows that
+    proof: Proof | None = None  # None if nothing is claimed
+    _read: str = field(default="", repr=False, compare=False)  # what the input held, in a line
+    _shape: str | None = field(default=None, repr=False, compare=False)  # in a graph: vertices, edges or path
+    _is_directed: bool = field(default=False, repr=False, compare=False)
+    _attribute: str | None = field(default=None, repr=False, compare=False)  # that weighs the graph's edges
+
+    @property
+    def objective(self) -> int | float | None:
+        """The solution's value: an int if it is whole, or else the nearest float."""
+        return None if self.exact_objective is None else plain_number(self.exact_objective)
+
+    @property
+    def bound(self) -> int | float | None:
+        """No solution is better than this."""
+        return None if self.exact_bound is None else plain_number(self.exact_bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The members of the JSON result as plain values, with the solution as it is here."""
+        names = "problem status objective bound solution verified method seconds model reason interrupted"
+        words = {"status": str(self.status), "proof": self.proof and str(self.proof)}
+        return {name: getattr(self, name) for name in names.split()} | words
+
+    def subgraph(self, graph: Any = None) -> Any:
+        """The solution as a new NetworkX graph: the part of `graph`, with its attributes, or else bare.
+
+        Of parallel edges it has those that the solve chose, if an attribute gave their weights.
+        """
+        from compactilp.solving.subgraphs import subgraph
+
+        return subgraph(self._shape, self.solution, graph, self._attribute, self._is_directed)
+
+    def __str__(self) -> str:
+        return "\n".join(f"{name:<10} {text}" for name, text in self._rows().items())
+
+    def _repr_html_(self) -> str:
+        solution = {} if self.solution is None else {"solution": solution_text(self.solution)}
+        return html_table(self.problem, self._rows() | solution)
+
+    def _rows(self) -> dict[str, str]:
+        rows = {"status": f"{self.status}{' (interrupted)' if self.interrupted else ''}"}
+        if self.reason is not None:
+            rows["reason"] = self.reason
+        if self.exact_objective is not None:
+            rows["objective"] = f"{decimal_text(self.exact_objective)} (verified)"
+        if self.exact_bound is not None:
+            rows["bound"] = decimal_text(self.exact_bound)
+            if gap := _gap(self.objective, self.bound):
+                rows["bound"] += f" (gap {100 * gap:.3g}%)"
+        if self.proof is not None:
+            rows["proof"] = str(self.proof)
+        if self._read:
+            rows["read"] = self._read
+        rows["method"] = self.method
+        if self.model:
+            rows["model"] = f"{self.model['rows']:,} rows, {self.model['columns']:,} columns"
+        rows["time"] = f"{self.seconds:.3f} s"
+        return rows
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The outcome of `verify`: true with the solution's objective, or false with a reason."""
+
+    reason: str | None = None
+    exact_objective: Fraction | None = None
+
+    @property
+    def objective(self) -> int | float | None:
+        return None if self.exact_objective is None else plain_number(self.exact_objective)
+
+    def __bool__(self) -> bool:
+        return self.reason is None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """A running solve, as a `progress` callback sees it."""
+
+    stage: str
+    objective: int | float | None
+    bound: int | float | None
+    seconds: float
+
+    @property
+    def gap(self) -> float | None:
+        """The distance between objective and bound, relative to the larger."""
+        return _gap(self.objective, self.bound)
+
+
+def _gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    return 0.0 if objective == bound else abs(objective - bound) / max(abs(objective), abs(bound))

@@ -1,0 +1,71 @@
+"""Enforces the time limit and Ctrl-C.
+
+The work runs in a thread of its own while the caller's thread only waits. So the caller gets control
+back on time even if the work is stuck in a read or in a solver, and no signal handler is needed.
+"""
+
+import atexit
+import threading
+import time
+from collections.abc import Callable
+
+from compactilp._native import Stop
+from compactilp.support.stopping import Stopped, obey
+
+_TICK_SECONDS = 0.1
+_GRACE_SECONDS = 0.8  # for stopped work to hand in its last solution, and to end
+_EXIT_SECONDS = 3.0
+
+_abandoned: list[threading.Event] = []
+
+
+def supervise(
+    work: Callable[[], None], stop: Stop, deadline: float, tick: Callable[[], None], halt: Callable[[], None]
+) -> bool:
+    """Runs `work` until it ends, the deadline passes or Ctrl-C is pressed, and says if it was the last.
+
+    `tick` is called now and then meanwhile. `halt` ends whatever does not poll `stop`.
+    """
+    failures: list[BaseException] = []
+    done = threading.Event()
+
+    def guarded() -> None:
+        obey(stop)
+        try:
+            work()
+        except Stopped:
+            pass
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            done.set()
+
+    interrupted = False
+    try:
+        threading.Thread(target=guarded, name="compactilp", daemon=True).start()
+        while not done.wait(min(_TICK_SECONDS, deadline - time.monotonic())):
+            if stop.requested or time.monotonic() >= deadline:
+                break
+            tick()
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        stop.request()
+        halt()
+        if not done.wait(_GRACE_SECONDS):
+            _abandoned.append(done)
+    if failures:
+        raise failures.pop()
+    return interrupted
+
+
+def work_was_abandoned() -> bool:
+    """Whether some stopped work has yet to notice."""
+    return not all(done.is_set() for done in _abandoned)
+
+
+@atexit.register
+def _wait_for_abandoned_work() -> None:
+    # A thread that returns from C++ while the interpreter shuts down can abort the process.
+    for done in _abandoned:
+        done.wait(_EXIT_SECONDS)

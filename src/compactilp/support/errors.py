@@ -1,0 +1,44 @@
+"""What the library raises and warns of. Infeasibility and time-outs are statuses instead."""
+
+import warnings
+
+
+class CompactILPError(Exception):
+    """The root of every exception that compactilp raises."""
+
+
+class InputError(CompactILPError, ValueError):
+    """A file, object or option that cannot be used. The message says where and why."""
+
+
+class TooLarge(InputError):
+    """A model that is refused for its size."""
+
+    def __init__(self, qualifier: str, count: int, limit: int, unit: str = "nonzeros") -> None:
+        figure = f"{count:,}" if count < 10**18 else f"10^{int(count.bit_length() * 0.30103)}"
+        super().__init__(
+            f"the model would have {qualifier} {figure} {unit}, and the limit is {limit:,}; "
+            "raise it with --size-limit, or size_limit= in Python"
+        )
+
+
+class CompactILPWarning(UserWarning):
+    """Something that did not stop the work, but that may change how to read its result."""
+
+
+def file_error(name: str, line: int | None, cause: str) -> InputError:
+    return InputError(f"{name}: {cause}" if line is None else f"{name}, line {line}: {cause}")
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, CompactILPWarning, stacklevel=2)
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def shown(value: object) -> str:
+    """A value from the input, made safe and short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= 40 else f"{text[:36]}...{text[-1]}"

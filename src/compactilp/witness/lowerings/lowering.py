@@ -1,0 +1,280 @@
+"""What every lowering does alike: it turns a circuit's steps into the sums and rows of a system."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from compactilp.ilp.program import Sense
+from compactilp.structures.arrays import Integers, integer_array
+from compactilp.support.stopping import check_stop
+from compactilp.witness import circuit as steps
+from compactilp.witness.circuit import (
+    Circuit,
+    Comparison,
+    Formula,
+    Linear,
+    comparison,
+    forms_in,
+    holds,
+    junction,
+    negation,
+)
+from compactilp.witness.evaluator import Guessed
+from compactilp.witness.lowerings.sums import Choice, Setting, Sum
+from compactilp.witness.lowerings.system import System
+from compactilp.witness.rows import length
+
+ALWAYS = Sum(1)
+# An integer with more values than this does not get an option for each.
+MOST_OPTIONS = 2**20
+FEW_USES = 3
+
+
+class Lowering(ABC):
+    """A subclass says how look-ups and the two global constraints become rows.
+
+    A guard is a sum that is 0 or 1 at a witness's point. A formula under it must hold where it is positive.
+    """
+
+    def __init__(self, circuit: Circuit, system: System) -> None:
+        self.system = system
+        self._guesses = [step for step in circuit.steps if isinstance(step, steps.Guess)]
+        self._sums: dict[int, Sum] = {}
+        self._open: dict[int, range] = {}  # guesses that get their unknown at their first use
+        self._uses = Counter(
+            variable for step in circuit.steps for form in forms_in(step) for variable, _ in form.terms
+        )
+        self._as_choices: dict[Linear, Sum] = {}
+        for step in circuit.steps:
+            check_stop()
+            self._define(step)
+        for step in circuit.steps:
+            check_stop()
+            self._constrain(step)
+        for variable in list(self._open):
+            self._sum(Linear.of(variable))
+        self.cost = self._sum(circuit.cost)
+
+    def witness_at(self, setting: Setting) -> Guessed:
+        witness: Guessed = {}
+        for guess in self._guesses:
+            numbers = [self._sums[variable].at(setting) for variable in guess.variables]
+            witness[guess.name] = numbers if guess.is_list else numbers[0]
+        return witness
+
+    @abstractmethod
+    def _link(self, key: Linear, field: Sum) -> None:
+        """Makes a look-up's key equal to the key of the chosen row."""
+
+    @abstractmethod
+    def _guessed(self, variable: int, values: range) -> Sum: ...
+
+    def _define(self, step: steps.Step) -> None:
+        match step:
+            case steps.Guess():
+                self._open.update(zip(step.variables, step.ranges, strict=True))
+            case steps.Lookup():
+                self._sums.update(zip(step.variables, self._look_up(step), strict=True))
+            case steps.Truth():
+                self._sums[step.variable] = self._truth(step.formula)
+            case steps.Select():
+                self._sums[step.variable] = self._select(step)
+
+    def _constrain(self, step: steps.Step) -> None:
+        match step:
+            case steps.Requirement():
+                self._enforce(step.formula, ALWAYS)
+            case steps.AllDifferent():
+                self.all_different(step.items)
+            case steps.SameMultiset():
+                self.same_multiset(step.left, step.right)
+
+    def _sum(self, form: Linear) -> Sum:
+        for variable, _ in form.terms:
+            if variable in self._open:
+                self._sums[variable] = self._guessed(variable, self._open.pop(variable))
+        return Sum.combine(((factor, self._sums[variable]) for variable, factor in form.terms), form.constant)
+
+    def _open_guess(self, form: Linear) -> int | None:
+        """The guess that the form is, up to a constant, if that has no unknown yet."""
+        variable, factor = form.terms[0] if len(form.terms) == 1 else (None, 0)
+        return variable if factor == 1 and variable in self._open else None
+
+    def _values(self, form: Linear) -> range:
+        if (guess := self._open_guess(form)) is None:
+            return self._sum(form).values
+        return range(self._open[guess].start + form.constant, self._open[guess].stop + form.constant)
+
+    def _as_choice(self, form: Linear) -> Sum:
+        """The same number as a constant or a function of one choice."""
+        if (guess := self._open_guess(form)) is not None:
+            self._sums[guess] = self.system.chosen_number(self._open.pop(guess), value_of(Linear.of(guess)))
+        value = self._sum(form)
+        if not value.terms or value.sole_choice():
+            return value
+        if form not in self._as_choices:
+            self._as_choices[form] = self.system.chosen_number(value.values, value_of(form))
+            self.system.add(self._as_choices[form] - value, Sense.EQUAL)
+        return self._as_choices[form]
+
+    def _rows_for(self, step: steps.Lookup) -> Integers:
+        box = tuple(map(self._values, step.keys))
+        self.system.budget.require_room(step.table.most_rows(box))
+        return step.table.rows_in(box)
+
+    def _look_up(self, step: steps.Lookup) -> Sequence[Sum]:
+        if (choice := self._choice_behind(step.keys)) is not None:
+            return self._look_up_by_option(step, choice)
+        columns = self.system.table_row(self._rows_for(step), [value_of(key) for key in step.keys])
+        for key, column in zip(step.keys, columns, strict=False):
+            if key.terms:
+                self._link(key, column)
+        fields = zip(step.variables, columns[len(step.keys) :], strict=True)
+        return [
+            self._shortened(variable, field) if len(step.keys) > 1 else field for variable, field in fields
+        ]
+
+    def _shortened(self, variable: int, field: Sum) -> Sum:
+        """A field of a large table is a long sum. If many rows use it, it is worth a column and a row."""
+        if self._uses[variable] <= FEW_USES:
+            return field
+        number = self.system.number(field.values, value_of(Linear.of(variable)), implied=True)
+        self.system.add(number - field, Sense.EQUAL)
+        return number
+
+    def _choice_behind(self, keys: Sequence[Linear]) -> Choice | None:
+        """The one choice that all the keys depend on, if there is such."""
+        if any(variable in self._open for key in keys for variable, _ in key.terms):
+            return None
+        unknowns = {unknown for key in keys for unknown in self._sum(key).terms}
+        unknown = unknowns.pop() if len(unknowns) == 1 else None
+        return unknown if isinstance(unknown, Choice) else None
+
+    def _look_up_by_option(self, step: steps.Lookup, choice: Choice) -> list[Sum]:
+        """The fields are functions of the choice too, and an option without a table row is dropped."""
+        table, options = step.table, np.flatnonzero(choice.possible)
+        self.system.budget.spend(len(options))
+        all_keys = list(
+            zip(*(self._sum(key).by_option(choice)[options].tolist() for key in step.keys), strict=True)
+        )
+        found = {keys: table.get(*keys) for keys in set(all_keys)}
+        choice.possible[options] = [found[keys] is not None for keys in all_keys]
+        numbers = integer_array([field for keys in all_keys for field in found[keys] or ()])
+        fields = np.zeros((len(choice.possible), table.width), numbers.dtype)
+        fields[choice.possible] = numbers.reshape(int(choice.possible.sum()), table.width)
+        return [Sum(0, {choice: column}) for column in fields.T]
+
+    def _truth(self, formula: Formula) -> Sum:
+        if isinstance(formula, Comparison) and (choice := (form := self._sum(formula.form)).sole_choice()):
+            values = form.by_option(choice)
+            return Sum(0, {choice: (values == 0 if formula.equal else values <= 0).astype(np.int64)})
+        flag = self.system.number(range(2), partial(_truth_at, formula))
+        self._enforce(formula, flag)
+        self._enforce(negation(formula), ALWAYS - flag)
+        return flag
+
+    def _select(self, step: steps.Select) -> Sum:
+        flag, one, other = self._sum(step.flag), self._sum(step.if_true), self._sum(step.if_false)
+        values = range(min(one.values.start, other.values.start), max(one.values.stop, other.values.stop))
+        result = self.system.number(values, value_of(Linear.of(step.variable)), implied=True)
+        self._add(result - one, Sense.EQUAL, flag)
+        self._add(result - other, Sense.EQUAL, ALWAYS - flag)
+        return result
+
+    def _enforce(self, formula: Formula, guard: Sum) -> None:
+        if isinstance(formula, Comparison):
+            self._add(self._sum(formula.form), Sense.EQUAL if formula.equal else Sense.AT_MOST, guard)
+        elif formula.every:
+            for part in formula.parts:
+                self._enforce(part, guard)
+        elif formula.parts:
+            for part, inner in zip(formula.parts, self._share(guard, formula.parts), strict=True):
+                self._enforce(part, inner)
+        else:
+            self.system.add(guard, Sense.AT_MOST)
+
+    def _share(self, guard: Sum, parts: Sequence[Formula]) -> list[Sum]:
+        """A guard for each part. They add up to `guard`, so one is positive if that is; no row is needed."""
+        shares = [self._flag_of_first(guard, parts, place) for place in range(len(parts) - 1)]
+        return [*shares, Sum.combine([(1, guard), *((-1, share) for share in shares)])]
+
+    def _flag_of_first(self, guard: Sum, parts: Sequence[Formula], place: int) -> Sum:
+        def is_first_to_hold(setting: Setting) -> int:
+            holding = (i for i, part in enumerate(parts) if holds(part, setting.variables))
+            return int(guard.at(setting) > 0 and next(holding) == place)
+
+        return self.system.number(range(2), is_first_to_hold, implied=True)
+
+    def _add(self, form: Sum, sense: Sense, guard: Sum) -> None:
+        if guard is ALWAYS:
+            self.system.add(form, sense)
+            return
+        for side in (form, form.scaled(-1)) if sense == Sense.EQUAL else (form,):
+            room = max(0, side.values.stop - 1)
+            self.system.add(Sum.combine([(1, side), (room, guard)], -room), Sense.AT_MOST)
+
+    def all_different(self, items: Sequence[Linear]) -> None:
+        """Two rows for each pair."""
+        for one, other in combinations(items, 2):
+            self._enforce(negation(comparison(one.minus(other), equal=True)), ALWAYS)
+
+    def same_multiset(self, left: steps.Tuples, right: steps.Tuples) -> None:
+        """A flag for each pair, which matches it."""
+        places = range(len(left))
+
+        def is_match(i: int, j: int, setting: Setting) -> int:
+            return int(_rank(left, i, setting) == _rank(right, j, setting))
+
+        flags = [
+            [self.system.number(range(2), partial(is_match, i, j), implied=True) for j in places]
+            for i in places
+        ]
+        for line in (*flags, *zip(*flags, strict=True)):
+            self.system.add(Sum.combine(((1, flag) for flag in line), -1), Sense.EQUAL)
+        for i in places:
+            for j in places:
+                equalities = (
+                    comparison(a.minus(b), equal=True) for a, b in zip(left[i], right[j], strict=True)
+                )
+                self._enforce(junction(equalities, every=True), flags[i][j])
+        # These follow from the rest, but a solver is slow to see that.
+        for ours, theirs in zip(zip(*left, strict=True), zip(*right, strict=True), strict=True):
+            gap = Linear.combine([*((1, form) for form in ours), *((-1, form) for form in theirs)])
+            self.system.add(self._sum(gap), Sense.EQUAL)
+
+    def _encoded(self, items: steps.Tuples) -> list[Linear] | None:
+        """One number for each tuple, equal only where the tuples are. None if there would be too many."""
+        radices, radix = [], 1
+        for forms in zip(*items, strict=True):
+            radices.append(radix)
+            radix *= length(self._hull(forms))
+        if radix > MOST_OPTIONS:
+            return None
+        return [Linear.combine(zip(radices, item, strict=True)) for item in items]
+
+    def _hull(self, forms: Sequence[Linear]) -> range:
+        ranges = [self._values(form) for form in forms]
+        start = min(values.start for values in ranges)
+        return range(start, max(start + 1, *(values.stop for values in ranges)))
+
+
+def value_of(form: Linear) -> partial[int]:
+    """The recipe for an unknown that equals a form of the circuit."""
+    return partial(_form_at, form)
+
+
+def _form_at(form: Linear, setting: Setting) -> int:
+    return form.at(setting.variables)
+
+
+def _truth_at(formula: Formula, setting: Setting) -> int:
+    return int(holds(formula, setting.variables))
+
+
+def _rank(items: steps.Tuples, place: int, setting: Setting) -> int:
+    keys = [([form.at(setting.variables) for form in item], i) for i, item in enumerate(items)]
+    return sum(key < keys[place] for key in keys)
