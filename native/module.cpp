@@ -4,13 +4,13 @@
 #include "adjacency.hpp"
 #include "arrays.hpp"
 #include "forest.hpp"
-#include "longest_path/elimination.hpp"
 #include "shortest_paths.hpp"
 #include "tokenizer.hpp"
 
 void bind_vertex_cover(nb::module_& module);
 void bind_steiner_tree(nb::module_& module);
 void bind_cuts(nb::module_& module);
+void bind_longest_path(nb::module_& module);
 void bind_strings(nb::module_& module);
 void bind_set_cover(nb::module_& module);
 void bind_ilp(nb::module_& module);
@@ -99,26 +99,11 @@ NB_MODULE(_native, module) {
       },
       "arcs"_a, "lengths"_a, "sources"_a, "target"_a, "stop"_a, "Paths");
 
-  module.def(
-      "eliminate",
-      [](Array<const int> order, Array<const int> rows, nb::handle gains, int required, int64_t work,
-         const Stop& stop) {
-        return with_weights(gains, [&](const auto& exact) {
-          using Program = Elimination<typename std::decay_t<decltype(exact)>::value_type>;
-          vector<typename Program::Piece> pieces;
-          for (const int* row = rows.data(); pieces.size() < exact.size(); row += 4)
-            pieces.push_back({row[0], row[1], row[2], row[3]});
-          return to_numpy(unlocked([&] {
-            return Program(order.size(), stop).run(span_of(order), pieces, exact, required, work);
-          }));
-        });
-      },
-      "order"_a, "rows"_a, "gains"_a, "required"_a, "work"_a, "stop"_a);
-
   bind_vertex_cover(module);
   bind_set_cover(module);
   bind_steiner_tree(module);
   bind_cuts(module);
+  bind_longest_path(module);
   bind_strings(module);
   bind_ilp(module);
 }

@@ -136,9 +136,18 @@ def simple_paths(graph):
     return paths
 
 
-def longest_path(rng, scale):
+def random_digraph(rng, size, count):
+    """Like `random_graph`, with some edges both ways."""
+    graph, edges = nx.MultiDiGraph(), list(random_graph(rng, size, count).edges(data=True))
+    graph.add_nodes_from(rng.sample(range(size), size))
+    for *ends, data in edges:
+        graph.add_edges_from((*rng.sample(ends, 2), data) for _ in range(rng.choice([1, 1, 2, 3])))
+    return graph
+
+
+def longest_path(rng, scale, make_graph=random_graph):
     size = rng.randint(1, 2 + 2 * scale)
-    graph, weight = random_graph(rng, size, size + rng.randint(0, 2 * scale)), rng.choice([None, "weight"])
+    graph, weight = make_graph(rng, size, size + rng.randint(0, 2 * scale)), rng.choice([None, "weight"])
     source, target = (rng.randrange(size) if rng.random() < 0.25 else None for _ in range(2))
 
     def value(path):
@@ -151,11 +160,15 @@ def longest_path(rng, scale):
 
     paths = [path for path in simple_paths(graph) if source in (None, path[0]) and target in (None, path[-1])]
     return Case(
-        ci.LongestPath(graph, weight, source=source, target=target),
+        ci.LongestPath(graph, weight, source=source, target=target, directed=graph.is_directed()),
         [(value(path), path) for path in paths],
         True,
         candidates=sequences(range(size), size),
     )
+
+
+def directed_path(rng, scale):
+    return longest_path(rng, scale, random_digraph)
 
 
 def string_partition(rng, scale):
@@ -369,6 +382,8 @@ MAKERS = {
     )
 }
 EVERY_MAKER = MAKERS | {"vertex_cover": vertex_cover, "independent_set": independent_set}
+
+EVERY_MAKER["directed_path"] = directed_path
 
 
 def case(name, seed, scale):

@@ -36,7 +36,6 @@ class Paths(NamedTuple):
     last_edges: Any
     origins: Any
 def shortest_paths(arcs: Any, lengths: Any, sources: Array, target: int, stop: Stop) -> Paths: ...
-def eliminate(order: Array, rows: Array, gains: Any, required: int, work: int, stop: Stop) -> Array: ...
 def greedy_independent_set(adjacency: Any, order: Array) -> Array: ...
 MOST_BITS: int
 class narrow:
@@ -120,6 +119,24 @@ class Split(NamedTuple):
     edges: Any
     is_complete: Any
 def lightest_split(size: int, ends: Array, weights: Any, components: int, upper: Any, most_bytes: int, stop: Stop) -> Split: ...
+def eliminate(order: Array, rows: Array, gains: Any, required: int, work: int, stop: Stop) -> Array: ...
+class PendantTrees(NamedTuple):
+    tails: Any
+    onward: Any
+    is_taken: Any
+    value: Any
+    top: Any
+    one: Any
+    other: Any
+def pendant_trees(edges: Array, lengths: Any, tails: Any, stop: Stop) -> PendantTrees: ...
+class OnwardPaths(NamedTuple):
+    found: Any
+    bounds: Any
+    reaches_open: Any
+    first_cells: Any
+    cell_vertices: Any
+    next_cells: Any
+def onward_paths(arcs: Array, lengths: Any, endings: Any, first: int, steps_per_vertex: int, stop: Stop) -> OnwardPaths: ...
 def longest_first(suffixes: Array, common: Array, x_length: int, stop: Stop) -> Array: ...
 class BlockPrices(NamedTuple):
     bound: Any

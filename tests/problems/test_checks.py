@@ -5,7 +5,7 @@ from cases import EVERY_MAKER, case, seeds
 
 from compactilp.problems.catalogue import CATALOGUE
 
-ORDERED = ("longest_path", "ndtm_halting")
+ORDERED = ("longest_path", "directed_path", "ndtm_halting")
 
 
 def key_of(name, solution):

@@ -18,6 +18,8 @@ def check_path(route: Route, path: Integers) -> Verdict:
     order, firsts, lasts = graph.edges_between(path[:-1], path[1:])
     if (gap := first_true(firsts == lasts)) is not None:
         tail, head = graph.labels_of(path[gap : gap + 2])
+        if graph.is_directed:
+            return Verdict(f"the graph has no arc from {shown(tail)} to {shown(head)}")
         return Verdict(f"the graph has no edge between {shown(tail)} and {shown(head)}")
     return Verdict(
         None, graph.lengths.unit * (exact_sum(graph.lengths.values[order[lasts - 1]]) + route.bonus)

@@ -26,7 +26,7 @@ COMMAND = flags.Command(
         flags.flag("--weighted", "Add up the edges' weights, and do not count vertices."),
         click.Option(["--source"], metavar="VERTEX", help="Where the path must start."),
         click.Option(["--target"], metavar="VERTEX", help="Where the path must end."),
-        flags.UNDIRECTED,
+        *flags.DIRECTIONS,
         _PARAMETER,
     ),
     "examples/roads.csv --weighted --source Inn",

@@ -6,6 +6,7 @@ from typing import Any
 
 from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.longest_path.check import check_path
+from compactilp.problems.longest_path.directed import directed_search
 from compactilp.problems.longest_path.feedback_protocol import FeedbackScheme
 from compactilp.problems.longest_path.formulations import standard
 from compactilp.problems.longest_path.instance import Route
@@ -14,7 +15,7 @@ from compactilp.problems.longest_path.search import search
 from compactilp.solving.compiled import by_verifier
 from compactilp.solving.definition import Definition, SolutionKind, Task
 from compactilp.solving.methods import by_model, by_search
-from compactilp.solving.run import Objective
+from compactilp.solving.run import Objective, Run
 from compactilp.solving.solutions import parse_labels
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Integers, exact_sum
@@ -29,7 +30,7 @@ def _objective(route: Route) -> Objective:
 
 def _separated_ends(route: Route) -> str | None:
     graph, source, target = route.graph, route.source, route.target
-    if source is None or target is None:
+    if source is None or target is None or graph.is_directed:
         return None
     parts = component_labels(graph.size, graph.edges)
     if parts[source] == parts[target]:
@@ -41,10 +42,16 @@ def _by_length(task: Task[Route, Integers], limit: int | None) -> Callable[[int]
     """Unless the caller has chosen, the parameter is the one that gives fewer rows."""
     route = task.instance
     is_by_length = route.parameter == "length"
-    if route.parameter is None and limit is not None and has_length_protocol(route):
+    if route.graph.is_directed:
+        is_by_length |= has_length_protocol(route)
+    elif route.parameter is None and limit is not None and has_length_protocol(route):
         by_feedback = task.scheme
         is_by_length = LengthScheme.most_rows(-limit) <= by_feedback.most_rows(by_feedback.sizes[0])
     return (lambda cutoff: LengthScheme(route, -cutoff)) if is_by_length else None
+
+
+def _search(route: Route, run: Run[Integers]) -> None:
+    (directed_search if route.graph.is_directed else search)(route, run)
 
 
 def _draw(route: Route, path: Integers, axes: Any) -> str:
@@ -61,7 +68,7 @@ DEFINITION: Definition[Route, Integers] = Definition(
     ),
     objective=_objective,
     check=check_path,
-    methods={"auto": by_search(search), **by_verifier(), "standard": by_model(standard)},
+    methods={"auto": by_search(_search), **by_verifier(), "standard": by_model(standard)},
     obstacle=_separated_ends,
     draw=_draw,
     prepare=FeedbackScheme,

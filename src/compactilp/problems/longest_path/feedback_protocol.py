@@ -12,12 +12,18 @@ from compactilp.solving.scheme import Scheme
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Integers, mask_of, plain
 from compactilp.structures.forest import Forest
+from compactilp.support.errors import InputError
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language.table import Table
 from compactilp.witness.language.values import Condition, Value
 from compactilp.witness.language.witness import Witness
 
 Segment = tuple[Value, Value, Value, Value]  # its two ends, its top, and the end of the top's subtree
+
+NO_DIRECTED_PROTOCOL = (
+    "a directed path has no model by feedback vertices, since paths in an acyclic digraph can cross in many "
+    "ways; the model by length needs a count of vertices and at most one fixed end, and 'standard' takes any"
+)
 
 
 class FeedbackScheme(Scheme[Integers]):
@@ -28,6 +34,8 @@ class FeedbackScheme(Scheme[Integers]):
     """
 
     def __init__(self, route: Route) -> None:
+        if route.graph.is_directed:
+            raise InputError(NO_DIRECTED_PROTOCOL)
         self._route, size = route, route.graph.size
         edges, lengths = heaviest_edges(route.graph)
         self._hubs = feedback_vertices(Adjacency.from_edges(size, edges)).tolist()

@@ -15,10 +15,11 @@ from compactilp.structures.arrays import Integers
 def standard(route: Route, limit: int | None, size_limit: int | None) -> Formulation[Integers]:
     """Arcs that leave and enter each vertex equally, with a flow from the start that feeds every visit."""
     size, (edges, lengths) = route.graph.size, heaviest_edges(route.graph)
-    tails, heads = np.concatenate([edges, edges[:, ::-1]]).T
+    ways = 1 if route.graph.is_directed else 2
+    tails, heads = np.concatenate([edges, edges[:, ::-1]][:ways]).T
     every = np.arange(size)
     blocks = Blocks(9 * len(tails) + 9 * size, size_limit)
-    arcs = blocks.columns(len(tails), -np.tile(lengths, 2))
+    arcs = blocks.columns(len(tails), -np.tile(lengths, ways))
     starts, ends = (
         blocks.columns(size, upper=1 if end is None else every == end) for end in (route.source, route.target)
     )
@@ -33,7 +34,8 @@ def standard(route: Route, limit: int | None, size_limit: int | None) -> Formula
     )
     blocks.each([(flows, 1), (arcs, -size)], Sense.AT_MOST, 0)
     blocks.each([(supplies, 1), (starts, -size)], Sense.AT_MOST, 0)
-    blocks.each([(arcs[: len(edges)], 1), (arcs[len(edges) :], 1)], Sense.AT_MOST, 1)
+    if ways == 2:
+        blocks.each([(arcs[: len(edges)], 1), (arcs[len(edges) :], 1)], Sense.AT_MOST, 1)
 
     def decode(point: Floats) -> Integers:
         following = dict(np.column_stack([tails, heads])[point[arcs] > 0.5].tolist())

@@ -22,7 +22,7 @@ class LengthScheme(Scheme[Integers]):
         if not has_length_protocol(route):
             raise InputError("the parameter length needs a count of vertices, and at most one fixed end")
         self._route, self.sizes = route, range(max(length, 1), max(length, 1) + 1)
-        self._arcs = arc_table(route.graph.size, route.graph.edges)
+        self._arcs = arc_table(route.graph.size, route.graph.edges, is_directed=route.graph.is_directed)
 
     @staticmethod
     def most_rows(k: int) -> int:

@@ -5,14 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.formats.graphs.source import graph_source, ignored_directions
+from compactilp.formats.graphs.options import Directions
+from compactilp.formats.graphs.source import graph_source
 from compactilp.problems.longest_path.definition import DEFINITION
+from compactilp.problems.longest_path.feedback_protocol import NO_DIRECTED_PROTOCOL
 from compactilp.problems.longest_path.instance import Route
 from compactilp.solving.arguments import require_choice
 from compactilp.solving.posed import Posed
 from compactilp.solving.protocol import CompiledProblem
 from compactilp.solving.solutions import attribute_of, vertex_of
 from compactilp.structures.graph import Graph
+from compactilp.support.errors import InputError
 
 
 class LongestPath(CompiledProblem):
@@ -32,13 +35,18 @@ class LongestPath(CompiledProblem):
         What the compiled models are small in: "length", the limit `at_least`, or "fvs", a feedback vertex
         set. By default, whichever gives fewer rows.
     directed
-        False says that a directed graph's directions are to be ignored, which otherwise gets a warning.
+        True follows each edge from its first end to its second only; an edge that the input declares to be
+        undirected goes both ways. An acyclic graph then takes linear time. False ignores directions, which
+        is also the default, but without the warning.
 
     Examples
     --------
     >>> result = LongestPath([(1, 2), (2, 3), (3, 1), (3, 4)], source=4, target=1).solve()
     >>> print(result.status, result.objective, result.solution)
     optimal 4 [4, 3, 2, 1]
+    >>> tasks = [("dig", "pour", 3), ("pour", "build", 7), ("order", "build", 9)]
+    >>> LongestPath(tasks, "weight", directed=True).solve().solution
+    ['dig', 'pour', 'build']
     """
 
     def __init__(
@@ -55,6 +63,8 @@ class LongestPath(CompiledProblem):
     ) -> None:
         if parameter is not None:
             require_choice("parameter", parameter, ("length", "fvs"))
+        if parameter == "fvs" and directed:
+            raise InputError(NO_DIRECTED_PROTOCOL)
 
         def route(read: Graph) -> Route:
             if (is_infinite := read.lengths.is_infinite) is not None:  # such an edge cannot be chosen
@@ -65,7 +75,5 @@ class LongestPath(CompiledProblem):
             )
             return Route(read, int(weight is None and read.size > 0), first, last, parameter)
 
-        graphs = graph_source(
-            graph, weight, format, columns, True, ignored_directions(directed, DEFINITION.name)
-        )
+        graphs = graph_source(graph, weight, format, columns, True, Directions.of(directed))
         super().__init__(Posed(DEFINITION, graphs.then(route), attribute_of(weight), bool(directed)))

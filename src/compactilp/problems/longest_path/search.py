@@ -1,4 +1,4 @@
-"""The `auto` method: each block in turn, from the leaves of the block tree to the largest."""
+"""The `auto` method: pendant trees, then each block from the leaves of the block tree to the largest."""
 
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -9,6 +9,7 @@ import numpy as np
 from compactilp.problems.longest_path.chains import Block, Piece, path_of, skeleton_of
 from compactilp.problems.longest_path.elimination import best_pieces, order_of_hubs
 from compactilp.problems.longest_path.instance import Route
+from compactilp.problems.longest_path.pendant_trees import PendantTrees
 from compactilp.problems.longest_path.simple import heaviest_edges
 from compactilp.problems.longest_path.tours import Tour
 from compactilp.solving.run import Run
@@ -16,6 +17,7 @@ from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import Indices, Integers, exact_sum, totals_by
 from compactilp.structures.blocks import BlockTree
 from compactilp.structures.forest import Forest
+from compactilp.structures.graph import number_densely
 from compactilp.structures.weights import fitted
 from compactilp.support.stopping import check_stop
 
@@ -57,20 +59,25 @@ class _BlockSearch:
 
     def __init__(self, route: Route, run: Run[Integers]) -> None:
         self._route, self._run = route, run
-        size, (edges, self._lengths) = route.graph.size, heaviest_edges(route.graph)
+        size, (edges, lengths) = route.graph.size, heaviest_edges(route.graph)
         fixed = [end for end in (route.source, route.target) if end is not None]
+        heavy = exact_sum(lengths) + 1
+        self._shift = len(fixed) * heavy - route.bonus
+        tails = np.zeros(size, lengths.dtype)
+        tails[fixed] = heavy
+        self._trees = PendantTrees.of(edges, lengths, tails)
+        self._lengths = lengths[~self._trees.is_taken]
+        left, edges = number_densely(edges[~self._trees.is_taken])
+        edges = edges.astype(np.int32)
         # Renumbered so that each component's root lies in its largest block, which is then solved only once.
-        of_edge = BlockTree.of(size, edges).of_edge
-        largest = np.zeros(size, np.int64)
+        of_edge = BlockTree.of(len(left), edges).of_edge if len(left) else np.empty(0, np.int32)
+        largest = np.zeros(len(left), np.int64)
         np.maximum.at(largest, edges.ravel(), np.repeat(np.bincount(of_edge)[of_edge], 2))
-        self._vertices = np.argsort(-largest, kind="stable")
-        numbers = np.argsort(self._vertices).astype(np.int32)
-        self._edges: Indices = numbers[edges]
-        self._tails = [0] * size
+        order = np.argsort(-largest, kind="stable")
+        self._vertices = left[order]
+        self._edges: Indices = np.argsort(order).astype(np.int32)[edges]
+        self._tails: list[int] = self._trees.tails[self._vertices].tolist()
         self._onward: dict[int, list[int]] = {}  # where a tail starts: a path in one block, from its top
-        self._shift = len(fixed) * (heavy := exact_sum(self._lengths) + 1) - route.bonus
-        for end in fixed:
-            self._tails[numbers[end]] = heavy
 
     @property
     def _to_beat(self) -> int:
@@ -78,6 +85,11 @@ class _BlockSearch:
         return self._shift - self._run.cutoff - 1
 
     def solve(self) -> None:
+        if self._trees.value > self._to_beat:
+            self._offer_whole(self._trees.best_path())
+        if not self._tails:
+            self._bound(0)
+            return
         tree, size = BlockTree.of(len(self._tails), self._edges), len(self._tails)
         components = component_labels(size, self._edges)
         # A vertex has at most one edge that leads away from the path's start.
@@ -166,7 +178,11 @@ class _BlockSearch:
             while onward is not None:
                 path += onward[1:]
                 onward = self._onward.get(path[-1])
-        answer, route = self._vertices[path], self._route
+        inner = self._vertices[path].tolist()
+        self._offer_whole(self._trees.tail_of(inner[0])[::-1] + inner[1:-1] + self._trees.tail_of(inner[-1]))
+
+    def _offer_whole(self, path: list[int]) -> None:
+        answer, route = np.array(path, np.int64), self._route
         is_backward = answer[-1] == route.source or answer[0] == route.target
         self._run.offer(answer[::-1] if is_backward else answer)
 

@@ -10,11 +10,15 @@ from compactilp.witness.language.table import Table
 from compactilp.witness.rows import Fields, RowSource
 
 
-def arc_table(size: int, edges: Indices, may_stay: bool = False) -> Table:
-    """Each edge both ways, for `has`. With `may_stay`, each vertex is adjacent to itself."""
-    simple = Adjacency.from_edges(size, edges).edges().astype(np.int64)
+def arc_table(size: int, edges: Indices, may_stay: bool = False, is_directed: bool = False) -> Table:
+    """For `has`: each arc, or each edge both ways. With `may_stay`, each vertex is adjacent to itself."""
+    if is_directed:
+        arcs = np.unique(edges[edges[:, 0] != edges[:, 1]], axis=0)
+    else:
+        simple = Adjacency.from_edges(size, edges).edges()
+        arcs = np.concatenate([simple, simple[:, ::-1]])
     loops = np.repeat(np.arange(size * may_stay), 2).reshape(-1, 2)
-    codes = np.sort(np.concatenate([simple, simple[:, ::-1], loops]) @ [size, 1])
+    codes = np.sort(np.concatenate([arcs.astype(np.int64), loops]) @ [size, 1])
     sorted_codes = plain(np.append(codes, size * size))
 
     def fields_at(tail: int, head: int) -> Fields | None:
