@@ -51,7 +51,7 @@ benchmarks: .venv/.extras
 	$(BIN)/python benchmarks/small_cover.py
 	$(BIN)/python benchmarks/check_time.py
 	$(BIN)/python benchmarks/reach.py
-	$(BIN)/python benchmarks/large_inputs.py
+	$(BIN)/python benchmarks/small_parameter.py
 	$(BIN)/python benchmarks/few_rows.py
 
 # Editable: a change to the Python needs no new install, and one to the C++ triggers it.

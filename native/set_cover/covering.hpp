@@ -3,6 +3,16 @@
 
 #include "common.hpp"
 
+// For each item, the rows that hold it, in rising order.
+inline Rows transposed(RowsView rows, int item_count) {
+  Rows holders{vector<int64_t>(item_count + 1), vector<int>(rows.entries())};
+  for (int64_t entry = 0; entry < rows.entries(); ++entry) ++holders.starts[rows.items[entry]];
+  std::partial_sum(holders.starts.begin(), holders.starts.end(), holders.starts.begin());
+  for (int row = rows.n - 1; row >= 0; --row)
+    for (int item : rows[row]) holders.items[--holders.starts[item]] = row;
+  return holders;
+}
+
 struct Covering {
   Rows members, holders;  // of each set, and of each element
   vector<int64_t> costs;
@@ -11,13 +21,7 @@ struct Covering {
   int sets() const { return costs.size(); }
   int elements() const { return holders.size(); }
 
-  void index_holders(int element_count) {
-    holders.starts.assign(element_count + 1, 0), holders.items.resize(members.items.size());
-    for (int element : members.items) ++holders.starts[element];
-    std::partial_sum(holders.starts.begin(), holders.starts.end(), holders.starts.begin());
-    for (int set = sets() - 1; set >= 0; --set)
-      for (int element : members[set]) holders.items[--holders.starts[element]] = set;
-  }
+  void index_holders(int element_count) { holders = transposed(members.view(), element_count); }
 
   // Keeps the marked sets, and the elements that have a new number.
   Covering part(const Flags& kept, const vector<int>& numbers, int element_count) const {

@@ -8,6 +8,7 @@
 #include "local_search.hpp"
 #include "reducer.hpp"
 #include "relaxation.hpp"
+#include "team.hpp"
 
 namespace {
 
@@ -55,6 +56,12 @@ std::unique_ptr<Search<W>> sized(int bits, const Arguments&... arguments) {
   throw std::length_error("too many vertices to branch on");
 }
 
+template <class W>
+std::unique_ptr<Search<W>> shared_among(int threads, std::unique_ptr<Search<W>> search) {
+  if (threads == 1) return search;
+  return std::make_unique<Team<W>>(std::move(search), threads);
+}
+
 // Solves each component of at most 64 vertices. As in the relaxation, 0 is outside the cover, 2 inside
 // and 1 undecided.
 template <class W>
@@ -98,11 +105,11 @@ void bind_searches(nb::module_& module) {
 
   module.def(
       "branch_and_reduce",
-      [](nb::handle adjacency, nb::handle weights) {
+      [](nb::handle adjacency, nb::handle weights, int threads) {
         RowsView graph = rows_of(adjacency);
-        return sized<BranchAndReduce, W>(graph.n, graph, weights_of<W>(weights));
+        return shared_among(threads, sized<BranchAndReduce, W>(graph.n, graph, weights_of<W>(weights)));
       },
-      "adjacency"_a, "weights"_a);
+      "adjacency"_a, "weights"_a, "threads"_a);
 
   module.def(
       "local_search",
@@ -116,14 +123,16 @@ void bind_searches(nb::module_& module) {
 
   module.def(
       "cover_search",
-      [](nb::handle adjacency, nb::handle weights, Array<const int> cover, size_t most_bytes) {
+      [](nb::handle adjacency, nb::handle weights, Array<const int> cover, size_t most_bytes, int threads) {
         RowsView graph = rows_of(adjacency);
         vector<W> values = weights_of<W>(weights);
         Span vertices{cover.data(), cover.data() + cover.size()};
-        return unlocked(
-            [&] { return sized<CoverSearch, W>(vertices.size(), graph, values, vertices, most_bytes); });
+        return unlocked([&] {
+          return shared_among(
+              threads, sized<CoverSearch, W>(vertices.size(), graph, values, vertices, most_bytes / threads));
+        });
       },
-      "adjacency"_a, "weights"_a, "cover"_a, "most_bytes"_a);
+      "adjacency"_a, "weights"_a, "cover"_a, "most_bytes"_a, "threads"_a);
 }
 
 template <class W>
@@ -170,6 +179,14 @@ void bind_vertex_cover(nb::module_& module) {
         return to_mask(unlocked([&] { return greedy_independent_set(graph, vertices); }));
       },
       "adjacency"_a, "order"_a);
+  module.def(
+      "joined_cover",
+      [](nb::handle adjacency, Array<const bool> in_cover, Array<const int> order, const Stop& stop) {
+        RowsView graph = rows_of(adjacency);
+        return to_mask(
+            unlocked([&] { return joined_cover(graph, flags_of(in_cover), span_of(order), stop); }));
+      },
+      "adjacency"_a, "in_cover"_a, "order"_a, "stop"_a);
   module.attr("MOST_BITS") = kMostBits;
   bind_kernels<int64_t>(module.def_submodule("narrow"));
   bind_kernels<Wide>(module.def_submodule("wide"));

@@ -14,6 +14,15 @@ class BranchAndReduce : public Search<W> {
     free_ = dirty_ = Set::below(graph.n);
   }
 
+  std::unique_ptr<Search<W>> split() override {
+    if (choices_.empty()) return nullptr;
+    auto share = std::make_unique<BranchAndReduce>(*this);
+    share->choices_.resize(1);
+    share->backtrack();
+    choices_.erase(choices_.begin());
+    return share;
+  }
+
  private:
   struct Choice {  // a node whose second branch, which takes `vertex`, is still to come
     Set free;
@@ -44,6 +53,11 @@ class BranchAndReduce : public Search<W> {
       return true;
     }
     if (choices_.empty()) return false;
+    backtrack();
+    return true;
+  }
+
+  void backtrack() {
     Choice choice = choices_.back();
     choices_.pop_back();
     for (; trail_.size() > choice.trail; trail_.pop_back()) {
@@ -52,7 +66,6 @@ class BranchAndReduce : public Search<W> {
     }
     free_ = choice.free, value_ = choice.value, steps_.resize(choice.steps);
     take(choice.vertex);
-    return true;
   }
 
   // Of the vertices of nearly largest degree, the one whose neighbours are closest to being folded and

@@ -29,6 +29,19 @@ class CoverSearch : public Search<W> {
     root.profit = root.own;
   }
 
+  // The top node goes, with the children that it has yet to try. The child in hand becomes the top here.
+  std::unique_ptr<Search<W>> split() override {
+    if (depth_ == top_) return nullptr;
+    vector<Node> path = std::exchange(nodes_, vector<Node>(k_ + 2));
+    auto share = std::make_unique<CoverSearch>(*this);  // without the path, which may be large
+    nodes_ = std::move(path);
+    share->nodes_[top_] = std::exchange(nodes_[top_], {});
+    share->depth_ = top_++;
+    share->stored_ = 0;
+    stored_ -= nodes_[top_].groups.capacity();
+    return share;
+  }
+
  private:
   // The chosen vertices meet a clique at most once, so a group's weight may be charged to every vertex of
   // one clique among its members without counting it twice.
@@ -48,14 +61,14 @@ class CoverSearch : public Search<W> {
   bool step() override {
     Node& node = nodes_[depth_];
     if (node.value > this->record_) keep_solution(node);
-    if (reach(node) <= this->record_) return depth_-- > 0;  // the charges it inherited are often enough
+    if (reach(node) <= this->record_) return depth_-- > top_;  // the charges it inherited are often enough
     node.free.each([&](int v) {
       if (node.own[v] <= 0) node.free.remove(v);
     });
     recharge(node);
     W most = reach(node);
-    if (depth_ == 0) this->bound = std::max(this->record_, most);
-    if (most <= this->record_) return depth_-- > 0;
+    if (depth_ == top_) this->bound = std::max(this->record_, most);
+    if (most <= this->record_) return depth_-- > top_;
     int branch = node.free.first();
     auto appeal = [&](int v) { return node.own[v] + node.profit[v]; };
     node.free.each([&](int v) { branch = appeal(v) > appeal(branch) ? v : branch; });
@@ -153,8 +166,8 @@ class CoverSearch : public Search<W> {
     node.chosen.each([&](int v) { this->best[v] = 1; });
   }
 
-  int k_, depth_ = 0;
-  size_t recharges_ = 0, stored_ = 0, most_stored_;  // the last two count groups below the root
+  int k_, depth_ = 0, top_ = 0;  // this search has the subtree of the node at depth `top_`
+  size_t recharges_ = 0, stored_ = 0, most_stored_;  // the last two count groups below the top
   vector<Set> rows_;
   vector<int> degrees_;
   ConflictBound<W, Words> bound_;

@@ -25,3 +25,30 @@ vector<W> pack_edges(RowsView graph, vector<W> left) {
     }
   return left;
 }
+
+// Adds vertices of `order` to a cover until it is connected. All the edges must lie in one component.
+inline Flags joined_cover(RowsView graph, Flags in_cover, Span order, const Stop& stop) {
+  UnionFind parts(graph.n);
+  int missing = -1;  // joins
+  for (int v = 0; v < graph.n && !stop.requested(); ++v) {
+    if (!in_cover[v]) continue;
+    ++missing;
+    for (int u : graph[v])
+      if (u < v && in_cover[u]) missing -= parts.join(v, u);
+  }
+  Marks around(graph.n);
+  for (int least : {4, 3, 2}) {  // a vertex that joins many parts is worth more
+    for (int v : order) {
+      if (missing <= 0 || stop.requested()) return in_cover;
+      if (in_cover[v] || graph[v].size() < least) continue;
+      around.clear();
+      int count = 0;
+      for (int u : graph[v]) count += around.insert(parts.find(u));
+      if (count < least) continue;
+      in_cover[v] = 1;
+      missing -= count - 1;
+      for (int u : graph[v]) parts.join(v, u);
+    }
+  }
+  return in_cover;
+}

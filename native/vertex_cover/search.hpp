@@ -1,6 +1,8 @@
 // A search for a heavy independent set that runs in slices, so that Python can schedule it.
 #pragma once
 
+#include <memory>
+
 #include "common.hpp"
 
 template <class W>
@@ -11,9 +13,14 @@ class Search {
   bool out_of_memory = false;
   virtual ~Search() = default;
   W record() const { return record_; }
+  int64_t work() const { return work_; }
+
+  // Gives up the open subtree nearest to the root, as a search of its own. Null if there is none to spare.
+  // From then on, each one's bound holds only for the part of the tree that it has.
+  virtual std::unique_ptr<Search> split() { return nullptr; }
 
   // Looks for a set heavier than `known`. True once none is left to find.
-  bool run(W known, int64_t work, const Stop& stop) {
+  virtual bool run(W known, int64_t work, const Stop& stop) {
     record_ = std::max(record_, known);
     for (work += work_; !finished_ && !out_of_memory && work_ < work && !stop.requested();)
       finished_ = !step();

@@ -13,12 +13,14 @@ def elimination_order(size: int, cliques: Iterable[Sequence[int]], most_width: i
     """
     neighbours: list[set[int]] = [set() for _ in range(size)]
     for clique in cliques:
+        check_stop()
         if len(clique) > most_width + 1:
             return None
         for vertex in clique:
             neighbours[vertex] |= set(clique) - {vertex}
 
     def key(vertex: int) -> tuple[float, int, int]:
+        check_stop()
         around = neighbours[vertex]
         fill = (
             sum(len(around - neighbours[other]) - 1 for other in around)

@@ -2,24 +2,30 @@
 
 import itertools
 import random
+from dataclasses import replace
 
+import networkx as nx
 import pytest
 from cases import (
+    WIDE,
     assert_matches_standard,
+    assert_solves,
+    case,
     random_graph,
     seeds,
 )
+from efforts import with_effort
 
 import compactilp as ci
-from compactilp.problems.connected_cover import search as connected_search
+from compactilp.problems.connected_cover.search import Effort, search
 
 
 @pytest.mark.parametrize("patience", [0, 4])
-def test_larger_connected_covers(patience, monkeypatch):
-    monkeypatch.setattr(connected_search, "_PATIENCE", patience)
+def test_larger_connected_covers(patience):
     for rng in map(random.Random, seeds(12)):
         size = rng.randint(8, 13)
-        assert_matches_standard(ci.ConnectedVertexCover(random_graph(rng, size, rng.randint(size, 4 * size))))
+        problem = ci.ConnectedVertexCover(random_graph(rng, size, rng.randint(size, 4 * size)))
+        assert_matches_standard(with_effort(problem, search, Effort(patience=patience)))
 
 
 def test_a_connected_cover_that_the_first_guess_already_has():
@@ -28,3 +34,38 @@ def test_a_connected_cover_that_the_first_guess_already_has():
         edges = [*itertools.pairwise(range(k)), *((inner, k) for inner in range(k))]
         edges += [(inner, k + 1 + outer) for outer in range(k) for inner in rng.sample(range(k), 3)]
         assert_matches_standard(ci.ConnectedVertexCover(edges))
+
+
+def test_the_plain_cover_as_a_relaxation_agrees_with_brute_force():
+    for seed in seeds(40):
+        made = case("connected_cover", seed, 3)
+        assert_solves(replace(made, problem=with_effort(made.problem, search, Effort(least_outside=0))))
+
+
+def lightest_connected_cover(graph):
+    left_out = [[], *nx.enumerate_all_cliques(nx.complement(graph))]
+    covers = [set(graph) - set(independent) for independent in left_out]
+    weighed = sorted((sum(graph.nodes[v]["weight"] for v in cover), sorted(cover)) for cover in covers)
+    return next(weight for weight, cover in weighed if nx.is_connected(graph.subgraph(cover)))
+
+
+@pytest.mark.parametrize("unit", [1, WIDE])
+def test_a_small_cover_that_is_not_connected(unit):
+    went_on = 0
+    for rng in map(random.Random, seeds(20)):
+        graph = nx.Graph((outer, inner) for outer in range(6, 17) for inner in rng.sample(range(6), 2))
+        graph.add_edge(*rng.sample(range(6), 2))
+        if not nx.is_connected(graph):
+            continue
+        for vertex in graph:
+            graph.nodes[vertex]["weight"] = rng.randint(0, 40) if vertex < 6 else rng.randint(2, 9)
+        best = lightest_connected_cover(graph)
+        for vertex in graph:
+            graph.nodes[vertex]["weight"] *= unit
+        graph.add_node("apart", weight=1)  # keeps the unit at 1
+        problem = with_effort(ci.ConnectedVertexCover(graph), search, Effort(least_outside=0))
+        result = problem.solve()
+        went_on += "plain-cover" in result.method and "branch-and-cut" in result.method
+        assert (result.status, result.exact_objective) == ("optimal", best * unit)
+        assert problem.solve(at_most=best * unit - 1).status == "infeasible"
+    assert went_on

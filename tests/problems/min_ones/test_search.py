@@ -4,17 +4,35 @@ import random
 
 import pytest
 from cases import assert_matches_standard, seeds
+from efforts import with_effort
 
 import compactilp as ci
-from compactilp.problems.min_ones import search as ones_search
+from compactilp.problems.min_ones.search import Effort, search
 
 
 @pytest.mark.parametrize("most_nodes", [1, 10**6])
-def test_larger_formulas(most_nodes, monkeypatch):
-    monkeypatch.setattr(ones_search, "_MOST_NODES", most_nodes)
+def test_larger_formulas(most_nodes):
     for rng in map(random.Random, seeds(12)):
         clauses = [
             [rng.choice([1, 1, -1]) * v for v in rng.sample(range(1, 19), 3)]
             for _ in range(rng.randint(30, 130))
         ]
-        assert_matches_standard(ci.MinOnes(clauses))
+        assert_matches_standard(with_effort(ci.MinOnes(clauses), search, Effort(most_nodes)))
+
+
+@pytest.mark.parametrize("signs", [[1], [1, 1, -1]])
+def test_formulas_with_repeated_literals_agree_with_brute_force(signs):
+    for rng in map(random.Random, seeds(60)):
+        clauses = [
+            [rng.choice(signs) * rng.randint(1, 8) for _ in range(rng.randint(1, 4))]
+            for _ in range(rng.randint(1, 25))
+        ]
+        counts = [
+            true.bit_count()
+            for true in range(2**8)
+            if all(any((true >> abs(v) - 1 & 1) == (v > 0) for v in clause) for clause in clauses)
+        ]
+        result = ci.MinOnes(clauses).solve()
+        assert (result.status, result.objective) == (
+            ("optimal", min(counts)) if counts else ("infeasible", None)
+        )

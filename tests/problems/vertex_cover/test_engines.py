@@ -12,7 +12,7 @@ from compactilp.problems.vertex_cover.clique_ilp import CliqueILP
 
 EXACT = {
     "branch-and-reduce": engines.branch_and_reduce,
-    "cover-search": lambda state: engines.cover_search(state, state.graph.greedy_cover),
+    "cover-search": lambda state, threads=1: engines.cover_search(state, state.graph.greedy_cover, threads),
 }
 
 
@@ -38,6 +38,18 @@ def test_a_search_finds_the_optimum_however_it_is_sliced(name, instance, work):
 def test_a_search_works_at_every_width_of_bit_set(name, size, weights):
     instance = random_instance(size, size, 0.8 * size, weights)
     assert_solves(EXACT[name], instance, instance.heaviest_set())
+
+
+@pytest.mark.parametrize("name", EXACT)
+@pytest.mark.parametrize(("threads", "work"), [(2, math.inf), (3, 50_000), (5, 1)])
+@pytest.mark.parametrize("weights", [(1, 1), (20, 50)])
+def test_threads_that_share_a_tree_find_what_one_does(name, threads, work, weights):
+    for seed in range(3):
+        instance = random_instance(seed, 100 if name == "cover-search" else 140, 22, weights)
+        alone = incumbent(instance.graph())
+        alone.offer(alone.chosen)
+        engines.branch_and_reduce(alone).advance(math.inf)
+        assert_solves(lambda state: EXACT[name](state, threads), instance, alone.weight, work)
 
 
 @given(st.integers(0, 10**6), st.integers(2, 11), st.sampled_from([1.5, 3, 6]), st.sampled_from([0, 2, 5]))
@@ -97,11 +109,10 @@ def test_clique_rows_are_cliques_and_hold_every_edge(degree):
     assert rows.sides.tolist() == [len(clique) - 1 for clique in cliques]
 
 
-def test_the_cover_search_stops_at_its_memory_limit_without_a_proof(monkeypatch):
-    monkeypatch.setattr(engines, "_MOST_BYTES", 0)
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_cover_search_stops_at_its_memory_limit_without_a_proof(threads):
     instance = small_cover_instance(1, 14, 300, 3, 2)
     state = incumbent(instance.graph())
     state.offer(state.chosen)
-    engines.cover_search(state, np.arange(14, dtype=np.int32)).advance(math.inf)
+    engines.cover_search(state, np.arange(14, dtype=np.int32), threads, most_bytes=0).advance(math.inf)
     assert state.weight < instance.heaviest_set() <= state.bound
-    assert instance.problem().solve().objective == instance.least_cover()

@@ -5,12 +5,15 @@ from unittest import mock
 import networkx as nx
 import numpy as np
 import pytest
+from efforts import with_effort
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from instances import MODELS, Instance, instances, random_instance, small_cover_instance
 
 import compactilp as ci
-from compactilp.problems.vertex_cover import core, search
+from compactilp.problems.vertex_cover import search
+from compactilp.problems.vertex_cover.definition import search_cover
+from compactilp.problems.vertex_cover.effort import Effort
 
 
 def assert_optimal(instance, result, optimum):
@@ -61,10 +64,10 @@ def test_the_kernel_model_agrees_with_brute_force(instance, slack):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_auto_on_a_small_cover(seed, monkeypatch):
-    monkeypatch.setattr(search, "_QUICK_SIZE", -1)
+def test_auto_on_a_small_cover(seed):
     instance = small_cover_instance(seed, 14, 300, [3, 7][seed % 2], [0, 2, 6][seed % 3])
-    assert_optimal(instance, instance.problem().solve(), instance.least_cover())
+    problem = with_effort(instance.problem(), search_cover, Effort())  # without the quick first try
+    assert_optimal(instance, problem.solve(threads=1 + seed % 2), instance.least_cover())
 
 
 @pytest.mark.parametrize("weights", [(1, 1), (20, 40)])
@@ -82,12 +85,10 @@ def test_auto_adds_up_components_that_each_need_a_search(weights):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_auto_takes_the_ilp_where_it_cannot_branch(seed, monkeypatch):
+def test_auto_takes_the_ilp_where_it_cannot_branch(seed):
     instance = random_instance(seed, 90, 8, (20, 40))
     optimum = instance.problem().solve().objective
-    monkeypatch.setattr(core, "MOST_BITS", 0)
-    monkeypatch.setattr(core, "SECOND", 10**5)
-    result = instance.problem().solve()
+    result = with_effort(instance.problem(), search_cover, Effort(second=10**5, most_branched=0)).solve()
     assert "clique-ilp" in result.method
     assert_optimal(instance, result, optimum)
 
@@ -107,10 +108,10 @@ def test_auto_on_a_grid_of_spins():
     assert (result.status, result.objective) == ("optimal", problem.solve("standard").objective)
 
 
-def test_a_large_kernel_gets_a_solution_before_its_lp(monkeypatch):
-    monkeypatch.setattr(search, "_LARGE_KERNEL", 0)
+def test_a_large_kernel_gets_a_solution_before_its_lp():
     instance = random_instance(1, 70, 35, (20, 40))
-    assert_optimal(instance, instance.problem().solve(), instance.least_cover())
+    problem = with_effort(instance.problem(), search_cover, Effort(large_kernel=0))
+    assert_optimal(instance, problem.solve(), instance.least_cover())
 
 
 def test_a_large_bipartite_graph_meets_its_matching():

@@ -5,45 +5,76 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compactilp.problems.set_cover.kernel import dominated_sets
 from compactilp.structures.adjacency import Adjacency, component_labels
-from compactilp.structures.arrays import Integers, Mask, mask_of, totals_by
+from compactilp.structures.arrays import Integers, Mask, indices_of, mask_of, running_totals, totals_by
 from compactilp.structures.blocks import BlockTree
+from compactilp.structures.family import Family
+from compactilp.structures.weights import Weights
+from compactilp.support.stopping import check_stop
 
 
 @dataclass(frozen=True)
 class Kernel:
+    """Some best cover has all the `forced` vertices, if one weighs at most the cutoff."""
+
     graph: Adjacency
     weights: Integers
     forced: Mask
     lift: Callable[[Mask], Mask]
 
+    def reduced(self, cutoff: int) -> "Kernel":
+        """Merging comes before the search for cut vertices too: a small cover leaves little to search."""
+        kernel = self.forcing(self._outweighed(cutoff))
+        return kernel.forcing(_cut_vertices(kernel.graph))
 
-def reduced(graph: Adjacency, weights: Integers, looped: Mask, cutoff: int) -> Kernel:
-    """Keeps some best cover, if one weighs at most the cutoff.
+    def forcing(self, more: Mask) -> "Kernel":
+        """Adjacent forced vertices act as one. A merged vertex weighs as much as its members."""
+        forced, edges = self.forced | more, self.graph.edges()
+        groups = component_labels(self.graph.size, edges[forced[edges[:, 0]] & forced[edges[:, 1]]])
+        merged = Adjacency.from_edges(int(groups.max()) + 1, groups[edges])
+        weights, is_forced = (
+            totals_by(groups, self.weights, merged.size),
+            mask_of(groups[forced], merged.size),
+        )
+        kept = indices_of(~_needless_joiners(merged, weights, is_forced))
+        lift, size = self.lift, merged.size
+        return Kernel(
+            merged.induced(kept),
+            weights[kept],
+            is_forced[kept],
+            lambda cover: lift(mask_of(kept[cover], size)[groups]),
+        )
 
-    A cover has each vertex that splits the edges, and each whose neighbours outweigh the cutoff. Adjacent
-    such vertices act as one. A vertex that has only such neighbours covers nothing and can only join them, so
-    it is needless with one neighbour, and of those with the same neighbours the lightest is enough.
+    def _outweighed(self, cutoff: int) -> Mask:
+        """A cover without a vertex has all its neighbours, which may weigh too much."""
+        owners = np.repeat(np.arange(self.graph.size), self.graph.degrees())
+        is_outweighed: Mask = totals_by(owners, self.weights[self.graph.items], self.graph.size) > cutoff
+        check_stop()
+        return is_outweighed
+
+
+def _cut_vertices(graph: Adjacency) -> Mask:
+    """A cover without one has all its neighbours, and nothing else joins those on different sides."""
+    tops = BlockTree.of(graph.size, graph.edges()).tops
+    check_stop()
+    blocks_below = np.bincount(tops, minlength=graph.size)
+    blocks_below[tops[:1]] -= 1  # the root lies in no block above it
+    return blocks_below > 0
+
+
+def _needless_joiners(graph: Adjacency, weights: Integers, forced: Mask) -> Mask:
+    """A joiner has only forced neighbours, so it covers nothing and can only connect them.
+
+    It is needless with one neighbour, or if another joiner has all its neighbours and weighs no more.
     """
-    size, edges = graph.size, graph.edges()
-    tree = BlockTree.of(size, edges)
-    in_blocks = np.unique(edges.ravel().astype(np.int64) << 32 | np.repeat(tree.of_edge, 2)) >> 32
-    around = totals_by(edges.ravel(), weights[edges[:, ::-1].ravel()], size)
-    forced = looped | (np.bincount(in_blocks, minlength=size) > 1) | (around > cutoff)
-    groups = component_labels(size, edges[forced[edges].all(axis=1)])
-    merged = Adjacency.from_edges(int(groups.max()) + 1, groups[edges])
-    costs, is_forced = totals_by(groups, weights, merged.size), mask_of(groups[forced], merged.size)
-    owners = np.repeat(np.arange(merged.size), merged.degrees())
-    is_joiner = ~is_forced & (np.bincount(owners, ~is_forced[merged.items], merged.size) == 0)
-    joiners = np.flatnonzero(is_joiner & (merged.degrees() > 1))
-    lightest = {
-        np.sort(merged.neighbours(vertex)).tobytes(): vertex
-        for vertex in joiners[np.argsort(-costs[joiners], kind="stable")].tolist()
-    }
-    kept = np.flatnonzero(~is_joiner | mask_of(list(lightest.values()), merged.size)).astype(np.int32)
-    return Kernel(
-        merged.induced(kept),
-        costs[kept],
-        is_forced[kept],
-        lambda cover: mask_of(kept[cover], merged.size)[groups],
-    )
+    degrees = graph.degrees()
+    free_neighbours = np.diff(running_totals(~forced[graph.items])[graph.starts])
+    is_needless: Mask = ~forced & (free_neighbours == 0)
+    joiners = indices_of(is_needless & (degrees > 1))
+    owners = np.repeat(np.arange(len(joiners)), degrees[joiners])
+    members = (np.cumsum(forced) - 1)[graph.rows_of(joiners)]
+    check_stop()
+    family = Family.of(range(len(joiners)), range(forced.sum()), owners, members, Weights(weights[joiners]))
+    is_needless[joiners] = dominated_sets(family)
+    return is_needless

@@ -1,4 +1,6 @@
-"""The `auto` method: reductions, then lazy rows that connect the cover."""
+"""The `auto` method: reductions, the plain cover where that is small, then lazy rows that connect it."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -7,56 +9,83 @@ from compactilp.ilp.branch_and_cut import BranchAndCut
 from compactilp.ilp.connectivity import entering_arcs, starved_sets
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.connected_cover.greedy import first_cover, greedy_cover
-from compactilp.problems.connected_cover.kernel import Kernel, reduced
+from compactilp.problems.connected_cover.kernel import Kernel
+from compactilp.problems.connected_cover.relaxation import by_plain_cover
+from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.solving.run import Run
-from compactilp.structures.adjacency import Adjacency, component_labels
-from compactilp.structures.arrays import Mask, exact_sum
+from compactilp.structures.adjacency import component_labels
+from compactilp.structures.arrays import Mask, exact_sum, mask_of
 from compactilp.structures.graph import Graph, looped_vertices
+from compactilp.support.stopping import check_stop
 
-_PATIENCE = 4  # rounds of separator rows that may pass without a better bound
+
+@dataclass(frozen=True)
+class Effort:
+    largest_small_cover: int = 160  # up to here, the plain cover's search is quick
+    least_outside: int = 4  # vertices for each of that cover's; with fewer, the rows below are as quick
+    patience: int = 4  # rounds of separator rows that may pass without a better bound
 
 
-def search(graph: Graph, run: Run[Mask]) -> None:
+USUAL_EFFORT = Effort()
+
+
+def search(graph: Graph, run: Run[Mask], effort: Effort = USUAL_EFFORT) -> None:
     run.enter("reductions")
-    simple, weights, looped = (
-        Adjacency.from_edges(graph.size, graph.edges),
-        graph.weights.values,
-        looped_vertices(graph),
-    )
-    run.offer(first_cover(simple, weights, looped))
+    whole = WeightedGraph.of(graph)
+    kernel = Kernel(whole.adjacency, whole.weights, looped_vertices(graph), lambda cover: cover)
+    _guess(kernel, run)
     if run.is_settled:
         return
     assert run.cutoff is not None
-    kernel = reduced(simple, weights, looped, run.cutoff)
-    run.offer(kernel.lift(first_cover(kernel.graph, kernel.weights, kernel.forced)))
-    run.tighten_within_cutoff(exact_sum(kernel.weights[kernel.forced]))
+    kernel = kernel.reduced(run.cutoff)
+    _guess(kernel, run)
+    if run.is_settled:
+        return
+    small, size = WeightedGraph(kernel.graph, kernel.weights).greedy_cover, kernel.graph.size
+    if len(small) <= effort.largest_small_cover and size >= (1 + effort.least_outside) * len(small):
+        run.enter("plain-cover")
+        needed = by_plain_cover(kernel, mask_of(small, size), run)
+        if not run.is_settled:
+            kernel = kernel.forcing(needed)
+            _guess(kernel, run)
     # Where the cover is the hard part, few rows connect it. Where connecting is, those rows are too weak.
     if not run.is_settled and kernel.graph.edge_count > 2 * kernel.graph.size:
         run.enter("separator-rows")
-        _by_separators(kernel, run)
+        _by_separators(kernel, run, effort.patience)
     if not run.is_settled:
         run.enter("branch-and-cut")
         _Arborescence(kernel, run).run()
 
 
-def _by_separators(kernel: Kernel, run: Run[Mask]) -> None:
+def _guess(kernel: Kernel, run: Run[Mask]) -> None:
+    """A greedy cover, and the bound from the forced vertices and a packing of the other edges."""
+    run.offer(kernel.lift(first_cover(kernel.graph, kernel.weights, kernel.forced)))
+    free = WeightedGraph(kernel.graph, kernel.weights * ~kernel.forced)
+    run.tighten_within_cutoff(exact_sum(kernel.weights[kernel.forced]) + free.packing_bound())
+    check_stop()
+
+
+def _by_separators(kernel: Kernel, run: Run[Mask], patience: int) -> None:
     """If no vertex between two parts is in a cover, their neighbours all are, and are not joined."""
     graph, edges = kernel.graph, kernel.graph.edges()
     blocks, points, idle = Blocks(), list[Floats](), 0
     blocks.columns(graph.size, kernel.weights)
     blocks.each([(edges[:, 0], 1), (edges[:, 1], 1)], Sense.AT_LEAST, 1)
     blocks.each([(np.flatnonzero(kernel.forced), 1)], Sense.AT_LEAST, 1)
-    while not run.is_settled and idle < _PATIENCE:
+    while not run.is_settled and idle < patience:
         before = run.bound
         points.clear()
         run.solver.solve(blocks.program(), points.append, run.tighten_within_cutoff)
         idle = 0 if run.bound != before else idle + 1
         for point in points[-3:]:
             run.offer(kernel.lift(greedy_cover(graph, np.argsort(point, kind="stable"), kernel.forced)))
+            check_stop()
             is_in = point > 0.5
             parts = component_labels(graph.size, edges[is_in[edges].all(axis=1)])
             outside, inside = np.concatenate([edges, edges[:, ::-1]])[~is_in[edges.T.ravel()]].T
-            between, part = np.unique(np.column_stack([outside, parts[inside]]), axis=0).T
+            between, part = np.divmod(
+                np.unique(outside.astype(np.int64) * graph.size + parts[inside]), graph.size
+            )
             joins = np.bincount(between, minlength=graph.size)[between] > 1
             distinct, rows = np.unique(part[joins], return_inverse=True)
             blocks.sums(len(distinct), [(rows, between[joins], 1)], Sense.AT_LEAST, 1)
@@ -85,7 +114,9 @@ class _Arborescence(BranchAndCut):
         blocks.each([(np.flatnonzero(kernel.forced), 1)], Sense.EQUAL, 1)
         blocks.sums(1, [(0, first, 1)], Sense.EQUAL, 1)
         blocks.each([(first[:1], 1), ([root], -1)], Sense.EQUAL, 0)
+        check_stop()
         program = blocks.program()
+        check_stop()
         super().__init__(program.cost, program.rows, 0)
 
     def cutoff(self) -> int:

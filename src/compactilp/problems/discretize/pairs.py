@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compactilp.structures.arrays import Integers, stretches
+from compactilp.structures.arrays import Integers, mask_of, stretches
 from compactilp.structures.family import Family
 from compactilp.structures.points import Gaps, Points, group_numbers, mixed_points
 from compactilp.support.stopping import check_stop
@@ -11,13 +11,59 @@ _PAIRS_A_CELL = 6
 _MOST_CELLS = 200
 
 
-def unseparated_pairs(points: Points, gaps: Gaps, random: np.random.Generator) -> Integers:
+def cells_of(points: Points, gaps: Gaps) -> Integers:
+    """A number for each point, equal where no threshold lies between two."""
+
+    def bands(feature: int) -> Integers:
+        check_stop()
+        cuts, ranks, count = gaps[feature], points.ranks[feature], len(points.values[feature])
+        if len(ranks) < count:
+            return np.asarray(np.searchsorted(cuts, ranks, "right"))
+        return np.asarray(np.cumsum(np.bincount(cuts, minlength=count), dtype=np.int32)[ranks])
+
+    return group_numbers(map(bands, range(len(gaps))), [len(cuts) + 1 for cuts in gaps], len(points.classes))
+
+
+def unseparated_pairs(
+    points: Points, sample: Integers, gaps: Gaps, random: np.random.Generator
+) -> tuple[Integers, Integers]:
+    """Some pairs, or none if all are separated; and the sample, which grows only when it has no such pair.
+
+    So a pass over all the points is rare, and most rounds cost the same however many there are.
+    """
+    pairs = _near_pairs(points.take(sample), gaps, random)
+    if len(pairs) == 0 and len(sample) < len(points.classes):
+        sample = np.union1d(sample, _telling_points(points, gaps, len(sample), random))
+        pairs = _near_pairs(points.take(sample), gaps, random)
+    return sample[pairs], sample
+
+
+def _telling_points(points: Points, gaps: Gaps, most: int, random: np.random.Generator) -> Integers:
+    """Points outside their cell's main class, each with one inside it; and those next to a threshold.
+
+    The former show that a threshold is missing or misplaced, and the latter where it belongs.
+    """
+    cells = cells_of(points, gaps)
+    if len(mixed_points(cells, points.classes)[1]) == 0:
+        return np.empty(0, np.int64)
+    delegates = np.zeros(int(cells.max()) + 1, np.int64)
+    delegates[cells] = np.arange(len(cells))
+    drawn = random.integers(len(cells), size=most)  # most are of their cell's main class
+    delegates[cells[drawn]] = drawn
+    strays = np.flatnonzero(points.classes != points.classes[delegates][cells])
+    strays = random.choice(strays, min(most, len(strays)), replace=False)
+    found = [strays, delegates[cells[strays]]]
+    for cuts, values, ranks in zip(gaps, points.values, points.ranks, strict=True):
+        check_stop()
+        width = most * len(values) // (len(ranks) * max(1, 2 * sum(map(len, gaps))))
+        near = np.clip(cuts[:, None] + np.arange(-width, width), 0, len(values) - 1)
+        found.append(np.flatnonzero(mask_of(near.ravel(), len(values))[ranks])[:most])
+    return np.concatenate(found)
+
+
+def _near_pairs(points: Points, gaps: Gaps, random: np.random.Generator) -> Integers:
     """From each mixed cell, a few points of its lesser classes, each with its nearest of another class."""
-    bands = (
-        np.searchsorted(cuts, np.arange(len(values)), "right")[ranks]
-        for cuts, values, ranks in zip(gaps, points.values, points.ranks, strict=True)
-    )
-    cells = group_numbers(bands, [len(cuts) + 1 for cuts in gaps], len(points.classes))
+    cells = cells_of(points, gaps)
     mixed = random.permutation(np.unique(cells[mixed_points(cells, points.classes)[1]]))[:_MOST_CELLS]
     inside = np.flatnonzero(np.isin(cells, mixed))
     inside = inside[np.argsort(cells[inside], kind="stable")]
@@ -32,6 +78,7 @@ def unseparated_pairs(points: Points, gaps: Gaps, random: np.random.Generator) -
             *random.choice(lesser, _PAIRS_A_CELL).tolist(),
             *random.permutation(extremes)[:_PAIRS_A_CELL].tolist(),
         }:
+            check_stop()
             distances = np.where(classes != classes[one], np.abs(ranks - ranks[:, [one]]).sum(axis=0), 2**62)
             pairs.append(sorted(members[[one, distances.argmin()]]))
     return np.array(pairs, np.int64).reshape(-1, 2)
@@ -46,6 +93,7 @@ def separating_family(points: Points, pairs: Integers) -> tuple[Family, Integers
     thresholds, owners, members = [], [], []
     count = 0
     for feature, ranks in enumerate(points.ranks):
+        check_stop()
         lows, highs = np.sort(ranks[pairs], axis=1).astype(np.int64).T
         events = np.unique(np.concatenate([2 * lows[lows < highs] + 2, 2 * highs[lows < highs] + 1]))
         is_peak = (events[:-1] % 2 == 0) & (events[1:] % 2 == 1)

@@ -42,8 +42,7 @@ class GridScheme(Scheme[Gaps]):
         return (self._classes + 2) * (k + 2) * (k + 3)
 
     def ceiling(self) -> int:
-        gaps = greedy_thresholds(self._points)
-        return 0 if gaps is None else sum(map(len, gaps))
+        return sum(map(len, greedy_thresholds(self._points)))
 
     def verify(self, w: Witness, k: int) -> None:
         axes, used = [], []

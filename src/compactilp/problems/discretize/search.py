@@ -1,42 +1,70 @@
-"""The `auto` method: covers a few pairs of points, and adds the pairs that the cover leaves together."""
+"""The `auto` method: covers a few pairs of points, and adds the pairs that the cover leaves together.
+
+Thresholds must separate every pair of different classes, so a cover of some pairs is a bound, and a best
+cover that happens to separate all is optimal.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from compactilp.problems.discretize.greedy import greedy_thresholds
+from compactilp import _native
+from compactilp.problems.discretize.greedy import completed, greedy_thresholds
 from compactilp.problems.discretize.pairs import as_gaps, separating_family, unseparated_pairs
+from compactilp.problems.set_cover.exact import quick_cover
 from compactilp.problems.set_cover.kernel import Kernel
-from compactilp.problems.set_cover.search import best_cover, quick_cover
+from compactilp.problems.set_cover.search import best_cover
 from compactilp.solving.run import Run
+from compactilp.structures.arrays import Integers
 from compactilp.structures.points import Gaps, Points
 from compactilp.support.stopping import check_stop
 
-_FEW_POINTS = 20_000  # up to here the greedy solution is quick; past it, it waits until the rounds drag on
 _MANY_ROUNDS = 60
+_FIRST_THRESHOLDS = 50  # that the first solution takes greedily
+_LOCAL_SEARCH_WORK = 100  # for each entry
 
 
-def search(points: Points, run: Run[Gaps]) -> None:
+@dataclass(frozen=True)
+class Effort:
+    sample: int = 2000  # points; with more, a first solution and the first pairs come from so many
+    few_points: int = 20_000  # up to here the greedy solution is quick; past it, it waits for many rounds
+
+
+USUAL_EFFORT = Effort()
+
+
+def search(points: Points, run: Run[Gaps], effort: Effort = USUAL_EFFORT) -> None:
     """A quick cover serves to find pairs. Only when it separates everything is an exact one needed."""
     run.enter("pair-rows")
-    random, gaps = np.random.default_rng(run.seed), as_gaps(points, np.empty((0, 2), np.int64))
+    random, count = np.random.default_rng(run.seed), len(points.classes)
+    sample = np.arange(count)
+    if count > effort.sample:
+        sample = np.sort(random.choice(count, effort.sample, replace=False))
+        run.offer(completed(points, greedy_thresholds(points.take(sample), _FIRST_THRESHOLDS)))
+    gaps = as_gaps(points, np.empty((0, 2), np.int64))
     pairs, rounds, is_exact = np.empty((0, 2), np.int64), 0, True
     while not run.is_settled:
-        if (
-            rounds == (0 if len(points.classes) <= _FEW_POINTS else _MANY_ROUNDS)
-            and (first := greedy_thresholds(points)) is not None
-        ):
-            run.offer(first)
+        if rounds == (0 if count <= effort.few_points else _MANY_ROUNDS):
+            run.offer(greedy_thresholds(points))
         rounds += 1
-        if len(new := unseparated_pairs(points, gaps, random)) == 0:
+        new, sample = unseparated_pairs(points, sample, gaps, random)
+        if len(new) == 0:
             run.offer(gaps)
             if is_exact or run.is_settled:
                 return
         pairs = np.unique(np.concatenate([pairs, new]), axis=0)
         family, thresholds = separating_family(points, pairs)
-        kernel = Kernel.of(family).reduced()
-        cover = kernel.lift(quick_cover(kernel, run.bound or 0, 100 * len(kernel.family.items), run.seed))
-        check_stop()
+        cover = _quick_cover(Kernel.of(family).reduced(), run)
         if is_exact := len(new) == 0 or (run.cutoff is not None and len(cover) > run.cutoff):
             if (better := best_cover(family, run)) is None:
                 return
             cover = better
         gaps = as_gaps(points, thresholds[cover])
+
+
+def _quick_cover(kernel: Kernel, run: Run[Gaps]) -> Integers:
+    """Also raises the bound."""
+    run.tighten(kernel.offset + _native.packing_bound(kernel.family))
+    cover = quick_cover(kernel, run.bound or 0, _LOCAL_SEARCH_WORK * len(kernel.family.items), run.seed)
+    check_stop()
+    return kernel.lift(cover)

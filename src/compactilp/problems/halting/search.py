@@ -19,6 +19,7 @@ def search(machine: Machine, run: Run[Steps]) -> None:
     run.enter("search")
     options = defaultdict(list)
     for number, transition in enumerate(machine.transitions):
+        check_stop()
         options[transition.state, transition.read].append((number, *transition[2:]))
     frontier: list[Configuration] = [(machine.start, 0, 0)]
     reached: dict[Configuration, tuple[Configuration, int] | None] = {frontier[0]: None}

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.problems.min_ones.search import greedy_assignment
+from compactilp.problems.min_ones.greedy import first_assignment, indexed
 from compactilp.solving.scheme import Scheme
 from compactilp.structures.arrays import Mask, mask_of
 from compactilp.structures.clauses import Clauses
@@ -39,7 +39,7 @@ class PolynomialScheme(Scheme[Mask]):
 
     def ceiling(self) -> int:
         count = self._clauses.variables
-        found = greedy_assignment(self._clauses, np.zeros(count, np.bool_), count)
+        found = first_assignment(indexed(self._clauses), count)
         return count if found is None else int(found.sum())
 
     def _code(self, members: Sequence[Any], k: int) -> Any:

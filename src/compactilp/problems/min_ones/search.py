@@ -1,52 +1,72 @@
-"""The `auto` method. With few true variables few clauses matter, so only false ones become rows."""
+"""The `auto` method. With few true variables few clauses matter, so only false ones become rows.
+
+A formula without a negation is a hitting set instance, and goes to that search.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
+from compactilp._native import Formula
 from compactilp.ilp.branch_and_cut import BranchAndCut
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.min_ones.formulations import clause_rows, standard
+from compactilp.problems.min_ones.greedy import first_assignment, greedy_assignment, indexed
+from compactilp.problems.set_cover.search import search_covers
 from compactilp.solving.run import Run
-from compactilp.structures.arrays import Integers, Mask, mask_of
+from compactilp.structures.arrays import Mask, mask_of
 from compactilp.structures.clauses import Clauses
+from compactilp.structures.family import Family
 from compactilp.support.stopping import check_stop
 
 _ROWS_A_ROUND = 300
-_MOST_NODES = 300  # past these the formula is hard in itself, and the back end's learning pays
+_NEARLY_ONE = 1 - 1e-4
+_NODES_PER_ROUNDING = 20
+_MOST_REPAIRS = 100  # variables that rounding may add to a point's own
 
 
-def search(clauses: Clauses, run: Run[Mask]) -> None:
+@dataclass(frozen=True)
+class Effort:
+    most_nodes: int = 300  # past these the formula is hard in itself, and the back end's learning pays
+
+
+USUAL_EFFORT = Effort()
+
+
+def search(clauses: Clauses, run: Run[Mask], effort: Effort = USUAL_EFFORT) -> None:
+    if (clauses.literals > 0).all():
+        _as_hitting_set(clauses, run)
+        return
+    run.enter("greedy")
+    formula = indexed(clauses)
+    run.tighten(formula.disjoint_clauses())
+    if (first := first_assignment(formula, clauses.variables)) is not None:
+        run.offer(first)
+    if run.is_settled:
+        return
     run.enter("lazy-clauses")
-    if _LazyClauses(clauses, run).run(_MOST_NODES):
+    if _LazyClauses(clauses, formula, run).run(effort.most_nodes):
         if run.best is None:
             run.refute()
         return
     run.enter("standard")
     formulation = standard(clauses, None, None)
+    check_stop()
     start = None if run.best is None else run.best.answer.astype(np.float64)
     run.solve(formulation.statement.program, formulation.decode, start)
 
 
-def greedy_assignment(clauses: Clauses, is_true: Mask, most: int) -> Mask | None:
-    """Sets the variable that the most false clauses want, until none is false, and gives up past `most`."""
-    is_true = is_true.copy()
-    while len(false := np.flatnonzero(_totals(clauses, is_true.astype(np.float64)) < 0.5)):
-        check_stop()
-        wanted = clauses.literals[mask_of(false, len(clauses))[clauses.owners] & (clauses.literals > 0)]
-        if len(wanted) == 0 or is_true.sum() >= most:
-            return None
-        is_true[np.bincount(wanted).argmax() - 1] = True
-    return is_true
-
-
-def _totals(clauses: Clauses, point: Floats) -> Floats:
-    values = np.concatenate([[0], point, 1 - point[::-1]])  # a negative literal indexes from the end
-    return np.bincount(clauses.owners, values[clauses.literals], len(clauses)).astype(np.float64)
+def _as_hitting_set(clauses: Clauses, run: Run[Mask]) -> None:
+    count = clauses.variables
+    family = Family.of(range(count), range(len(clauses)), clauses.literals - 1, clauses.owners, None)
+    search_covers(family, run, lambda chosen: run.offer(mask_of(chosen, count)))
 
 
 class _LazyClauses(BranchAndCut):
-    def __init__(self, clauses: Clauses, run: Run[Mask]) -> None:
+    def __init__(self, clauses: Clauses, formula: Formula, run: Run[Mask]) -> None:
         super().__init__(np.ones(clauses.variables, np.int64), Rows.sums([], Sense.AT_LEAST, 0), 0)
-        self._clauses, self._run, self._random = clauses, run, np.random.default_rng(run.seed)
+        self._clauses, self._formula, self._run = clauses, formula, run
+        self._random = np.random.default_rng(run.seed)
 
     def cutoff(self) -> int:
         return self._clauses.variables if self._run.cutoff is None else self._run.cutoff
@@ -55,13 +75,17 @@ class _LazyClauses(BranchAndCut):
         self._run.tighten(bound)
 
     def violated(self, point: Floats) -> Rows:
-        totals = _totals(self._clauses, point)
-        false: Integers = self._random.permutation(np.flatnonzero(totals < 1 - 1e-4))
+        """The clauses that are furthest from true, with ties broken at random."""
+        false, totals = self._formula.short_clauses(point, _NEARLY_ONE)
+        check_stop()
         most = _ROWS_A_ROUND + len(self._program.rows)
-        return clause_rows(self._clauses, false[np.argsort(totals[false], kind="stable")[:most]])
+        if len(false) > most:
+            false = false[np.argpartition(totals + 1e-9 * self._random.random(len(false)), most)[:most]]
+        return clause_rows(self._clauses, false)
 
     def round(self, point: Floats, is_solution: bool) -> None:
-        if is_solution or self.nodes % 20 == 1:
-            most = min(self.cutoff(), int((point > 0.5).sum()) + 100)
-            if (found := greedy_assignment(self._clauses, point > 0.5, most)) is not None:
+        if is_solution or self.nodes % _NODES_PER_ROUNDING == 1:
+            start = point > 0.5
+            most = min(self.cutoff(), int(start.sum()) + _MOST_REPAIRS)
+            if (found := greedy_assignment(self._formula, start, most)) is not None:
                 self._run.offer(found)

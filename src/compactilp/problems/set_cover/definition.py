@@ -27,7 +27,7 @@ def covering(name: str, noun: str, left_out: str, impossible: str) -> Definition
         name=name,
         solution=SolutionKind(
             f"{noun}s",
-            lambda family, chosen: family.names.of(np.unique(chosen)),
+            lambda family, chosen: family.names.of(np.flatnonzero(mask_of(chosen, len(family.sets)))),
             lambda family, solution: parse_labels(family.names, solution, f"{noun}s", f"there is no {noun}"),
         ),
         objective=lambda family: Objective.of(family.costs),

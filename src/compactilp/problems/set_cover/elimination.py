@@ -5,24 +5,31 @@ import numpy as np
 from compactilp.structures.arrays import Integers, exact_sum
 from compactilp.structures.elimination import elimination_order
 from compactilp.structures.family import Family
-from compactilp.support.stopping import check_stop
+from compactilp.support.stopping import check_stop, in_stretches
 
 _MOST_WIDTH = 24
-_MOST_CELLS = 2 * 10**8
 _MOST_SETS = 50_000
+_MOST_ENTRIES = 10**6
 
 
-def cover_by_elimination(family: Family) -> Integers | None:
+def cover_by_elimination(family: Family, most_cells: int) -> Integers | None:
     """A table has an axis for each of some sets, in or out. Each set in turn is minimised out of its tables.
 
     None if the tables would be too large.
     """
-    holders, costs = family.transposed(), family.costs.values
-    if len(costs) > _MOST_SETS:
+    costs = family.costs.values
+    if len(costs) > _MOST_SETS or len(family.items) > _MOST_ENTRIES:
         return None
-    groups = [holders.members(element).tolist() for element in range(len(family.elements))]
+    if np.bincount(family.items).max(initial=0) > _MOST_WIDTH + 1:  # an element's holders share a table
+        return None
+    holders = family.transposed()
+    groups = [
+        holders.members(element).tolist()
+        for part in in_stretches(range(len(family.elements)))
+        for element in part
+    ]
     order = elimination_order(len(costs), groups, _MOST_WIDTH)
-    if order is None or sum(2**width for width in order.values()) > _MOST_CELLS:
+    if order is None or sum(2**width for width in order.values()) > most_cells:
         return None
     ranks, endless = {index: rank for rank, index in enumerate(order)}, exact_sum(costs) + 1
     dtype = np.dtype(object) if costs.dtype == object else np.min_scalar_type(2 * endless)
@@ -37,6 +44,7 @@ def cover_by_elimination(family: Family) -> Integers | None:
         total = np.zeros((2,) * len(axes), dtype)
         total[1] = costs[index]
         for own, table in waiting.pop(index):
+            check_stop()
             if table is None:  # an element, which rules out leaving out all its holders
                 total[tuple(0 if axis in own else slice(None) for axis in axes)] = endless
             else:

@@ -1,15 +1,20 @@
 """A reduced family, with the way from its covers back to the given sets."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compactilp.structures.arrays import Integers, Mask, exact_sum, mask_of
+from compactilp import _native
+from compactilp.problems.set_cover.subsets import table_work
+from compactilp.structures.arrays import Integers, Mask, exact_sum, mask_of, running_totals
 from compactilp.structures.family import Family
 from compactilp.structures.weights import Weights
-from compactilp.support.stopping import check_stop
+from compactilp.support.stopping import check_stop, stop_flag
 
-_MOST_PAIRS = 3 * 10**7  # of sets that share an element, for the test of dominance
+_DOMINANCE_WORK = 3 * 10**7  # a test of dominance gives up after this much
+_DOMINANCE_WORK_AN_ENTRY = 5  # and this much more
+_STALLED = 0.99  # of the entries; a round that leaves more is the last
 
 
 @dataclass(frozen=True)
@@ -26,60 +31,68 @@ class Kernel:
     def lift(self, cover: Integers) -> Integers:
         return np.concatenate([self.taken, self.originals[cover]])
 
-    def part(self, kept: Mask, taken: Mask | None = None, needed: Mask | bool = True) -> "Kernel":
-        """Takes some sets, and keeps others with the elements that are still needed."""
-        family, owners = self.family, self.family.owners()
-        taken = np.zeros(len(kept), np.bool_) if taken is None else taken
-        is_left = needed & ~mask_of(family.items[taken[owners]], len(family.elements))
-        entries = kept[owners] & is_left[family.items]
-        is_useful = mask_of(owners[entries], len(kept))
-        sets, members = (
-            (np.cumsum(is_useful) - 1)[owners[entries]],
-            (np.cumsum(is_left) - 1)[family.items[entries]],
-        )
-        costs = family.costs.values
-        smaller = Family.of(
-            range(is_useful.sum()), range(is_left.sum()), sets, members, Weights(costs[is_useful])
-        )
-        return Kernel(
-            smaller,
-            self.originals[is_useful],
-            self.lift(np.flatnonzero(taken)),
-            self.offset + exact_sum(costs[taken]),
-        )
+    def part(self, kept: Mask | None = None, needed: Mask | None = None) -> "Kernel":
+        """Keeps some sets and some elements, by default all. A set that is left empty goes too."""
+        check_stop()
+        family = self.family
+        is_entry = np.ones(len(family.items), np.bool_)
+        if kept is not None:
+            is_entry &= np.repeat(kept, np.diff(family.starts))
+        if needed is not None:
+            is_entry &= needed[family.items]
+        entries = np.flatnonzero(is_entry)
+        items, count = family.items[entries], len(family.elements)
+        if needed is not None:
+            items, count = (np.cumsum(needed, dtype=np.int32) - np.int32(1))[items], int(needed.sum())
+        sizes = np.diff(np.searchsorted(entries, family.starts))
+        sets = np.flatnonzero(sizes)
+        costs = Weights(family.costs.values[sets])
+        smaller = Family(range(len(sets)), range(count), running_totals(sizes[sets]), items, costs)
+        check_stop()
+        return replace(self, family=smaller, originals=self.originals[sets])
+
+    def taking(self, chosen: Mask) -> "Kernel":
+        """Without these sets and the elements that they cover."""
+        family = self.family
+        is_covered = mask_of(family.items[np.repeat(chosen, np.diff(family.starts))], len(family.elements))
+        cost = exact_sum(family.costs.values[chosen])
+        rest = self.part(needed=~is_covered)
+        return replace(rest, taken=self.lift(np.flatnonzero(chosen)), offset=self.offset + cost)
 
     def reduced(self) -> "Kernel":
         """Some best cover has each set that is free or an element's only holder, and no set that lies within
         one that costs no more. An element is covered anyway if all the holders of another one hold it.
         """
-        kernel, before = self, 2 * len(self.family.items) + 1
-        while len(kernel.family.items) < 0.99 * before:
-            check_stop()
+        kernel, before = self, math.inf
+        while len(kernel.family.items) < _STALLED * before:
             family, before = kernel.family, len(kernel.family.items)
-            is_sole = np.bincount(family.items, minlength=len(family.elements))[family.items] == 1
-            taken = mask_of(family.owners()[is_sole], len(family.sets)) | (family.costs.values == 0)
-            kernel = kernel.part(~taken, taken)
-            family, costs = kernel.family, kernel.family.costs.values
-            inner, outer, is_same = _inclusions(family)
-            is_worse = (costs[outer] < costs[inner]) | (
-                (costs[outer] == costs[inner]) & (~is_same | (outer < inner))
+            is_sole = (np.bincount(family.items, minlength=len(family.elements)) == 1)[family.items]
+            kernel = kernel.taking(
+                mask_of(family.owners()[is_sole], len(family.sets)) | (family.costs.values == 0)
             )
-            kernel = kernel.part(~mask_of(inner[is_worse], len(costs)))
-            family = kernel.family
-            inner, outer, is_same = _inclusions(family.transposed())
-            implied = mask_of(outer[~is_same | (inner < outer)], len(family.elements))
-            kernel = kernel.part(np.ones(len(family.sets), np.bool_), needed=~implied)
+            if (is_dominated := dominated_sets(kernel.family)).any():
+                kernel = kernel.part(kept=~is_dominated)
+            if (is_implied := _implied_elements(kernel.family)).any():
+                kernel = kernel.part(needed=~is_implied)
         return kernel
 
 
-def _inclusions(family: Family) -> tuple[Integers, Integers, Mask]:
-    """The pairs of a set and one that holds it, and whether they are equal. Empty if they are too many."""
-    from scipy.sparse import csr_array
+def dominated_sets(family: Family) -> Mask:
+    """Each lies within an unmarked set that costs no more. In a large family, some such may be missed."""
+    is_dominated: Mask
+    if table_work(family) <= len(family.sets) ** 2:
+        is_dominated = _native.dominated_by_subsets(family, stop_flag())
+    else:
+        is_dominated = _native.dominated_sets(family, _dominance_work(family), stop_flag())
+    check_stop()
+    return is_dominated
 
-    if not 0 < (np.bincount(family.items).astype(np.float64) ** 2).sum() <= _MOST_PAIRS:
-        return np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.bool_)
-    matrix = csr_array((np.ones(len(family.items), np.int32), family.items, family.starts))
-    shared, sizes = (matrix @ matrix.T).tocoo(), np.diff(family.starts)
-    is_inside = (shared.data == sizes[shared.row]) & (shared.row != shared.col)
-    inner, outer = shared.row[is_inside], shared.col[is_inside]
-    return inner, outer, sizes[inner] == sizes[outer]
+
+def _implied_elements(family: Family) -> Mask:
+    is_implied: Mask = _native.implied_elements(family, _dominance_work(family), stop_flag())
+    check_stop()
+    return is_implied
+
+
+def _dominance_work(family: Family) -> int:
+    return _DOMINANCE_WORK + _DOMINANCE_WORK_AN_ENTRY * len(family.items)

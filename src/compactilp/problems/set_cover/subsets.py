@@ -1,37 +1,32 @@
-"""The dynamic program over the subsets of a small universe."""
+"""The dynamic program over the subsets of a small universe, which `native/set_cover/subsets.hpp` has."""
+
+import math
 
 import numpy as np
 
-from compactilp.structures.arrays import Integers, exact_sum
+from compactilp import _native
+from compactilp.structures.arrays import Integers
 from compactilp.structures.family import Family
-from compactilp.support.stopping import check_stop
+from compactilp.support.stopping import check_stop, stop_flag
 
-_MOST_ELEMENTS = 22
-_MOST_WORK = 10**8
-
-
-def is_small(family: Family) -> bool:
-    if len(family.elements) > _MOST_ELEMENTS:
-        return False
-    return bool(
-        (np.bincount(family.items) * 2.0 ** np.arange(family.items.max(initial=-1) + 1)).sum() <= _MOST_WORK
-    )
+_MOST_ELEMENTS = 24  # the tables then take 200 MB, or 400 MB with costs past 64 bits
 
 
-def cheapest_cover(family: Family) -> Integers:
-    """Some set covers a subset's highest element, and leaves a subset that is done already."""
-    holders, costs = family.transposed(), family.costs.values
-    masks = np.bincount(family.owners(), 2.0**family.items, len(costs)).astype(np.int64)
-    best = np.zeros(1 << len(family.elements), costs.dtype)
-    for element in range(len(family.elements)):
-        subsets, least = np.arange(1 << element, 2 << element), best[1 << element : 2 << element]
-        least[:] = exact_sum(costs) + 1
-        for holder in holders.members(element).tolist():
-            check_stop()
-            np.minimum(least, best[subsets & ~masks[holder]] + costs[holder], out=least)
-    cover, left = [], len(best) - 1
-    while left:
-        options = holders.members(left.bit_length() - 1)
-        cover.append(options[(best[left & ~masks[options]] + costs[options]).argmin()])
-        left &= ~int(masks[cover[-1]])
-    return np.array(cover, np.int64)
+def table_work(family: Family) -> float:
+    """The steps that it takes to find, for each subset, the cheapest set that holds it."""
+    size = len(family.elements)
+    return size * 2**size if size <= _MOST_ELEMENTS else math.inf
+
+
+def cover_by_subsets(family: Family, most_work: int) -> Integers | None:
+    """A cheapest cover, or None if that takes more work. Every element must have a holder."""
+    if table_work(family) > most_work:
+        return None
+    # Below an element there are 2^element subsets, and each tries the element's holders or its own parts.
+    holders = np.bincount(family.items).tolist()[:-1]
+    work = sum(min(count * 2**element, 3**element) for element, count in enumerate(holders))
+    if table_work(family) + work > most_work:
+        return None
+    cover: Integers = _native.cover_by_subsets(family, stop_flag())
+    check_stop()
+    return cover

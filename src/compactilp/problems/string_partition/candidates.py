@@ -1,89 +1,158 @@
-"""The blocks that a partition into at most k can have."""
+"""The blocks that a partition into at most k can have.
+
+A block must occur in the other string, so a prefix needs a least number of blocks, and so does a suffix. A
+place can be a cut only if those two numbers add up to at most k. A block from one such place to another also
+counts itself. When k is close to the bound, few places and blocks are left, however long the strings are.
+
+For example, with x = abcdef, y = defabc and k = 2, the prefix ab needs one block and the suffix cdef two. So
+there is no cut after ab, nor anywhere but after abc, and the only candidates are abc and def.
+"""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from compactilp.problems.string_partition.bounds import earliest_cuts, furthest_cuts
-from compactilp.structures.arrays import Integers, stretches
+from compactilp.problems.string_partition.effort import USUAL_EFFORT, Effort
+from compactilp.structures.arrays import Integers, Mask, mask_of, stretches
 from compactilp.structures.substrings import Matches
 from compactilp.support.stopping import check_stop
 
-MOST_CANDIDATES = 2 * 10**6  # in each string; the search numbers them all in 22 bits
-_FEW_CUTS = 10  # for each block; up to here, no finer test is worth its time
+_MOST_CANDIDATES = 2 * 10**6  # in each string; the search numbers them all in 22 bits
+_STALLED = 0.98  # of the candidates; a round of pruning that keeps more is the last
 
 
 @dataclass(frozen=True)
 class Candidates:
     """Substrings of x and of y. Those of one kind are equal, and each kind occurs in both."""
 
-    in_y: Integers
+    in_y: Integers  # 0 for a substring of x, and 1 for one of y
     starts: Integers
     lengths: Integers
     kinds: Integers
 
-    def taken(self, kept: Integers) -> "Candidates":
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def taken(self, kept: Integers | Mask) -> "Candidates":
         """Their kinds are numbered afresh, in the same order."""
-        kinds = np.unique(self.kinds[kept], return_inverse=True)[1]
-        return Candidates(self.in_y[kept], self.starts[kept], self.lengths[kept], kinds)
+        kinds = self.kinds[kept]
+        numbers = np.cumsum(mask_of(kinds, int(kinds.max(initial=-1)) + 1)) - 1
+        return Candidates(self.in_y[kept], self.starts[kept], self.lengths[kept], numbers[kinds])
 
 
-def candidates(matches: Matches, k: int) -> Candidates | None:
-    """None if there are too many."""
-    found = [_substrings(matches, side, k) for side in (0, 1)]
-    if found[0] is None or found[1] is None:
+class _Substrings(NamedTuple):
+    starts: Integers
+    lengths: Integers
+
+
+def candidates(matches: Matches, k: int, effort: Effort = USUAL_EFFORT) -> Candidates | None:
+    """They hold a best partition, if one has at most k blocks. None if they are too many."""
+    of_x = _String(matches, 0, k).blocks(effort)
+    if of_x is None:
         return None
-    (x_starts, x_lengths), (y_starts, y_lengths) = found[0], found[1]
-    in_y = np.repeat([0, 1], [len(x_starts), len(y_starts)])
-    starts, lengths = np.append(x_starts, y_starts), np.append(x_lengths, y_lengths)
-    ranks = matches.ranks[starts + in_y * (len(matches.longest[0]) + 1)]
-    order = np.argsort(lengths << 32 | ranks)
-    in_y, starts, lengths, ranks = in_y[order], starts[order], lengths[order], ranks[order]
-    is_same = np.diff(lengths) == 0
-    is_same[is_same] = (
-        matches.minimum.each_least(ranks[:-1][is_same], ranks[1:][is_same]) >= lengths[1:][is_same]
-    )
-    kinds = np.cumsum(np.append(False, ~is_same))[: len(starts)]
-    kept = np.arange(len(starts))
-    # A block needs an equal one in the other string, and neighbours on both sides.
+    of_y = _String(matches, 1, k).blocks(effort)
+    if of_y is None:
+        return None
+    found = _sorted_into_kinds(matches, of_x, of_y)
     while True:
         check_stop()
-        counts, places = (
-            np.bincount(2 * kinds[kept] + in_y[kept], minlength=2 * len(kinds)).reshape(-1, 2),
-            2 * starts[kept] + in_y[kept],
+        count = len(found)
+        found = found.taken(_has_partner(found) & _has_neighbours(found, len(matches.longest[0])))
+        if len(found) >= _STALLED * count:
+            return found
+
+
+class _String:
+    """One of the two strings. Its places run from 0, before the first letter, to its length."""
+
+    def __init__(self, matches: Matches, side: int, k: int) -> None:
+        self._matches, self._side, self._k = matches, side, k
+        longest = matches.longest[side]
+        self._size = len(longest)
+        places = np.arange(self._size + 1)
+        # The furthest end of a block from each place. It never falls, so it can be searched.
+        self._reach = places[:-1] + longest
+        # The fewest blocks before each place, and the fewest after it.
+        self._before = np.searchsorted(furthest_cuts(longest), places)
+        self._after = np.searchsorted(-np.array(earliest_cuts(longest, k)), -places)
+
+    def blocks(self, effort: Effort) -> _Substrings | None:
+        """From each cut to a stretch of later cuts. None if they are too many."""
+        check_stop()
+        cuts = np.flatnonzero(self._before + self._after <= self._k)
+        if len(cuts) > effort.few_cuts * self._k:
+            cuts = self._without_needless(cuts)
+        check_stop()
+        starts = cuts[cuts < self._size]
+        blocks_left = self._k - self._before[starts] - 1  # for what comes after this one
+        # These three are indices into the cuts.
+        next_cut = np.arange(1, len(starts) + 1)
+        first_end = np.maximum(next_cut, np.searchsorted(-self._after[cuts], -blocks_left))
+        past_reach = np.searchsorted(cuts, self._reach[starts], "right")
+        counts = np.maximum(0, past_reach - first_end)
+        if counts.sum() > _MOST_CANDIDATES:
+            return None
+        starts, ends = np.repeat(starts, counts), cuts[stretches(first_end, counts)]
+        return _Substrings(starts, ends - starts)
+
+    def _without_needless(self, cuts: Integers) -> Integers:
+        """A best partition has no two blocks that continue each other in the other string too.
+
+        Suppose that the longest matches to the left and to the right of a cut are one match. Then one of the
+        cut's two blocks lies elsewhere, and is no longer than the second longest match on its side. That
+        shorter block may leave too much for the others.
+        """
+        reach, before, after = self._reach, self._before, self._after
+        is_inner = (cuts > 0) & (cuts < self._size)
+        inner = cuts[is_inner]
+        earliest_start = np.searchsorted(reach, inner)
+        is_within_one_match = reach[earliest_start] >= reach[inner]
+
+        second_reach = np.arange(self._size) + self._matches.second_longest(self._side)
+        second_start = np.minimum(np.searchsorted(second_reach, inner), inner)
+        with_short_left = before[second_start] + 1 + after[inner]
+        with_short_right = before[inner] + 1 + after[second_reach[inner]]
+
+        is_needless = np.zeros(len(cuts), np.bool_)
+        is_needless[is_inner] = is_within_one_match & (
+            np.minimum(with_short_left, with_short_right) > self._k
         )
-        ends, size = places + 2 * lengths[kept], len(matches.longest[0])
-        is_useful = (counts.min(axis=1) > 0)[kinds[kept]] & np.isin(places, np.append(ends, [0, 1]))
-        is_useful &= np.isin(ends, np.append(places, [2 * size, 2 * size + 1]))
-        kept = kept[is_useful]
-        if is_useful.sum() >= 0.98 * len(is_useful):
-            return Candidates(in_y, starts, lengths, kinds).taken(kept)
+        return cuts[~is_needless]
 
 
-def _substrings(matches: Matches, side: int, k: int) -> tuple[Integers, Integers] | None:
-    """A block from a to b needs room for the fewest blocks before a, itself, and the fewest after b.
+def _sorted_into_kinds(matches: Matches, of_x: _Substrings, of_y: _Substrings) -> Candidates:
+    """Among substrings of one length, equal ones are neighbours in the order of their suffixes."""
+    in_y = np.repeat([0, 1], [len(of_x.starts), len(of_y.starts)])
+    starts = np.append(of_x.starts, of_y.starts)
+    lengths = np.append(of_x.lengths, of_y.lengths)
+    y_offset = len(matches.longest[0]) + 1  # in the text of x, a separator and y
+    ranks = matches.ranks[starts + in_y * y_offset]
+    order = np.argsort(lengths << 32 | ranks)
+    check_stop()
+    in_y, starts, lengths, ranks = in_y[order], starts[order], lengths[order], ranks[order]
 
-    Two blocks that continue each other in the other string could be one. So where the longest matches to the
-    left and right of a cut are the same match, one of its two blocks is no longer than the second longest.
-    """
-    longest = matches.longest[side]
-    size, places = len(longest), np.arange(len(longest) + 1)
-    before = np.searchsorted(furthest_cuts(longest), places)
-    after = np.searchsorted(-np.array(earliest_cuts(longest, k)), -places)
-    reach, cuts = places[:-1] + longest, np.flatnonzero(before + after <= k)
-    if len(cuts) > _FEW_CUTS * k:
-        inner, second_reach = cuts[(cuts > 0) & (cuts < size)], places[:-1] + matches.second_longest(side)
-        is_within_one = reach[np.searchsorted(reach, inner)] >= reach[inner]
-        short_after = before[inner] + after[second_reach[inner]]
-        short_before = before[np.minimum(np.searchsorted(second_reach, inner), inner)] + after[inner]
-        is_needless = is_within_one & (np.minimum(short_before, short_after) >= k)
-        cuts = np.setdiff1d(cuts, inner[is_needless], assume_unique=True)
-    starts = cuts[cuts < size]
-    firsts = np.maximum(
-        np.searchsorted(cuts, starts, "right"), np.searchsorted(-after[cuts], before[starts] + 1 - k)
-    )
-    counts = np.maximum(0, np.searchsorted(cuts, reach[starts], "right") - firsts)
-    if counts.sum() > MOST_CANDIDATES:
-        return None
-    starts = np.repeat(starts, counts)
-    return starts, cuts[stretches(firsts, counts)] - starts
+    as_long_as_last = np.flatnonzero(np.diff(lengths) == 0) + 1
+    common_prefixes = matches.minimum.each_least(ranks[as_long_as_last - 1], ranks[as_long_as_last])
+    same_as_last = as_long_as_last[common_prefixes >= lengths[as_long_as_last]]
+    kinds = np.cumsum(~mask_of(same_as_last, len(starts))) - 1
+    return Candidates(in_y, starts, lengths, kinds)
+
+
+def _has_partner(found: Candidates) -> Mask:
+    """Whether the other string has a candidate of the same kind."""
+    occurs = np.zeros((2, len(found)), np.bool_)
+    occurs[found.in_y, found.kinds] = True
+    has_partner: Mask = occurs[1 - found.in_y, found.kinds]
+    return has_partner
+
+
+def _has_neighbours(found: Candidates, size: int) -> Mask:
+    """Whether a candidate ends where this one starts, and one starts where it ends; or the string does."""
+    ends = found.starts + found.lengths
+    is_start, is_end = np.zeros((2, 2, size + 1), np.bool_)
+    is_start[found.in_y, found.starts] = is_start[:, size] = True
+    is_end[found.in_y, ends] = is_end[:, 0] = True
+    has_neighbours: Mask = is_end[found.in_y, found.starts] & is_start[found.in_y, ends]
+    return has_neighbours

@@ -9,7 +9,7 @@ from compactilp.ilp.program import Floats
 from compactilp.problems.string_partition.candidates import Candidates
 from compactilp.structures.arrays import Integers
 from compactilp.structures.substrings import Matches, StringPair
-from compactilp.support.stopping import check_stop, stop_flag
+from compactilp.support.stopping import check_stop, in_stretches, stop_flag
 
 
 def longest_first(pair: StringPair, matches: Matches) -> Integers | None:
@@ -19,15 +19,25 @@ def longest_first(pair: StringPair, matches: Matches) -> Integers | None:
     return blocks.astype(np.int64) if blocks[:, 2].sum() == len(pair.x) == len(pair.y) else None
 
 
+def letter_by_letter(
+    pair: StringPair, in_x: Integers | None = None, in_y: Integers | None = None
+) -> Integers:
+    """A block for each of these places, by default all. They must hold the same letters in both strings."""
+    in_x = np.argsort(pair.x) if in_x is None else in_x[np.argsort(pair.x[in_x])]
+    in_y = np.argsort(pair.y) if in_y is None else in_y[np.argsort(pair.y[in_y])]
+    return np.column_stack([in_x, in_y, np.ones_like(in_x)])
+
+
 def most_used_first(pair: StringPair, found: Candidates, values: Floats) -> Integers:
     """Takes pairs of blocks that are free, those most in use first, and ends with single letters."""
     order = np.lexsort((-found.lengths, -np.round(values, 3)))
     order = order[found.lengths[order] > 1]
     used, blocks = (bytearray(len(pair.x)), bytearray(len(pair.y))), []
     waiting: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
-    for side, start, length, kind in np.column_stack([found.in_y, found.starts, found.lengths, found.kinds])[
-        order
-    ].tolist():
+    rows = np.column_stack([found.in_y, found.starts, found.lengths, found.kinds])[order]
+    for side, start, length, kind in (
+        row for part in in_stretches(range(len(rows))) for row in rows[part].tolist()
+    ):
         if 1 in used[side][start : start + length]:
             continue
         other = next(
@@ -39,9 +49,4 @@ def most_used_first(pair: StringPair, found: Candidates, values: Floats) -> Inte
             used[side][start : start + length] = used[1 - side][other : other + length] = b"\1" * length
             blocks.append((other, start, length) if side else (start, other, length))
     left = [np.flatnonzero(np.frombuffer(marks, np.uint8) == 0) for marks in used]
-    in_x, in_y = (
-        places[np.argsort(string[places])] for places, string in zip(left, (pair.x, pair.y), strict=True)
-    )
-    return np.concatenate(
-        [np.array(blocks, np.int64).reshape(-1, 3), np.column_stack([in_x, in_y, np.ones_like(in_x)])]
-    )
+    return np.concatenate([np.array(blocks, np.int64).reshape(-1, 3), letter_by_letter(pair, *left)])

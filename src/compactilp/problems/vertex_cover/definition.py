@@ -1,6 +1,7 @@
 """The problem as a value."""
 
 from compactilp.problems.vertex_cover.check import check_cover
+from compactilp.problems.vertex_cover.effort import USUAL_EFFORT, Effort
 from compactilp.problems.vertex_cover.formulations import FORMULATIONS
 from compactilp.problems.vertex_cover.instance import Covering
 from compactilp.problems.vertex_cover.search import Listener, search, settle
@@ -16,10 +17,10 @@ def _settle(instance: Covering, run: Run[Mask]) -> bool:
     return instance.given is None and settle(instance.graph, run, _as_covers(instance.graph, run))
 
 
-def _search(instance: Covering, run: Run[Mask]) -> None:
+def search_cover(instance: Covering, run: Run[Mask], effort: Effort = USUAL_EFFORT) -> None:
     if instance.cover is not None:
         run.offer(instance.cover)
-    search(instance.graph, run, _as_covers(instance.graph, run))
+    search(instance.graph, run, _as_covers(instance.graph, run), effort)
 
 
 def _as_covers(graph: Graph, run: Run[Mask]) -> Listener:
@@ -37,6 +38,6 @@ DEFINITION: Definition[Covering, Mask] = Definition(
     solution=through(VERTEX_SET),
     objective=lambda instance: Objective.of(instance.graph.weights),
     check=lambda instance, cover: check_cover(instance.graph, cover),
-    methods={"auto": by_search(_search, _settle), **{name: _model(name) for name in FORMULATIONS}},
+    methods={"auto": by_search(search_cover, _settle), **{name: _model(name) for name in FORMULATIONS}},
     draw=lambda instance, cover, axes: draw_vertices(instance.graph, cover, axes),
 )

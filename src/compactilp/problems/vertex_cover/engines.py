@@ -20,8 +20,7 @@ def guess(state: Incumbent) -> None:
     ratios = graph.adjacency.degrees() / (graph.weights.astype(np.float64) + 1e-9)
     # The upper half of a positive float32 orders like the number, and sorts in linear time.
     state.offer(graph.greedy_set((ratios.astype(np.float32).view(np.uint32) >> 16).astype(np.uint16)))
-    unpacked = int(graph.kernels.pack_edges(graph.adjacency, graph.weights).sum())
-    state.tighten(graph.total - (graph.total - unpacked) // 2)
+    state.tighten(graph.total - graph.packing_bound())
 
 
 class Engine:
@@ -61,12 +60,13 @@ def local_search(state: Incumbent, seed: int) -> Engine:
     )
 
 
-def branch_and_reduce(state: Incumbent) -> Engine:
+def branch_and_reduce(state: Incumbent, threads: int = 1) -> Engine:
     graph = state.graph
-    return Engine("branch-and-reduce", state, graph.kernels.branch_and_reduce(graph.adjacency, graph.weights))
+    search = graph.kernels.branch_and_reduce(graph.adjacency, graph.weights, threads)
+    return Engine("branch-and-reduce", state, search)
 
 
-def cover_search(state: Incumbent, cover: Indices) -> Engine:
+def cover_search(state: Incumbent, cover: Indices, threads: int = 1, most_bytes: int = _MOST_BYTES) -> Engine:
     """Branches on a cover alone: once its chosen vertices are known, the rest is whatever they leave."""
     graph = state.graph
     cover = cover[np.argsort(-graph.weights[cover], kind="stable")]
@@ -77,9 +77,5 @@ def cover_search(state: Incumbent, cover: Indices) -> Engine:
         chosen[cover] = in_cover
         return chosen
 
-    return Engine(
-        "cover-search",
-        state,
-        graph.kernels.cover_search(graph.adjacency, graph.weights, cover, _MOST_BYTES),
-        complete,
-    )
+    search = graph.kernels.cover_search(graph.adjacency, graph.weights, cover, most_bytes, threads)
+    return Engine("cover-search", state, search, complete)

@@ -9,6 +9,7 @@ from compactilp.problems.vertex_cover.kernel import Reduction
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Indices, Mask
+from compactilp.support.stopping import check_stop
 
 
 class Incumbent:
@@ -67,6 +68,7 @@ class _Union:
         self.parts = sorted(parts, key=lambda part: part.graph.size)
 
     def _part(self, vertices: Indices, adjacency: Adjacency) -> Incumbent:
+        check_stop()
         graph = WeightedGraph(adjacency, self._whole.graph.weights[vertices])
         counted = graph.total
         self._bound += counted

@@ -10,6 +10,7 @@ import numpy as np
 from compactilp._native import MOST_BITS
 from compactilp.problems.vertex_cover import engines
 from compactilp.problems.vertex_cover.core import Core
+from compactilp.problems.vertex_cover.effort import USUAL_EFFORT, Effort
 from compactilp.problems.vertex_cover.engines import SECOND
 from compactilp.problems.vertex_cover.incumbent import Incumbent
 from compactilp.problems.vertex_cover.kernel import (
@@ -28,9 +29,14 @@ from compactilp.structures.graph import Graph, looped_vertices
 from compactilp.support.stopping import check_stop
 
 _QUICK_SIZE = 250_000  # vertices and edges
-_LARGE_KERNEL = 10**6  # edges; the LP can then take so long that a good solution should come first
+_QUICK_KERNEL = 128  # vertices; what the rules leave of a quick input may be a few small components
+_MANY_EDGES = 4  # for each vertex
+_FIRST_TRY = 10  # work for each edge, where the graph is large
+_FIRST_IMPROVEMENT = 100  # work for each edge of a component
+_UNFOLDINGS_A_SECOND = 25
 _SMALL_COVER = 160  # up to here, branching on the cover beats the ILP
 _DENSE_COVER = 0.1  # or from this share of edges inside it
+_VERY_DENSE_COVER = 0.3  # and from this one, no reduction is worth trying first
 
 
 class Listener(NamedTuple):
@@ -47,7 +53,7 @@ def settle(graph: Graph, run: Run[Mask], listener: Listener) -> bool:
     whole = WeightedGraph.of(graph)
     rules = partial(by_local_rules, keep_sparse=False, most_work=SECOND // 10)
     reduction = without(whole, looped_vertices(graph)).then(rules)
-    if reduction.kernel.size <= 128:
+    if reduction.kernel.size <= _QUICK_KERNEL:
         reduction = reduction.then(by_small_components)
     if reduction.kernel.size:
         return False
@@ -57,28 +63,32 @@ def settle(graph: Graph, run: Run[Mask], listener: Listener) -> bool:
     return True
 
 
-def search(graph: Graph, run: Run[Mask], listener: Listener) -> None:
+def search(graph: Graph, run: Run[Mask], listener: Listener, effort: Effort = USUAL_EFFORT) -> None:
     run.stage = "first solution"
     whole = WeightedGraph.of(graph)
     top = Incumbent(whole, *listener)
-    state = top.through(without(whole, looped_vertices(graph)))
     try:
-        engines.guess(state)
-        check_stop()
-        if state.gap > 0:
-            _solve_graph(state, run)
+        solve(top.through(without(whole, looped_vertices(graph))), run, effort)
     finally:
         run.routes = run.routes or ["greedy"]
 
 
-def _solve_graph(state: Incumbent, run: Run[Mask]) -> None:
+def solve(state: Incumbent, run: Run[Mask], effort: Effort = USUAL_EFFORT) -> None:
+    """Closes the incumbent's gap. The run gives the seed, threads and solver, and is offered nothing."""
+    engines.guess(state)
+    check_stop()
+    if state.gap > 0:
+        _solve_graph(state, run, effort)
+
+
+def _solve_graph(state: Incumbent, run: Run[Mask], effort: Effort) -> None:
     graph = state.graph
     reduction = Reduction.identity(graph)
     # Many edges on a small cover: the local rules would take long and find little.
-    if graph.adjacency.edge_count >= 4 * graph.size and _has_small_cover(graph):
+    if graph.adjacency.edge_count >= _MANY_EDGES * graph.size and _has_small_cover(graph):
         if density := _cover_density(graph):  # without edges in the cover, one cut solves it
-            work = math.inf if density >= 3 * _DENSE_COVER else 10 * graph.adjacency.edge_count
-            engines.cover_search(state, graph.greedy_cover).advance(work, run.enter)
+            work = math.inf if density >= _VERY_DENSE_COVER else _FIRST_TRY * graph.adjacency.edge_count
+            engines.cover_search(state, graph.greedy_cover, run.threads).advance(work, run.enter)
             if state.gap == 0:
                 return
         run.enter("minimum-cut")
@@ -88,37 +98,39 @@ def _solve_graph(state: Incumbent, run: Run[Mask]) -> None:
         run.enter("reductions")
     reduction = reduction.then(partial(by_local_rules, keep_sparse=True))
     edges = reduction.kernel.adjacency.edge_count
-    if edges > _LARGE_KERNEL and not _has_small_cover(reduction.kernel):
+    if edges > effort.large_kernel and not _has_small_cover(reduction.kernel):
         early = state.through(reduction)
         engines.guess(early)
-        engines.local_search(early, run.seed).advance(10 * edges, run.enter)
+        engines.local_search(early, run.seed).advance(_FIRST_TRY * edges, run.enter)
         run.enter("reductions")
     kernel = _enter(state, reduction.then(partial(reduce_fully, keep_sparse=True)))
     if kernel.gap > 0 and state.gap > 0:
-        _solve_components(kernel, run)
+        _solve_components(kernel, run, effort)
 
 
-def _solve_components(kernel: Incumbent, run: Run[Mask]) -> None:
+def _solve_components(kernel: Incumbent, run: Run[Mask], effort: Effort) -> None:
     with kernel.components() as parts:
         # Every part gets a good solution before a hard one can use up the time.
         for part in parts:
             _start(part)
         for part in parts if len(parts) > 1 else ():
-            engines.local_search(part, run.seed).advance(100 * part.graph.adjacency.edge_count, run.enter)
+            work = _FIRST_IMPROVEMENT * part.graph.adjacency.edge_count
+            engines.local_search(part, run.seed).advance(work, run.enter)
         for part in parts:
-            _solve_component(part, run)
+            _solve_component(part, run, effort)
 
 
-def _solve_component(state: Incumbent, run: Run[Mask]) -> None:
+def _solve_component(state: Incumbent, run: Run[Mask], effort: Effort) -> None:
     graph = state.graph
     if state.gap > 0 and _has_small_cover(graph):
         to_the_end = len(graph.greedy_cover) <= _SMALL_COVER or _cover_density(graph) >= _DENSE_COVER
-        engines.cover_search(state, graph.greedy_cover).advance(math.inf if to_the_end else SECOND, run.enter)
+        work = math.inf if to_the_end else effort.second
+        engines.cover_search(state, graph.greedy_cover, run.threads).advance(work, run.enter)
     if state.gap > 0:
         run.enter("reductions")
-        dense = _enter(state, reduce_by_unfolding(graph, SECOND // 25))
+        dense = _enter(state, reduce_by_unfolding(graph, effort.second // _UNFOLDINGS_A_SECOND))
         if state.gap > 0:
-            Core(state, dense, run).solve()
+            Core(state, dense, run, effort).solve()
 
 
 def _enter(state: Incumbent, reduction: Reduction) -> Incumbent:

@@ -39,6 +39,11 @@ class WeightedGraph:
     def induced(self, kept: Indices) -> "WeightedGraph":
         return WeightedGraph(self.adjacency.induced(kept), self.weights[kept])
 
+    def packing_bound(self) -> int:
+        """No cover weighs less. Each edge in turn takes all that it can from both its ends."""
+        unpacked = int(self.kernels.pack_edges(self.adjacency, self.weights).sum())
+        return (self.total - unpacked) // 2
+
     def greedy_set(self, rank: Integers) -> Mask:
         """A maximal independent set that prefers the vertices of low rank."""
         order = np.argsort(rank, kind="stable").astype(np.int32)
