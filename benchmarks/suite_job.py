@@ -17,17 +17,18 @@ import click
 from jobs import Job
 
 import compactilp as ci
-from compactilp.cli.problems import PROBLEMS
+from compactilp.cli.problems import problem_of
+from compactilp.problems.catalogue import CATALOGUE
 from compactilp.solving.problem import posed_of
 
 
 def loaded(words: list[str]) -> tuple[Any, dict[str, Any]]:
     """The problem, and the limit on its objective if there is one."""
-    entry = PROBLEMS[words[0]]
-    command = click.Command("", params=[*entry.parameters, click.Option(["--at-least"])])
+    entry = CATALOGUE[words[0]]
+    command = click.Command("", params=[*entry.command.parameters, click.Option(["--at-least"])])
     own = command.make_context("", words[1:]).params
     limit = {"at_least": own.pop("at_least")}
-    problem = entry.problem(own)
+    problem = problem_of(entry, own)
     problem.verify(None)  # reads the input
     return problem, limit
 
