@@ -1,4 +1,6 @@
 #include "arrays.hpp"
+#include "isolation.hpp"
+#include "joining_paths.hpp"
 #include "splitting.hpp"
 #include "terminal_trees.hpp"
 
@@ -25,13 +27,47 @@ void bind_cuts(nb::module_& module) {
             Flow<W> flow = directed_flow(size, arcs, exact);
             for (int v : span_of(sources)) flow.sides[v] = flow.kSource;
             flow.sides[sink] = flow.kSink;
-            flow.augment(sink, W(1) << (8 * sizeof(W) - 2), stop);
+            flow.augment(sink, flow.kUnlimited, stop);
             flow.search(copy_of(sources), 0);
             return flow.reached;
           }));
         });
       },
       "size"_a, "arcs"_a, "capacities"_a, "sources"_a, "sink"_a, "stop"_a);
+
+  module.def(
+      "isolating_weights",
+      [](Array<const int> ends, nb::handle weights, Array<const int> terminals, const Stop& stop) {
+        return with_weights(weights, [&](const auto& exact) {
+          return to_numpy(
+              unlocked([&] { return Isolation(span_of(ends), exact, span_of(terminals), stop).weights(); }));
+        });
+      },
+      "ends"_a, "weights"_a, "terminals"_a, "stop"_a);
+
+  module.def(
+      "isolate_in_turn",
+      [](Array<const int> ends, nb::handle weights, Array<const int> terminals, const Stop& stop) {
+        return with_weights(weights, [&](const auto& exact) {
+          return to_numpy(unlocked(
+              [&] { return Isolation(span_of(ends), exact, span_of(terminals), stop).cut_in_turn(); }));
+        });
+      },
+      "ends"_a, "weights"_a, "terminals"_a, "stop"_a);
+
+  module.def(
+      "joining_paths",
+      [](nb::handle network, Array<const uint8_t> costs, bool edges_have_costs,
+         Array<const bool> is_in_subgraph, Array<const int> terminals, int quota, uint64_t salt,
+         const Stop& stop) {
+        auto edges = nb::cast<Array<const int>>(network.attr("edges"), false);
+        JoiningPaths::Graph graph{rows_of(network), edges.data(), costs.data(), edges_have_costs,
+                                  is_in_subgraph.data()};
+        return to_numpy(
+            unlocked([&] { return JoiningPaths(graph, span_of(terminals), quota, salt).find(stop); }));
+      },
+      "network"_a, "costs"_a, "edges_have_costs"_a, "is_in_subgraph"_a, "terminals"_a, "quota"_a, "salt"_a,
+      "stop"_a);
 
   module.def(
       "starved_sets",

@@ -7,6 +7,7 @@ template <class W>
 class Flow {
  public:
   enum Side : uint8_t { kFree, kSource, kSink, kGone };
+  static constexpr W kUnlimited = W(1) << (8 * sizeof(W) - 2);
 
   // Arc 2e leads from ends[2e] to ends[2e + 1], and arc 2e + 1 back.
   Flow(int size, vector<int> ends_, vector<W> capacities)

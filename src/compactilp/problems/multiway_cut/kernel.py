@@ -10,14 +10,16 @@ from compactilp import _native
 from compactilp.problems.multiway_cut.instance import Separation
 from compactilp.solving.solutions import terminals_of
 from compactilp.structures.adjacency import Adjacency, component_labels
-from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, mask_of
+from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, indices_of, mask_of
 from compactilp.structures.blocks import BlockTree
 from compactilp.structures.graph import weighted_degrees
 from compactilp.structures.union_find import UnionFind
 from compactilp.structures.weights import fitted
+from compactilp.support.parallel import side_by_side
 from compactilp.support.stopping import check_stop, stop_flag
 
 _FEW_NEIGHBOURS = 25
+_LITTLE_GAIN = 0.98  # a pass that leaves this share of the vertices is the last
 _MOST_EDGES = 300_000  # past these, a rule that goes vertex by vertex costs more than it saves
 
 
@@ -73,6 +75,18 @@ class Kernel:
         check_stop()
         is_entered, is_left = mask_of(reached, 2 * size).reshape(-1, 2).T
         return is_entered & ~is_left, ~is_entered & ~is_left & ~deleted
+
+    def isolating_weights(self) -> Integers:
+        """For each terminal, the least weight that cuts it off from the others."""
+        weights: Integers = _native.isolating_weights(self.edges, self.weights, self.terminals, stop_flag())
+        check_stop()
+        return weights
+
+    def isolated_in_turn(self, order: Integers) -> Mask:
+        """A cut: each terminal but the last is cut off in what the earlier ones leave, by their places."""
+        cut = _native.isolate_in_turn(self.edges, self.weights, self.terminals[order], stop_flag())
+        check_stop()
+        return mask_of(cut, self.size)
 
 
 def _on_paths(size: int, edges: Indices, terminals: Indices) -> Indices:
@@ -140,6 +154,7 @@ def sparing(kernel: Kernel) -> Kernel:
         parts = component_labels(kernel.size, kernel.edges[~cut[kernel.edges].any(axis=1)])
         held = set(parts[kernel.terminals].tolist())
         for vertex in free.tolist():
+            check_stop()
             others = graph.neighbours(vertex)
             around = {
                 joined.find(part) for part in [int(parts[vertex]), *parts[others[~cut[others]]].tolist()]
@@ -162,33 +177,61 @@ def in_vertex_form(instance: Separation, answer: Mask) -> Mask:
     )
 
 
-def reduced(kernel: Kernel) -> Kernel:
-    """Deletes the vertices of no weight and those beside two terminals, and merges isolated sides.
+def without_chains(kernel: Kernel) -> Kernel:
+    """Of a path whose vertices have two neighbours each, a cut needs only the lightest."""
+    simple = Adjacency.from_edges(kernel.size, kernel.edges)
+    is_link = (simple.degrees() == 2) & ~mask_of(kernel.terminals, kernel.size)
+    chains = component_labels(kernel.size, kernel.edges[is_link[kernel.edges].all(axis=1)])
+    lightest_first = np.argsort(kernel.weights, kind="stable")
+    firsts = np.unique(chains[lightest_first], return_index=True)[1]
+    return kernel.changed(lightest_first[firsts][chains], np.zeros(kernel.size, np.bool_))
 
-    The first cost nothing, and the second are in every cut.
 
-    Some best cut leaves a terminal all of the side of a lightest isolating cut: by submodularity, adding that
-    side to the terminal's own does not make its boundary heavier (Dahlhaus and others).
-    """
+def reduced(kernel: Kernel, threads: int) -> Kernel:
+    """Applies every rule until they gain little."""
     while True:
-        before, is_terminal = kernel.size, mask_of(kernel.terminals, kernel.size)
-        simple = Adjacency.from_edges(kernel.size, kernel.edges)
-        is_shared = np.bincount(simple.rows_of(kernel.terminals), minlength=kernel.size) > 1
-        kernel = kernel.changed(np.arange(kernel.size), (is_shared | (kernel.weights == 0)) & ~is_terminal)
-        for place in range(len(kernel.terminals)):
-            if place < len(kernel.terminals):
-                terminal, nothing = int(kernel.terminals[place]), np.zeros(kernel.size, np.bool_)
-                if (side := kernel.isolation(terminal, nothing)[1]).sum() > 1:
-                    # Other components, which the other terminals do not reach either, are harmless to add.
-                    kernel = kernel.changed(np.where(side, terminal, np.arange(kernel.size)), nothing)
-        kernel = _without_needless(kernel)
-        if kernel.size >= 0.98 * before:
+        before = kernel.size
+        kernel = _without_forced(kernel)
+        kernel = _with_isolated_sides(kernel, threads)
+        kernel = _without_needless(without_chains(kernel))
+        if kernel.size >= _LITTLE_GAIN * before:
             return kernel
+
+
+def _without_forced(kernel: Kernel) -> Kernel:
+    """Deletes the vertices of no weight, which cost nothing, and those beside two terminals."""
+    simple = Adjacency.from_edges(kernel.size, kernel.edges)
+    is_shared = np.bincount(simple.rows_of(kernel.terminals), minlength=kernel.size) > 1
+    is_terminal = mask_of(kernel.terminals, kernel.size)
+    return kernel.changed(np.arange(kernel.size), (is_shared | (kernel.weights == 0)) & ~is_terminal)
+
+
+def _with_isolated_sides(kernel: Kernel, threads: int) -> Kernel:
+    """Merges each terminal with the side of a lightest isolating cut.
+
+    Some best cut leaves a terminal all of that side: by submodularity, adding it to the terminal's own does
+    not make its boundary heavier (Dahlhaus and others). The flows are independent. By posimodularity, a side
+    is still that of a lightest isolating cut once it yields the earlier sides and their neighbours.
+    """
+    nothing = np.zeros(kernel.size, np.bool_)
+    simple = Adjacency.from_edges(kernel.size, kernel.edges)
+    owners, is_taken = np.arange(kernel.size), nothing.copy()
+    terminals = kernel.terminals.tolist()
+    sides = side_by_side(
+        lambda terminal: indices_of(kernel.isolation(terminal, nothing)[1]), terminals, threads
+    )
+    for terminal, side in zip(terminals, sides, strict=True):
+        check_stop()
+        side = side[~is_taken[side]]
+        owners[side] = terminal
+        is_taken[side] = True
+        is_taken[simple.rows_of(side)] = True
+    return kernel.changed(owners, nothing)
 
 
 def _without_needless(kernel: Kernel) -> Kernel:
     while len(kernel.edges) <= _MOST_EDGES:
         before, kernel = kernel.size, kernel.changed(_needless(kernel), np.zeros(kernel.size, np.bool_))
-        if kernel.size >= 0.98 * before:
+        if kernel.size >= _LITTLE_GAIN * before:
             break
     return kernel

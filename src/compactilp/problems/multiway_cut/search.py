@@ -1,96 +1,173 @@
-"""The `auto` method: isolating cuts, then branch and cut on the trees that join terminals."""
+"""The `auto` method: solve a small subgraph, and enlarge it wherever its cut leaks.
 
-from dataclasses import replace
+A cut of the graph is a cut of every subgraph, so a subgraph's optimum is a lower bound. If its cut also
+separates the terminals in the whole graph, the bounds meet. If not, it leaks, and paths that avoid it join
+the subgraph. A small cut needs few paths and each long path shrinks to one vertex, so the graph's size costs
+only the searches for them.
+
+Isolating cuts (Dahlhaus, Johnson, Papadimitriou, Seymour and Yannakakis, 1994) find the subgraph's weak
+places cheaply. Branch and cut runs only when they find none. Where the subgraph stops being small, the same
+two steps solve the whole graph.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from compactilp import _native
-from compactilp.ilp.branch_and_cut import BranchAndCut
-from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.multiway_cut.instance import Separation
-from compactilp.problems.multiway_cut.kernel import Kernel, reduced, sparing, vertex_form
+from compactilp.problems.multiway_cut.kernel import Kernel, in_vertex_form, reduced, sparing, vertex_form
+from compactilp.problems.multiway_cut.subgraph import Subgraph
+from compactilp.problems.multiway_cut.tree_cuts import TreeCuts
 from compactilp.solving.run import Run
-from compactilp.structures.adjacency import Adjacency, component_labels
-from compactilp.structures.arrays import Mask, exact_sum, mask_of
-from compactilp.support.stopping import check_stop, stop_flag
-
-_MOST_TREES = 200
+from compactilp.solving.solutions import terminals_of
+from compactilp.structures.arrays import Mask, exact_sum, mask_of, totals_by
 
 
-def search(instance: Separation, run: Run[Mask]) -> None:
+@dataclass(frozen=True)
+class Effort:
+    few_edges: int = 2000  # a graph with no more is solved whole
+    largest_share: float = 0.25  # of the edges; past it, a subgraph saves too little
+    least_edges_per_item: int = (
+        300  # of the best cut; with fewer, branch and cut is quicker on the whole graph
+    )
+    most_rounds: int = 200
+    first_quota: float = 4  # paths for each terminal, in one search of the graph
+    quota_growth: float = 1.1  # in each round, so that a large cut takes few rounds
+    searches_per_leak: int = 2
+    # Before branch and cut starts again, the subgraph grows by a factor, as far as the two limits allow.
+    growth_per_restart: float = 2
+    edges_searched_per_restart: int = 10**7
+    most_searches: int = 50
+
+
+DEFAULT_EFFORT = Effort()
+
+
+class _Leak(Exception):
+    """Ends branch and cut on a subgraph that has just grown."""
+
+
+def search(instance: Separation, run: Run[Mask], effort: Effort = DEFAULT_EFFORT) -> None:
     run.enter("isolating-cuts")
-    kernel = sparing(vertex_form(instance))
-    _offer_borders(kernel, run)
-    kernel = reduced(kernel)
-    _offer_borders(kernel, run)
-    simple = Adjacency.from_edges(kernel.size, kernel.edges)
-    run.tighten(kernel.offset)
-    if not run.is_settled:
-        run.enter("branch-and-cut")
-        _TreeCuts(kernel, simple, run).run()
+    _Search(instance, run, effort).solve()
 
 
-def _offer_borders(kernel: Kernel, run: Run[Mask]) -> None:
-    """The neighbours of every terminal but one."""
-    simple = Adjacency.from_edges(kernel.size, kernel.edges)
-    order = np.argsort([exact_sum(kernel.weights[simple.neighbours(t)]) for t in kernel.terminals])
-    run.offer(kernel.lift(mask_of(simple.rows_of(kernel.terminals[order[:-1]]), kernel.size)))
+class _Search:
+    def __init__(self, instance: Separation, run: Run[Mask], effort: Effort) -> None:
+        self._instance, self._run, self._effort = instance, run, effort
 
+    def solve(self) -> None:
+        self._offer(_borders(self._instance))
+        if not self._run.is_settled and len(self._instance.graph.edges) > self._effort.few_edges:
+            self._solve_subgraphs()
+        if not self._run.is_settled:
+            self._solve_exactly(self._whole, self._offer_doubtful)
 
-class _TreeCuts(BranchAndCut):
-    """The rows of paths give the half-integral relaxation. Those of larger trees close most of its gap."""
+    @cached_property
+    def _whole(self) -> Kernel:
+        return sparing(vertex_form(self._instance))
 
-    def __init__(self, kernel: Kernel, simple: Adjacency, run: Run[Mask]) -> None:
-        super().__init__(
-            kernel.weights,
-            Rows.sums([], Sense.AT_LEAST, 0),
-            0,
-            mask_of(simple.rows_of(kernel.terminals), kernel.size).astype(np.float64),
+    def _solve_subgraphs(self) -> None:
+        run, effort = self._run, self._effort
+        subgraph = Subgraph(self._instance)
+        most_edges = effort.largest_share * len(self._instance.graph.edges)
+        for number in range(effort.most_rounds):
+            before = subgraph.edge_count
+            quota = min(effort.first_quota * effort.quota_growth**number, most_edges + 1)
+            self._solve_subgraph(subgraph, math.ceil(quota))
+            if run.is_settled or not before < subgraph.edge_count <= most_edges:
+                return
+
+    def _solve_subgraph(self, subgraph: Subgraph, quota: int) -> None:
+        """One round. It settles the run or enlarges the subgraph, or else subgraphs are of no more use."""
+        run, effort = self._run, self._effort
+
+        def leaks(cut: Mask) -> bool:
+            """Tries a cut on the whole graph, if it is light enough to be of use."""
+            if not self._is_of_use(cut):
+                return False
+            if subgraph.grow(cut, quota, min(run.threads, effort.searches_per_leak)):
+                for _ in range(run.threads, effort.searches_per_leak):
+                    subgraph.grow(cut, quota)
+                return True
+            self._offer(cut)
+            return False
+
+        def offer(cut: Mask) -> None:
+            if leaks(cut):
+                self._thicken(subgraph, quota)
+                raise _Leak
+
+        kernel = subgraph.kernel()
+        if leaks(self._isolate(kernel)) or run.is_settled:
+            return
+        assert run.best is not None
+        if len(self._instance.graph.edges) < effort.least_edges_per_item * np.count_nonzero(run.best.answer):
+            return
+        try:
+            self._solve_exactly(kernel, offer)
+        except _Leak:
+            return
+
+    def _thicken(self, subgraph: Subgraph, quota: int) -> None:
+        """Branch and cut is dear to start again, and slow on a subgraph that is only just enough."""
+        effort, threads = self._effort, self._run.threads
+        searches = min(
+            effort.edges_searched_per_restart // len(self._instance.graph.edges), effort.most_searches
         )
-        self._kernel, self._simple, self._run = kernel, simple, run
-        self._seed = run.seed % 2**32
-        weights = np.maximum(kernel.weights.astype(np.float64), 1)
-        self._tolls = 0.1 * np.minimum(1, np.median(weights[simple.rows_of(kernel.terminals)]) / weights)
+        enough = effort.growth_per_restart * subgraph.edge_count
+        nothing = np.zeros(len(self._instance.weights.values), np.bool_)
+        for done in range(0, searches, threads):
+            if subgraph.edge_count < enough:
+                subgraph.grow(nothing, quota, min(threads, searches - done))
+        subgraph.add_chords()
 
-    def violated(self, point: Floats) -> Rows:
-        self._seed += 10**9 + 7
-        (starts, vertices), sides = _native.unbroken_trees(
-            self._simple, self._kernel.terminals, point, self._tolls, _MOST_TREES, self._seed, stop_flag()
-        )
-        check_stop()
-        entries, counts = np.unique(
-            np.repeat(np.arange(len(sides)), np.diff(starts)) << 32 | vertices, return_counts=True
-        )
-        lengths, columns = np.bincount(entries >> 32, minlength=len(sides)), entries & 0xFFFFFFFF
-        return Rows.of(lengths, columns, counts, Sense.AT_LEAST, sides)
+    def _solve_exactly(self, kernel: Kernel, offer: Callable[[Mask], None]) -> None:
+        run = self._run
+        kernel = reduced(kernel, run.threads)
+        offer(self._isolate(kernel))
+        if not run.is_settled:
+            run.enter("branch-and-cut")
+            TreeCuts(kernel, run, offer).run()
 
-    def round(self, point: Floats, is_solution: bool) -> None:
-        """Cuts off the terminals one by one, at a discount for the vertices that the point deletes."""
-        kernel = self._kernel
-        if is_solution:
-            self._run.offer(kernel.lift(point > 0.5), doubtful=True)
-        elif self.nodes < 10 or self.nodes % 10 == 0:
-            self._run.offer(kernel.lift(self._guided_cut(point)))
+    def _isolate(self, kernel: Kernel) -> Mask:
+        """Tightens the bound by the isolating cuts, and gives a cut that takes the lightest of them first."""
+        weights = kernel.isolating_weights()
+        bound = int(weights.max(initial=0))
+        if self._instance.cuts_edges:  # an edge borders two sides at most
+            bound = max(bound, (exact_sum(weights) + 1) // 2)
+        self._run.tighten(kernel.offset + bound)
+        return kernel.lift(kernel.isolated_in_turn(np.argsort(weights, kind="stable")))
 
-    def _guided_cut(self, point: Floats) -> Mask:
-        kernel, cut = self._kernel, np.zeros(len(point), np.bool_)
-        costs = kernel.weights.astype(np.float64) * (1.2 - point)
-        guided = replace(kernel, weights=1 + (costs * (2**20 / costs.max())).astype(np.int64))
-        wanted = [point[self._simple.neighbours(terminal)].mean() for terminal in kernel.terminals]
-        order = kernel.terminals[np.argsort(wanted)[:0:-1]].tolist()
-        for terminal in order:
-            cut = cut | guided.isolation(terminal, cut)[0]
-        # With the others in place and paid for, each border can be chosen again by the true weights.
-        for terminal in order:
-            parts = component_labels(kernel.size, kernel.edges[~cut[kernel.edges].any(axis=1)])
-            is_near = np.isin(parts, parts[[other for other in order if other != terminal]])
-            kept = cut & mask_of(kernel.edges[is_near[kernel.edges].any(axis=1)].ravel(), kernel.size)
-            cut = kept | kernel.isolation(terminal, kept)[0]
-        return cut
+    def _is_of_use(self, cut: Mask) -> bool:
+        cutoff = self._run.cutoff
+        return cutoff is None or exact_sum(self._instance.weights.values[cut]) <= cutoff
 
-    def cutoff(self) -> int:
-        assert self._run.cutoff is not None
-        return self._run.cutoff - self._kernel.offset
+    def _offer(self, cut: Mask) -> None:
+        """Puts back first what has no weight and is not needed."""
+        if (self._instance.weights.values[cut] == 0).any():
+            cut = self._whole.lift(in_vertex_form(self._instance, cut))
+        self._run.offer(cut)
 
-    def report(self, bound: int) -> None:
-        self._run.tighten(bound + self._kernel.offset)
+    def _offer_doubtful(self, cut: Mask) -> None:
+        if self._is_of_use(cut):
+            self._run.offer(cut, doubtful=True)
+
+
+def _borders(instance: Separation) -> Mask:
+    """The plainest cut: what surrounds every terminal but the one for which that is heaviest."""
+    graph, weights = instance.graph, instance.weights.values
+    terminals = terminals_of(graph)
+    if instance.deletes_terminals:
+        owners = items = terminals
+    else:
+        edges, places = np.divmod(np.flatnonzero(mask_of(terminals, graph.size)[graph.edges]), 2)
+        owners, neighbours = graph.edges[edges, places], graph.edges[edges, 1 - places]
+        items = (edges if instance.cuts_edges else neighbours)[owners != neighbours]
+        owners = owners[owners != neighbours]
+    if len(items):
+        items = items[owners != owners[totals_by(owners, weights[items], graph.size)[owners].argmax()]]
+    return mask_of(items, len(weights))
