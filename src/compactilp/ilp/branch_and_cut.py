@@ -204,7 +204,8 @@ class BranchAndCut(ABC):
         for _ in range(_INSIDE_TRIES):
             if self._inside is not None:
                 between = (1 - _INSIDE_SHARE) * point + _INSIDE_SHARE * self._inside
-                if rows := self.violated(between):
+                # A heuristic may have missed a row that the inside breaks, and that the point keeps.
+                if (rows := self.violated(between)) and _cuts_off(rows, point):
                     return rows
                 self._inside = between
         return self.violated(point)
@@ -258,6 +259,12 @@ class BranchAndCut(ABC):
             return first
         heapq.heappush(self._open, first)
         return None
+
+
+def _cuts_off(rows: Rows, point: Floats) -> bool:
+    totals = np.bincount(rows.owners(), as_floats(rows.values) * point[rows.columns], len(rows))
+    least, most = rows.limits()
+    return bool(((totals < least - _WHOLE) | (totals > most + _WHOLE)).any())
 
 
 def _compact_box(domain: Boxed) -> tuple[Integers, Integers]:
