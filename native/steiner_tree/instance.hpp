@@ -45,8 +45,20 @@ struct Instance {
   };
   int size() const { return is_terminal.size(); }
   int edge_count() const { return lengths.size(); }
+  int tail(int arc) const { return ends[arc]; }
+  int head(int arc) const { return ends[arc ^ 1]; }
+  W length(int arc) const { return lengths[arc >> 1]; }
   int degree(int v) const { return starts[v + 1] - starts[v]; }
   Links operator[](int v) const { return {links.data() + starts[v], links.data() + starts[v + 1]}; }
+};
+
+enum class Ending { kComplete, kOutOfWork, kOutOfMemory };  // of an exact search
+
+template <class W>
+struct Tree {
+  W length = kEndless<W>;  // until one is found
+  vector<int> edges;
+  bool exists() const { return length < kEndless<W>; }
 };
 
 // For each vertex, its nearest few of some sources, with their distances.
@@ -58,9 +70,11 @@ struct Nearest {
   };
   vector<std::array<Entry, Count>> entries;
 
-  // `cost` is given the arc that leads away from the source. No path goes on from another source.
+  // `cost` is given the arc that leads away from the source. No path goes on from another source, and none
+  // is as long as `reach`.
   template <class Cost>
-  Nearest(const Instance<W>& graph, const vector<int>& sources, Cost cost, const Stop& stop)
+  Nearest(const Instance<W>& graph, const vector<int>& sources, Cost cost, const Stop& stop,
+          W reach = kEndless<W>)
       : entries(graph.size()) {
     RadixQueue<W, std::pair<int, int>> queue;
     Flags is_source(graph.size());
@@ -73,8 +87,8 @@ struct Nearest {
       };
       if (std::none_of(entries[v].begin(), entries[v].end(), is_current)) continue;
       for (Link link : graph[v])
-        if (W through = distance + cost(link.arc);
-            !is_source[link.head] && improve(entries[link.head], {through, source, link.arc}))
+        if (W through = distance + cost(link.arc); through < reach && !is_source[link.head] &&
+                                                   improve(entries[link.head], {through, source, link.arc}))
           queue.push(through, {link.head, source});
     }
   }

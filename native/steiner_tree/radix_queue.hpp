@@ -9,6 +9,8 @@ template <class Key, class Item = int>
 class RadixQueue {
  public:
   bool empty() const { return size_ == 0; }
+  size_t size() const { return size_; }
+  bool has_tie() const { return !buckets_[0].empty(); }  // with the key that was popped last
   void clear() {
     for (auto& bucket : buckets_) bucket.clear();
     size_ = 0, least_ = 0;

@@ -1,61 +1,109 @@
-// The reductions that need no bound. Each keeps some best tree.
+// The reductions that need no bound, and the graph that they change. Each keeps some best tree.
+// They are Duin and Volgenant's, in the fast forms of Polzin and Vahdati Daneshmand (2001).
 //
 // A pass reads a fixed graph and notes its changes, which `rebuild` then applies.
 #pragma once
 
+#include "extension.hpp"
 #include "special_distance.hpp"
 
 namespace steiner {
+
+// Degree tests always run. These may be added.
+enum Rule { kLongEdges = 1, kNeedlessBranches = 2, kShortEdges = 4 };
 
 template <class W>
 class Reducer {
  public:
   Reducer(Instance<W> given, const Stop& stop)
-      : graph(std::move(given)), origins(graph.edge_count()), stop_(stop) {
-    std::iota(origins.begin(), origins.end(), 0);
+      : graph(std::move(given)), origins_(graph.edge_count()), stop_(stop) {
+    std::iota(origins_.begin(), origins_.end(), 0);
     given_edges_ = graph.edge_count();
     begin_pass();
   }
 
-  // No tree that is still wanted has more than two edges at a `thin` vertex.
-  void run(const Flags& thin, bool thoroughly) {
-    if (!thin.empty()) bypass_thin(thin);
-    rebuild();
-    for (int before = 2 * graph.edge_count(); graph.edge_count() < before - before / 50;) {
+  // The findings must be about the graph as it is now.
+  void apply(const Findings& findings) {
+    dead_ = findings.is_dead;
+    for (const Findings::Bypass& bypass : findings.bypasses) {
+      for (auto [one, other] : bypass.pairs)
+        if (!dead_[one.edge()] && !dead_[other.edge()]) add_shortcut(one, other);
+      for (Link link : graph[bypass.vertex]) dead_[link.edge()] = 1;
+    }
+  }
+
+  // Repeats the rules until a round removes few edges.
+  void run(int rules) {
+    settle();
+    for (int64_t before = INT64_MAX; graph.edge_count() < before - before / kLeastGain;) {
       before = graph.edge_count();
-      for (int step = 0; step < (thoroughly ? 4 : 1); ++step) {
-        if (graph.terminals.size() < 2 || stop_.requested()) return;
-        if (step == 1) drop_long_edges(), rebuild();
-        if (step == 2) bypass_needless_branches(), rebuild();
-        if (step == 3) take_short_edges(), rebuild();
-        while (tidy() && !stop_.requested()) rebuild();
+      for (Rule rule : {kLongEdges, kNeedlessBranches, kShortEdges}) {
+        if (!(rules & rule) || graph.terminals.size() < 2 || stop_.requested()) continue;
+        if (rule == kLongEdges) drop_long_edges();
+        if (rule == kNeedlessBranches) bypass_needless_branches();
+        if (rule == kShortEdges) take_short_edges();
+        settle();
       }
     }
   }
 
+  // A row for each edge, with the given edges that it stands for. A last row has those that were contracted.
+  Rows sources() const {
+    Rows rows;
+    vector<int> pending;
+    for (size_t e = 0; e <= origins_.size(); ++e) {
+      if (e < origins_.size())
+        pending.push_back(origins_[e]);
+      else
+        pending = fixed_;
+      while (!pending.empty()) {
+        int origin = pending.back();
+        pending.pop_back();
+        if (origin < given_edges_) {
+          rows.items.push_back(origin);
+        } else {
+          pending.push_back(joins_[origin - given_edges_].first);
+          pending.push_back(joins_[origin - given_edges_].second);
+        }
+      }
+      rows.end_row();
+    }
+    return rows;
+  }
+
   Instance<W> graph;
-  // An origin below the number of given edges is one of them. Origin given + i stands for the pair i of
-  // `joins`.
-  vector<int> origins, fixed, joins;
   W fixed_length = 0;
 
  private:
+  static constexpr int kLeastGain = 12;  // another round follows one that removed one edge in so many
+
   struct Edge {
     int u, v;
     W length;
     int origin;
   };
 
+  void settle() {
+    rebuild();
+    while (!stop_.requested() && tidy()) rebuild();
+  }
+
+  // An edge for the path along two links of one vertex.
+  void add_shortcut(Link one, Link other) {
+    added_.push_back({one.head, other.head, graph.length(one.arc) + graph.length(other.arc),
+                      join(origins_[one.edge()], origins_[other.edge()])});
+  }
+
   void begin_pass() {
     dead_.assign(graph.edge_count(), 0), touched_.assign(graph.size(), 0);
     terminal_ = graph.is_terminal, merged_ = UnionFind(graph.size()), added_.clear();
   }
 
-  Edge edge(int e) const { return {graph.ends[2 * e], graph.ends[2 * e + 1], graph.lengths[e], origins[e]}; }
+  Edge edge(int e) const { return {graph.ends[2 * e], graph.ends[2 * e + 1], graph.lengths[e], origins_[e]}; }
 
   int join(int one, int other) {
-    joins.insert(joins.end(), {one, other});
-    return given_edges_ + joins.size() / 2 - 1;
+    joins_.push_back({one, other});
+    return given_edges_ + joins_.size() - 1;
   }
 
   // Its ends become one vertex. That is a terminal if either was, or if the edge is known to be in the tree.
@@ -65,7 +113,8 @@ class Reducer {
     if (u == v) return;
     merged_.join(u, v);
     terminal_[merged_.find(u)] = is_in_tree || terminal_[u] || terminal_[v];
-    fixed.push_back(origins[e]), fixed_length += graph.lengths[e];
+    fixed_.push_back(origins_[e]);
+    fixed_length += graph.lengths[e];
   }
 
   void rebuild() {
@@ -84,16 +133,16 @@ class Reducer {
     for (int i = edges.size() - 1; i >= 0; --i)
       if (Edge& e = edges[i]; e.u != e.v) nexts[i] = std::exchange(firsts[numbers[std::min(e.u, e.v)]], i);
     vector<W> lengths;
-    origins.clear();
+    origins_.clear();
     for (int u = 0; u < int(terminal.size()); ++u)
       for (int i = firsts[u], row = lengths.size(); i >= 0; i = nexts[i]) {
         int v = numbers[std::max(edges[i].u, edges[i].v)];
         if (place[v] < row) {
           place[v] = lengths.size();
           ends.insert(ends.end(), {u, v}), lengths.push_back(edges[i].length),
-              origins.push_back(edges[i].origin);
+              origins_.push_back(edges[i].origin);
         } else if (edges[i].length < lengths[place[v]]) {
-          lengths[place[v]] = edges[i].length, origins[place[v]] = edges[i].origin;
+          lengths[place[v]] = edges[i].length, origins_[place[v]] = edges[i].origin;
         }
       }
     graph = Instance<W>(std::move(ends), std::move(lengths), std::move(terminal));
@@ -130,11 +179,12 @@ class Reducer {
     for (int v = 0; v < graph.size(); ++v)
       for (Link link : graph[v]) {
         if (is_inner(v) || !is_inner(link.head) || dead_[link.edge()]) continue;
-        Edge chain{v, 0, graph.lengths[link.edge()], origins[link.edge()]};
+        Edge chain{v, 0, graph.lengths[link.edge()], origins_[link.edge()]};
         for (dead_[link.edge()] = 1; is_inner(link.head); dead_[link.edge()] = 1) {
           const Link* pair = graph[link.head].begin();
           link = pair[pair[0].edge() == link.edge()];
-          chain.length += graph.lengths[link.edge()], chain.origin = join(chain.origin, origins[link.edge()]);
+          chain.length += graph.lengths[link.edge()],
+              chain.origin = join(chain.origin, origins_[link.edge()]);
         }
         chain.v = link.head, added_.push_back(chain);
       }
@@ -144,8 +194,9 @@ class Reducer {
   // go if the walk that replaces it stays.
   void drop_long_edges() {
     SpecialDistance<W> special(graph, stop_);
+    if (stop_.requested()) return;
     Flags supporting = special.supporting_edges(graph);
-    for (int e = 0; e < graph.edge_count(); ++e) {
+    for (int e = 0; e < graph.edge_count() && !stop_.requested(); ++e) {
       auto [u, v, length, origin] = edge(e);
       dead_[e] =
           (!supporting[e] && special.by_nearest(u, v) <= length) || special.between(u, v, length) < length;
@@ -225,22 +276,14 @@ class Reducer {
         if (table[i][j] == graph.lengths[links[i].edge()] + graph.lengths[links[j].edge()])
           pairs.push_back({i, j});
     if (int(pairs.size()) > graph.degree(v)) return;
-    for (auto [i, j] : pairs)
-      added_.push_back({links[i].head, links[j].head, table[i][j],
-                        join(origins[links[i].edge()], origins[links[j].edge()])});
+    for (auto [i, j] : pairs) add_shortcut(links[i], links[j]);
     for (Link link : graph[v]) dead_[link.edge()] = touched_[link.head] = 1;
-  }
-
-  void bypass_thin(const Flags& thin) {
-    SpecialDistance<W> special(graph, stop_);
-    for (int v = 0; v < graph.size(); ++v)
-      if (thin[v] && may_bypass(v)) bypass(v, around(v, special));
   }
 
   // A vertex need not branch if any three or more of its neighbours can be joined as cheaply without that.
   void bypass_needless_branches() {
     SpecialDistance<W> special(graph, stop_);
-    for (int v = 0; v < graph.size(); ++v) {
+    for (int v = 0; v < graph.size() && !stop_.requested(); ++v) {
       if (!may_bypass(v)) continue;
       Table table = around(v, special);
       bool may_branch = false;
@@ -297,6 +340,9 @@ class Reducer {
       }
   }
 
+  // An origin below the number of given edges is one of them. Origin given + i stands for the pair joins_[i].
+  vector<int> origins_, fixed_;
+  vector<std::pair<int, int>> joins_;
   const Stop& stop_;
   int given_edges_;
   Flags dead_, touched_, terminal_;

@@ -3,6 +3,7 @@
 // If a tree is split in two with u and v on different sides, such a stretch joins the sides again.
 #pragma once
 
+#include "bottlenecks.hpp"
 #include "instance.hpp"
 
 namespace steiner {
@@ -13,9 +14,10 @@ class SpecialDistance {
   SpecialDistance(const Instance<W>& graph, const Stop& stop)
       : nearest(
             graph, graph.terminals, [&](int arc) { return graph.lengths[arc >> 1]; }, stop),
-        parents_(graph.size(), -1),
-        joined_at_(graph.size(), kEndless<W>) {
-    // Kruskal's algorithm on the terminals. Union by size, without compression, remembers when two met.
+        numbers_(graph.size()),
+        bottlenecks_(graph.terminals.size()) {
+    for (size_t i = 0; i < graph.terminals.size(); ++i) numbers_[graph.terminals[i]] = i;
+    // Kruskal's algorithm on the terminals.
     vector<std::pair<W, int>> bridges;
     for (int e = 0; e < graph.edge_count(); ++e) {
       auto one = nearest[graph.ends[2 * e]][0], other = nearest[graph.ends[2 * e + 1]][0];
@@ -24,11 +26,13 @@ class SpecialDistance {
     }
     std::sort(bridges.begin(), bridges.end());
     for (auto [length, e] : bridges) {
-      int a = root(nearest[graph.ends[2 * e]][0].source), b = root(nearest[graph.ends[2 * e + 1]][0].source);
-      if (a == b) continue;
-      if (parents_[a] > parents_[b]) std::swap(a, b);
-      parents_[a] += parents_[b], parents_[b] = a, joined_at_[b] = length, bridges_.push_back(e);
+      int one = nearest[graph.ends[2 * e]][0].source, other = nearest[graph.ends[2 * e + 1]][0].source;
+      if (!bottlenecks_.join(numbers_[one], numbers_[other])) continue;
+      bridges_.push_back(e);
+      bridge_lengths_.push_back(length);
     }
+    bridge_lengths_.push_back(kEndless<W>);
+    bottlenecks_.finish();
   }
 
   // Through terminals, and no more than `known`.
@@ -66,24 +70,14 @@ class SpecialDistance {
   const Nearest<W, 3> nearest;
 
  private:
-  int root(int v) const {
-    while (parents_[v] >= 0) v = parents_[v];
-    return v;
-  }
-
   W bottleneck(int a, int b) const {
-    W longest = 0;
-    while (a != b) {
-      if (joined_at_[a] > joined_at_[b]) std::swap(a, b);
-      if ((longest = joined_at_[a]) == kEndless<W>) break;
-      a = parents_[a];
-    }
-    return longest;
+    return a == b ? 0 : bridge_lengths_[bottlenecks_.between(numbers_[a], numbers_[b])];
   }
 
-  vector<int> parents_;  // at a root, minus the size
-  vector<W> joined_at_;
+  vector<int> numbers_;  // of the terminals
+  Bottlenecks bottlenecks_;
   vector<int> bridges_;
+  vector<W> bridge_lengths_;
 };
 
 }  // namespace steiner

@@ -13,8 +13,6 @@
 
 namespace steiner {
 
-enum class Ending { kComplete, kOutOfWork, kOutOfMemory };
-
 template <class W, int Words>
 class SubsetSearch {
   using Set = std::array<uint64_t, Words>;
@@ -27,12 +25,12 @@ class SubsetSearch {
   struct Step {
     int one, other;  // two steps that meet; or a step and ~arc; or -1 and -1 at a terminal
   };
-  struct Seed {
+  struct Seed {  // a merge, from which a set's search starts
     W length;
     int vertex;
     Step step;
   };
-  struct Hanging {
+  struct Hanging {     // a state, as its vertex keeps it
     W excess, length;  // the excess is the length less the shares of its terminals, and adds up in a merge
     int step, set_number;
   };
@@ -42,7 +40,9 @@ class SubsetSearch {
       : graph_(graph),
         dual_(dual),
         stop_(stop),
-        upper_(upper),
+        gap_(upper - dual.bound),
+        from_root_(
+            graph, {dual.root}, [&](int arc) { return dual.reduced[arc]; }, stop, gap_),
         count_(graph.terminals.size()),
         numbers_(graph.size(), -1),
         layers_(count_ + 1),
@@ -52,21 +52,25 @@ class SubsetSearch {
         seen_(graph.size()) {
     for (int i = 0; i < count_; ++i) {
       Set set{};
-      set[i / 64] = uint64_t(1) << i % 64, numbers_[graph.terminals[i]] = i;
+      set[i / 64] = uint64_t(1) << i % 64;
+      numbers_[graph.terminals[i]] = i;
       if (graph.terminals[i] != dual.root) layers_[1][set].push_back({0, graph.terminals[i], {-1, -1}});
     }
   }
 
   // If it completes, `tree` is a best one, or else is empty because none is shorter than the upper bound.
   Ending run(int64_t most_work, int64_t most_bytes) {
+    most_bytes_ = most_bytes;
     for (auto& layer : layers_) {
       for (auto& [set, seeds] : layer) {
         if (work > most_work || stop_.requested()) return Ending::kOutOfWork;
-        if (bytes_ > most_bytes) return Ending::kOutOfMemory;
         settle(set, seeds);
-        bytes_ -= seeds.capacity() * sizeof(Seed), vector<Seed>().swap(seeds);
+        if (bytes_ > most_bytes) return Ending::kOutOfMemory;  // and so some merges were left out
+        bytes_ -= seeds.capacity() * sizeof(Seed);
+        vector<Seed>().swap(seeds);
       }
-      bytes_ -= layer.size() * kEntryBytes, layer = {};
+      bytes_ -= layer.size() * kEntryBytes;
+      layer = {};
     }
     return stop_.requested() ? Ending::kOutOfWork : Ending::kComplete;
   }
@@ -76,10 +80,17 @@ class SubsetSearch {
 
  private:
   static constexpr int kEntryBytes = sizeof(Set) + 72;
+  static constexpr int kSettlingWork = 8, kHashingWork = 24, kSeedWork = 3;  // beside 1 for following a link
+  static constexpr int kFewTerminals = 10, kPassPerState = 8;
+
+  struct Member {
+    int terminal;
+    W cap;  // its share of the cuts that hold no terminal outside the set
+  };
   struct Settled {
     Set set;
-    int partner;
-    vector<Seed>* target;
+    int partner;           // the last set that it was merged with
+    vector<Seed>* target;  // the seeds of their union
   };
   struct Label {
     W length;
@@ -89,9 +100,10 @@ class SubsetSearch {
   };
 
   static bool has(const Set& set, int i) { return set[i / 64] >> i % 64 & 1; }
+  static W key_of(const Label& label) { return 2 * label.length + !label.is_state; }  // states win ties
   bool is_outside(int v) const { return numbers_[v] >= 0 && !has(set_, numbers_[v]); }
   const W* shares_at(int v) const { return &dual_.shares[size_t(v) * count_]; }
-  W slack_at(int v) const { return upper_ - dual_.bound - dual_.from_root[v][0].distance; }
+  W slack_at(int v) const { return gap_ - from_root_[v][0].distance; }
 
   template <class Visit>
   void each_edge(Step top, Visit visit) {
@@ -112,7 +124,8 @@ class SubsetSearch {
     if (!labelled_.insert(v) &&
         (length > label.length || (length == label.length && (label.is_state || !is_state))))
       return;
-    label = {length, step, -1, is_state}, queue_.push(2 * length + !is_state, v);
+    label = {length, step, -1, is_state};
+    queue_.push(key_of(label), v);
     if (is_state) last_state_ = std::max(last_state_, length);
   }
 
@@ -135,7 +148,9 @@ class SubsetSearch {
   }
 
   void settle(const Set& set, const vector<Seed>& seeds) {
-    set_ = set, list_members(), labelled_.clear(), queue_.clear(), states_.clear();
+    set_ = set;
+    list_members();
+    labelled_.clear(), queue_.clear(), states_.clear();
     const Seed* cheapest = &seeds[0];
     last_state_ = -1;
     for (const Seed& seed : seeds) {
@@ -150,23 +165,29 @@ class SubsetSearch {
     spread();
     if (int(members_.size()) == count_ - 1) return finish();
     drop_separated();
-    if (!states_.empty()) settled_.push_back({set_, -1, nullptr}), bytes_ += 2 * sizeof(Settled);
-    for (int v : states_) merge_at(v);
+    if (states_.empty()) return;
+    settled_.push_back({set_, -1, nullptr});
+    bytes_ += 2 * sizeof(Settled);
+    for (int v : states_)
+      if (bytes_ <= most_bytes_ && !stop_.requested()) merge_at(v);
   }
 
   // Dijkstra's algorithm, up to the first terminal outside the set, or the last label that could be a state.
   void spread() {
     W limit = kEndless<W>;
-    while (!queue_.empty()) {
+    while (!queue_.empty() && !stop_.requested()) {
       auto [key, v] = queue_.pop();
       Label& label = labels_[v];
-      if (key != 2 * label.length + !label.is_state) continue;
+      if (key != key_of(label)) continue;
       if (label.length > std::min(limit, last_state_)) break;
       if (is_outside(v)) limit = label.length;
-      if (label.is_state)
-        label.number = steps_.size(), steps_.push_back(label.step), states_.push_back(v),
+      if (label.is_state) {
+        label.number = steps_.size();
+        steps_.push_back(label.step);
+        states_.push_back(v);
         bytes_ += 2 * sizeof(Step);
-      work += 8 + graph_.degree(v);
+      }
+      work += kSettlingWork + graph_.degree(v);
       for (Link link : graph_[v]) {
         W through = label.length + graph_.lengths[link.edge()];
         if (through > limit || (labelled_.has(link.head) && labels_[link.head].length < through)) continue;
@@ -179,20 +200,26 @@ class SubsetSearch {
   // The rest of the tree joins v to the terminals outside, and touches no vertex that the set reaches more
   // cheaply than v. So a search from the root admits the vertices by falling length.
   void drop_separated() {
-    if (states_.empty()) return;
+    // That search costs a pass over the graph, which a few states of a few terminals do not repay.
+    if (states_.empty() || (count_ <= kFewTerminals && states_.size() * kPassPerState < graph_.size()))
+      return;
     std::priority_queue<std::pair<W, int>> waiting;
     W level = labels_[states_.back()].length, lowest = labels_[states_[0]].length;
     int missing = count_ - members_.size();
     vector<int> kept, reached;
-    stack_.clear(), seen_.clear(), seen_.add(dual_.root);
+    stack_.clear(), seen_.clear();
+    seen_.add(dual_.root);
     waiting.push({labelled_.has(dual_.root) ? labels_[dual_.root].length : level, dual_.root});
     while (!waiting.empty() && waiting.top().first >= lowest) {
-      level = std::min(level, waiting.top().first), reached.clear();
+      level = std::min(level, waiting.top().first);
+      reached.clear();
       for (; !waiting.empty() && waiting.top().first >= level; waiting.pop())
         stack_.push_back(waiting.top().second);
       while (!stack_.empty()) {
         int v = stack_.back();
-        stack_.pop_back(), missing -= is_outside(v), work += 1 + graph_.degree(v) / 2;
+        stack_.pop_back();
+        missing -= is_outside(v);
+        work += 1 + graph_.degree(v) / 2;
         if (labelled_.has(v) && labels_[v].number >= 0 && labels_[v].length == level) reached.push_back(v);
         for (Link link : graph_[v]) {
           if (!seen_.insert(link.head)) continue;
@@ -207,6 +234,7 @@ class SubsetSearch {
     states_ = std::move(kept);
   }
 
+  // Merges the new state at v with each earlier one there that shares no terminal with it.
   void merge_at(int v) {
     Hanging own{labels_[v].length, labels_[v].length, labels_[v].number, int(settled_.size()) - 1};
     for (auto [i, cap] : members_) own.excess -= shares_at(v)[i];
@@ -217,14 +245,18 @@ class SubsetSearch {
       uint64_t clashing = states.size() - first < 64 ? ~uint64_t(0) << (states.size() - first) : 0;
       for (auto [i, cap] : members_) clashing |= holders[first / 64 * count_ + i];
       work += 1 + members_.size() / 4;
-      for (uint64_t free = ~clashing; free; free &= free - 1)
-        if (const Hanging& other = states[first + __builtin_ctzll(free)]; ++work, other.excess < room)
+      for (uint64_t free = ~clashing; free; free &= free - 1) {
+        const Hanging& other = states[first + __builtin_ctzll(free)];
+        ++work;
+        if (other.excess < room)
           add_seed(target_with(other.set_number), {own.length + other.length, v, {own.step, other.step}});
+      }
     }
     holders.resize((states.size() / 64 + 1) * count_);
     for (auto [i, cap] : members_)
       holders[states.size() / 64 * count_ + i] |= uint64_t(1) << states.size() % 64;
-    states.push_back(own), bytes_ += 3 * (sizeof(Hanging) + count_ / 8) / 2;
+    states.push_back(own);
+    bytes_ += 3 * (sizeof(Hanging) + count_ / 8) / 2;
   }
 
   // The seeds of the current set's union with a settled one. Remembering them spares a hash at every vertex.
@@ -234,15 +266,17 @@ class SubsetSearch {
       Set both = set_;
       int size = 0;
       for (int word = 0; word < Words; ++word) size += __builtin_popcountll(both[word] |= other.set[word]);
-      other.partner = settled_.size(), other.target = &layers_[size][both];
-      work += 24, bytes_ += other.target->empty() * kEntryBytes;
+      other.partner = settled_.size();
+      other.target = &layers_[size][both];
+      work += kHashingWork;
+      bytes_ += other.target->empty() * kEntryBytes;
     }
     return *other.target;
   }
 
   // A long list becomes a table with the best seed at each vertex.
   void add_seed(vector<Seed>& seeds, Seed seed) {
-    work += 3;
+    work += kSeedWork;
     if (int(seeds.size()) == graph_.size()) {
       if (seed.length < seeds[seed.vertex].length) seeds[seed.vertex] = seed;
       return;
@@ -269,7 +303,8 @@ class SubsetSearch {
       else if (seed.length < seeds[place].length)
         seeds[place] = seed;
     }
-    seeds.resize(kept), seeds.reserve(2 * kept);
+    seeds.resize(kept);
+    seeds.reserve(2 * kept);
   }
 
   void finish() {
@@ -280,9 +315,10 @@ class SubsetSearch {
   const Instance<W>& graph_;
   const DualAscent<W>& dual_;
   const Stop& stop_;
-  W upper_;
+  W gap_;                    // between the bounds
+  Nearest<W, 1> from_root_;  // under the reduced costs
   int count_;
-  int64_t bytes_ = 0;
+  int64_t bytes_ = 0, most_bytes_ = 0;
   vector<int> numbers_;                                         // of the terminals
   vector<std::unordered_map<Set, vector<Seed>, Hash>> layers_;  // by the size of the set
   vector<vector<Hanging>> hanging_;                             // the states at each vertex
@@ -293,7 +329,7 @@ class SubsetSearch {
 
   // Of the set that is being settled.
   Set set_;
-  vector<std::pair<int, W>> members_;  // each with its share of the cuts that hold no terminal outside
+  vector<Member> members_;
   vector<Label> labels_;
   Marks labelled_, seen_;
   vector<int> places_ = vector<int>(graph_.size());

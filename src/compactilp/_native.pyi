@@ -98,29 +98,48 @@ class Branching(NamedTuple):
     cover: Any
     is_done: Any
 def cover_by_branching(family: Any, prices: Array, upper: int, scale: int, work: float, stop: Stop) -> Branching: ...
-MOST_TERMINALS: int
+class SteinerRule(Enum):
+    LONG_EDGES = 1
+    NEEDLESS_BRANCHES = 2
+    SHORT_EDGES = 4
 class SteinerKernel(NamedTuple):
     ends: Any
     lengths: Any
     is_terminal: Any
-    origins: Any
-    fixed: Any
-    joins: Any
+    sources: Any
     fixed_length: Any
-def steiner_reduce(given: Any, thin: Array, thoroughly: bool, stop: Stop) -> SteinerKernel: ...
-def steiner_trees(given: Any, tries: int, seed: int, stop: Stop) -> list[Array]: ...
+def steiner_reduce(given: Any, rules: int, stop: Stop) -> SteinerKernel: ...
+def steiner_extend(given: Any, evidence: Any, limits: Any, seed: int, rules: int, stop: Stop) -> SteinerKernel: ...
+class SteinerBlocks(NamedTuple):
+    labels: Any
+    is_terminal: Any
+def steiner_blocks(given: Any) -> SteinerBlocks: ...
+class VoronoiTree(NamedTuple):
+    tree: Any
+    span_ends: Any
+    span_lengths: Any
+    settled: Any
+    widest_frontier: Any
+def steiner_voronoi_tree(given: Any, stop: Stop) -> VoronoiTree: ...
+def steiner_grown_tree(given: Any, factors: Array, passes: int, seed: int, stop: Stop) -> Array | None: ...
 class Ascent(NamedTuple):
     bound: Any
     tree: Any
-    is_tight: Any
-    is_dead: Any
-    is_thin: Any
-def steiner_ascent(given: Any, root: int, limit: Any, seed: int, stop: Stop) -> Ascent: ...
+    reduced_costs: Any
+    edge_bounds: Any
+    branch_bounds: Any
+def steiner_ascent(given: Any, plan: Any, upper: Any, passes: int, stop: Stop) -> Ascent: ...
+def steiner_cuts(given: Any, plan: Any, stop: Stop) -> Rows: ...
+MOST_TERMINALS: int
+class SubsetEnding(Enum):
+    COMPLETE = 0
+    OUT_OF_WORK = 1
+    OUT_OF_MEMORY = 2
 class SubsetResult(NamedTuple):
     ending: Any
     tree: Any
-def steiner_subsets(given: Any, root: int, limit: Any, seed: int, work: int, bytes: int, stop: Stop) -> SubsetResult: ...
-def steiner_cuts(given: Any, root: int, seed: int, stop: Stop) -> Rows: ...
+def steiner_subsets(given: Any, plan: Any, upper: Any, work: int, bytes: int, stop: Stop) -> SubsetResult: ...
+def steiner_centroids(given: Any, voronoi: Any, upper: Any, work: int, bytes: int, stop: Stop) -> SubsetResult: ...
 def least_source_side(size: int, arcs: Array, capacities: Any, sources: Array, sink: int, stop: Stop) -> Array: ...
 def isolating_weights(ends: Array, weights: Any, terminals: Array, stop: Stop) -> Array: ...
 def isolate_in_turn(ends: Array, weights: Any, terminals: Array, stop: Stop) -> Array: ...

@@ -1,93 +1,104 @@
 """Steiner trees on larger inputs, by each route."""
 
 import itertools
-import random
+from dataclasses import replace
 
 import networkx as nx
+import numpy as np
 import pytest
-from cases import (
-    WIDE,
-    instance_of,
-    seeds,
-)
+from cases import seeds
+from steiner_instances import joins_terminals, map_kernel, solved
 
 import compactilp as ci
-from compactilp.problems.steiner_tree import search as steiner_search
-from compactilp.problems.steiner_tree.kernel import Kernel
+from compactilp.problems.steiner_tree.search import Effort, Search
+from compactilp.problems.steiner_tree.subproblem import Ending, Subproblem
+
+ROUNDS_ALONE = Effort(handful=0, few_terminals=0)
+EFFORTS = {
+    "all": Effort(),
+    "as if large": Effort(centroid_terminals=0, large_graph=0),
+    "rounds": ROUNDS_ALONE,
+    "subsets": Effort(handful=0, rounds=()),
+    "cuts": replace(ROUNDS_ALONE, rounds=()),
+}
 
 
-def steiner_optimum(graph, terminals):
-    """Dreyfus and Wagner's program, with no pruning."""
-    distances = dict(nx.all_pairs_dijkstra_path_length(graph))
-    best = {frozenset([terminal]): distances[terminal] for terminal in terminals}
-    for size in range(2, len(terminals) + 1):
-        for group in map(frozenset, itertools.combinations(terminals, size)):
-            splits = [
-                (best[part], best[group - part]) for part in best if part < group and min(group) in part
-            ]
-            merged = {vertex: min(one[vertex] + other[vertex] for one, other in splits) for vertex in graph}
-            best[group] = {
-                vertex: min(merged[hub] + distances[hub][vertex] for hub in graph) for vertex in graph
-            }
-    return min(best[frozenset(terminals)].values())
+def assert_proves(problem, kernel, best):
+    assert (problem.bound, problem.upper, kernel.length_of(problem.best)) == (best, best, best)
+    assert joins_terminals(kernel, problem.best)
 
 
-def hard_steiner(seed):
-    """Edges cost more at terminals, which defeats the reductions."""
-    rng = random.Random(seed)
-    graph = nx.connected_watts_strogatz_graph(rng.randint(12, 26), rng.choice([3, 4, 6]), 0.6, seed=seed)
-    terminals, spread, extra = (
-        rng.sample(list(graph), rng.randint(3, 7)),
-        rng.choice([1, 3, 20]),
-        rng.choice([0, 1, 1, 10]),
-    )
-    unit = WIDE if seed % 7 == 0 else 1
-    for tail, head, data in graph.edges(data=True):
-        data["weight"] = (
-            rng.randint(1, spread) + extra * spread * ((tail in terminals) + (head in terminals))
-        ) * unit + (tail + head) * (unit > 1)
-    return graph, terminals
+@pytest.mark.parametrize("route", EFFORTS)
+def test_each_route_finds_and_proves_the_optimum(route):
+    for seed in seeds(40):
+        kernel, best = solved(seed)
+        bounds = []
+        problem = Subproblem(kernel, seed, threads=1 + seed % 2, on_bound=bounds.append)
+        Search(problem, EFFORTS[route]).solve()
+        assert_proves(problem, kernel, best)
+        assert max(bounds) == best
 
 
-@pytest.mark.parametrize("route", ["all", "no quick try", "subsets alone", "cuts alone", "no heuristic"])
-def test_each_route_to_a_steiner_tree(route, monkeypatch):
-    if route == "no quick try":
-        route = "all"
-        monkeypatch.setattr(steiner_search, "_HANDFUL", 0)
-    if route != "all":
-        monkeypatch.setattr(steiner_search._Search, "_solve_roughly", lambda *_: None)
-    if route == "cuts alone":
-        monkeypatch.setattr(steiner_search._Search, "_by_subsets", lambda *_: steiner_search._OUT_OF_MEMORY)
-    if route in ("subsets alone", "cuts alone"):
-        monkeypatch.setattr(Kernel, "reduced", lambda kernel, *_, **__: kernel)
-        monkeypatch.setattr(Kernel, "keeping", lambda kernel, kept: kernel)
-    if route != "all":  # the bounds then rest on a poor tree, so the exact step must find the best
-        monkeypatch.setattr(steiner_search._native, "steiner_trees", lambda *_: [])
-        ascend = steiner_search._native.steiner_ascent
-        monkeypatch.setattr(
-            steiner_search._native,
-            "steiner_ascent",
-            lambda *given: (lambda found: (found[0], found[1][:0], *found[2:]))(ascend(*given)),
-        )
-    for seed in seeds(30):
-        graph, terminals = hard_steiner(seed)
-        problem, best = ci.SteinerTree(graph, terminals), steiner_optimum(graph, terminals)
-        assert (lambda result: (result.status, result.objective))(problem.solve(seed=seed)) == (
-            "optimal",
-            best,
-        )
+def test_the_subset_program_needs_no_good_tree():
+    for seed in seeds(40):
+        kernel, best = solved(seed)
+        problem = Subproblem(kernel, seed)
+        assert problem.search_subsets(10**9) == Ending.COMPLETE
+        assert_proves(problem, kernel, best)
+
+
+def test_the_centroid_program_and_the_first_bound():
+    for seed in seeds(80):
+        kernel, best = solved(seed)
+        problem = Subproblem(kernel, seed)
+        voronoi = problem.join_regions()
+        assert problem.upper <= 2 * problem.bound <= 2 * best
+        assert problem.search_centroids(voronoi, 10**9) == Ending.COMPLETE
+        assert_proves(problem, kernel, best)
+
+
+def test_a_limit_on_the_length():
+    for kernel, best in map(solved, seeds(20)):
+        edges = [
+            (*ends, length)
+            for ends, length in zip(kernel.ends.tolist(), kernel.lengths.tolist(), strict=True)
+        ]
+        problem = ci.SteinerTree(edges, kernel.terminals.tolist())
         assert problem.solve(at_most=best).objective == best
         assert problem.solve(at_most=best - 1).status == "infeasible"
 
 
-def test_the_subset_program_takes_more_than_64_terminals(monkeypatch):
+def test_reductions_agree_with_the_cut_ilp_on_many_terminals():
+    for seed in seeds(6):
+        kernel = map_kernel(14, 30, seed)
+        by_cuts, by_rounds = Subproblem(kernel, seed), Subproblem(kernel, seed)
+        Search(by_cuts, EFFORTS["cuts"]).solve()
+        Search(by_rounds, ROUNDS_ALONE).solve()
+        assert_proves(by_rounds, kernel, by_cuts.upper)
+
+
+def test_local_search_shortens_a_grown_tree():
+    kernel, lengths = map_kernel(40, 120, 1), []
+    for passes in (0, 1, 10):
+        problem = Subproblem(kernel, 1)
+        problem.grow_trees(1, passes)
+        assert joins_terminals(kernel, problem.best)
+        lengths.append(problem.upper)
+    assert lengths[0] > lengths[1] >= lengths[2]
+
+
+def test_the_subset_program_takes_more_than_64_terminals():
     graph = nx.grid_2d_graph(3, 70)
-    for edge, weight in zip(graph.edges, itertools.cycle([5, 7, 4, 9, 6, 8, 3]), strict=False):
-        graph.edges[edge]["weight"] = weight
-    problem = ci.SteinerTree(graph, [(column % 2 * 2, column) for column in range(70)])
-    best = problem.solve().objective
-    monkeypatch.setattr(Kernel, "reduced", lambda kernel, *_, **__: kernel)
-    monkeypatch.setattr(Kernel, "keeping", lambda kernel, kept: kernel)
-    kernel, stop = Kernel.of(instance_of(problem)), steiner_search._native.Stop()
-    ending, tree = steiner_search._native.steiner_subsets(kernel, 0, best + 2, 1, 10**10, 2**30, stop)
-    assert (ending, kernel.length_of(tree)) == (0, best)
+    lengths = np.fromiter(itertools.cycle([5, 7, 4, 9, 6, 8, 3]), np.int64, len(graph.edges))
+    kernel = replace(
+        map_kernel(2, 2, 0),
+        ends=np.array(list(nx.convert_node_labels_to_integers(graph).edges), np.int32),
+        lengths=lengths,
+        is_terminal=np.array([row == column % 2 * 2 for row, column in graph]),
+        is_favoured=np.zeros(len(lengths), np.bool_),
+    )
+    by_rounds = Subproblem(kernel, 0)
+    Search(by_rounds, ROUNDS_ALONE).solve()
+    by_subsets = Subproblem(kernel, 0, by_rounds.upper + 2)
+    assert by_subsets.search_subsets(10**10) == Ending.COMPLETE
+    assert_proves(by_subsets, kernel, by_rounds.upper)

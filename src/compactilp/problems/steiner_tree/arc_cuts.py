@@ -1,7 +1,6 @@
 """The bidirected cut ILP: an arc enters every set of vertices that has a terminal and not the root."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -12,12 +11,15 @@ from compactilp.ilp.branch_and_cut import BranchAndCut
 from compactilp.ilp.connectivity import entering_arcs, starved_sets
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.steiner_tree.kernel import Kernel
+from compactilp.problems.steiner_tree.subproblem import Subproblem
 from compactilp.structures.arrays import Integers
 from compactilp.support.stopping import check_stop, stop_flag
 
 _MARGIN = 1e-3
 _CREEP = 1e-5  # a little room on every arc makes the least cuts those with few arcs
 _NESTED_CUTS = 4  # each is filled, which shows the one behind it
+_NODES_PER_ROUNDING = 10
+_PASSES = 4  # of local search
 
 
 class ArcCuts(BranchAndCut):
@@ -26,18 +28,13 @@ class ArcCuts(BranchAndCut):
     patience = 60
 
     def __init__(
-        self,
-        kernel: Kernel,
-        ascent: tuple[int, int],
-        upper: Callable[[], int],
-        on_tree: Callable[[Kernel, Integers], None],
-        on_support: Callable[[Kernel], None],
-        on_bound: Callable[[int], None],
+        self, problem: Subproblem, tree_among: Callable[[Kernel, Integers, int], Integers | None]
     ) -> None:
-        self._kernel, self._root = kernel, ascent[0]
-        self._upper, self._on_tree, self._on_support, self._on_bound = upper, on_tree, on_support, on_bound
+        assert problem.ascents is not None
+        kernel, plan = problem.kernel, problem.ascents.plan
+        self._problem, self._kernel, self._root, self._tree_among = problem, kernel, plan.root, tree_among
         self._arcs = np.column_stack([kernel.ends, kernel.ends[:, ::-1]]).reshape(-1, 2)
-        starts, arcs = _native.steiner_cuts(kernel, *ascent, stop_flag())
+        starts, arcs = _native.steiner_cuts(kernel, plan, stop_flag())
         check_stop()
         size, (tails, heads) = len(kernel.is_terminal), self._arcs.T
         blocks = Blocks()
@@ -56,10 +53,10 @@ class ArcCuts(BranchAndCut):
         return np.append(np.full(len(self._arcs), 1e-9), np.ones(len(self._vertices)))
 
     def cutoff(self) -> int:
-        return self._upper() - 1 - self._kernel.offset
+        return self._problem.upper - 1 - self._kernel.offset
 
     def report(self, bound: int) -> None:
-        self._on_bound(bound + self._kernel.offset)
+        self._problem.tighten(bound + self._kernel.offset)
 
     def violated(self, point: Floats) -> Rows:
         values, visits, tails = point[: len(self._arcs)].copy(), point[self._vertices], self._arcs[:, 0]
@@ -83,14 +80,13 @@ class ArcCuts(BranchAndCut):
         return blocks.program().rows
 
     def round(self, point: Floats, is_solution: bool) -> None:
-        kernel, used = self._kernel, point[: len(self._arcs)].reshape(-1, 2).sum(axis=1)
+        problem, kernel = self._problem, self._kernel
+        used = point[: len(self._arcs)].reshape(-1, 2).sum(axis=1)
         if is_solution:
-            self._on_tree(kernel, np.flatnonzero(used > 0.5))
-        elif self.nodes % 10 == 1:
-            costs = kernel.lengths.astype(np.float64) * np.maximum(0, 1 - used)
-            guided = replace(kernel, lengths=1 + (costs * (2**20 / max(costs.max(), 1e-9))).astype(np.int64))
-            support = used > 1e-3
-            for tree in _native.steiner_trees(guided, 2, self.nodes, stop_flag()):
-                self._on_tree(kernel, tree)
-                support[tree] = True
-            self._on_support(kernel.keeping(support))
+            problem.offer(kernel, np.flatnonzero(used > 0.5))
+        elif self.nodes % _NODES_PER_ROUNDING == 1:
+            factors = np.maximum(_MARGIN, 1 - used)
+            problem.keep(_native.steiner_grown_tree(kernel, factors, _PASSES, problem.seed(), stop_flag()))
+            check_stop()
+            support = np.unique(np.concatenate([np.flatnonzero(used > _MARGIN), *problem.trees[:2]]))
+            problem.keep(self._tree_among(problem.favoured_kernel(), support, problem.seed()))

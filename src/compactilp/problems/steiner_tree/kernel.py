@@ -1,17 +1,39 @@
 """A reduced instance, with the way from its trees back to the input's edges."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from compactilp import _native
 from compactilp.solving.solutions import terminals_of
-from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, indices_of, mask_of
+from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, indices_of, mask_of, stretches
 from compactilp.structures.graph import Graph
 from compactilp.support.stopping import check_stop, stop_flag
 
+Rule = _native.SteinerRule
+
 NO_EDGES = np.empty(0, np.int32)
+ALL_RULES = tuple(Rule)
+
+
+class ExtensionLimits(NamedTuple):
+    """How far the extended reductions look. See `extension.hpp`."""
+
+    depth: int
+    pieces: int
+    ball_size: int
+
+
+class Evidence(NamedTuple):
+    """What dual ascents have shown about the trees that are still wanted."""
+
+    root: int
+    reduced_costs: Integers  # of one ascent, by arc
+    gap: int  # such a tree's reduced cost is less than this
+    is_dead: Mask  # it has none of these edges
+    is_thin: Mask  # it branches at none of these vertices
 
 
 @dataclass(frozen=True)
@@ -21,58 +43,93 @@ class Kernel:
     ends: Indices
     lengths: Integers
     is_terminal: Mask
-    offset: int
-    lift: Callable[[Integers], Integers]
+    is_favoured: Mask  # the edges that are left of a good tree
+    offset: int = 0
+    lift: Callable[[Integers], Integers] = lambda edges: edges
 
     @staticmethod
     def of(graph: Graph) -> "Kernel":
-        return Kernel(
-            graph.edges,
-            graph.lengths.values,
-            mask_of(terminals_of(graph), graph.size),
-            0,
-            lambda edges: edges,
-        )
+        is_terminal = mask_of(terminals_of(graph), graph.size)
+        return Kernel(graph.edges, graph.lengths.values, is_terminal, np.zeros(len(graph.edges), np.bool_))
 
     @property
     def terminals(self) -> Indices:
         return indices_of(self.is_terminal)
 
+    @property
+    def edge_count(self) -> int:
+        return len(self.lengths)
+
     def length_of(self, edges: Integers) -> int:
         return self.offset + exact_sum(self.lengths[edges])
 
-    def keeping(self, kept: Mask) -> "Kernel":
-        edges, lift = np.flatnonzero(kept), self.lift
+    def as_input(self) -> "Kernel":
+        """The same graph, as an instance of its own."""
+        return Kernel(self.ends, self.lengths, self.is_terminal, self.is_favoured)
+
+    def favouring(self, tree: Integers) -> "Kernel":
+        return replace(self, is_favoured=mask_of(tree, self.edge_count))
+
+    def keeping(self, edges: Integers) -> "Kernel":
+        """The subgraph of some edges. Its only vertices are their ends and the terminals."""
+        ends, lift = self.ends[edges], self.lift
+        is_kept = self.is_terminal | mask_of(ends.ravel(), len(self.is_terminal))
+        numbers = np.cumsum(is_kept, dtype=np.int32) - np.int32(1)
         return Kernel(
-            self.ends[edges],
+            numbers[ends],
             self.lengths[edges],
-            self.is_terminal,
+            self.is_terminal[is_kept],
+            self.is_favoured[edges],
             self.offset,
             lambda tree: lift(edges[tree]),
         )
 
-    def reduced(self, thin: Mask | None = None, thoroughly: bool = True) -> "Kernel":
-        """Applies the rules of `reducer.hpp`, which says why each is safe."""
-        flags = np.zeros(0, np.bool_) if thin is None or not thin.any() else thin
-        ends, lengths, is_terminal, origins, fixed, joins, gain = _native.steiner_reduce(
-            self, flags, thoroughly, stop_flag()
+    def block(self, edges: Integers) -> "Kernel":
+        """The subgraph of some edges, as an instance of its own with just the terminals that they touch."""
+        vertices, places = np.unique(self.ends[edges].ravel(), return_inverse=True)
+        ends = places.astype(np.int32).reshape(-1, 2)
+        return Kernel(ends, self.lengths[edges], self.is_terminal[vertices], self.is_favoured[edges])
+
+    def contracting(self, edges: Integers) -> "Kernel":
+        """For edges that are in the tree. They get no length, so the next reduction contracts them."""
+        lengths, lift = self.lengths.copy(), self.lift
+        lengths[edges] = 0
+        return replace(
+            self,
+            lengths=lengths,
+            offset=self.length_of(edges),
+            lift=lambda tree: lift(np.concatenate([tree, edges])),
         )
+
+    def reduced(self, rules: tuple[Rule, ...] = ALL_RULES) -> "Kernel":
+        """Applies the degree tests and some rules of `reducer.hpp`, which says why each is safe."""
+        return self._followed_by(_native.steiner_reduce(self, _bits_of(rules), stop_flag()))
+
+    def extended(
+        self, evidence: Evidence, limits: ExtensionLimits, seed: int, rules: tuple[Rule, ...] = ALL_RULES
+    ) -> "Kernel":
+        """As `reduced`, after the tests of `extension.hpp`."""
+        return self._followed_by(
+            _native.steiner_extend(self, evidence, limits, seed, _bits_of(rules), stop_flag())
+        )
+
+    def _followed_by(self, left: _native.SteinerKernel) -> "Kernel":
         check_stop()
-        count, lift = len(self.lengths), self.lift
+        (starts, sources), count, lift = left.sources, len(left.lengths), self.lift
 
         def expanded(tree: Integers) -> Integers:
-            pending, edges = [*fixed.tolist(), *origins[tree].tolist()], []
-            for origin in pending:
-                if origin < count:
-                    edges.append(origin)
-                else:
-                    pending += joins[2 * (origin - count) : 2 * (origin - count) + 2].tolist()
-            return lift(np.array(edges, np.int64))
+            rows = np.append(tree, count).astype(np.int64)  # the last row has the contracted edges
+            return lift(sources[stretches(starts[rows], starts[rows + 1] - starts[rows])])
 
         return Kernel(
-            ends.reshape(-1, 2),
-            lengths.astype(self.lengths.dtype, copy=False),
-            is_terminal,
-            self.offset + gain,
+            left.ends.reshape(-1, 2),
+            left.lengths.astype(self.lengths.dtype, copy=False),
+            left.is_terminal,
+            np.logical_and.reduceat(self.is_favoured[sources[: starts[count]]], starts[:count]),
+            self.offset + left.fixed_length,
             expanded,
         )
+
+
+def _bits_of(rules: tuple[Rule, ...]) -> int:
+    return sum(rule.value for rule in rules)

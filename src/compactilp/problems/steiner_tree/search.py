@@ -1,225 +1,222 @@
-"""The `auto` method: reductions and bounds in turn, then the subset program or the cut ILP."""
+"""The `auto` method: trees, bounds and reductions in turn, then the subset program or the cut ILP.
+
+A handful of terminals is first tried on the part of the graph that a dual ascent leaves, which needs no
+heavy reduction. Otherwise rounds of growing effort shrink the graph. Each finds trees, recombines them,
+raises the bound, applies the extended reductions with it, and solves the small blocks that fall off.
+"""
 
 import math
-import random
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from compactilp import _native
 from compactilp.problems.steiner_tree.arc_cuts import ArcCuts
-from compactilp.problems.steiner_tree.kernel import NO_EDGES, Kernel
-from compactilp.problems.steiner_tree.trees import pruned_tree
-from compactilp.solving.run import MOST_BYTES, Run
-from compactilp.solving.solutions import terminals_of
-from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, mask_of
+from compactilp.problems.steiner_tree.ascents import ANY_WIDTH
+from compactilp.problems.steiner_tree.kernel import NO_EDGES, ExtensionLimits, Kernel
+from compactilp.problems.steiner_tree.subproblem import Ending, Subproblem
+from compactilp.solving.run import Run
+from compactilp.structures.arrays import Integers, mask_of
 from compactilp.structures.graph import Graph
-from compactilp.structures.network import Network
-from compactilp.support.stopping import check_stop, stop_flag
-
-_COMPLETE, _OUT_OF_WORK, _OUT_OF_MEMORY = range(3)
-_HANDFUL, _MANY_EDGES = 16, 10**5
-_FEW_TERMINALS = 48  # up to here the subset program and the cut ILP take turns
-_QUICK_WORK = 10**7  # of the subset program: about a fifth of a second
-_MOST_SHARES = 2 * 10**7  # the subset program keeps a number for each vertex and terminal
 
 
-class _Effort(NamedTuple):
+@dataclass(frozen=True)
+class Round:
+    """The effort of one round of trees, bounds and reductions."""
+
     trees: int
     ascents: int
-    tries_tight_edges: bool
-    shrinkage: float  # another round follows if no more than this share of the edges is left
+    passes: int  # of local search, on each tree
+    extension: ExtensionLimits
+    recombines: bool
+    shrinkage: float  # it is repeated if it leaves no more than this share of the edges
 
 
-_ROUGH, _FIRST, _SECOND = _Effort(2, 2, False, 0.85), _Effort(3, 4, False, 0.85), _Effort(8, 6, True, 0.8)
-_MANY_ROOTS = _Effort(4, 40, True, 0.93)  # each root rules out other edges
+_LIGHT = Round(1, 1, 2, ExtensionLimits(2, 8, 16), False, 0.8)
+_MEDIUM = Round(2, 2, 4, ExtensionLimits(5, 30, 32), True, 0.85)
+_DEEP = Round(4, 8, 6, ExtensionLimits(10, 150, 64), True, 0.92)
 
 
-@dataclass
-class _Node:
-    kernel: Kernel
-    bound: int
-    tree: Indices = field(default_factory=lambda: NO_EDGES)  # the best that is known in this kernel
-    ascent: tuple[int, int] | None = None  # the root and seed of its best dual ascent
+@dataclass(frozen=True)
+class Effort:
+    """What a search tries, and for how long. Work is the subset program's, about 5 * 10^7 to a second."""
+
+    handful: int = 16  # of terminals, up to which heavy reductions are put off
+    centroid_terminals: int = 12
+    large_graph: int = 10**5  # edges
+    few_terminals: int = 48  # up to here the subset program and the cut ILP take turns
+    rounds: tuple[Round, ...] = (_LIGHT, _MEDIUM, _DEEP)
+    quick_work: int = 10**7
+    is_exhaustive: bool = True  # or else it ends after the rounds
 
 
-def search(graph: Graph, run: Run[Integers]) -> None:
-    _Search(graph, run).solve()
+_ROUGH = Effort(
+    rounds=(_LIGHT, replace(_MEDIUM, recombines=False)), quick_work=2 * 10**6, is_exhaustive=False
+)
+_FULL = Effort()
+
+_HUB_FRONTIER = 0.25  # of the settled vertices; on a map the frontier is far smaller
+_CENTROID_WORK_PER_EDGE = 200
+_EDGES_PER_PROMISING = 64
+_EDGES_PER_CUT_ARC = 64  # on a large graph, a first ascent stops short of wider cuts, as hubs make them
+_NARROWING = 0.7  # ascents alone go on while each leaves no more than this share of the edges
+_NARROW_WORK_PER_EDGE = 300
+_WORK_PER_EDGE = 3000  # what a round costs
+_TINY_EDGES = 300
+_RECOMBINED_TREES = 12
+_EARLY_BLOCK_EDGES = 1500  # a larger block waits until the whole has a good tree
+_FIRST_TURN_WORK, _FIRST_TURN_NODES, _TURN_GROWTH = 20, 100, 4
 
 
-class _Search:
-    """It looks only for trees that beat the best so far, so a kernel may lose every tree that merely ties."""
+def search(graph: Graph, run: Run[Integers], effort: Effort = _FULL) -> None:
+    upper = None if run.limit is None else run.limit + 1
+    problem = Subproblem(Kernel.of(graph), run.seed, upper, run.threads, run.offer, run.tighten)
+    Search(problem, effort, run.enter).solve()
 
-    def __init__(self, graph: Graph, run: Run[Integers]) -> None:
-        self._graph, self._run, self._random = graph, run, random.Random(run.seed)
-        total = exact_sum(graph.lengths.values)
-        self._upper = 1 + (total if run.limit is None else min(total, run.limit))
+
+class Search:
+    def __init__(
+        self, problem: Subproblem, effort: Effort, enter: Callable[[str], None] | None = None
+    ) -> None:
+        self._problem, self._effort, self._enter = problem, effort, enter or (lambda stage: None)
 
     def solve(self) -> None:
-        run = self._run
-        run.enter("reductions")
-        root = _Node(Kernel.of(self._graph).reduced(thoroughly=False), 0)
-        self._try_quickly(root)
-        if root.bound < self._upper:
-            root = _Node(root.kernel.reduced(), root.bound)
-        self._tighten(root, _FIRST)
-        has_few = len(root.kernel.terminals) <= _FEW_TERMINALS
-        # The next step takes time by the edge, so on a large graph the subset program may go on for as long.
-        self._by_subsets(
-            root, max(_QUICK_WORK, min(3000 * len(root.kernel.lengths) * has_few, 4 * _QUICK_WORK))
+        problem, effort = self._problem, self._effort
+        self._enter("reductions")
+        if problem.is_closed:
+            return
+        voronoi = problem.join_regions()
+        if len(problem.kernel.terminals) <= effort.handful and not problem.is_closed:
+            self._search_nearby(voronoi)
+        if effort.rounds and not problem.is_closed:
+            problem.move_to(problem.favoured_kernel().reduced())
+        for round_ in effort.rounds:
+            self._repeat(round_)
+            if self._has_few_terminals() and not problem.is_closed:
+                work = min(_WORK_PER_EDGE * problem.kernel.edge_count, 4 * effort.quick_work)
+                self._search_subsets(
+                    max(work, effort.quick_work) if effort.is_exhaustive else effort.quick_work
+                )
+        if effort.is_exhaustive:
+            self._finish()
+
+    def _has_few_terminals(self) -> bool:
+        return len(self._problem.kernel.terminals) <= self._effort.few_terminals
+
+    def _search_nearby(self, voronoi: _native.VoronoiTree) -> None:
+        """On a map the states near the terminals are few. Among hubs they are many, but bounds are good."""
+        problem = self._problem
+        edges, terminals = problem.kernel.edge_count, len(problem.kernel.terminals)
+        has_hubs = (
+            edges > self._effort.large_graph and voronoi.widest_frontier > _HUB_FRONTIER * voronoi.settled
         )
-        self._tighten(root, _SECOND if has_few else _MANY_ROOTS)
-        cuts, turn, has_few = None, 1, len(root.kernel.terminals) <= _FEW_TERMINALS
-        while root.bound < self._upper:
-            if has_few:
-                has_few = self._by_subsets(root, 20 * turn * _QUICK_WORK) != _OUT_OF_MEMORY
-            if root.bound < self._upper:
-                run.enter("branch-and-cut")
-                assert root.ascent is not None
-                cuts = cuts or ArcCuts(
-                    root.kernel,
-                    root.ascent,
-                    lambda: self._upper,
-                    self._offer,
-                    self._solve_roughly,
-                    run.tighten,
-                )
-                if cuts.run(100 * turn if has_few else math.inf) or not has_few:
-                    return
-            turn *= 4
-        run.tighten(self._upper)
+        if not has_hubs and terminals <= self._effort.centroid_terminals:
+            self._enter("subsets")
+            problem.search_centroids(voronoi, _CENTROID_WORK_PER_EDGE * edges)
+        self._narrow()
+        self._search_subsets(_NARROW_WORK_PER_EDGE * problem.kernel.edge_count)
 
-    def _try_quickly(self, node: _Node) -> None:
-        """With a handful of terminals, the subset program often ends sooner than the reductions would."""
-        edges = len(node.kernel.lengths)
-        if edges > _MANY_EDGES:  # a first tree, in case the reductions take all the time
-            self._improve(node, 1)
-        elif len(node.kernel.terminals) <= _HANDFUL and (trees := self._improve(node, 1)):
-            self._ascend(node, 1, trees)
-            self._by_subsets(node, min(200 * edges, _QUICK_WORK // 4))
-
-    def _seed(self) -> int:
-        return self._random.getrandbits(63) + 1
-
-    def _offer(self, kernel: Kernel, tree: Integers) -> None:
-        if kernel.length_of(tree) < self._upper or self._run.best is None:
-            graph = self._graph
-            edges = pruned_tree(
-                graph.edges, graph.lengths.values, kernel.lift(tree).tolist(), terminals_of(graph)
-            )
-            self._upper = min(self._upper, exact_sum(graph.lengths.values[edges]))
-            self._run.offer(edges)
-
-    def _keep(self, node: _Node, tree: Indices) -> None:
-        if len(tree) and (
-            len(node.tree) == 0 or node.kernel.length_of(tree) < node.kernel.length_of(node.tree)
-        ):
-            node.tree = tree
-            self._offer(node.kernel, tree)
-
-    def _is_closed(self, node: _Node) -> bool:
-        node.bound = max(node.bound, node.kernel.offset)
-        if node.kernel.is_terminal.sum() < 2:
-            self._offer(node.kernel, NO_EDGES)
-            node.bound = max(node.bound, self._upper)
-        return node.bound >= self._upper
-
-    def _improve(self, node: _Node, tries: int) -> list[Indices]:
-        if self._is_closed(node):
-            return []
-        trees = _native.steiner_trees(node.kernel, tries, self._seed(), stop_flag())
-        self._keep(node, trees[0] if trees else NO_EDGES)
-        check_stop()
-        return trees
-
-    def _tighten(self, node: _Node, effort: _Effort) -> None:
-        """Bounds and reduces the node, for as long as that shrinks it."""
-        while not self._is_closed(node):
-            kernel = node.kernel
-            trees = self._improve(node, effort.trees)
-            dead, thin, tight = self._ascend(node, effort.ascents, trees)
-            if effort is not _ROUGH:
-                self._run.tighten(min(node.bound, self._upper))
-            if node.bound >= self._upper:
+    def _narrow(self) -> None:
+        """Keeps only the edges that ascents leave."""
+        problem = self._problem
+        while not problem.is_closed:
+            edges = problem.kernel.edge_count
+            is_large = edges > self._effort.large_graph
+            problem.ascend(1, 0 if is_large else 2, edges // _EDGES_PER_CUT_ARC if is_large else ANY_WIDTH)
+            if problem.is_closed or problem.ascents is None:
                 return
-            upper = self._upper
-            if effort is not _ROUGH and dead.mean() < 0.3:
-                self._solve_roughly(
-                    kernel.keeping(mask_of(np.concatenate([node.tree, *trees[:16]]), len(dead)))
-                )
-            if effort.tries_tight_edges and dead.mean() < 0.3:
-                self._solve_roughly(kernel.keeping(tight & ~dead | mask_of(node.tree, len(dead))))
-            if self._upper < upper:
-                more_dead, more_thin, _ = self._ascend(node, 2, trees)
-                dead, thin = dead | more_dead, thin | more_thin
-            smaller = kernel.keeping(~dead).reduced(thin)
-            if node.bound >= self._upper or len(smaller.lengths) > effort.shrinkage * len(kernel.lengths):
+            if is_large:
+                self._recombine(problem.ascents.promising_edges(edges // _EDGES_PER_PROMISING))
+            kept = problem.ascents.edges_below(problem.upper)
+            if problem.is_closed or len(kept) > _NARROWING * edges:
                 return
-            node.kernel, node.tree, node.ascent = smaller, NO_EDGES, None
+            problem.move_to(problem.favoured_kernel().keeping(kept).reduced(rules=()))
 
-    def _ascend(self, node: _Node, ascents: int, trees: list[Indices]) -> tuple[Mask, Mask, Mask]:
-        """The edges ruled out, the vertices that cannot branch, and the best ascent's tight edges."""
-        kernel, best = node.kernel, -1
-        dead, thin = np.zeros(len(kernel.lengths), np.bool_), np.zeros(len(kernel.is_terminal), np.bool_)
-        tight = dead.copy()
-        for attempt in range(ascents):
-            ascent = self._random.choice(kernel.terminals.tolist()), self._seed()
-            if attempt == 0 and node.ascent is not None:
-                ascent = node.ascent
-            bound, tree, its_tight, its_dead, its_thin = _native.steiner_ascent(
-                kernel, ascent[0], self._upper - kernel.offset, ascent[1], stop_flag()
-            )
-            check_stop()
-            self._keep(node, tree)
-            trees.append(tree)
-            dead |= its_dead
-            thin |= its_thin
-            if bound > best:
-                best, tight, node.ascent, node.bound = (
-                    bound,
-                    its_tight,
-                    ascent,
-                    max(node.bound, bound + kernel.offset),
-                )
-            if node.bound >= self._upper or dead.mean() > 0.3:
+    def _repeat(self, round_: Round) -> None:
+        problem = self._problem
+        while not problem.is_closed:
+            edges = problem.kernel.edge_count
+            if len(problem.kernel.terminals) <= self._effort.handful and edges <= _TINY_EDGES:
+                problem.search_subsets(_WORK_PER_EDGE * edges)
+            problem.grow_trees(round_.trees, round_.passes)
+            problem.ascend(round_.ascents, round_.passes)
+            if round_.recombines and problem.ascents is not None:
+                self._recombine(problem.ascents.tight_edges() if round_ is _DEEP else NO_EDGES)
+            if problem.is_closed or problem.ascents is None:
+                return
+            evidence = problem.ascents.evidence(problem.upper)
+            problem.move_to(problem.favoured_kernel().extended(evidence, round_.extension, problem.seed()))
+            self._solve_side_blocks(math.inf if round_ is self._effort.rounds[-1] else _EARLY_BLOCK_EDGES)
+            if problem.kernel.edge_count > round_.shrinkage * edges:
+                return
+
+    def _recombine(self, more_edges: Integers) -> None:
+        """The union of some good trees is sparse, so it reduces well, and it often holds a better tree."""
+        problem = self._problem
+        if problem.is_closed:
+            return
+        if problem.trees:
+            edges = np.unique(np.concatenate([more_edges, *problem.trees[:_RECOMBINED_TREES]]))
+            problem.keep(_rough_tree(problem.favoured_kernel(), edges, problem.seed()))
+
+    def _solve_side_blocks(self, most_edges: float) -> None:
+        """Solves each block but the largest by itself, and contracts its tree."""
+        problem = self._problem
+        if problem.is_closed:
+            return
+        labels, is_terminal = _native.steiner_blocks(problem.kernel)
+        sizes = np.bincount(labels + 1)
+        if sizes[0] == 0 and len(sizes) <= 2:
+            return
+        kernel = replace(problem.kernel, is_terminal=is_terminal)
+        needless, *blocks = np.split(np.argsort(labels, kind="stable"), np.cumsum(sizes)[:-1])
+        is_dropped, trees = mask_of(needless, kernel.edge_count), []
+        for edges in sorted(blocks, key=len)[:-1]:
+            if len(edges) > most_edges:
                 break
-        return dead, thin, tight
+            side = Subproblem(kernel.block(edges), problem.seed())
+            Search(side, self._effort).solve()
+            if side.is_closed and side.best is not None:
+                trees.append(edges[side.best])
+                is_dropped[np.delete(edges, side.best)] = True
+        if trees:
+            kernel = kernel.contracting(np.concatenate(trees))
+        problem.move_to(kernel.keeping(np.flatnonzero(~is_dropped)).reduced(rules=()))
 
-    def _solve_roughly(self, part: Kernel) -> None:
-        """A sparse part of the graph reduces well, and often holds a better tree."""
-        node = _Node(part.reduced(), 0)
-        self._tighten(node, _ROUGH)
-        self._by_subsets(node, _QUICK_WORK // 2)
+    def _search_subsets(self, work: int) -> Ending:
+        problem = self._problem
+        if problem.is_closed or not problem.fits_subsets:
+            return problem.search_subsets(work)
+        self._enter("subsets")
+        if problem.ascents is None:
+            problem.ascend(4 if self._effort.is_exhaustive else 1, 0, centrally=self._effort.is_exhaustive)
+        return problem.search_subsets(work)
 
-    def _central_ascent(self, kernel: Kernel) -> tuple[int, int]:
-        """A root in the middle leaves the subset program several times fewer states than one at the edge."""
-        terminals, network = kernel.terminals, Network.of(len(kernel.is_terminal), kernel.ends)
-        sample = terminals[:: 1 + len(terminals) // 24]
-        remoteness = sum(
-            network.shortest_paths(kernel.lengths, [end]).distances[terminals] for end in sample.tolist()
-        )
-        ascents = [(root, self._seed()) for root in terminals[np.argsort(remoteness)[:2]].tolist() * 3]
-        upper = self._upper - kernel.offset
-        return max(
-            ascents,
-            key=lambda ascent: _native.steiner_ascent(kernel, ascent[0], upper, ascent[1], stop_flag())[0],
-        )
+    def _finish(self) -> None:
+        problem, cuts, turn = self._problem, None, 1
+        takes_turns = self._has_few_terminals()
+        while not problem.is_closed:
+            if takes_turns:
+                work = _FIRST_TURN_WORK * turn * self._effort.quick_work
+                takes_turns = self._search_subsets(work) != Ending.OUT_OF_MEMORY
+            if problem.ascents is None:
+                problem.grow_trees(1, 4)
+                problem.ascend(4, 4)
+            if problem.is_closed:
+                return
+            self._enter("branch-and-cut")
+            cuts = cuts or ArcCuts(problem, _rough_tree)
+            if cuts.run(_FIRST_TURN_NODES * turn if takes_turns else math.inf):
+                problem.close()
+            elif not takes_turns:
+                return
+            turn *= _TURN_GROWTH
 
-    def _by_subsets(self, node: _Node, work: int) -> int:
-        kernel, terminals = node.kernel, len(node.kernel.terminals)
-        fits = terminals <= _native.MOST_TERMINALS and terminals * len(kernel.is_terminal) <= _MOST_SHARES
-        if node.bound >= self._upper or node.ascent is None or not fits:
-            return _OUT_OF_MEMORY
-        self._run.enter("subsets")
-        root, seed = (
-            self._central_ascent(kernel) if work >= _QUICK_WORK and len(kernel.lengths) > 500 else node.ascent
-        )
-        ending, tree = _native.steiner_subsets(
-            kernel, root, self._upper - kernel.offset, seed, work, MOST_BYTES, stop_flag()
-        )
-        check_stop()
-        if ending == _COMPLETE:
-            self._keep(node, tree)
-            node.bound = self._upper
-        return int(ending)
+
+def _rough_tree(kernel: Kernel, edges: Integers, seed: int) -> Integers | None:
+    """A good tree among some edges, which is often the best."""
+    part = kernel.as_input().keeping(edges)
+    problem = Subproblem(part, seed)
+    Search(problem, _ROUGH).solve()
+    return None if problem.best is None else edges[problem.best]

@@ -1,0 +1,87 @@
+"""Small seeded Steiner instances, and their optima by a program that shares nothing with the search."""
+
+import functools
+import random
+
+import networkx as nx
+import numpy as np
+from cases import WIDE
+
+from compactilp.problems.steiner_tree.kernel import Kernel
+from compactilp.structures.arrays import mask_of
+
+ENDLESS = 2**120
+
+
+def optimum(kernel):
+    """Dreyfus and Wagner's program, with no pruning. It is ENDLESS or more if there is no tree."""
+    size, terminals = len(kernel.is_terminal), kernel.terminals.tolist()
+    if len(terminals) < 2:
+        return kernel.offset
+    distances = np.full((size, size), ENDLESS, object)
+    np.fill_diagonal(distances, 0)
+    for (tail, head), length in zip(kernel.ends.tolist(), kernel.lengths.tolist(), strict=True):
+        distances[tail, head] = distances[head, tail] = min(length, distances[tail, head])
+    for middle in range(size):
+        distances = np.minimum(distances, distances[:, [middle]] + distances[[middle]])
+    root, *others = terminals
+    best = {1 << place: distances[terminal] for place, terminal in enumerate(others)}
+    for group in range(1, 1 << len(others)):
+        if group not in best:
+            splits = [best[part] + best[group ^ part] for part in range(1, group) if part & group == part]
+            best[group] = (distances + np.min(splits, axis=0)).min(axis=1)
+    return kernel.offset + best[(1 << len(others)) - 1][root]
+
+
+def joins_terminals(kernel, edges):
+    graph = nx.Graph(kernel.ends[edges].tolist())
+    graph.add_nodes_from(terminals := kernel.terminals.tolist())
+    return set(terminals) <= nx.node_connected_component(graph, terminals[0])
+
+
+def small_graph(rng):
+    """A grid, a small world, or two of them that share a vertex."""
+    shape = rng.choice(["grid", "world", "world", "pair"])
+    if shape == "grid":
+        return nx.convert_node_labels_to_integers(nx.grid_2d_graph(rng.randint(3, 5), rng.randint(3, 5)))
+    size = rng.randint(7, 12) if shape == "pair" else rng.randint(12, 24)
+    graph = nx.connected_watts_strogatz_graph(size, rng.choice([4, 4, 6]), 0.5, seed=rng.getrandbits(32))
+    if shape == "pair":
+        graph.add_edges_from([(tail + size - 1, head + size - 1) for tail, head in graph.edges])
+    return graph
+
+
+def small_kernel(seed):
+    """With ties, and perhaps lengths of 0 or past 64 bits. Dear edges at terminals defeat simple rules."""
+    rng = random.Random(seed)
+    graph = small_graph(rng)
+    terminals = rng.sample(list(graph), rng.randint(3, 7))
+    least, most = rng.choice([(1, 1), (0, 3), (1, 3), (5, 20), (50, 99)])
+    extra, unit = rng.choice([0, 0, 1, 10]) * most, WIDE if seed % 7 == 0 else 1
+    lengths = [
+        (rng.randint(least, most) + extra * sum(end in terminals for end in edge)) * unit
+        + sum(edge) * (unit > 1)
+        for edge in graph.edges
+    ]
+    return Kernel(
+        np.array(list(graph.edges), np.int32),
+        np.array(lengths, object if unit > 1 else np.int64),
+        mask_of(terminals, len(graph)),
+        np.zeros(len(lengths), np.bool_),
+    )
+
+
+def map_kernel(side, terminals, seed):
+    """A square grid with random lengths."""
+    rng = np.random.default_rng(seed)
+    at = np.arange(side * side, dtype=np.int32).reshape(side, side)
+    pairs = [(at[:, :-1], at[:, 1:]), (at[:-1], at[1:])]
+    ends = np.vstack([np.stack(pair, -1).reshape(-1, 2) for pair in pairs])
+    is_terminal = mask_of(rng.choice(side * side, terminals, replace=False), side * side)
+    return Kernel(ends, rng.integers(10, 40, len(ends)), is_terminal, np.zeros(len(ends), np.bool_))
+
+
+@functools.cache
+def solved(seed):
+    kernel = small_kernel(seed)
+    return kernel, optimum(kernel)
