@@ -10,6 +10,7 @@
 void bind_vertex_cover(nb::module_& module);
 void bind_steiner_tree(nb::module_& module);
 void bind_cuts(nb::module_& module);
+void bind_arborescence(nb::module_& module);
 void bind_longest_path(nb::module_& module);
 void bind_strings(nb::module_& module);
 void bind_set_cover(nb::module_& module);
@@ -103,6 +104,7 @@ NB_MODULE(_native, module) {
   bind_set_cover(module);
   bind_steiner_tree(module);
   bind_cuts(module);
+  bind_arborescence(module);
   bind_longest_path(module);
   bind_strings(module);
   bind_ilp(module);

@@ -88,6 +88,45 @@ def steiner_tree(rng, scale):
     return Case(ci.SteinerTree(graph, terminals), solutions, candidates=subsets(graph.edges()))
 
 
+def directed_tree(rng, scale):
+    size = rng.randint(1, 2 + scale)
+    graph = random_digraph(rng, size, size + rng.randint(0, scale - 1))
+    root, *others = terminals = rng.sample(range(size), min(size, rng.randint(1, 2 + scale)))
+    solutions = []
+    for arcs in subsets(graph.edges(data="weight"), size - 1):
+        reached = [root]
+        for vertex in reached:
+            reached += {head for tail, head, _ in arcs if tail == vertex} - set(reached)
+        if len(arcs) == len(reached) - 1 and set(others) <= set(reached):
+            solutions.append((sum(arc[2] for arc in arcs), [arc[:2] for arc in arcs]))
+    return Case(
+        ci.SteinerTree(graph, terminals, directed=True), solutions, candidates=subsets(graph.edges(), size)
+    )
+
+
+def prize_tree(rng, scale):
+    size = rng.randint(1, 2 + 2 * scale)
+    graph, root = random_graph(rng, size, size + rng.randint(0, scale)), rng.choice([None, None, 0])
+    prizes = {
+        v: rng.choice([1, 2, 3, 5, 12]) for v in rng.sample(range(size), min(size, rng.randint(0, 1 + scale)))
+    }
+    solutions = []
+    for edges in subsets(graph.edges(data="weight"), size - 1):
+        ends = {end for edge in edges for end in edge[:2]}
+        for vertices in [ends] if edges else subsets(range(size), 1):
+            is_tree = len(edges) == len(vertices) - 1 and len(set(components(vertices, edges).values())) == 1
+            if (is_tree or not vertices) and root in (None, *vertices):
+                missed = sum(prize for vertex, prize in prizes.items() if vertex not in vertices)
+                tree = {"vertices": sorted(vertices), "edges": [edge[:2] for edge in edges]}
+                solutions.append((sum(edge[2] for edge in edges) + missed, tree))
+    candidates = (
+        {"vertices": list(vertices), "edges": list(edges)}
+        for vertices in subsets(range(size))
+        for edges in subsets(graph.edges())
+    )
+    return Case(ci.PrizeCollectingTree(graph, prizes, root=root), solutions, candidates=candidates)
+
+
 def r_way_cut(rng, scale):
     size = rng.randint(1, 2 + scale)
     graph, parts = random_graph(rng, size, size + rng.randint(-1, scale - 1)), rng.randint(1, 1 + scale)
@@ -367,6 +406,8 @@ MAKERS = {
     make.__name__: make
     for make in (
         steiner_tree,
+        directed_tree,
+        prize_tree,
         r_way_cut,
         multiway_cut,
         longest_path,

@@ -3,6 +3,7 @@ from compactilp.problems.vertex_cover.problem import VertexCover as VertexCover
 from compactilp.problems.independent_set.problem import IndependentSet as IndependentSet
 from compactilp.problems.connected_cover.problem import ConnectedVertexCover as ConnectedVertexCover
 from compactilp.problems.steiner_tree.problem import SteinerTree as SteinerTree
+from compactilp.problems.prize_tree.problem import PrizeCollectingTree as PrizeCollectingTree
 from compactilp.problems.multiway_cut.problem import MultiwayCut as MultiwayCut
 from compactilp.problems.r_way_cut.problem import RWayCut as RWayCut
 from compactilp.problems.longest_path.problem import LongestPath as LongestPath
@@ -28,4 +29,4 @@ from compactilp.witness.language.table import Table as Table
 from compactilp.solving.verifier import Verifier as Verifier
 from compactilp.witness.language.witness import Witness as Witness
 __version__: str
-__all__ = ['VertexCover', 'IndependentSet', 'ConnectedVertexCover', 'SteinerTree', 'MultiwayCut', 'RWayCut', 'LongestPath', 'StringPartition', 'Discretization', 'SetCover', 'HittingSet', 'IntegerProgram', 'MinOnes', 'NDTMHalting', 'CompactILPError', 'CompactILPWarning', 'InputError', 'Progress', 'Proof', 'Result', 'Status', 'Verdict', 'Model', 'Protocol', 'Table', 'Verifier', 'Witness']
+__all__ = ['VertexCover', 'IndependentSet', 'ConnectedVertexCover', 'SteinerTree', 'PrizeCollectingTree', 'MultiwayCut', 'RWayCut', 'LongestPath', 'StringPartition', 'Discretization', 'SetCover', 'HittingSet', 'IntegerProgram', 'MinOnes', 'NDTMHalting', 'CompactILPError', 'CompactILPWarning', 'InputError', 'Progress', 'Proof', 'Result', 'Status', 'Verdict', 'Model', 'Protocol', 'Table', 'Verifier', 'Witness']

@@ -26,6 +26,17 @@ SAVED = {
         },
         8.5,
     ),
+    "steiner-tree roads.csv --terminals Mill,Dock --directed": (
+        {"edges": [["Mill", "Cross"], ["Cross", "Dock"]]},
+        4.5,
+    ),
+    "prize-collecting-tree roads.csv --prizes customers.csv --root Mill": (
+        {
+            "edges": [["Mill", "Cross"], ["Cross", "Dock"], ["Cross", "School"]],
+            "vertices": ["Mill", "Dock", "Cross", "School"],
+        },
+        8,
+    ),
     "multiway-cut roads.csv --terminals Mill,Inn": ({"vertices": ["Church"]}, 1),
     "multiway-cut roads.csv --terminals Mill,Inn --edges": ({"edges": [["Church", "Inn"]]}, 1),
     "r-way-cut roads.csv --parts 2": (
@@ -63,6 +74,7 @@ def spoilt(case, solution):
 def command(capsys):
     def command(verb, case, *more):
         name, file, *options = case.split()
+        options = [str(EXAMPLES / word) if word.endswith(".csv") else word for word in options]
         return run([verb, name, str(EXAMPLES / file), *options, *map(str, more)]), capsys.readouterr().out
 
     return command

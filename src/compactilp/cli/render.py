@@ -4,15 +4,20 @@ from collections.abc import Mapping
 from typing import Any
 
 from compactilp.ilp.model import Model, size_texts
+from compactilp.solving.definition import SolutionKind
 from compactilp.solving.result import Result, Verdict
 from compactilp.support.display import solution_text
 from compactilp.support.exact import decimal_text
 
 
-def summary(result: Result, solution_key: str) -> str:
+def summary(result: Result, kind: SolutionKind[Any, Any]) -> str:
     if result.solution is None:
         return str(result)
-    return f"{result}\n{solution_key:<10} {solution_text(result.solution, '... (--json or -o gives all)')}"
+    members = result.solution if kind.is_object else {kind.key: result.solution}
+    ellipsis = "... (--json or -o gives all)"
+    return "\n".join(
+        [str(result), *(f"{key:<10} {solution_text(member, ellipsis)}" for key, member in members.items())]
+    )
 
 
 def verdict(outcome: Verdict) -> str:

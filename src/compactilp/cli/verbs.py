@@ -56,7 +56,7 @@ def _solve(
             if output is not None:
                 write_whole(output, [document, "\n"])
         finally:
-            click.echo(document if as_json else render.summary(result, posed.definition.solution.key))
+            click.echo(document if as_json else render.summary(result, posed.definition.solution))
     if result.interrupted or interrupts.count:
         return Exit.INTERRUPTED
     if plot is not None and result.solution is None:
@@ -72,7 +72,7 @@ def _verify_options(entry: Entry) -> list[click.Option]:
 
 def _verify(problem: Problem, solution: str, as_json: bool) -> Exit:
     definition = posed_of(problem).definition
-    saved = read_solution(solution, definition.name, definition.solution.key)
+    saved = read_solution(solution, definition.name, definition.solution.key, definition.solution.is_object)
     verdict = problem.verify(saved.solution)
     objective = verdict.exact_objective
     if objective is not None and saved.claims_other_than(objective):

@@ -37,6 +37,7 @@ _ENTRIES = (
         "connected-vertex-cover", "ConnectedVertexCover", "connected_cover", "The lightest connected cover."
     ),
     Entry("steiner-tree", "SteinerTree", "steiner_tree", "The lightest tree through the terminals."),
+    Entry("prize-collecting-tree", "PrizeCollectingTree", "prize_tree", "The tree whose prizes pay best."),
     Entry("multiway-cut", "MultiwayCut", "multiway_cut", "The lightest cut between the terminals."),
     Entry("r-way-cut", "RWayCut", "r_way_cut", "The lightest edges that leave R components."),
     Entry("longest-path", "LongestPath", "longest_path", "The longest path that repeats no vertex."),

@@ -22,8 +22,9 @@ class SolutionKind(Generic[Instance, Answer]):
     key: str  # in JSON
     present: Callable[[Instance, Answer], Any]
     parse: Callable[[Instance, Any], Answer | Verdict]  # or the reason why it is none
-    shape: str | None = None  # in a graph: vertices, edges or path
+    shape: str | None = None  # in a graph: vertices, edges, path or tree
     more_members: Callable[[Instance, Any], dict[str, Any]] | None = None  # of the solution in JSON
+    is_object: bool = False  # then a solution is a dictionary of all its members in JSON, `key` among them
 
 
 @dataclass(frozen=True)

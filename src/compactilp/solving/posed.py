@@ -91,8 +91,8 @@ class Posed(Generic[Instance, Answer]):
     def document(self, result: Result) -> dict[str, Any]:
         """The members of the result in JSON."""
         kind, solution = self.definition.solution, result.solution
-        if solution is None:
-            return result_members(result, None)
+        if solution is None or kind.is_object:
+            return result_members(result, solution)
         more = {} if kind.more_members is None else kind.more_members(self.task().instance, solution)
         return result_members(result, {kind.key: solution} | more)
 

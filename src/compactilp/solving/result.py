@@ -80,7 +80,9 @@ class Result:
         return "\n".join(f"{name:<10} {text}" for name, text in self._rows().items())
 
     def _repr_html_(self) -> str:
-        solution = {} if self.solution is None else {"solution": solution_text(self.solution)}
+        members = {} if self.solution is None else {"solution": self.solution}
+        members = self.solution if members and self._shape == "tree" else members
+        solution = {name: solution_text(member) for name, member in members.items()}
         return html_table(self.problem, self._rows() | solution)
 
     def _rows(self) -> dict[str, str]:

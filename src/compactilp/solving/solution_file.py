@@ -63,7 +63,7 @@ class SavedSolution:
         return objective.denominator == 1 or self.objective != exact_fraction(float(objective))
 
 
-def read_solution(path: FilePath, problem: str, solution_key: str) -> SavedSolution:
+def read_solution(path: FilePath, problem: str, solution_key: str, is_object: bool = False) -> SavedSolution:
     """Reads a saved result, or only its `solution` object, or only the value inside that."""
     text = read_text(path)
     saved = parse_json(text, "the JSON that solve saves")
@@ -86,4 +86,4 @@ def read_solution(path: FilePath, problem: str, solution_key: str) -> SavedSolut
         claimed = None if saved.get("objective") is None else exact_fraction(saved["objective"])
     except InputError as error:
         raise text.error(1, f"the objective {error}") from None
-    return SavedSolution(solution[solution_key], claimed)
+    return SavedSolution(solution if is_object else solution[solution_key], claimed)

@@ -54,6 +54,9 @@ def parse_edges(graph: Graph, solution: Any) -> Integers | Verdict:
     places[by_pair] = firsts[by_pair] + np.arange(len(pairs)) - np.searchsorted(sorted_firsts, sorted_firsts)
     if (bad := first_true(places >= lasts)) is not None:
         kind = "no further edge" if firsts[bad] < lasts[bad] else "no edge"
+        if graph.is_directed:
+            tail, head = map(shown, pairs[bad])
+            return Verdict(f"the graph has {kind.replace('edge', 'arc')} from {tail} to {head}")
         return Verdict(f"the graph has {kind} between {shown(pairs[bad][0])} and {shown(pairs[bad][1])}")
     edges: Integers = order[places]
     return edges

@@ -12,8 +12,11 @@ from compactilp.support.extras import require_extra
 def subgraph(shape: str | None, solution: Any, graph: Any, weight: str | None, is_directed: bool) -> Any:
     if shape is None or solution is None:
         raise InputError("only a solution to a graph problem is a subgraph, and this result has none")
-    vertices = [end for pair in solution for end in pair] if shape == "edges" else solution
-    pairs = {"vertices": [], "edges": solution, "path": list(pairwise(vertices))}[shape]
+    if shape == "tree":
+        vertices, pairs = solution["vertices"], solution["edges"]
+    else:
+        vertices = [end for pair in solution for end in pair] if shape == "edges" else solution
+        pairs = {"vertices": [], "edges": solution, "path": list(pairwise(vertices))}[shape]
     if graph is None:
         return _bare(vertices, pairs, is_directed)
     if not hasattr(graph, "is_multigraph"):

@@ -27,6 +27,8 @@ class Graph:
     aliases: Sequence[Hashable] = ()  # other names of the vertices, which find them too
     is_arc: Mask | None = None  # which edges the input gives a direction; None if it does not say
     is_directed: bool = False  # whether the problem follows every edge from its first end to its second
+    root: int | None = None  # of a tree, if the file names one
+    prizes: Weights | None = None  # of the vertices, read only for a problem that collects them
 
     @staticmethod
     def of(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compactilp import _native
-from compactilp.structures.arrays import Indices, Integers
+from compactilp.structures.arrays import Indices, Integers, running_totals
 from compactilp.support.stopping import check_stop, stop_flag
 
 
@@ -25,6 +25,13 @@ class Network:
         ends = np.ascontiguousarray(ends, np.int32)
         rows, edges = _native.both_directions(size, ends)
         return Network(ends, rows.starts, rows.items, edges)
+
+    @staticmethod
+    def of_arcs(size: int, ends: Integers) -> "Network":
+        """Each leads only from its first end to its second."""
+        ends = np.ascontiguousarray(ends, np.int32)
+        order = np.argsort(ends[:, 0], kind="stable").astype(np.int32)
+        return Network(ends, running_totals(np.bincount(ends[:, 0], minlength=size)), ends[order, 1], order)
 
     @property
     def size(self) -> int:

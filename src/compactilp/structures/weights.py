@@ -15,7 +15,7 @@ from compactilp.support.stopping import check_stop
 
 # The kernels count in 64 or 128 bits, and their sums need a few of those to spare.
 _NARROW_TOTAL = 2**54
-_WIDE_TOTAL = 10**33
+WIDE_TOTAL = 10**33
 _SMALL_WHOLE = 2**31
 _INFINITE = {"inf", "+inf", "infinity", "+infinity", "\u221e"}
 
@@ -40,6 +40,14 @@ class Weights:
     def take(self, indices: Integers) -> "Weights":
         is_infinite = None if self.is_infinite is None else self.is_infinite[indices]
         return _with_infinite(self.values[indices], self.unit, is_infinite)
+
+    def spread(self, places: Integers, size: int) -> "Weights":
+        """These weights at their places, and 0 at every other."""
+        values = np.zeros(size, self.values.dtype)
+        values[places] = self.values
+        return Weights(
+            values, self.unit, None if self.is_infinite is None else mask_of(places[self.is_infinite], size)
+        )
 
     @property
     def ceiling(self) -> int | None:
@@ -108,7 +116,7 @@ def exact_weights(numbers: Iterable[object], blame: Blame) -> Weights:
     values = [top * (scale // bottom) for top, bottom in ratios]
     # Whole numbers keep their size unless they cannot, so that models show them as they were given.
     divisor = 1 if scale == 1 and sum(values) < _NARROW_TOTAL else math.gcd(*values) or 1
-    if sum(values) // divisor * (1 + len(infinite)) > _WIDE_TOTAL:
+    if sum(values) // divisor * (1 + len(infinite)) > WIDE_TOTAL:
         raise blame(values.index(max(values)), _TOO_WIDE)
     return _with_infinite(
         np.array(values, object) // divisor, Fraction(divisor, scale), mask_of(infinite, len(values))

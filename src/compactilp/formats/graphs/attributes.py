@@ -32,6 +32,8 @@ def with_attributes(
 ) -> Graph:
     """Takes the positions and the weights. An item without the weight has 1."""
     graph = replace(graph, positions=positions_in_attributes(nodes))
+    if options.prize is not None:
+        graph = replace(graph, prizes=_prizes(graph, nodes, options.prize, notes))
     if options.weight is None:
         return graph
     items, kind = (edges, "edge") if options.on_edges else (nodes, "node")
@@ -73,6 +75,21 @@ def _weights(items: Attributes, wanted: str, kind: str, notes: Notes, blame: Bla
         return None
     notes.weights_from, notes.unweighed = shown(matches[0]), sum(number is None for number in numbers)
     return given_weights([1 if number is None else number for number in numbers], blame)
+
+
+def _prizes(graph: Graph, nodes: Attributes, wanted: str, notes: Notes) -> Weights | None:
+    """A node without the attribute has no prize."""
+    names: set[Any] = set().union(*nodes)
+    matches = [wanted] if wanted in names else [name for name in names if str(name).lower() == wanted.lower()]
+    if len(matches) != 1:
+        return None
+
+    def blame(node: int, cause: str) -> InputError:
+        place = "" if notes.file is None else f"{notes.file}: "
+        return InputError(f"{place}vertex {shown(graph.labels[node])}: {cause.replace('weight', 'prize', 1)}")
+
+    numbers = [node.get(matches[0]) for node in nodes]
+    return given_weights([0 if number is None else number for number in numbers], blame)
 
 
 def _numeric_names(items: Attributes, is_file: bool) -> list[str]:

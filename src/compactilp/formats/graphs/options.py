@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
+PRIZE = "prize"  # the attribute that holds the prizes, unless the caller names another
+
 
 class Directions(Enum):
     """What a problem makes of arcs."""
@@ -28,6 +30,8 @@ class ReadOptions:
     columns: Sequence[str | int] | None = None  # of an edge list: names, or numbers from 1
     on_edges: bool = False  # whether the problem weighs edges, and not vertices
     directions: Directions = Directions.IRRELEVANT
+    wants_prizes: bool = False
+    prize: str | None = None  # the vertices' attribute that holds them, unless the caller gives them
 
     @property
     def vertex_weight(self) -> str | None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 from compactilp.formats.doubts import review_names, review_weights, weights_summary
@@ -10,6 +11,7 @@ from compactilp.formats.graphs.edge_weights import with_edge_weights
 from compactilp.formats.graphs.files import GRAPH_FORMATS, read_graph
 from compactilp.formats.graphs.objects import from_object
 from compactilp.formats.graphs.options import Directions, ReadOptions
+from compactilp.formats.graphs.prizes import with_prizes
 from compactilp.formats.graphs.vertex_weights import with_vertex_weights
 from compactilp.formats.notes import Notes
 from compactilp.formats.source import Source
@@ -25,10 +27,13 @@ def graph_source(
     columns: Sequence[str | int] | None,
     on_edges: bool = False,
     directions: Directions = Directions.IRRELEVANT,
+    prizes: Any = None,
 ) -> Source[Graph]:
     options = ReadOptions(
         file_format, weight if isinstance(weight, str) else None, columns, on_edges, directions
     )
+    if prizes is not None:
+        options = replace(options, wants_prizes=True, prize=prizes if isinstance(prizes, str) else None)
     is_file = isinstance(source, str | os.PathLike)
     if columns is not None and not _are_columns(columns, 3 if on_edges else 2):
         which = (
@@ -45,6 +50,8 @@ def graph_source(
     def read(notes: Notes) -> Graph:
         graph = (read_graph if is_file else from_object)(source, options, notes)
         graph = (with_edge_weights if on_edges else with_vertex_weights)(graph, weight, notes)
+        if prizes is not None:
+            graph = with_prizes(graph, prizes, notes)
         graph = oriented(graph, options, notes)
         _review(graph, options, notes)
         return graph
@@ -65,6 +72,8 @@ def _review(graph: Graph, options: ReadOptions, notes: Notes) -> None:
     review_names(notes, graph.labels, "vertices")
     links = counted(len(graph.edges), "arc" if graph.is_directed else "edge")
     notes.summary = f"{counted(graph.size, 'vertex', 'vertices')}, {links}, {weights_summary(notes)}"
+    if graph.prizes is not None:
+        notes.summary += f", {counted(int((graph.prizes.values > 0).sum()), 'prize')}"
 
 
 def _are_columns(columns: object, most: int) -> bool:

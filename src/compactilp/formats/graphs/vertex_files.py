@@ -17,6 +17,7 @@ from compactilp.support.exact import DECIMAL
 from compactilp.support.files import FilePath
 
 _VERTEX_COLUMNS = ("vertex", "node", "id", "name", "label")
+_PRIZE_COLUMNS = ("prize", "prizes", "profit", "revenue", "penalty")
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,29 @@ def read_vertex_weights(path: FilePath, graph: Graph, notes: Notes) -> Weights:
     if (missing := first_true(places < 0)) is not None:
         raise table.cut_short(f"without a weight for vertex {shown(graph.labels[missing])}")
     return weights.take(places)
+
+
+def read_prizes(path: FilePath, graph: Graph, notes: Notes) -> Weights:
+    """Rows of a vertex and its prize, for some of the vertices. A header may name the two among others."""
+    table = split_delimited(read_text(path, Notes(assumptions=notes.assumptions)))
+    if len(table) == 0:
+        raise table.text.error(1, "there are no prizes in this file")
+    rows = range(_first_data_row(table, graph), len(table))
+    header = [column_key(name) for name in table.row(rows.start - 1)] if rows.start else []
+    prize = next((i for i, name in enumerate(header) if name in _PRIZE_COLUMNS), None)
+    named = next((i for i, name in enumerate(header) if name in _VERTEX_COLUMNS), int(prize == 0))
+    width = 2 if prize is None else max(len(header), 2)
+    prize = int(named == 0) if prize is None else prize
+    table.require_width(rows, max(named, prize) + 1, width, "a vertex and its prize")
+    names = table.columns(rows, named, 1)[:, 0]
+    found = [graph.find(code if code >= 0 else table.word(code)) for code in names.tolist()]
+    if None in found:
+        stranger = found.index(None)
+        raise table.error(rows[stranger], f"the graph has no vertex {shown(table.word(names[stranger]))}")
+    vertices = np.array(found, np.int64)
+    if (repeat := first_repeat(vertices)) is not None:
+        raise table.error(rows[repeat], f"vertex {shown(table.word(names[repeat]))} has a prize already")
+    return table.weights(table.columns(rows, prize, 1)[:, 0], rows).spread(vertices, graph.size)
 
 
 def _first_data_row(table: Table, graph: Graph) -> int:

@@ -28,17 +28,17 @@ def with_vertex_weights(graph: Graph, weight: Any, notes: Notes) -> Graph:
     elif not isinstance(weight, Sequence | np.ndarray) or getattr(weight, "ndim", 1) != 1:
         raise InputError("weight must be an attribute's name, a mapping, a sequence, a pathlib.Path or None")
     elif graph.only_edges_listed:
-        graph = _numbered(graph, len(weight))
+        graph = numbered(graph, len(weight))
     elif len(weight) != graph.size:
         raise InputError(f"there are {len(weight):,} weights for {graph.size:,} vertices")
     notes.weights_from = "the argument"
     return replace(graph, weights=given_weights(weight, blaming(graph, on_edges=False)))
 
 
-def _numbered(graph: Graph, count: int) -> Graph:
+def numbered(graph: Graph, count: int) -> Graph:
     """A list of edges has no order of vertices, so vertex v has weight[v]."""
     for label in graph.labels:
         if not isinstance(label, int | np.integer) or not 0 <= label < count:
             raise InputError(f"vertex {shown(label)} is no index into the {count:,} weights; use a mapping")
-    numbered = Graph.of(range(count), np.array(graph.labels, np.int32)[graph.edges])
-    return replace(numbered, is_arc=graph.is_arc)
+    renamed = Graph.of(range(count), np.array(graph.labels, np.int32)[graph.edges])
+    return replace(renamed, is_arc=graph.is_arc, edge_weights=graph.edge_weights)

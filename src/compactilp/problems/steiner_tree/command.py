@@ -3,7 +3,7 @@
 from compactilp.formats import flags
 
 COMMAND = flags.Command(
-    (*flags.EDGE_WEIGHTED, flags.TERMINALS, flags.UNDIRECTED),
+    (*flags.EDGE_WEIGHTED, flags.TERMINALS, *flags.DIRECTIONS),
     "examples/roads.csv --terminals Mill,Dock,Inn",
     flags.weighted,
 )

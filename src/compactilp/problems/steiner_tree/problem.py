@@ -1,13 +1,18 @@
 """The public class."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
-from compactilp.formats.graphs.source import graph_source, ignored_directions
+import numpy as np
+
+from compactilp.formats.graphs.options import Directions
+from compactilp.formats.graphs.source import graph_source
 from compactilp.problems.steiner_tree.definition import DEFINITION
 from compactilp.solving.posed import Posed
 from compactilp.solving.protocol import CompiledProblem
-from compactilp.solving.solutions import attribute_of, with_terminals
+from compactilp.solving.solutions import attribute_of, terminals_of, with_terminals
+from compactilp.structures.graph import Graph
 
 
 class SteinerTree(CompiledProblem):
@@ -19,7 +24,7 @@ class SteinerTree(CompiledProblem):
     ----------
     graph
         A NetworkX graph, a square SciPy sparse matrix, an array or list of edges as (u, v) or (u, v, weight),
-        a data frame of them, or the path of a graph file. Directions are ignored.
+        a data frame of them, or the path of a graph file.
     terminals
         The vertices to join. A SteinLib or PACE file has its own.
     weight
@@ -28,7 +33,9 @@ class SteinerTree(CompiledProblem):
     format, columns
         As for `VertexCover`. A third column is the weight.
     directed
-        False says that a directed graph's directions are to be ignored, which otherwise gets a warning.
+        True asks for an arborescence: arcs that lead from the root to every terminal. The root is the file's,
+        or else the first terminal. An edge that the input declares to be undirected goes both ways. False
+        ignores directions, which is also the default, but without the warning.
 
     Examples
     --------
@@ -36,6 +43,8 @@ class SteinerTree(CompiledProblem):
     >>> result = SteinerTree(edges, ["a", "b", "c"]).solve()
     >>> print(result.status, result.objective, result.solution)
     optimal 6 [('a', 'hub'), ('b', 'hub'), ('c', 'hub')]
+    >>> SteinerTree(edges, ["a", "c"], directed=True).solve().solution
+    [('a', 'b'), ('b', 'c')]
     """
 
     def __init__(
@@ -48,7 +57,16 @@ class SteinerTree(CompiledProblem):
         format: str | None = None,
         columns: Sequence[str | int] | None = None,
     ) -> None:
-        source = graph_source(
-            graph, weight, format, columns, True, ignored_directions(directed, DEFINITION.name)
-        )
-        super().__init__(Posed(DEFINITION, with_terminals(source, terminals), attribute_of(weight)))
+        source = graph_source(graph, weight, format, columns, True, Directions.of(directed))
+        source = with_terminals(source, terminals).then(_with_root_first)
+        super().__init__(Posed(DEFINITION, source, attribute_of(weight), bool(directed)))
+
+
+def _with_root_first(graph: Graph) -> Graph:
+    """A directed file's root stays the root, whichever terminals the caller gives."""
+    if not graph.is_directed or graph.root is None:
+        return graph
+    terminals = terminals_of(graph)
+    return replace(
+        graph, terminals=np.append(graph.root, terminals[terminals != graph.root]).astype(np.int32)
+    )

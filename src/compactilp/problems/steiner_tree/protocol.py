@@ -1,42 +1,55 @@
 """The witness of a Steiner tree: its branch vertices, and which of them are joined by shortest paths."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
 
-from compactilp.problems.steiner_tree.trees import pruned_tree
+import numpy as np
+
+from compactilp.problems.steiner_tree.reach import arborescence_within
 from compactilp.solving.scheme import Scheme
 from compactilp.solving.solutions import terminals_of
-from compactilp.structures.arrays import Integers
+from compactilp.structures.arrays import Integers, plain
 from compactilp.structures.distances import Distances
 from compactilp.structures.graph import Graph
 from compactilp.structures.network import Network
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language.table import Table
+from compactilp.witness.language.values import Value
 from compactilp.witness.language.witness import Witness
 
+_CACHED_DISTANCES = 2**24
 
-class SteinerScheme(Scheme[Integers]):
-    """The nodes are the terminals but the last, then k - 2 branches. Each branch joins two earlier nodes.
 
-    Every node but the last is the child of exactly one branch, and the last is joined to the last terminal,
-    so the nodes form a tree. Nodes may share a vertex, which gives every other shape of tree.
+class TreeWitness:
+    """For a tree that leads from the last of k >= 2 vertices, its `leaves`, to the others.
+
+    The nodes are the leaves but the last, then k - 2 branches. Each branch leads to two earlier nodes. Every
+    node but the last is the child of exactly one branch, and the last leaf leads to the last node, so the
+    nodes form a tree. Nodes may share a vertex, which gives every other shape of tree.
     """
 
-    def __init__(self, graph: Graph) -> None:
-        self._graph, self._terminals = graph, terminals_of(graph).tolist()
-        self.sizes = range(len(self._terminals), len(self._terminals) + 1)
-        oracle = Distances(graph.size, graph.edges, graph.lengths.values)
-        self._distance = Table.computed(oracle.between, [graph.size] * 2, name="the table of distances")
+    def __init__(self, graph: Graph, lengths: Integers) -> None:
+        self._graph, self._lengths = graph, lengths
+        self._network = (Network.of_arcs if graph.is_directed else Network.of)(graph.size, graph.edges)
+        self._distances_from = lru_cache(max(2, _CACHED_DISTANCES // max(graph.size, 1)))(self._search)
+        between = (
+            self._along_arcs if graph.is_directed else Distances(graph.size, graph.edges, lengths).between
+        )
+        self._distance = Table.computed(between, [graph.size] * 2, name="the table of distances")
 
-    @staticmethod
-    def most_rows(k: int) -> int:
-        return max(1, 16 * k - 31)
+    def _search(self, source: int) -> Sequence[int]:
+        return plain(self._network.shortest_paths(self._lengths, [source]).distances)
 
-    def verify(self, w: Witness, k: int) -> None:
-        if k < 2:
-            return
-        last = self._graph.size - 1
+    def _along_arcs(self, source: int, target: int) -> int | None:
+        distance = self._distances_from(source)[target]
+        return None if distance < 0 else distance
+
+    def length(self, w: Witness, leaves: Sequence[Value | int]) -> Value:
+        """Guesses the tree."""
+        k, last = len(leaves), self._graph.size - 1
         branches = w.guesses("branches", k - 2, 0, last)
-        nodes = [*self._terminals[:-1], *branches]
+        nodes = [*leaves[:-1], *branches]
         children = w.guesses("children", 2 * (k - 2), 0, [k - 2 + slot // 2 for slot in range(2 * (k - 2))])
         at = w.guesses("child_vertices", len(children), 0, last)
         for first, second in zip(children[::2], children[1::2], strict=True):
@@ -45,34 +58,33 @@ class SteinerScheme(Scheme[Integers]):
             zip(children, at, strict=True), enumerate(nodes[:-1]), "each node must be the child of one branch"
         )
         paths = [(branches[slot // 2], vertex) for slot, vertex in enumerate(at)]
-        w.minimise(w.sum(self._distance[ends] for ends in [*paths, (nodes[-1], self._terminals[-1])]))
+        return w.sum(self._distance[ends] for ends in [*paths, (leaves[-1], nodes[-1])])
 
-    def decode(self, witness: Guessed, k: int) -> Integers:
-        graph, pairs = self._graph, []
-        if k >= 2:
-            branches = witness["branches"]
-            pairs = [(branches[slot // 2], vertex) for slot, vertex in enumerate(witness["child_vertices"])]
-            pairs.append(([self._terminals[0], *branches][-1], self._terminals[-1]))
-        network, lengths = Network.of(graph.size, graph.edges), graph.lengths.values
-        edges = [
-            edge
-            for one, other in pairs
-            for edge in network.shortest_paths(lengths, [one], other).edges_to(other)
-        ]
-        return pruned_tree(graph.edges, lengths, edges, terminals_of(graph))
+    def decode(self, witness: Guessed, leaves: Sequence[int]) -> Integers:
+        graph, branches = self._graph, witness["branches"]
+        pairs = [(branches[slot // 2], vertex) for slot, vertex in enumerate(witness["child_vertices"])]
+        pairs.append((leaves[-1], [leaves[0], *branches][-1]))
+        paths = (
+            self._network.shortest_paths(self._lengths, [one], other).edges_to(other) for one, other in pairs
+        )
+        edges = np.array([edge for path in paths for edge in path], np.int64)
+        arcs = graph.edges
+        if not graph.is_directed:
+            arcs, edges = np.concatenate([arcs, arcs[:, ::-1]]), np.append(edges, edges + len(arcs))
+        tree = arborescence_within(arcs, edges, graph.size, leaves[-1], np.array(leaves))
+        return tree % max(len(graph.edges), 1)
 
-    def encode(self, answer: Integers, k: int) -> Guessed:
-        if k < 2:
-            return {}
+    def encode(self, edges: Integers, leaves: Sequence[int]) -> Guessed:
         neighbours = defaultdict(list)
-        for tail, head in self._graph.edges[answer].tolist():
+        for tail, head in self._graph.edges[edges].tolist():
             neighbours[tail].append(head)
             neighbours[head].append(tail)
-        order = [(self._terminals[-1], -1)]
+        order = [(leaves[-1], -1)]
         for vertex, parent in order:
             order += [(child, vertex) for child in neighbours[vertex] if child != parent]
-        nodes, children = self._terminals[:-1], []
-        waiting = defaultdict(list, {vertex: [node] for node, vertex in enumerate(nodes)})
+        nodes, children, waiting = list(leaves[:-1]), [], defaultdict(list)
+        for node, vertex in enumerate(nodes):
+            waiting[vertex].append(node)
         for vertex, parent in reversed(order):
             here = waiting[vertex]
             while len(here) > 1:
@@ -81,7 +93,30 @@ class SteinerScheme(Scheme[Integers]):
                 nodes.append(vertex)
             waiting[parent] += here
         return {
-            "branches": nodes[k - 1 :],
+            "branches": nodes[len(leaves) - 1 :],
             "children": children,
             "child_vertices": [nodes[node] for node in children],
         }
+
+
+class SteinerScheme(Scheme[Integers]):
+    """The leaves are the terminals. A directed tree's root goes last."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._leaves = np.roll(terminals_of(graph), -1 if graph.is_directed else 0).tolist()
+        self.sizes = range(len(self._leaves), len(self._leaves) + 1)
+        self._tree = TreeWitness(graph, graph.lengths.values)
+
+    @staticmethod
+    def most_rows(k: int) -> int:
+        return max(1, 16 * k - 31)
+
+    def verify(self, w: Witness, k: int) -> None:
+        if k >= 2:
+            w.minimise(self._tree.length(w, self._leaves))
+
+    def decode(self, witness: Guessed, k: int) -> Integers:
+        return self._tree.decode(witness, self._leaves) if k >= 2 else np.empty(0, np.int64)
+
+    def encode(self, answer: Integers, k: int) -> Guessed:
+        return self._tree.encode(answer, self._leaves) if k >= 2 else {}

@@ -1,0 +1,51 @@
+"""The textbook ILP for the prize-collecting tree."""
+
+import numpy as np
+
+from compactilp.ilp.blocks import Blocks
+from compactilp.ilp.program import Floats, Sense
+from compactilp.ilp.statement import Statement
+from compactilp.problems.prize_tree.instance import PrizedGraph, Tree
+from compactilp.problems.steiner_tree.reach import arborescence_within
+from compactilp.solving.definition import Formulation
+from compactilp.structures.arrays import exact_sum
+
+
+def standard(instance: PrizedGraph, limit: int | None, size_limit: int | None) -> Formulation[Tree]:
+    """Directed multi-commodity flow: the root sends a unit to each terminal that is taken, along bought arcs.
+
+    Unless it is given, the root is the first terminal that is taken, so that a tree has only one point.
+    """
+    size, terminals, (arcs, costs) = instance.graph.size, instance.terminals, instance.both_ways()
+    usable = np.flatnonzero(arcs[:, 0] != arcs[:, 1])
+    tails, heads = arcs[usable].T
+    roots = terminals if instance.root is None else np.array([instance.root])
+    blocks = Blocks((4 * len(tails) + 2 * len(roots)) * len(terminals), size_limit)
+    bought = blocks.columns(len(tails), costs[usable])
+    taken, is_root = blocks.columns(size, -instance.prizes), blocks.columns(len(roots))
+    blocks.sums(1, [(0, is_root, 1)], Sense.EQUAL, min(len(roots), 1))
+    blocks.sums(size, [(heads, bought, 1), (roots, is_root, 1), (np.arange(size), taken, -1)], Sense.EQUAL, 0)
+    blocks.each([(taken[instance.is_required], 1)], Sense.EQUAL, 1)
+    for place, terminal in enumerate(terminals.tolist()):
+        sources = roots[: place + 1]
+        flows, supplies = (blocks.columns(count, integer=False) for count in (len(tails), len(sources)))
+        balance = [
+            (heads, flows, 1),
+            (sources, supplies, 1),
+            (tails, flows, -1),
+            (terminal, taken[[terminal]], -1),
+        ]
+        blocks.sums(size, balance, Sense.EQUAL, 0)
+        blocks.each([(flows, 1), (bought, -1)], Sense.AT_MOST, 0)
+        blocks.each([(supplies, 1), (is_root[: place + 1], -1)], Sense.AT_MOST, 0)
+
+    def decode(point: Floats) -> Tree:
+        if len(roots) == 0:
+            return instance.tree_of(None, usable[:0])
+        root = int(roots[point[is_root].argmax()])
+        return instance.tree_of(
+            root, arborescence_within(arcs, usable[point[bought] > 0.5], size, root, terminals)
+        )
+
+    program = blocks.program(exact_sum(instance.prizes))
+    return Formulation(Statement(program.within(limit), None, instance.unit), decode)

@@ -1,0 +1,79 @@
+"""The public class."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from compactilp.formats.graphs.options import PRIZE
+from compactilp.formats.graphs.source import graph_source, ignored_directions
+from compactilp.problems.prize_tree.definition import DEFINITION
+from compactilp.problems.prize_tree.instance import PrizedGraph
+from compactilp.solving.posed import Posed
+from compactilp.solving.protocol import CompiledProblem
+from compactilp.solving.solutions import attribute_of, vertex_of
+from compactilp.structures.graph import Graph
+
+
+class PrizeCollectingTree(CompiledProblem):
+    """A tree with the least total of its edges' weights and the prizes of the vertices that it misses.
+
+    That is also the tree with the greatest profit: the prizes that it collects, less its weight.
+
+    `auto` is exact, and counts in integers. It gives a good tree after a few passes over the graph. For k
+    vertices with a prize, among n, it takes about 3^k n steps at most while 2^k n numbers fit its memory,
+    and mostly far fewer: hundreds of prizes among thousands of vertices often take under a second.
+
+    A solution is a dictionary with the tree's `vertices`, as labels, and its `edges`, as pairs of labels.
+
+    Parameters
+    ----------
+    graph
+        A NetworkX graph, a square SciPy sparse matrix, an array or list of edges as (u, v) or (u, v, weight),
+        a data frame of them, or the path of a graph file.
+    prizes
+        The name of a vertex attribute, a mapping from vertices, a sequence in the order of the vertices, or
+        the `pathlib.Path` of a file with rows of a vertex and its prize. By default, the attribute "prize" or
+        a SteinLib file's `TP` lines. A vertex that is left out has none. An infinite prize puts its vertex in
+        every tree.
+    weight
+        The name of an edge attribute (1 where it is missing), a mapping from edges, a sequence in the order
+        of the edges, or None to count edges.
+    root
+        A vertex that the tree must hold. By default a SteinLib file's, or else the tree may lie anywhere.
+    directed
+        False says that a directed graph's directions are to be ignored, which otherwise gets a warning.
+    format, columns
+        A file's format, if it is not to be recognised; and an edge list's columns of the source, the target
+        and perhaps the weight, as names or numbers from 1.
+
+    References
+    ----------
+    M. Leitner, I. Ljubić, M. Luipersbeck and M. Sinnl, "A dual ascent-based branch-and-bound framework for
+    the prize-collecting Steiner tree and related problems", INFORMS Journal on Computing 30, 2018.
+
+    Examples
+    --------
+    >>> cables = [("plant", "farm", 2), ("farm", "mill", 3), ("farm", "hut", 8)]
+    >>> result = PrizeCollectingTree(cables, {"mill": 9, "hut": 4}, root="plant").solve()
+    >>> print(result.status, result.objective, result.solution)
+    optimal 9 {'vertices': ['plant', 'farm', 'mill'], 'edges': [('plant', 'farm'), ('farm', 'mill')]}
+    """
+
+    def __init__(
+        self,
+        graph: Any,
+        prizes: Any = None,
+        weight: Any = "weight",
+        *,
+        root: Hashable | None = None,
+        directed: bool | None = None,
+        format: str | None = None,
+        columns: Sequence[str | int] | None = None,
+    ) -> None:
+        def instance(read: Graph) -> PrizedGraph:
+            return PrizedGraph.of(read, read.root if root is None else vertex_of(read, root, "the root"))
+
+        directions = ignored_directions(directed, DEFINITION.name)
+        source = graph_source(
+            graph, weight, format, columns, True, directions, PRIZE if prizes is None else prizes
+        )
+        super().__init__(Posed(DEFINITION, source.then(instance), attribute_of(weight)))

@@ -1,0 +1,67 @@
+"""The exact search for directed and prize-collecting trees. `native/arborescence/` has its parts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from compactilp import _native
+from compactilp.solving.run import MOST_BYTES, Answer, Run
+from compactilp.solving.solutions import terminals_of
+from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, mask_of
+from compactilp.structures.graph import Graph
+from compactilp.support.errors import warn
+from compactilp.support.stopping import check_stop, stop_flag
+
+
+@dataclass(frozen=True)
+class Effort:
+    root_patience: int = 4  # rounds of dual ascent that may take little from a graph, before it branches
+    first_turn: int = 10**5  # arcs looked at, in the search for better trees; each turn is longer
+    subset_bias: float = 1  # the subset program takes over once it costs this many times the work so far
+    uses_heuristics: bool = True
+    most_bytes: int = MOST_BYTES // 2  # in open nodes, or in the subset program
+
+
+USUAL_EFFORT = Effort()
+
+
+@dataclass(frozen=True)
+class Arborescence:
+    """Asks for a tree out of the root, at the least cost of its arcs plus the prizes that it misses.
+
+    The root is required. Without one no vertex is, and each arc has a reverse of the same cost. The costs and
+    the prizes have one type, which holds their sum.
+    """
+
+    arcs: Indices
+    costs: Integers
+    prizes: Integers
+    is_required: Mask
+    root: int | None
+
+    def search(self, run: Run[Answer], decode: Callable[[int, Indices], Answer], effort: Effort) -> None:
+        """There must be a solution. `decode` is given one vertex of a tree, and its arcs."""
+        run.enter("dual-ascent")
+        upper = exact_sum(self.costs) + exact_sum(self.prizes) + 1
+        if run.cutoff is not None:
+            upper = max(0, min(upper, run.cutoff + 1))
+
+        def on_tree(vertex: int, arcs: Indices) -> None:
+            run.offer(decode(vertex, arcs))
+
+        seed = run.seed % 2**64
+        is_finished = _native.best_arborescence(self, upper, effort, seed, on_tree, run.tighten, stop_flag())
+        check_stop()
+        if not is_finished:
+            warn("the search stops where it would pass its memory limit")
+
+
+def directed_search(graph: Graph, run: Run[Integers], effort: Effort = USUAL_EFFORT) -> None:
+    terminals, costs = terminals_of(graph), graph.lengths.values
+    if len(terminals) < 2:
+        run.offer(np.empty(0, np.int64))
+        return
+    prizes, is_required = np.zeros(graph.size, costs.dtype), mask_of(terminals, graph.size)
+    problem = Arborescence(graph.edges, costs, prizes, is_required, int(terminals[0]))
+    problem.search(run, lambda _, arcs: arcs, effort)

@@ -1,0 +1,158 @@
+"""The search for prize-collecting and directed trees, by each of its routes."""
+
+import math
+import random
+from functools import partial
+
+import networkx as nx
+import pytest
+from cases import WIDE, assert_matches_standard, assert_solves, case, seeds
+
+import compactilp as ci
+from compactilp.problems.steiner_tree.arborescence import Arborescence, Effort
+
+BARE = partial(Effort, root_patience=1, uses_heuristics=False)
+EFFORTS = {
+    "usual": Effort(),
+    "branching": BARE(subset_bias=0),
+    "subsets": BARE(subset_bias=50),
+    "short turns": Effort(root_patience=1, first_turn=0, subset_bias=0),
+}
+
+
+@pytest.fixture
+def use(monkeypatch):
+    search = Arborescence.search
+
+    def use(effort):
+        monkeypatch.setattr(
+            Arborescence, "search", lambda self, run, decode, _: search(self, run, decode, effort)
+        )
+
+    return use
+
+
+def covering(rng, hubs, count):
+    """Terminals that hang from a few of the hubs each. As in a set cover, dual ascent leaves a gap."""
+    graph, costs = nx.Graph(), rng.choice([[1], [2, 3], [0, 1, 2], [9, 10, 11]])
+    graph.add_nodes_from(range(hubs + count + 1))
+    pairs = [(0, hub) for hub in range(1, hubs + 1) if rng.random() < 0.9]
+    terminals = range(hubs + 1, hubs + count + 1)
+    pairs += [(hub, terminal) for terminal in terminals for hub in rng.sample(range(1, hubs + 1), 3)]
+    pairs += [rng.sample(list(graph), 2) for _ in range(rng.randint(0, 3))]
+    graph.add_weighted_edges_from((*pair, rng.choice(costs)) for pair in pairs)
+    return graph, {terminal: rng.randint(1, 3 * max(costs)) for terminal in (0, *terminals)}
+
+
+def best_by_vertex_sets(graph, prizes, root):
+    """Prim's algorithm on every set at once: a best tree on a set is one on a smaller set, and a leaf."""
+    layer, best = {1 << v: 0 for v in graph if root in (None, v)}, math.inf
+    arcs = [(1 << u, 1 << v, weight) for u, v, weight in graph.to_directed().edges(data="weight")]
+    while layer:
+        following = {}
+        for members, cost in layer.items():
+            best = min(best, cost + sum(prize for v, prize in prizes.items() if not members >> v & 1))
+            for tail, head, weight in arcs:
+                if members & tail and not members & head:
+                    following[members | head] = min(following.get(members | head, math.inf), cost + weight)
+        layer = following
+    return best
+
+
+def one_way(rng, graph):
+    arcs = graph.to_directed()
+    for u, v, data in list(arcs.edges(data=True)):
+        data["weight"] += rng.choice([0, 0, 1])
+        if rng.random() < (0.4 if u > v else 0.05):
+            arcs.remove_edge(u, v)
+    return arcs
+
+
+def test_every_route_agrees_with_brute_force(use):
+    for rng in map(random.Random, seeds(50)):
+        graph, prizes = covering(rng, rng.randint(4, 5), rng.randint(4, 6))
+        root, arcs = rng.choice([None, None, 0]), one_way(rng, graph)
+        best = best_by_vertex_sets(graph, prizes, root)
+        directed = best_by_vertex_sets(arcs, dict.fromkeys(prizes, math.inf), 0)
+        for effort in EFFORTS.values():
+            use(effort)
+            result = ci.PrizeCollectingTree(graph, prizes, root=root).solve()
+            assert (result.status, result.objective) == ("optimal", best)
+            result = ci.SteinerTree(arcs, list(prizes), directed=True).solve()
+            expected = ("infeasible", None) if directed == math.inf else ("optimal", directed)
+            assert (result.status, result.objective) == expected
+
+
+@pytest.mark.parametrize("name", ["prize_tree", "directed_tree"])
+def test_the_proof_needs_no_heuristic(name, use):
+    use(EFFORTS["branching"])
+    for seed in seeds(40):
+        assert_solves(case(name, seed, 3))
+
+
+def test_the_routes_agree_where_the_search_is_deep(use):
+    for rng in map(random.Random, seeds(25)):
+        graph, prizes = covering(rng, rng.randint(8, 20), rng.randint(10, 40))
+        problems = [
+            ci.PrizeCollectingTree(graph, prizes, root=rng.choice([None, 0])),
+            ci.SteinerTree(one_way(rng, graph), list(prizes), directed=True),
+        ]
+        for problem in problems:
+            outcomes = set()
+            for effort in EFFORTS.values():
+                use(effort)
+                result = problem.solve(seed=rng.randrange(99))
+                outcomes.add((result.status, result.objective))
+            assert len(outcomes) == 1 and result.status in ("optimal", "infeasible")
+
+
+def network(rng):
+    size = rng.randint(50, 200)
+    graph = rng.choice(
+        [
+            lambda: nx.gnm_random_graph(size, 2 * size, rng.randrange(999)),
+            lambda: nx.barabasi_albert_graph(size, 2, rng.randrange(999)),
+            lambda: nx.convert_node_labels_to_integers(nx.grid_2d_graph(7, size // 7)),
+        ]
+    )()
+    most = rng.choice([2, 10, 100])
+    for *_, data in graph.edges(data=True):
+        data["weight"] = rng.randint(rng.random() < 0.95, most)
+    return graph, {v: rng.randint(1, 3 * most) for v in rng.sample(list(graph), rng.randint(3, 14))}
+
+
+def test_larger_networks_agree_with_standard():
+    for rng in map(random.Random, seeds(3)):
+        graph, prizes = network(rng)
+        assert_matches_standard(ci.PrizeCollectingTree(graph, prizes, root=rng.choice([None, 0])))
+        assert_matches_standard(ci.SteinerTree(one_way(rng, graph), sorted(prizes), directed=True))
+
+
+def test_a_spanning_arborescence_needs_no_branching(use):
+    use(BARE(subset_bias=0, most_bytes=0))
+    for rng in map(random.Random, seeds(20)):
+        graph = nx.DiGraph()
+        graph.add_weighted_edges_from((0, v, 50) for v in range(1, 30))
+        graph.add_weighted_edges_from((*rng.sample(range(1, 30), 2), rng.randrange(9)) for _ in range(100))
+        result = ci.SteinerTree(graph, range(30), directed=True).solve()
+        best = nx.minimum_spanning_arborescence(graph).size("weight")
+        assert (result.status, result.objective) == ("optimal", best)
+
+
+def test_weights_past_64_bits():
+    for rng in map(random.Random, seeds(10)):
+        graph, prizes = covering(rng, 10, 20)
+        wide = [(u, v, weight * WIDE) for u, v, weight in graph.edges(data="weight")] + [("a", "b", 1)]
+        result = ci.PrizeCollectingTree(
+            wide, {v: prize * WIDE for v, prize in prizes.items() if graph[v]}
+        ).solve()
+        best = ci.PrizeCollectingTree(graph, {v: prize for v, prize in prizes.items() if graph[v]}).solve()
+        assert (result.status, result.objective) == ("optimal", best.objective * WIDE)
+
+
+def test_a_search_without_memory_claims_no_optimum(use):
+    use(BARE(most_bytes=0))
+    graph, prizes = covering(random.Random(1), 30, 90)
+    with pytest.warns(ci.CompactILPWarning, match="memory limit"):
+        result = ci.PrizeCollectingTree(graph, prizes).solve()
+    assert result.status == "feasible" and 0 < result.bound < result.objective
