@@ -1,6 +1,7 @@
 #include "arrays.hpp"
 #include "isolation.hpp"
 #include "joining_paths.hpp"
+#include "pebble_game.hpp"
 #include "splitting.hpp"
 #include "terminal_trees.hpp"
 
@@ -98,23 +99,51 @@ void bind_cuts(nb::module_& module) {
   module.def(
       "scan_attachments",
       [](int size, Array<const int> ends, nb::handle weights, nb::handle threshold, const Stop& stop) {
-        return with_weights(weights, [&](auto exact) {
-          using W = typename decltype(exact)::value_type;
+        return with_weights(weights, [&](const auto& exact) {
+          using W = typename std::decay_t<decltype(exact)>::value_type;
           W limit = weight_of<W>(threshold);
           vector<int> groups(size);
           auto attachments = unlocked([&] {
-            Splitting<W> graph(size, copy_of(ends), std::move(exact), stop);
             UnionFind together(size);
-            graph.scan([&](int u, int v, W attachment) { attachment > limit&& together.join(u, v); });
+            auto join_if_firm = [&](int u, int v, W attachment) {
+              if (attachment > limit) together.join(u, v);
+            };
+            auto found = WeightedGraph<W>(size, span_of(ends), exact).scan([](int) {}, join_if_firm, stop);
             for (int v = 0; v < size; ++v) groups[v] = together.find(v);
-            return std::move(graph.attachments);
+            return found;
           });
           return kAttachments(to_numpy(std::move(attachments)), to_numpy(std::move(groups)));
         });
       },
       "size"_a, "ends"_a, "weights"_a, "threshold"_a, "stop"_a, "Attachments");
 
-  static const Record kSplit(module, "Split", "edges is_complete");
+  module.def(
+      "peel_lightest",
+      [](int size, Array<const int> ends, nb::handle weights, int count, const Stop& stop) {
+        return with_weights(weights, [&](const auto& exact) {
+          return to_numpy(
+              unlocked([&] { return WeightedGraph(size, span_of(ends), exact).peel(count, stop); }));
+        });
+      },
+      "size"_a, "ends"_a, "weights"_a, "count"_a, "stop"_a);
+
+  static const Record kStrongSets(module, "StrongSets", "groups spare");
+  module.def(
+      "strong_sets",
+      [](int size, Array<const int> ends, nb::handle weights, nb::handle price, int64_t most_steps,
+         const Stop& stop) {
+        return with_weights(weights, [&](const auto& exact) {
+          using W = typename std::decay_t<decltype(exact)>::value_type;
+          W strength = weight_of<W>(price);
+          auto found = unlocked([&] {
+            return PebbleGame<W>(size, strength, most_steps, stop).play({size, span_of(ends), exact});
+          });
+          return kStrongSets(to_numpy(std::move(found.groups)), to_numpy(std::move(found.spare)));
+        });
+      },
+      "size"_a, "ends"_a, "weights"_a, "price"_a, "most_steps"_a, "stop"_a, "StrongSets");
+
+  static const Record kSplit(module, "Split", "parts is_complete");
   module.def(
       "lightest_split",
       [](int size, Array<const int> ends, nb::handle weights, int components, nb::handle upper,

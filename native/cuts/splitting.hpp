@@ -2,33 +2,9 @@
 #pragma once
 
 #include <map>
-#include <queue>
 
 #include "flow.hpp"
-
-// Gives the vertex with the greatest key. Small keys go in buckets, which is several times faster than a
-// heap.
-template <class W>
-class MaxQueue {
- public:
-  void push(W key, int v) {
-    if (key >= kBuckets) return heap_.push({key, v});
-    if (size_t(key) >= buckets_.size()) buckets_.resize(size_t(key) + 1);
-    buckets_[size_t(key)].push_back(v), top_ = std::max(top_, int(key));
-  }
-  int pop() {  // -1 if it is empty
-    while (top_ >= 0 && buckets_[top_].empty()) --top_;
-    int v = !heap_.empty() ? heap_.top().second : top_ >= 0 ? buckets_[top_].back() : -1;
-    if (v >= 0) heap_.empty() ? buckets_[top_].pop_back() : heap_.pop();
-    return v;
-  }
-
- private:
-  static constexpr int kBuckets = 128;
-  vector<vector<int>> buckets_;
-  int top_ = -1;
-  std::priority_queue<std::pair<W, int>> heap_;
-};
+#include "max_queue.hpp"
 
 template <class W>
 class Splitting {

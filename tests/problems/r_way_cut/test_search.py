@@ -1,13 +1,21 @@
 """r-way cuts on larger inputs."""
 
 import random
+from fractions import Fraction
 
 import networkx as nx
+import numpy as np
 import pytest
 from cases import WIDE, random_graph, seeds, widened
 
 import compactilp as ci
-from compactilp.problems.r_way_cut import pieces
+from compactilp.problems.r_way_cut.effort import Effort
+from compactilp.problems.r_way_cut.merged import Merged
+from compactilp.problems.r_way_cut.search import search
+from compactilp.problems.r_way_cut.shares import Shares
+from compactilp.problems.r_way_cut.strength import Reserve, contracted_by_price, packing_bound
+from compactilp.solving.problem import posed_of
+from compactilp.solving.run import Run
 
 
 def lightest_split(graph, parts):
@@ -30,12 +38,58 @@ def lightest_split(graph, parts):
     return best[sets[-1]] // 2
 
 
-@pytest.mark.parametrize("deepens", [False, True])
-def test_larger_r_way_cuts(deepens, monkeypatch):
-    monkeypatch.setattr(pieces, "_FEW_EDGES", 0 if deepens else 10**6)
+def optimum(graph, parts, effort, threads=1):
+    task = posed_of(ci.RWayCut(graph, parts)).task()
+    run = Run("highs", 60, threads, 0, None, False)
+    run.begin(task.check, task.objective, None)
+    search(task.instance, run, effort)
+    assert run.bound == run.best.value
+    return run.best.value * run.unit
+
+
+@pytest.mark.parametrize("effort", [Effort(), Effort(few_edges=0), Effort(few_edges=0, steps_per_edge=0)])
+def test_larger_r_way_cuts(effort):
     for rng in map(random.Random, seeds(25)):
         graph, parts = random_graph(rng, 9, rng.randint(9, 32)), rng.randint(2, 7)
-        result = ci.RWayCut(graph, parts).solve()
-        assert (result.status, result.objective) == ("optimal", lightest_split(graph, parts))
-        wide = min(result.objective * WIDE, lightest_split(graph, parts - 1) * WIDE + 1)
-        assert ci.RWayCut(widened(graph), parts + 1).solve().exact_bound == wide
+        best = lightest_split(graph, parts)
+        assert optimum(graph, parts, effort) == best
+        wide = min(best * WIDE, lightest_split(graph, parts - 1) * WIDE + 1)
+        assert optimum(widened(graph), parts + 1, effort) == wide
+
+
+def clustered(rng):
+    """A connected graph of up to 50 vertices, in clusters of unlike density."""
+    weights, edges, size = rng.choice([[1], [1, 1, 2], [1, 3, 8, 20]]), [], 0
+    for _ in range(rng.randint(1, 5)):
+        members = range(size, size + rng.randint(3, 10))
+        edges += [(vertex, rng.randrange(vertex)) for vertex in members if vertex]
+        edges += [rng.sample(members, 2) for _ in range(rng.randint(0, 4) * len(members))]
+        size = members.stop
+    return Merged.of(size, np.array(edges), np.array([rng.choice(weights) for _ in edges]))
+
+
+def without_reductions(graph, need):
+    shares, upper = Shares(graph, need, Effort()), int(graph.weights.sum()) + 1
+    while (choice := shares.cheapest()).bound < upper:
+        assert shares.refine(choice, upper)
+        if (cut := shares.cut_of(choice)) is not None:
+            upper = min(upper, int(graph.weights[cut].sum()))
+    return upper
+
+
+def test_the_price_keeps_a_best_cut_and_a_packing_stays_below_it():
+    merged = tight = 0
+    for rng in map(random.Random, seeds(100)):
+        graph, effort = clustered(rng), Effort(few_edges=0, steps_per_edge=rng.choice([0, 100]))
+        need = rng.randint(1, min(5, graph.size - 1))
+        best = without_reductions(graph, need)
+        small = contracted_by_price(graph, Reserve.of(graph, need), effort)
+        assert without_reductions(small, need) == best
+        bounds = [
+            packing_bound(graph, need, Fraction(best * share, 4 * need), effort) for share in range(1, 7)
+        ]
+        assert max(bounds) <= best
+        assert optimum(np.column_stack([graph.ends, graph.weights]), need + 1, effort) == best
+        merged += 2 * small.size < graph.size
+        tight += max(bounds) == best
+    assert min(merged, tight) > 20

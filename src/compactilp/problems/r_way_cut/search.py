@@ -1,156 +1,147 @@
-"""The `auto` method. Cuts in different blocks add their pieces independently, so they share the work."""
+"""The `auto` method: contract what is dearer to split than one more part, and search what is left.
+
+1. Edges of no weight are free. The components without them are glued at one vertex each, which changes no
+   block. What remains is a connected graph, and a `need` for so many new parts.
+2. Peeling off the lightest vertices gives a first cut, and their degrees give the price of one more part.
+3. Sets whose strength reaches that price are contracted (`strength.py`). That may show lighter vertices, and
+   so a lower price. In most large graphs little is left.
+4. The new parts are shared among the blocks (`shares.py`), and each block is split exactly (`pieces.py`).
+
+Each step keeps some best cut, so a bound for what is left holds for the input.
+"""
+
+import math
+from fractions import Fraction
 
 import numpy as np
 
+from compactilp.problems.r_way_cut.effort import DEFAULT_EFFORT, Effort
 from compactilp.problems.r_way_cut.instance import Splitting
-from compactilp.problems.r_way_cut.pieces import Merged, lightest_split
+from compactilp.problems.r_way_cut.merged import Merged
+from compactilp.problems.r_way_cut.shares import Shares
+from compactilp.problems.r_way_cut.strength import Reserve, contracted_by_price, packing_bound
 from compactilp.solving.run import Run
 from compactilp.structures.adjacency import component_labels
-from compactilp.structures.arrays import Integers, exact_sum, running_totals
-from compactilp.structures.blocks import BlockTree
-from compactilp.structures.graph import number_densely, weighted_degrees
+from compactilp.structures.arrays import Integers, exact_sum
 from compactilp.support.errors import warn
 from compactilp.support.stopping import check_stop
 
 
-def search(instance: Splitting, run: Run[Integers]) -> None:
+def search(instance: Splitting, run: Run[Integers], effort: Effort = DEFAULT_EFFORT) -> None:
     run.enter("blocks")
-    graph, weights = instance.graph, instance.graph.lengths.values
-    paid = np.flatnonzero((weights > 0) & (graph.edges[:, 0] != graph.edges[:, 1]))
-    components = component_labels(graph.size, graph.edges[paid])
-    need = instance.parts - int(components.max(initial=-1)) - 1
-    is_free = components[graph.edges[:, 0]] != components[graph.edges[:, 1]]
+    _Search(instance, run, effort).solve()
 
-    def offer(cut: Integers) -> None:
-        """Edges of no weight go too, but only where they join two parts."""
-        parts = component_labels(graph.size, np.delete(graph.edges[paid], cut, axis=0))[graph.edges]
-        run.offer(np.flatnonzero(parts[:, 0] != parts[:, 1]))
 
-    if need <= 0:
-        run.offer(
-            np.flatnonzero(is_free)
-            if instance.parts > component_labels(graph.size, graph.edges).max(initial=-1) + 1
-            else paid[:0]
-        )
-        return
-    ends, weights = graph.edges[paid], weights[paid]
-    offer(_lightest_vertices(ends, weights, components, need))
-    shares = _Shares(graph.size, ends, weights, need)
-    while not run.is_settled:
-        bound, chosen = shares.cheapest()
+class _Search:
+    def __init__(self, instance: Splitting, run: Run[Integers], effort: Effort) -> None:
+        self._instance, self._run, self._effort = instance, run, effort
+        given, weights = instance.graph, instance.graph.lengths.values
+        is_paid = (weights > 0) & (given.edges[:, 0] != given.edges[:, 1])
+        self._has_free_edges = bool((weights == 0).any())
+        self._paid = Merged.of(given.size, given.edges[is_paid], weights[is_paid])
+        self._components = component_labels(given.size, self._paid.ends)
+        self._need = instance.parts - _count(self._components)
+
+    def solve(self) -> None:
+        run, need = self._run, self._need
+        if need <= 0:
+            self._offer_free_cut()
+            return
+        graph = _glued(self._paid, self._components)
+        run.tighten(exact_sum(np.partition(graph.weights, need - 1)[:need]))  # each new part costs an edge
+        self._offer(graph, graph.peeled(need))
+        graph = self._contract(graph)
+        if self._is_large(graph):
+            graph = self._contract_around_clusters(graph)
+        if self._is_large(graph):
+            self._bound_by_packing(graph)
+        if not run.is_settled:
+            self._share_among_blocks(graph)
+
+    def _is_large(self, graph: Merged) -> bool:
+        """Whether another pass over the graph is worth its cost."""
+        return len(graph.ends) > self._effort.few_edges and not self._run.is_settled
+
+    def _contract(self, graph: Merged) -> Merged:
+        """Again and again, while the price falls."""
+        price = math.inf
+        while not self._run.is_settled and (reserve := Reserve.of(graph, self._need)).price < price:
+            price, before = reserve.price, graph.size
+            graph = contracted_by_price(graph, reserve, self._effort)
+            if graph.size < before:
+                self._offer(graph, graph.peeled(self._need))
+        return graph
+
+    def _contract_around_clusters(self, graph: Merged) -> Merged:
+        """Whole clusters may be much cheaper parts than any vertex. A coarser graph has them as vertices."""
+        price = Reserve.of(graph, self._need).price
+        coarse = graph.contracted(price // 2, self._effort.least_shrinking)
+        if coarse.size <= self._need:
+            return graph
+        self._offer(coarse, coarse.peeled(self._need))
+        reserve = Reserve.of(coarse, self._need)
+        if reserve.price >= price or self._run.is_settled:
+            return graph
+        return self._contract(contracted_by_price(graph, reserve, self._effort))
+
+    def _bound_by_packing(self, graph: Merged) -> None:
+        """Packs at a strength that would just settle the run, or else at most the graph's density."""
+        run, need = self._run, self._need
         assert run.cutoff is not None
-        run.tighten_within_cutoff(bound)
-        if run.is_settled:
-            return
-        run.enter("light-parts")
-        is_complete = all(shares.refine(entry, chosen, run.cutoff + 1) for entry in chosen)
-        if (cut := shares.cut_of(chosen)) is not None:
-            offer(cut)
-        check_stop()
-        if not is_complete:
-            warn("the search stops where it would pass its memory limit")
-            return
+        enough = (run.cutoff + Fraction(1, 2)) / need
+        density = Fraction(exact_sum(graph.weights) * need // graph.size, need)
+        run.tighten(math.ceil(packing_bound(graph, need, min(enough, density), self._effort)))
 
-
-def _lightest_vertices(ends: Integers, weights: Integers, components: Integers, need: int) -> Integers:
-    """The edges at the vertices of least degree. Each component keeps its heaviest vertex."""
-    order = np.argsort(weighted_degrees(len(components), ends, weights), kind="stable")
-    heaviest = np.zeros(len(components), np.int64)
-    heaviest[components[order]] = order
-    return np.flatnonzero(np.isin(ends, order[heaviest[components[order]] != order][:need]).any(axis=1))
-
-
-class _Shares:
-    """An entry stands for one block giving some number of new pieces. It has a bound, and perhaps a cut.
-
-    The cheapest choice of entries by their bounds is refined, until its bounds are the weights of its cuts.
-    An entry's first bound is the sum of its block's smallest attachments: in the order of the scan, each new
-    piece has a first vertex, all of whose edges to earlier vertices are cut.
-    """
-
-    def __init__(self, size: int, ends: Integers, weights: Integers, need: int) -> None:
-        self._need, self._weights = need, weights
-        tree = BlockTree.of(size, ends)
-        # Each block gets a copy of its top vertex, so that the blocks are the components of one graph.
-        is_top = ends == tree.tops[tree.of_edge][:, None]
-        self._ends = np.where(is_top, size + tree.of_edge[:, None], ends).astype(np.int32)
-        self._edges = np.argsort(tree.of_edge, kind="stable")
-        self._starts = running_totals(np.bincount(tree.of_edge))
-        blocks = np.zeros(size + len(tree.tops), np.int64)
-        blocks[self._ends] = tree.of_edge[:, None]
-        attachments = Merged(len(blocks), self._ends, weights, blocks).scan(exact_sum(weights))[0]
-        order = np.flatnonzero(attachments > 0)
-        order = order[np.argsort(attachments[order], kind="stable")]
-        order = order[np.argsort(blocks[order], kind="stable")]
-        firsts, totals = np.searchsorted(blocks[order], blocks[order]), running_totals(attachments[order])
-        gains = np.arange(len(order)) - firsts + 1
-        useful = gains <= need
-        self._blocks, self._gains = blocks[order][useful], gains[useful]
-        self._bounds = (totals[1:] - totals[firsts])[useful]
-        self._cuts: dict[int, Integers] = {}
-        self._proved: set[int] = set()
-
-    def cheapest(self) -> tuple[int, list[int]]:
-        """A knapsack. For each gain only the cheapest `need` blocks matter, as no choice has more."""
-        need, order = self._need, np.argsort(self._bounds, kind="stable")
-        order = order[np.argsort(self._gains[order], kind="stable")]
-        entries = np.sort(
-            order[np.arange(len(order)) - np.searchsorted(self._gains[order], self._gains[order]) < need]
-        )
-        is_alone = np.bincount(self._blocks)[self._blocks[entries]] == 1
-        singles = entries[is_alone][np.argsort(self._bounds[entries[is_alone]], kind="stable")]
-        costs = np.full(need + 1, exact_sum(self._weights) + 1, self._bounds.dtype)
-        costs[: len(singles) + 1] = running_totals(self._bounds[singles])
-        groups = np.split(entries[~is_alone], np.flatnonzero(np.diff(self._blocks[entries[~is_alone]])) + 1)
-        history = []
-        for group in groups:
+    def _share_among_blocks(self, graph: Merged) -> None:
+        run = self._run
+        shares = Shares(graph, self._need, self._effort)
+        while not run.is_settled:
+            choice = shares.cheapest()
+            run.tighten_within_cutoff(choice.bound)
+            if run.is_settled:
+                return
+            run.enter("light-parts")
+            assert run.cutoff is not None
+            is_complete = shares.refine(choice, run.cutoff + 1)
+            if (cut := shares.cut_of(choice)) is not None:
+                self._offer(graph, component_labels(graph.size, np.delete(graph.ends, cut, axis=0)))
             check_stop()
-            before, costs = costs, costs.copy()
-            history.append(before)
-            for entry in group.tolist():
-                gain = self._gains[entry]
-                costs[gain:] = np.minimum(costs[gain:], before[:-gain] + self._bounds[entry])
-        bound, left, chosen = int(costs[need]), need, []
-        for group, before in zip(groups[::-1], history[::-1], strict=True):
-            if costs[left] != before[left]:
-                fitting = group[self._gains[group] <= left]
-                chosen.append(
-                    int(fitting[(before[left - self._gains[fitting]] + self._bounds[fitting]).argmin()])
-                )
-                left -= self._gains[chosen[-1]]
-            costs = before
-        return bound, chosen + singles[:left].tolist()
+            if not is_complete:
+                warn("the search stops where it would pass its memory limit")
+                return
 
-    def refine(self, entry: int, chosen: list[int], upper: int) -> bool:
-        """Finds the entry's cut, or shows that the choice reaches `upper`. False if it was cut short."""
-        room = upper - exact_sum(self._bounds[chosen])
-        if entry in self._proved or room <= 0:
-            return True
-        block = self._blocks[entry]
-        edges = self._edges[self._starts[block] : self._starts[block + 1]]
-        vertices, ends = number_densely(self._ends[edges])
-        parts: Integers | None
-        if len(vertices) == self._gains[entry] + 1:
-            parts, is_complete = np.arange(len(vertices)), True
-        else:
-            attempt = lightest_split(
-                Merged.of(len(vertices), ends, self._weights[edges]),
-                int(self._gains[entry]) + 1,
-                int(self._bounds[entry]) + room,
-            )
-            parts, is_complete = attempt.parts, attempt.is_complete
-        if parts is not None:
-            self._cuts[entry] = edges[parts[ends[:, 0]] != parts[ends[:, 1]]]
-        if is_complete:
-            self._bounds[entry] = (
-                self._bounds[entry] + room if parts is None else exact_sum(self._weights[self._cuts[entry]])
-            )
-            self._proved |= set() if parts is None else {entry}
-        return is_complete
+    def _offer(self, graph: Merged, parts: Integers) -> None:
+        """Offers the edges between the parts of a merged graph, if they are lighter than the best cut."""
+        best = self._run.best
+        if best is not None and graph.weight_between(parts) >= best.value:
+            return
+        given, parts = self._instance.graph, parts[graph.groups]
+        if self._has_free_edges:  # they must also go between components that were glued
+            parts = component_labels(given.size, self._paid.ends[~self._paid.crosses(parts)])
+        self._offer_between(parts)
 
-    def cut_of(self, chosen: list[int]) -> Integers | None:
-        return (
-            np.concatenate([self._cuts[entry] for entry in chosen])
-            if set(chosen) <= set(self._cuts)
-            else None
-        )
+    def _offer_free_cut(self) -> None:
+        given = self._instance.graph
+        components = component_labels(given.size, given.edges)
+        self._offer_between(components if _count(components) >= self._instance.parts else self._components)
+
+    def _offer_between(self, parts: Integers) -> None:
+        tails, heads = self._instance.graph.edges.T
+        self._run.offer(np.flatnonzero(parts[tails] != parts[heads]))
+
+
+def _count(components: Integers) -> int:
+    return int(components.max(initial=-1)) + 1
+
+
+def _glued(graph: Merged, components: Integers) -> Merged:
+    """Merges a heaviest vertex of each component into one."""
+    if _count(components) == 1:
+        return graph
+    heaviest = np.zeros(_count(components), graph.degrees.dtype)
+    np.maximum.at(heaviest, components, graph.degrees)
+    candidates = np.flatnonzero(graph.degrees == heaviest[components])
+    joints = candidates[np.unique(components[candidates], return_index=True)[1]]
+    groups = np.arange(graph.size)
+    groups[joints] = joints[0]
+    return graph.grouped(groups)
