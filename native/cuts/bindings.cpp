@@ -1,3 +1,5 @@
+#include <future>
+
 #include "arrays.hpp"
 #include "isolation.hpp"
 #include "joining_paths.hpp"
@@ -147,14 +149,20 @@ void bind_cuts(nb::module_& module) {
   module.def(
       "lightest_split",
       [](int size, Array<const int> ends, nb::handle weights, int components, nb::handle upper,
-         int64_t most_bytes, const Stop& stop) {
-        return with_weights(weights, [&](auto exact) {
-          using W = typename decltype(exact)::value_type;
-          W limit = weight_of<W>(upper);
-          Splitting<W> graph(size, copy_of(ends), std::move(exact), stop);
-          unlocked([&] { graph.run(components, limit, most_bytes); });
-          return kSplit(to_numpy(std::move(graph.best)), graph.is_complete && !stop.requested());
+         int64_t most_bytes, int threads, const Stop& stop) {
+        return with_weights(weights, [&](const auto& exact) {
+          using W = typename std::decay_t<decltype(exact)>::value_type;
+          SplitRecord<W> record(weight_of<W>(upper), most_bytes);
+          unlocked([&] {
+            auto search = [&] { Splitting<W>(size, copy_of(ends), exact, record, stop).run(components); };
+            vector<std::future<void>> others;
+            for (int i = 1; i < threads; ++i) others.push_back(std::async(std::launch::async, search));
+            search();
+            for (auto& other : others) other.get();
+          });
+          return kSplit(to_numpy(record.best()), record.is_complete() && !stop.requested());
         });
       },
-      "size"_a, "ends"_a, "weights"_a, "components"_a, "upper"_a, "most_bytes"_a, "stop"_a, "Split");
+      "size"_a, "ends"_a, "weights"_a, "components"_a, "upper"_a, "most_bytes"_a, "threads"_a, "stop"_a,
+      "Split");
 }

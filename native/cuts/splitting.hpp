@@ -1,64 +1,51 @@
-// The lightest edges that split a graph into a given number of components.
+// The lightest edges that split a graph into a given number of components. The weights must be positive.
+//
+// The search takes off one part at a time. Of the parts without a component's root, the lightest has at most
+// the average boundary, and few connected sets have a boundary that small. Its lower bound comes from a
+// maximum-adjacency order (Nagamochi and Ibaraki): a part's first vertex has all its attachment cut.
+//
+// Several threads may run the same search on one record. Each skips the subtrees that another has claimed.
 #pragma once
-
-#include <map>
 
 #include "flow.hpp"
 #include "max_queue.hpp"
+#include "split_record.hpp"
 
 template <class W>
 class Splitting {
   using F = Flow<W>;
 
  public:
-  Splitting(int size, vector<int> ends, vector<W> weights, const Stop& stop)
-      : attachments(size),
-        size_(size),
-        weights_(std::move(weights)),
-        flow_(size, std::move(ends), both_ways(weights_)),
+  Splitting(int size, vector<int> ends, const vector<W>& weights, SplitRecord<W>& record, const Stop& stop)
+      : weights_(weights),
+        flow_(size, std::move(ends), both_ways(weights)),
+        record_(record),
         stop_(stop),
-        parts_(size, -1),
-        seen_(size) {}
-
-  // Orders the vertices that are left so that each has the most weight to those before it: its attachment.
-  // Any part of a cut has a first vertex, whose attachment is all cut. And an edge that raises an attachment
-  // to q joins vertices that no cut lighter than q separates (Nagamochi and Ibaraki).
-  template <class OnEdge>
-  vector<int> scan(OnEdge on_edge) {
-    vector<int> order;
-    std::fill(attachments.begin(), attachments.end(), 0), seen_.clear();
-    if (roots_.empty()) sort_roots();
-    MaxQueue<W> queue;
-    for (int root : roots_)
-      for (int v = root; v >= 0 && !stop_.requested(); v = queue.pop()) {
-        if (parts_[v] >= 0 || !seen_.insert(v)) continue;
-        order.push_back(v);
-        for (int arc : flow_.arcs_from(v))
-          if (int u = flow_.ends[arc ^ 1]; !seen_.has(u) && parts_[u] < 0)
-            queue.push(attachments[u] += weights_[arc >> 1], u), on_edge(v, u, attachments[u]);
-      }
-    return order;
+        parts_(size, kLeft),
+        roots_(size),
+        attachments_(size),
+        seen_(size) {
+    vector<W> degrees(size);
+    for (size_t arc = 0; arc < flow_.ends.size(); ++arc) degrees[flow_.ends[arc]] += weights[arc / 2];
+    std::iota(roots_.begin(), roots_.end(), 0);
+    std::stable_sort(roots_.begin(), roots_.end(), [&](int a, int b) { return degrees[a] > degrees[b]; });
   }
 
-  // Looks for a cut lighter than `upper`; `best` then has each vertex's part. The weights must be positive.
-  //
-  // It takes off one part at a time. Of the parts without a component's root, the lightest has at most the
-  // average boundary, and few connected sets have a boundary that small.
-  void run(int components, W upper_, int64_t most_bytes) {
-    upper = upper_, spare_bytes_ = most_bytes, split(components, 0);
-  }
-
-  vector<W> attachments;
-  vector<int> best;
-  W upper = 0;
-  bool is_complete = true;  // unless it met the limit on memory or depth
+  void run(int components) { split(components, 0); }
 
  private:
   struct Part {
     W boundary;
     vector<int> vertices;
+    int64_t bytes() const { return 96 + sizeof(int) * vertices.size(); }
   };
+  struct Scanned {
+    int vertex;
+    W attachment;  // the weight of its edges to those before it; 0 for a component's root
+  };
+  static constexpr int kLeft = -1;  // the part of a vertex that has not been taken off
   static constexpr int kMostDepth = 5000;
+  static constexpr int kBandShare = 4;  // a band of boundaries is this much narrower than those below it
 
   static vector<W> both_ways(const vector<W>& weights) {
     vector<W> capacities;
@@ -66,84 +53,109 @@ class Splitting {
     return capacities;
   }
 
-  void sort_roots() {
-    vector<W> degrees(size_);
-    for (size_t arc = 0; arc < flow_.ends.size(); ++arc) degrees[flow_.ends[arc]] += weights_[arc >> 1];
-    roots_.resize(size_), std::iota(roots_.begin(), roots_.end(), 0);
-    std::stable_sort(roots_.begin(), roots_.end(), [&](int a, int b) { return degrees[a] > degrees[b]; });
+  bool must_end() const { return stop_.requested() || !record_.is_complete(); }
+
+  // Orders the vertices that are left, so that each has the greatest attachment.
+  vector<Scanned> scan() {
+    vector<Scanned> order;
+    std::fill(attachments_.begin(), attachments_.end(), 0);
+    seen_.clear();
+    MaxQueue<W> queue;
+    for (int root : roots_)
+      for (int v = root; v >= 0 && !stop_.requested(); v = queue.pop()) {
+        if (parts_[v] != kLeft || !seen_.insert(v)) continue;
+        order.push_back({v, attachments_[v]});
+        for (int arc : flow_.arcs_from(v))
+          if (int u = flow_.ends[arc ^ 1]; !seen_.has(u) && parts_[u] == kLeft)
+            queue.push(attachments_[u] += weights_[arc / 2], u);
+      }
+    return order;
   }
 
-  // Whether the same vertices were taken off before, in as many parts, at no greater cost.
-  bool was_tried(int components, W cost) {
-    vector<int> key = taken_;
-    std::sort(key.begin(), key.end()), key.push_back(components);
-    if (auto entry = tried_.find(key); entry != tried_.end())
-      return entry->second <= cost || (entry->second = cost, false);
-    if (int64_t bytes = 112 + 4 * key.size(); spare_bytes_ > kReserve + bytes)
-      spare_bytes_ -= bytes, tried_[std::move(key)] = cost;
-    return false;
-  }
-  static constexpr int64_t kReserve = 1 << 28;  // for the parts that are waiting
-
+  // Splits what is left into so many components. The parts taken so far have cut `cost`.
   void split(int components, W cost) {
-    if (stop_.requested() || was_tried(components, cost)) return;
-    vector<int> order = scan([](int, int, W) {});
-    vector<W> attached, least;
-    for (int v : order)
-      if (attached.push_back(attachments[v]); attachments[v] > 0) least.push_back(attachments[v]);
+    vector<Scanned> order = scan();
+    vector<W> least;
+    for (const Scanned& scanned : order)
+      if (scanned.attachment > 0) least.push_back(scanned.attachment);
     int need = components - int(order.size() - least.size());
-    if (stop_.requested() || need > int(least.size())) return;
-    if (need <= 0) return void((upper = cost, best = parts_));
-    if (depth_ == kMostDepth) return void(is_complete = false);
+    if (must_end() || need > int(least.size())) return;
+    if (need <= 0) return record_.offer(cost, parts_);
+    if (depth_ == kMostDepth) return record_.give_up();
     std::partial_sort(least.begin(), least.begin() + need, least.end());
-    W lower = std::accumulate(least.begin(), least.begin() + need, cost), lightest = least[0];
-    least = {};
-    auto most = [&] { return std::min(upper - 1 - cost, (2 * (upper - 1 - cost) - lightest) / need); };
+    W lower = std::accumulate(least.begin(), least.begin() + need, cost);
+    W lightest = least[0];  // no boundary is below it
+    least = vector<W>();
+
+    // The heaviest boundary that the next part can have. The boundaries of all parts count each edge twice.
+    auto most = [&]() -> W {
+      W upper = record_.upper(), room = upper - 1 - cost;
+      return lower >= upper || must_end() ? 0 : std::min(room, (2 * room - lightest) / need);
+    };
     // The boundaries are listed a narrow band at a time, since each find lowers how far that must go.
-    for (W done = lightest - 1; lower < upper && done < most() && !stop_.requested() && is_complete;) {
-      W band = std::min(most(), done + 1 + done / 4);
-      int64_t spare = spare_bytes_;
-      vector<Part> parts = light_parts(order, attached, done, band);
-      int64_t held = spare - spare_bytes_;
-      std::stable_sort(parts.begin(), parts.end(), [](auto& a, auto& b) { return a.boundary < b.boundary; });
+    for (W done = lightest - 1, band; done < (band = std::min(most(), done + 1 + done / kBandShare));) {
+      vector<Part> parts = light_parts(order, done, band);
       if (lightest == done + 1) lightest = parts.empty() ? band + 1 : parts[0].boundary;
       for (const Part& part : parts) {
-        if (lower >= upper || part.boundary > most()) break;
-        for (int v : part.vertices) parts_[v] = depth_, flow_.sides[v] = F::kGone, taken_.push_back(v);
-        ++depth_, split(components - 1, cost + part.boundary), --depth_;
-        for (int v : part.vertices) parts_[v] = -1, flow_.sides[v] = F::kFree, taken_.pop_back();
+        if (part.boundary > most()) break;
+        take_off(part, components, cost);
       }
-      done = band, spare_bytes_ += held;
+      for (const Part& part : parts) record_.release(part.bytes());
+      done = band;
     }
   }
 
-  // The connected sets without a root whose boundary is above `done` and at most `band`, by their first
-  // vertex.
-  vector<Part> light_parts(const vector<int>& order, const vector<W>& attached, W done, W band) {
-    vector<Part> parts;
-    for (size_t i = 0; i < order.size(); ++i) {
-      if (attached[i] > 0 && attached[i] <= band) grow(order[i], done, band, parts);
-      flow_.sides[order[i]] = F::kSink;
+  void take_off(const Part& part, int components, W cost) {
+    taken_.insert(taken_.end(), part.vertices.begin(), part.vertices.end());
+    vector<int> state = taken_;
+    std::sort(state.begin(), state.end());
+    state.push_back(components);
+    if (record_.claim(std::move(state), cost + part.boundary)) {
+      assign(part, depth_++, F::kGone);
+      split(components - 1, cost + part.boundary);
+      --depth_;
+      assign(part, kLeft, F::kFree);
     }
-    for (int v : order) flow_.sides[v] = F::kFree;
+    taken_.resize(taken_.size() - part.vertices.size());
+  }
+
+  void assign(const Part& part, int number, typename F::Side side) {
+    for (int v : part.vertices) {
+      parts_[v] = number;
+      flow_.sides[v] = side;
+    }
+  }
+
+  // The connected sets without a root whose boundary is above `done` and at most `band`, lightest first.
+  vector<Part> light_parts(const vector<Scanned>& order, W done, W band) {
+    vector<Part> parts;
+    for (auto [first, attachment] : order) {
+      if (attachment > 0 && attachment <= band && !must_end()) grow(first, done, band, parts);
+      flow_.sides[first] = F::kSink;
+    }
+    for (const Scanned& scanned : order) flow_.sides[scanned.vertex] = F::kFree;
+    std::stable_sort(parts.begin(), parts.end(), [](auto& a, auto& b) { return a.boundary < b.boundary; });
     return parts;
   }
 
   // Decides for each neighbour of the set whether it joins. The flow to those left out bounds the boundary.
   void grow(int first, W done, W band, vector<Part>& parts) {
     struct Choice {
-      size_t place, waiting,
-          mark;  // its vertex's place among the neighbours, their count, and the flow's mark
+      size_t place;    // of its vertex among the neighbours
+      size_t waiting;  // how many neighbours there were
+      size_t mark;     // of the flow
       W flow;
-      typename F::Side next;
+      typename F::Side next;  // the side to try next, or kFree when both are done
     };
     vector<int> neighbours{first}, members;
     for (vector<Choice> path{{0, 1, flow_.mark(), 0, F::kSource}}; !path.empty();) {
       Choice& choice = path.back();
       int v = neighbours[choice.place];
       if (flow_.sides[v] == F::kSource) members.pop_back();
-      flow_.undo(choice.mark), neighbours.resize(choice.waiting), flow_.sides[v] = F::kFree;
-      if (choice.next == F::kFree || stop_.requested() || !is_complete) {
+      flow_.undo(choice.mark);
+      neighbours.resize(choice.waiting);
+      flow_.sides[v] = F::kFree;
+      if (choice.next == F::kFree || must_end()) {
         path.pop_back();
         continue;
       }
@@ -155,19 +167,21 @@ class Splitting {
         for (int arc : flow_.arcs_from(v)) neighbours.push_back(flow_.ends[arc ^ 1]);
       size_t place = choice.place + 1;
       while (place < neighbours.size() && flow_.sides[neighbours[place]] != F::kFree) ++place;
-      if (place < neighbours.size())
+      if (place < neighbours.size()) {
         path.push_back({place, neighbours.size(), flow_.mark(), flow, F::kSink});
-      else if (flow > done)
-        parts.push_back({flow, members}), is_complete = (spare_bytes_ -= 96 + 4 * members.size()) > 0;
+      } else if (flow > done) {
+        parts.push_back({flow, members});
+        record_.hold(parts.back().bytes());
+      }
     }
   }
 
-  int size_, depth_ = 0;
-  vector<W> weights_;
+  const vector<W>& weights_;
   F flow_;
+  SplitRecord<W>& record_;
   const Stop& stop_;
-  vector<int> parts_, taken_, roots_;  // a vertex that is left has the part -1
+  int depth_ = 0;
+  vector<int> parts_, taken_, roots_;
+  vector<W> attachments_;
   Marks seen_;
-  std::map<vector<int>, W> tried_;
-  int64_t spare_bytes_ = 0;
 };

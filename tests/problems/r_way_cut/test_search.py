@@ -52,7 +52,7 @@ def test_larger_r_way_cuts(effort):
     for rng in map(random.Random, seeds(25)):
         graph, parts = random_graph(rng, 9, rng.randint(9, 32)), rng.randint(2, 7)
         best = lightest_split(graph, parts)
-        assert optimum(graph, parts, effort) == best
+        assert optimum(graph, parts, effort) == optimum(graph, parts, effort, threads=3) == best
         wide = min(best * WIDE, lightest_split(graph, parts - 1) * WIDE + 1)
         assert optimum(widened(graph), parts + 1, effort) == wide
 
@@ -71,7 +71,7 @@ def clustered(rng):
 def without_reductions(graph, need):
     shares, upper = Shares(graph, need, Effort()), int(graph.weights.sum()) + 1
     while (choice := shares.cheapest()).bound < upper:
-        assert shares.refine(choice, upper)
+        assert shares.refine(choice, upper, threads=1)
         if (cut := shares.cut_of(choice)) is not None:
             upper = min(upper, int(graph.weights[cut].sum()))
     return upper
@@ -89,7 +89,7 @@ def test_the_price_keeps_a_best_cut_and_a_packing_stays_below_it():
             packing_bound(graph, need, Fraction(best * share, 4 * need), effort) for share in range(1, 7)
         ]
         assert max(bounds) <= best
-        assert optimum(np.column_stack([graph.ends, graph.weights]), need + 1, effort) == best
+        assert optimum(np.column_stack([graph.ends, graph.weights]), need + 1, effort, threads=2) == best
         merged += 2 * small.size < graph.size
         tight += max(bounds) == best
     assert min(merged, tight) > 20

@@ -15,7 +15,10 @@ from compactilp.support.errors import InputError
 class MultiwayCut(CompiledProblem):
     """Vertices of least total weight, none a terminal, whose removal leaves no two terminals joined.
 
-    A solution is a list of labels.
+    A solution is a list of labels. It is checked against the graph, and its bound is exact.
+
+    A cut of c vertices or edges usually costs a small multiple of c searches of the graph, and then branch
+    and cut on the paths that they find. That last step is exponential at worst.
 
     Parameters
     ----------
@@ -29,6 +32,11 @@ class MultiwayCut(CompiledProblem):
         Whether terminals may be deleted too.
     directed
         False says that a directed graph's directions are to be ignored, which otherwise gets a warning.
+
+    References
+    ----------
+    E. Dahlhaus, D. S. Johnson, C. H. Papadimitriou, P. D. Seymour and M. Yannakakis, "The complexity of
+    multiterminal cuts", SIAM Journal on Computing, 1994.
 
     Examples
     --------

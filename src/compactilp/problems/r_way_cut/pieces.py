@@ -16,7 +16,7 @@ class Attempt:
     is_complete: bool
 
 
-def lightest_split(graph: Merged, pieces: int, upper: int, effort: Effort) -> Attempt:
+def lightest_split(graph: Merged, pieces: int, upper: int, effort: Effort, threads: int) -> Attempt:
     """The lightest cut below `upper`. It does not raise when it is stopped, so that its best is not lost.
 
     A low threshold contracts a large graph to little, and what is left often has a good cut. That lowers the
@@ -31,7 +31,7 @@ def lightest_split(graph: Merged, pieces: int, upper: int, effort: Effort) -> At
         except Stopped:
             return Attempt(parts, False)
         found = _native.lightest_split(
-            small.size, small.ends, small.weights, pieces, upper, MOST_BYTES, stop_flag()
+            small.size, small.ends, small.weights, pieces, upper, MOST_BYTES, threads, stop_flag()
         )
         if len(found.parts):
             parts, upper = found.parts[small.groups], small.weight_between(found.parts)

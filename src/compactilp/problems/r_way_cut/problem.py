@@ -15,6 +15,10 @@ class RWayCut(CompiledProblem):
     """Edges of least total weight whose removal leaves at least `parts` components.
 
     A solution is a list of edges, each a pair of labels. Parallel edges are each listed, and each paid for.
+    It is checked against the graph, and its bound is exact.
+
+    A few passes over the graph contract whatever is dearer to split than one more part. The search on what
+    is left is exponential in `parts`.
 
     Parameters
     ----------
@@ -24,6 +28,10 @@ class RWayCut(CompiledProblem):
         The least number of components.
     directed
         False says that a directed graph's directions are to be ignored, which otherwise gets a warning.
+
+    References
+    ----------
+    W. H. Cunningham, "Optimal attack and reinforcement of a network", Journal of the ACM, 1985.
 
     Examples
     --------

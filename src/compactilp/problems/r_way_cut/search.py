@@ -24,7 +24,10 @@ from compactilp.solving.run import Run
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Integers, exact_sum
 from compactilp.support.errors import warn
+from compactilp.support.parallel import side_by_side
 from compactilp.support.stopping import check_stop
+
+_EASY_SHARE = Fraction(9, 10)  # of a graph's density; a packing nearer to that needs long searches
 
 
 def search(instance: Splitting, run: Run[Integers], effort: Effort = DEFAULT_EFFORT) -> None:
@@ -49,14 +52,26 @@ class _Search:
             return
         graph = _glued(self._paid, self._components)
         run.tighten(exact_sum(np.partition(graph.weights, need - 1)[:need]))  # each new part costs an edge
-        self._offer(graph, graph.peeled(need))
-        graph = self._contract(graph)
-        if self._is_large(graph):
-            graph = self._contract_around_clusters(graph)
-        if self._is_large(graph):
-            self._bound_by_packing(graph)
+        _, small = side_by_side(lambda stage: stage(graph), [self._peel, self._reduce], run.threads)
+        assert small is not None
+        if self._is_large(small):
+            self._bound_by_packing(small)
         if not run.is_settled:
-            self._share_among_blocks(graph)
+            self._share_among_blocks(small)
+
+    def _peel(self, graph: Merged) -> None:
+        self._offer(graph, graph.peeled(self._need))
+
+    def _reduce(self, graph: Merged) -> Merged:
+        if not self._is_large(graph):
+            return self._contract(graph)
+        # No graph's strength is above its density. A higher price leaves much, so seek a lower one first.
+        if Reserve.of(graph, self._need).price - 1 >= _density(graph):
+            return self._contract(self._contract_around_clusters(graph))
+        graph = self._contract(graph)
+        if self._is_large(graph) and (smaller := self._contract_around_clusters(graph)).size < graph.size:
+            return self._contract(smaller)
+        return graph
 
     def _is_large(self, graph: Merged) -> bool:
         """Whether another pass over the graph is worth its cost."""
@@ -69,7 +84,7 @@ class _Search:
             price, before = reserve.price, graph.size
             graph = contracted_by_price(graph, reserve, self._effort)
             if graph.size < before:
-                self._offer(graph, graph.peeled(self._need))
+                self._peel(graph)
         return graph
 
     def _contract_around_clusters(self, graph: Merged) -> Merged:
@@ -78,19 +93,20 @@ class _Search:
         coarse = graph.contracted(price // 2, self._effort.least_shrinking)
         if coarse.size <= self._need:
             return graph
-        self._offer(coarse, coarse.peeled(self._need))
+        self._peel(coarse)
         reserve = Reserve.of(coarse, self._need)
         if reserve.price >= price or self._run.is_settled:
             return graph
-        return self._contract(contracted_by_price(graph, reserve, self._effort))
+        return contracted_by_price(graph, reserve, self._effort)
 
     def _bound_by_packing(self, graph: Merged) -> None:
-        """Packs at a strength that would just settle the run, or else at most the graph's density."""
+        """Packs at a strength that would just settle the run, or else at one that the graph may well have."""
         run, need = self._run, self._need
         assert run.cutoff is not None
         enough = (run.cutoff + Fraction(1, 2)) / need
-        density = Fraction(exact_sum(graph.weights) * need // graph.size, need)
-        run.tighten(math.ceil(packing_bound(graph, need, min(enough, density), self._effort)))
+        density = _density(graph)
+        strength = enough if enough <= density else Fraction(math.floor(_EASY_SHARE * density * need), need)
+        run.tighten(math.ceil(packing_bound(graph, need, strength, self._effort)))
 
     def _share_among_blocks(self, graph: Merged) -> None:
         run = self._run
@@ -102,7 +118,7 @@ class _Search:
                 return
             run.enter("light-parts")
             assert run.cutoff is not None
-            is_complete = shares.refine(choice, run.cutoff + 1)
+            is_complete = shares.refine(choice, run.cutoff + 1, run.threads)
             if (cut := shares.cut_of(choice)) is not None:
                 self._offer(graph, component_labels(graph.size, np.delete(graph.ends, cut, axis=0)))
             check_stop()
@@ -132,6 +148,11 @@ class _Search:
 
 def _count(components: Integers) -> int:
     return int(components.max(initial=-1)) + 1
+
+
+def _density(graph: Merged) -> Fraction:
+    """The cost of each new part, if every vertex becomes one."""
+    return Fraction(exact_sum(graph.weights), graph.size - 1)
 
 
 def _glued(graph: Merged, components: Integers) -> Merged:

@@ -111,7 +111,7 @@ class Shares:
         totals = stage.costs_before[parts - self._gains[fitting]] + self._bounds[fitting]
         return int(fitting[totals.argmin()])
 
-    def refine(self, choice: Choice, upper: int) -> bool:
+    def refine(self, choice: Choice, upper: int, threads: int) -> bool:
         """Finds the cuts of a choice, or shows that it reaches `upper`. False if that was cut short."""
         room = upper - choice.bound
         for share in choice.shares:
@@ -119,12 +119,12 @@ class Shares:
                 break
             if share not in self._exact:
                 before = int(self._bounds[share])
-                if not self._refine_share(share, before + room):
+                if not self._refine_share(share, before + room, threads):
                     return False
                 room -= int(self._bounds[share]) - before
         return True
 
-    def _refine_share(self, share: int, upper: int) -> bool:
+    def _refine_share(self, share: int, upper: int, threads: int) -> bool:
         block, pieces = self._blocks[share], int(self._gains[share]) + 1
         edges = self._edges_by_block[self._block_starts[block] : self._block_starts[block + 1]]
         vertices, ends = number_densely(self._ends[edges])
@@ -132,7 +132,7 @@ class Shares:
         if graph.size == pieces:
             attempt = Attempt(np.arange(pieces), is_complete=True)
         else:
-            attempt = lightest_split(graph, pieces, upper, self._effort)
+            attempt = lightest_split(graph, pieces, upper, self._effort, threads)
         if attempt.parts is not None:
             self._cuts[share] = edges[graph.crosses(attempt.parts)]
         if not attempt.is_complete:
