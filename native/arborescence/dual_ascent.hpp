@@ -28,8 +28,8 @@ class DualAscent {
   W total;  // the prices and the instance's offset
 
   // The root must reach every vertex. If `is_guided`, sets that the guiding arcs enter only once go first:
-  // were their tree the best, only such sets would have a price. The bounds hold whenever it ends.
-  DualAscent(const Instance<W>& graph, bool is_guided, Random& random, int64_t most_work, Meter& meter)
+  // were their tree the best, only such sets would have a price.
+  DualAscent(const Instance<W>& graph, bool is_guided, Random& random, Meter& meter)
       : reduced(graph.arc_count()),
         saturated_at(graph.arc_count()),
         spare_prizes(graph.size()),
@@ -48,14 +48,19 @@ class DualAscent {
       activate(v, graph.end_into(v) - graph.first_into(v));
     }
     meter.work += graph.arc_count();
-    for (int64_t start = meter.work;
-         !active_.empty() && meter.work - start < most_work && !meter.is_stopped();) {
+  }
+
+  // Goes on for about so much work. True once it has ended. The bounds hold at any time.
+  bool advance(int64_t work) {
+    for (int64_t end = meter_.work + work; !active_.empty() && !meter_.is_stopped();) {
+      if (meter_.work >= end) return false;
       int leader = active_.top().second;
       active_.pop();
       if (states_[leader].is_rooted) continue;
       int64_t rival = active_.empty() ? kInfinite<int64_t> : active_.top().first / kTieBreaks;
       grow(leader, rival + rival / kSlackDivisor);
     }
+    return true;
   }
 
   // For the trees that hold v.

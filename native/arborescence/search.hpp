@@ -52,7 +52,7 @@ class Search {
   bool run() {
     kernel_.compact();
     if (simplify(kernel_)) {
-      if (effort_.uses_heuristics) find_first_trees();
+      if (effort_.uses_heuristics) find_first_tree();
       if (!prove()) return false;
     }
     report(upper_);
@@ -61,8 +61,8 @@ class Search {
 
  private:
   static constexpr int kShrinkDivisor = 16;  // reductions are repeated while they take this part of the arcs
-  static constexpr int kFirstRounds = 6, kLaterRounds = 4;  // of `improved`
-  static constexpr int kEarlyPasses = 12;    // over the arcs, for the ascent that gives the first bound
+  static constexpr int kRounds = 4, kBridgeRounds = 2;  // of `improved`
+  static constexpr int kEarlyPasses = 6;     // over the arcs, before an ascent first tells its bound
   static constexpr int kProofTurns = 3;      // for each one that looks for trees
   static constexpr int kRecombined = 6;      // trees
   static constexpr double kMostNoise = 0.5;  // as a share of an arc's cost
@@ -168,11 +168,13 @@ class Search {
       if (before != kNone) idle = has_shrunk(before, graph) ? 0 : idle + 1;
       if (idle >= patience) return true;
       before = graph.arc_count();
-      DualAscent<W> dual(graph, idle % 2 == 0, random_, kInfinite<int64_t>, meter_);
+      DualAscent<W> dual(graph, idle % 2 == 0, random_, meter_);
+      for (int64_t work = kEarlyPasses * (before + int64_t(1)); !dual.advance(work); work *= 2)
+        if (is_whole) bridge(dual);
       node.bound = std::max(node.bound, dual.bound());
       if (is_whole) report(node.bound);
       if (node.bound >= upper_ || meter_.is_stopped()) break;
-      Tree<W> tree = tree_from(graph, dual, patience > 1 ? kLaterRounds : 0);
+      Tree<W> tree = tree_from(graph, dual, patience > 1 ? kRounds : 0);
       if (node.bound >= upper_) break;
       if (tree.value <= guide_value) {
         guide_value = tree.value;
@@ -234,19 +236,20 @@ class Search {
                     [&](auto& better) { offer(graph, better); });
   }
 
-  // A tree and a bound after a few passes, however long the first full ascent may take.
-  void find_first_trees() {
+  void find_first_tree() {
     auto by_prize = [](auto& one, auto& other) { return one.prize < other.prize; };
     auto richest = std::max_element(kernel_.vertices.begin(), kernel_.vertices.end(), by_prize);
     int start = kernel_.is_rooted() ? kernel_.root : richest - kernel_.vertices.begin();
     best_ = grown(kernel_, start, {}, [&](int arc) { return double(kernel_.arcs[arc].cost); }, meter_);
     offer(kernel_, best_);
-    if (meter_.is_stopped()) return;
-    report(
-        DualAscent<W>(kernel_, false, random_, int64_t(kEarlyPasses) * kernel_.arc_count(), meter_).bound());
-    if (reported_ >= upper_) return;
-    best_ = polished(kernel_, std::move(best_), kFirstRounds);
     guide_by(kernel_, best_);
+  }
+
+  // An ascent may take many passes over a large graph. Meanwhile the caller gets its bound, and better trees.
+  void bridge(const DualAscent<W>& dual) {
+    report(dual.bound());
+    if (effort_.uses_heuristics && best_.value == upper_)
+      best_ = polished(kernel_, std::move(best_), kBridgeRounds);
   }
 
   // Grows trees under noisy costs, and then searches the subgraph on their vertices and the best tree's.
@@ -260,7 +263,7 @@ class Search {
       };
       use(best_);
       for (int count = 0; count < kRecombined && !meter_.is_stopped(); ++count) {
-        Tree<W> tree = polished(kernel_, noisy_tree(), kLaterRounds);
+        Tree<W> tree = polished(kernel_, noisy_tree(), kRounds);
         use(tree);
         if (tree.value <= best_.value) best_ = std::move(tree);
       }
