@@ -28,6 +28,7 @@ def longest_by_subsets(graph, source, target):
 def test_larger_longest_paths(route, monkeypatch):
     monkeypatch.setattr(path_search, "_FEW_VERTICES", 0)
     if route == "cuts":
+        monkeypatch.setattr(path_search, "_MANY_EDGES", 0)
         monkeypatch.setattr(path_search, "order_of_hubs", lambda skeleton: None)
     for rng in map(random.Random, seeds(70)):
         size = rng.randint(6, 16)

@@ -2,9 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
+from operator import add
 from typing import NamedTuple
 
+import numpy as np
+
+from compactilp.structures.arrays import plain, running_totals
 from compactilp.support.stopping import check_stop
 
 
@@ -43,25 +48,32 @@ def skeleton_of(block: Block) -> Skeleton:
 
     Which vertices it takes there does not matter to the rest, so the best piece of each kind is enough.
     """
-    at: list[list[int]] = [[] for _ in block.tails]
-    for edge, (tail, head) in enumerate(block.ends):
-        at[tail].append(edge)
-        at[head].append(edge)
-    hubs = [vertex for vertex, edges in enumerate(at) if len(edges) != 2 or vertex == block.root] or [0]
+    ends = np.asarray(block.ends).ravel()
+    degrees = np.bincount(ends, minlength=len(block.tails))
+    is_hub = degrees != 2
+    if block.root is not None:
+        is_hub[block.root] = True
+    hubs = np.flatnonzero(is_hub).tolist() or [0]
+    # Vertex v's edges are at[starts[v] : starts[v + 1]], and an edge's two ends add up to its `sums`.
+    at, starts = plain(np.argsort(ends, kind="stable") // 2), plain(running_totals(degrees))
+    sums = plain(ends[::2] + ends[1::2])
     numbers = {vertex: number for number, vertex in enumerate(hubs)}
     pieces = [Piece(block.tails[hub], (number,), True, ([hub],), -1) for number, hub in enumerate(hubs)]
     inner: tuple[int, Sequence[int]] = -1, []
     is_used = [False] * len(block.lengths)
     for hub in hubs:
         check_stop()
-        for first in at[hub]:
-            walk, steps, edge = [hub], [], first
+        for first in at[starts[hub] : starts[hub + 1]]:
+            walk, steps, edge, vertex = [hub], [], first, hub
             while not is_used[edge]:
                 is_used[edge] = True
-                walk.append(sum(block.ends[edge]) - walk[-1])
+                vertex = sums[edge] - vertex
+                walk.append(vertex)
                 steps.append(block.lengths[edge])
-                edge = edge if walk[-1] in numbers else sum(at[walk[-1]]) - edge
+                if vertex not in numbers:
+                    edge = at[starts[vertex]] + at[starts[vertex] + 1] - edge
             if steps:
+                check_stop()
                 chain = _Chain(walk, [0, *accumulate(steps)], block.tails)
                 pieces += chain.pieces(numbers[hub], numbers[walk[-1]], first)
                 inner = max(inner, chain.inner(), key=lambda found: found[0])
@@ -94,25 +106,39 @@ class _Chain:
     def pieces(self, first: int, last: int, chain: int) -> list[Piece]:
         walk, total = self.walk, self.distances[-1]
         pieces = [] if first == last else [Piece(total, (first, last), False, (walk,), chain)]
-        places = range(1, len(walk) - 1)
-        forward = [(self.distances[i] + self.tails[walk[i]], i) for i in places]
-        backward = [(total - self.distances[i] + self.tails[walk[i]], i) for i in places]
-        if places:
-            (there, i), (back, j) = max(forward), max(backward)
-            pieces.append(Piece(there, (first,), True, (walk[: i + 1],), chain))
-            pieces.append(Piece(back, (last,), True, (walk[: j - 1 : -1],), chain))
-        if len(places) > 1:
-            pairs = zip(accumulate(forward, max), backward[1:], strict=False)
-            gain, i, j = max((one + other, i, j) for (one, i), (other, j) in pairs)
-            pieces.append(Piece(gain, (first, last), True, (walk[: i + 1], walk[: j - 1 : -1]), chain))
+        forward, backward = self._from_first, self._from_last
+        if forward:
+            there, back = max(forward), max(backward)
+            pieces.append(Piece(there, (first,), True, (walk[: forward.index(there) + 2],), chain))
+            pieces.append(Piece(back, (last,), True, (walk[: backward.index(back) : -1],), chain))
+        if len(forward) > 1:
+            gain, i, j = _best_pair(forward, backward)
+            pieces.append(Piece(gain, (first, last), True, (walk[: i + 2], walk[:j:-1]), chain))
         return pieces
 
     def inner(self) -> tuple[int, Sequence[int]]:
-        walk, places = self.walk, range(1, len(self.walk) - 1)
-        starts = accumulate(((self.tails[walk[i]] - self.distances[i], i) for i in places), max)
-        pairs = (
-            (start + self.distances[j] + self.tails[walk[j]], i, j)
-            for (start, i), j in zip(starts, places[1:], strict=False)
-        )
-        value, i, j = max(pairs, default=(-1, 0, -1))
-        return value, walk[i : j + 1]
+        """Its two ends are reached from opposite sides, by walks that overlap in just that path."""
+        if len(self._from_first) < 2:
+            return -1, []
+        value, i, j = _best_pair(self._from_last, self._from_first)
+        return value - self.distances[-1], self.walk[i + 1 : j + 2]
+
+    @cached_property
+    def _from_first(self) -> list[int]:
+        """For each inner vertex, the gain of walking there from the first and ending."""
+        return list(map(add, self.distances[1:-1], map(self.tails.__getitem__, self.walk[1:-1])))
+
+    @cached_property
+    def _from_last(self) -> list[int]:
+        total = self.distances[-1]
+        return [
+            gain + total - 2 * distance
+            for gain, distance in zip(self._from_first, self.distances[1:], strict=False)
+        ]
+
+
+def _best_pair(earlier: list[int], later: list[int]) -> tuple[int, int, int]:
+    """The greatest `earlier[i] + later[j]` with i < j, and those places."""
+    totals = list(map(add, accumulate(earlier, max), later[1:]))
+    j = totals.index(best := max(totals)) + 1
+    return best, earlier.index(best - later[j]), j

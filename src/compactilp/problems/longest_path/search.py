@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from compactilp.structures.weights import fitted
 from compactilp.support.stopping import check_stop
 
 _NARROW = 6
+_MANY_EDGES = 50  # from here on, a block is numbered faster in arrays
 _FEW_VERTICES = 5  # up to here, trying every path is faster than setting up a solver
 
 
@@ -144,10 +145,17 @@ class _BlockSearch:
 
     def _block(self, top: int, edges: Integers) -> tuple[list[int], Block]:
         """Its vertices, the top first, and the block in terms of their places."""
-        places = {top: 0}
-        ends = [[places.setdefault(end, len(places)) for end in pair] for pair in self._edges[edges].tolist()]
-        return list(places), Block(
-            ends, self._lengths[edges].tolist(), [self._tails[vertex] for vertex in places], None
+        ends: Any
+        if len(edges) < _MANY_EDGES:
+            places = {top: 0}
+            pairs = self._edges[edges].tolist()
+            ends = [[places.setdefault(end, len(places)) for end in pair] for pair in pairs]
+            vertices = list(places)
+        else:
+            distinct, numbers = number_densely(np.where(self._edges[edges] == top, -1, self._edges[edges]))
+            vertices, ends = [top, *distinct[1:].tolist()], numbers
+        return vertices, Block(
+            ends, self._lengths[edges].tolist(), [self._tails[vertex] for vertex in vertices], None
         )
 
     def _longest_from_top(self, block: Block) -> tuple[int, list[int]] | None:
@@ -197,23 +205,13 @@ def _longest(
     if len(block.tails) <= _FEW_VERTICES:
         keep(*max(_all_paths(block)))
         return True
-    lengths = {frozenset(pair): length for pair, length in zip(block.ends, block.lengths, strict=True)}
-
-    def on_path(path: list[int]) -> None:
-        keep(
-            sum(lengths[frozenset(pair)] for pair in pairwise(path))
-            + block.tails[path[0]]
-            + block.tails[path[-1]],
-            path,
-        )
-
     skeleton = skeleton_of(block)
     if block.root is None and skeleton.inner[1]:
-        on_path(list(skeleton.inner[1]))
+        keep(skeleton.inner[0], list(skeleton.inner[1]))
 
     def on_pieces(pieces: list[Piece]) -> None:
-        if len(path := path_of(pieces)) > 1:
-            on_path(path)
+        if (value := sum(piece.gain for piece in pieces)) > to_beat() and len(path := path_of(pieces)) > 1:
+            keep(value, path)
 
     plan, tour = (
         order_of_hubs(skeleton),
