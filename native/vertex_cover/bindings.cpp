@@ -123,16 +123,18 @@ void bind_searches(nb::module_& module) {
 
   module.def(
       "cover_search",
-      [](nb::handle adjacency, nb::handle weights, Array<const int> cover, size_t most_bytes, int threads) {
+      [](nb::handle adjacency, nb::handle weights, Array<const int> cover, nb::handle bans, size_t most_bytes,
+         int threads) {
         RowsView graph = rows_of(adjacency);
         vector<W> values = weights_of<W>(weights);
+        RowsView banned = rows_of(bans);
         Span vertices{cover.data(), cover.data() + cover.size()};
         return unlocked([&] {
-          return shared_among(
-              threads, sized<CoverSearch, W>(vertices.size(), graph, values, vertices, most_bytes / threads));
+          return shared_among(threads, sized<CoverSearch, W>(vertices.size(), graph, values, vertices, banned,
+                                                             most_bytes / threads));
         });
       },
-      "adjacency"_a, "weights"_a, "cover"_a, "most_bytes"_a, "threads"_a);
+      "adjacency"_a, "weights"_a, "cover"_a, "bans"_a, "most_bytes"_a, "threads"_a);
 }
 
 template <class W>

@@ -1,6 +1,10 @@
 // Branches only on the vertices of a small cover, heaviest first. The rest of the graph is a list of
 // groups: a set of neighbours in the cover, and a weight that is lost when one of them is chosen.
+//
+// A ban is a set of the cover's vertices that may not all be chosen. A connected cover has such.
 #pragma once
+
+#include <unordered_set>
 
 #include "conflict_bound.hpp"
 #include "search.hpp"
@@ -10,9 +14,9 @@ class CoverSearch : public Search<W> {
   using Set = Bits<Words>;
 
  public:
-  CoverSearch(RowsView graph, const vector<W>& weights, Span cover, size_t most_bytes)
+  CoverSearch(RowsView graph, const vector<W>& weights, Span cover, RowsView bans, size_t most_bytes)
       : k_(cover.size()), rows_(k_), degrees_(k_), nodes_(k_ + 2) {
-    most_stored_ = most_bytes / sizeof(Group);
+    most_stored_ = most_bytes;
     vector<int> index(graph.n, -1);
     for (int i = 0; i < k_; ++i) index[cover.first[i]] = i;
     Node& root = nodes_[0];
@@ -27,6 +31,7 @@ class CoverSearch : public Search<W> {
         root.groups.push_back({inside, {}, weights[v]}), root.value += weights[v];
     }
     root.profit = root.own;
+    add_bans(bans, index);
   }
 
   // The top node goes, with the children that it has yet to try. The child in hand becomes the top here.
@@ -38,7 +43,7 @@ class CoverSearch : public Search<W> {
     share->nodes_[top_] = std::exchange(nodes_[top_], {});
     share->depth_ = top_++;
     share->stored_ = 0;
-    stored_ -= nodes_[top_].groups.capacity();
+    stored_ -= nodes_[top_].bytes();
     return share;
   }
 
@@ -56,7 +61,42 @@ class CoverSearch : public Search<W> {
     vector<W> own;     // its weight less the groups that were folded into it
     vector<Group> groups;
     int merged_at = 2 * 64 * Words;  // how many vertices were free when twins were last merged
+    vector<Set> bans;                // without their chosen vertices
+    size_t bytes() const { return groups.capacity() * sizeof(Group) + bans.capacity() * sizeof(Set); }
   };
+
+  // A ban of two vertices is an edge, which the bound can use.
+  void add_bans(RowsView bans, const vector<int>& index) {
+    auto hash = [](const Set& set) { return set.hash(); };
+    std::unordered_set<Set, decltype(hash)> seen(0, hash);
+    vector<Set> larger;
+    for (int row = 0; row < bans.n; ++row) {
+      Set ban;
+      for (int v : bans[row]) ban.add(index[v]);
+      if (ban.count() == 1) nodes_[0].free.remove(ban.first());
+      if (ban.count() == 2) ban.each([&](int v) { rows_[v] |= ban, rows_[v].remove(v); });
+      if (ban.count() > 2 && seen.insert(ban).second) larger.push_back(ban);
+    }
+    for (const Set& ban : larger) {
+      bool has_edge = false;
+      ban.each([&](int v) { has_edge |= (rows_[v] & ban).any(); });
+      if (!has_edge) nodes_[0].bans.push_back(ban);
+    }
+  }
+
+  // The last vertex of a ban is no longer free, and a ban with such a vertex can no longer be broken.
+  void pass_on_bans(int chosen, const Node& parent, Node& child) {
+    child.bans.clear();
+    for (Set ban : parent.bans) {
+      ban.remove(chosen);
+      if ((ban - child.free).any()) continue;
+      if (ban.count() == 1)
+        child.free.remove(ban.first());
+      else
+        child.bans.push_back(ban);
+    }
+    this->work_ += parent.bans.size() / 4;
+  }
 
   bool step() override {
     Node& node = nodes_[depth_];
@@ -94,9 +134,10 @@ class CoverSearch : public Search<W> {
     child.free = parent.free - rows_[v], child.profit = parent.profit, child.own = parent.own,
     child.merged_at = parent.merged_at;
     child.value = parent.value + parent.own[v];
-    stored_ -= child.groups.capacity();
+    stored_ -= child.bytes();
+    pass_on_bans(v, parent, child);
     child.groups.clear(), child.groups.reserve(parent.groups.size());
-    this->out_of_memory = (stored_ += child.groups.capacity()) > most_stored_;
+    this->out_of_memory = (stored_ += child.bytes()) > most_stored_;
     for (const Group& group : parent.groups) {
       if (!group.members.has(v)) {
         child.groups.push_back(group);
@@ -167,7 +208,7 @@ class CoverSearch : public Search<W> {
   }
 
   int k_, depth_ = 0, top_ = 0;  // this search has the subtree of the node at depth `top_`
-  size_t recharges_ = 0, stored_ = 0, most_stored_;  // the last two count groups below the top
+  size_t recharges_ = 0, stored_ = 0, most_stored_;  // the last two count bytes below the top
   vector<Set> rows_;
   vector<int> degrees_;
   ConflictBound<W, Words> bound_;

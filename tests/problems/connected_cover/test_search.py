@@ -36,10 +36,14 @@ def test_a_connected_cover_that_the_first_guess_already_has():
         assert_matches_standard(ci.ConnectedVertexCover(edges))
 
 
-def test_the_plain_cover_as_a_relaxation_agrees_with_brute_force():
+RELAXING = [Effort(least_outside=0), Effort(least_outside=0, branched_cover=0)]
+
+
+@pytest.mark.parametrize("effort", RELAXING)
+def test_the_relaxation_agrees_with_brute_force(effort):
     for seed in seeds(40):
         made = case("connected_cover", seed, 3)
-        assert_solves(replace(made, problem=with_effort(made.problem, search, Effort(least_outside=0))))
+        assert_solves(replace(made, problem=with_effort(made.problem, search, effort)))
 
 
 def lightest_connected_cover(graph):
@@ -53,7 +57,11 @@ def lightest_connected_cover(graph):
 def test_a_small_cover_that_is_not_connected(unit):
     went_on = 0
     for rng in map(random.Random, seeds(20)):
-        graph = nx.Graph((outer, inner) for outer in range(6, 17) for inner in rng.sample(range(6), 2))
+        graph = nx.Graph(
+            (outer, inner)
+            for outer in range(6, 17)
+            for inner in rng.sample(range(6), rng.choice([2, 2, 3, 4]))
+        )
         graph.add_edge(*rng.sample(range(6), 2))
         if not nx.is_connected(graph):
             continue
@@ -63,9 +71,33 @@ def test_a_small_cover_that_is_not_connected(unit):
         for vertex in graph:
             graph.nodes[vertex]["weight"] *= unit
         graph.add_node("apart", weight=1)  # keeps the unit at 1
-        problem = with_effort(ci.ConnectedVertexCover(graph), search, Effort(least_outside=0))
+        problem = with_effort(ci.ConnectedVertexCover(graph), search, rng.choice(RELAXING))
         result = problem.solve()
-        went_on += "plain-cover" in result.method and "branch-and-cut" in result.method
+        went_on += "small-cover" in result.method and "joining" in result.method
         assert (result.status, result.exact_objective) == ("optimal", best * unit)
         assert problem.solve(at_most=best * unit - 1).status == "infeasible"
     assert went_on
+
+
+@pytest.mark.parametrize("unit", [1, WIDE])
+def test_forced_vertices_that_only_need_joining(unit):
+    stages = set()
+    for rng in map(random.Random, seeds(25)):
+        graph = nx.Graph(
+            (outer, inner) for outer in range(7, 16) for inner in rng.sample(range(7), rng.randint(2, 4))
+        )
+        graph.add_edges_from((inner, inner) for inner in range(7))
+        if not nx.is_connected(graph):
+            continue
+        weights = rng.choice([[1], range(4), range(10, 30)])
+        nx.set_node_attributes(graph, {v: unit * rng.choice(weights) + (v == 0) for v in graph}, "weight")
+        best = min(
+            sum(graph.nodes[v]["weight"] for v in cover)
+            for count in range(7)
+            for joiners in itertools.combinations(range(7, 16), count)
+            if nx.is_connected(graph.subgraph(cover := [*range(7), *joiners]))
+        )
+        result = ci.ConnectedVertexCover(graph).solve()
+        stages.update(result.method.split("+"))
+        assert (result.status, result.exact_objective) == ("optimal", best)
+    assert {"joining", "branch-and-cut"} <= stages

@@ -14,7 +14,8 @@ def check_connected_cover(graph: Graph, in_cover: Mask) -> Verdict:
     if not (verdict := check_cover(graph, in_cover)):
         return verdict
     members = np.flatnonzero(in_cover)
-    parts = component_labels(graph.size, graph.edges[in_cover[graph.edges].all(axis=1)])[members]
+    ends = in_cover.take(graph.edges)
+    parts = component_labels(graph.size, graph.edges.compress(ends[:, 0] & ends[:, 1], axis=0))[members]
     if (apart := first_true(parts != parts[:1])) is not None:
         one, other = graph.labels_of(members[[0, apart]])
         return Verdict(f"no path within the cover joins {shown(one)} and {shown(other)}")

@@ -6,8 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from compactilp.problems.set_cover.kernel import dominated_sets
+from compactilp.solving.run import Run
 from compactilp.structures.adjacency import Adjacency, component_labels
-from compactilp.structures.arrays import Integers, Mask, indices_of, mask_of, running_totals, totals_by
+from compactilp.structures.arrays import (
+    Indices,
+    Integers,
+    Mask,
+    exact_sum,
+    indices_of,
+    mask_of,
+    running_totals,
+    totals_by,
+)
 from compactilp.structures.blocks import BlockTree
 from compactilp.structures.family import Family
 from compactilp.structures.weights import Weights
@@ -23,27 +33,40 @@ class Kernel:
     forced: Mask
     lift: Callable[[Mask], Mask]
 
+    def offer(self, cover: Mask, run: Run[Mask]) -> None:
+        """Only a better cover is worth its check, which is a pass over the whole input."""
+        if run.best is None or exact_sum(self.weights[cover]) < run.best.value:
+            run.offer(self.lift(cover))
+
     def reduced(self, cutoff: int) -> "Kernel":
         """Merging comes before the search for cut vertices too: a small cover leaves little to search."""
         kernel = self.forcing(self._outweighed(cutoff))
-        return kernel.forcing(_cut_vertices(kernel.graph))
+        is_cut = _cut_vertices(kernel.graph)
+        return kernel.forcing(is_cut) if (is_cut & ~kernel.forced).any() else kernel
 
     def forcing(self, more: Mask) -> "Kernel":
         """Adjacent forced vertices act as one. A merged vertex weighs as much as its members."""
         forced, edges = self.forced | more, self.graph.edges()
-        groups = component_labels(self.graph.size, edges[forced[edges[:, 0]] & forced[edges[:, 1]]])
+        groups = component_labels(
+            self.graph.size, edges.compress(forced[edges[:, 0]] & forced[edges[:, 1]], axis=0)
+        )
         merged = Adjacency.from_edges(int(groups.max()) + 1, groups[edges])
         weights, is_forced = (
             totals_by(groups, self.weights, merged.size),
             mask_of(groups[forced], merged.size),
         )
-        kept = indices_of(~_needless_joiners(merged, weights, is_forced))
-        lift, size = self.lift, merged.size
+        lift = self.lift
+        kernel = Kernel(merged, weights, is_forced, lambda cover: lift(cover[groups]))
+        return kernel.keeping(indices_of(~_needless_joiners(merged, weights, is_forced)))
+
+    def keeping(self, kept: Indices) -> "Kernel":
+        """The others stay out of the cover, so their neighbours must be forced."""
+        lift, size = self.lift, self.graph.size
         return Kernel(
-            merged.induced(kept),
-            weights[kept],
-            is_forced[kept],
-            lambda cover: lift(mask_of(kept[cover], size)[groups]),
+            self.graph.induced(kept),
+            self.weights[kept],
+            self.forced[kept],
+            lambda cover: lift(mask_of(kept[cover], size)),
         )
 
     def _outweighed(self, cutoff: int) -> Mask:

@@ -1,4 +1,4 @@
-"""The `auto` method: reductions, the plain cover where that is small, then lazy rows that connect it."""
+"""The `auto` method: reductions, a relaxation where a cover is small, then lazy rows that connect it."""
 
 from dataclasses import dataclass
 
@@ -9,8 +9,9 @@ from compactilp.ilp.branch_and_cut import BranchAndCut
 from compactilp.ilp.connectivity import entering_arcs, starved_sets
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.connected_cover.greedy import first_cover, greedy_cover
+from compactilp.problems.connected_cover.joining import joined, only_joining_is_left
 from compactilp.problems.connected_cover.kernel import Kernel
-from compactilp.problems.connected_cover.relaxation import by_plain_cover
+from compactilp.problems.connected_cover.relaxation import Relaxation
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.solving.run import Run
 from compactilp.structures.adjacency import component_labels
@@ -22,6 +23,7 @@ from compactilp.support.stopping import check_stop
 @dataclass(frozen=True)
 class Effort:
     largest_small_cover: int = 160  # up to here, the plain cover's search is quick
+    branched_cover: int = 40  # and up to here, branching on the cover needs no reductions
     least_outside: int = 4  # vertices for each of that cover's; with fewer, the rows below are as quick
     patience: int = 4  # rounds of separator rows that may pass without a better bound
 
@@ -41,13 +43,20 @@ def search(graph: Graph, run: Run[Mask], effort: Effort = USUAL_EFFORT) -> None:
     _guess(kernel, run)
     if run.is_settled:
         return
-    small, size = WeightedGraph(kernel.graph, kernel.weights).greedy_cover, kernel.graph.size
-    if len(small) <= effort.largest_small_cover and size >= (1 + effort.least_outside) * len(small):
-        run.enter("plain-cover")
-        needed = by_plain_cover(kernel, mask_of(small, size), run)
+    small = (
+        mask_of(WeightedGraph(kernel.graph, kernel.weights).greedy_cover, kernel.graph.size) | kernel.forced
+    )
+    inside, outside = int(small.sum()), int((~small).sum())
+    if inside <= effort.largest_small_cover and outside >= max(2, effort.least_outside * inside):
+        run.enter("small-cover")
+        needed = Relaxation(kernel, small, run, inside > effort.branched_cover).needed_vertices()
         if not run.is_settled:
             kernel = kernel.forcing(needed)
             _guess(kernel, run)
+    if not run.is_settled and only_joining_is_left(kernel):
+        run.enter("joining")
+        kernel = joined(kernel, run)
+        _guess(kernel, run)
     # Where the cover is the hard part, few rows connect it. Where connecting is, those rows are too weak.
     if not run.is_settled and kernel.graph.edge_count > 2 * kernel.graph.size:
         run.enter("separator-rows")
@@ -59,7 +68,7 @@ def search(graph: Graph, run: Run[Mask], effort: Effort = USUAL_EFFORT) -> None:
 
 def _guess(kernel: Kernel, run: Run[Mask]) -> None:
     """A greedy cover, and the bound from the forced vertices and a packing of the other edges."""
-    run.offer(kernel.lift(first_cover(kernel.graph, kernel.weights, kernel.forced)))
+    kernel.offer(first_cover(kernel.graph, kernel.weights, kernel.forced), run)
     free = WeightedGraph(kernel.graph, kernel.weights * ~kernel.forced)
     run.tighten_within_cutoff(exact_sum(kernel.weights[kernel.forced]) + free.packing_bound())
     check_stop()
@@ -78,7 +87,7 @@ def _by_separators(kernel: Kernel, run: Run[Mask], patience: int) -> None:
         run.solver.solve(blocks.program(), points.append, run.tighten_within_cutoff)
         idle = 0 if run.bound != before else idle + 1
         for point in points[-3:]:
-            run.offer(kernel.lift(greedy_cover(graph, np.argsort(point, kind="stable"), kernel.forced)))
+            kernel.offer(greedy_cover(graph, np.argsort(point, kind="stable"), kernel.forced), run)
             check_stop()
             is_in = point > 0.5
             parts = component_labels(graph.size, edges[is_in[edges].all(axis=1)])
@@ -150,4 +159,4 @@ class _Arborescence(BranchAndCut):
             if is_solution
             else greedy_cover(kernel.graph, np.argsort(values, kind="stable"), kernel.forced)
         )
-        self._run.offer(kernel.lift(cover))
+        kernel.offer(cover, self._run)

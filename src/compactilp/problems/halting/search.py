@@ -1,13 +1,14 @@
 """The shortest halting run, by a breadth-first search of the machine's configurations."""
 
-from collections import defaultdict
 from itertools import count
+
+import numpy as np
 
 from compactilp.problems.halting.check import Steps
 from compactilp.solving.run import MOST_BYTES, Run
 from compactilp.structures.machine import Machine
 from compactilp.support.errors import warn
-from compactilp.support.stopping import check_stop
+from compactilp.support.stopping import check_stop, in_stretches
 
 # The state, then the bits from the head rightwards and from beside it leftwards, each nearest bit lowest.
 Configuration = tuple[int, int, int]
@@ -15,12 +16,30 @@ Configuration = tuple[int, int, int]
 _ENTRY_BYTES = 330
 
 
+class _Options(dict[tuple[int, int], list[tuple[int, int, int, int]]]):
+    """For a state and a bit: each transition's number, next state, written bit and move.
+
+    A short run meets few states, so they are listed only as they are asked for.
+    """
+
+    def __init__(self, machine: Machine) -> None:
+        self._transitions = machine.transitions
+        keys = np.array(
+            [2 * each.state + each.read for part in in_stretches(self._transitions) for each in part]
+        )
+        self._order = np.argsort(keys, kind="stable")
+        self._keys = keys[self._order]
+
+    def __missing__(self, key: tuple[int, int]) -> list[tuple[int, int, int, int]]:
+        state, bit = key
+        first, end = np.searchsorted(self._keys, [2 * state + bit, 2 * state + bit + 1])
+        self[key] = [(number, *self._transitions[number][2:]) for number in self._order[first:end].tolist()]
+        return self[key]
+
+
 def search(machine: Machine, run: Run[Steps]) -> None:
     run.enter("search")
-    options = defaultdict(list)
-    for number, transition in enumerate(machine.transitions):
-        check_stop()
-        options[transition.state, transition.read].append((number, *transition[2:]))
+    options = _Options(machine)
     frontier: list[Configuration] = [(machine.start, 0, 0)]
     reached: dict[Configuration, tuple[Configuration, int] | None] = {frontier[0]: None}
     used = 0

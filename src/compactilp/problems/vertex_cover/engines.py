@@ -12,6 +12,7 @@ from compactilp.support.stopping import check_stop, stop_flag
 SECOND = 5 * 10**7  # units of work; very roughly
 _MOST_BYTES = 600 * 10**6  # for the cover search, which keeps the outside vertices once for each level
 _SLICE = SECOND // 20
+_NO_BANS = _native.Rows(np.zeros(1, np.int64), np.empty(0, np.int32))
 
 
 def guess(state: Incumbent) -> None:
@@ -66,8 +67,17 @@ def branch_and_reduce(state: Incumbent, threads: int = 1) -> Engine:
     return Engine("branch-and-reduce", state, search)
 
 
-def cover_search(state: Incumbent, cover: Indices, threads: int = 1, most_bytes: int = _MOST_BYTES) -> Engine:
-    """Branches on a cover alone: once its chosen vertices are known, the rest is whatever they leave."""
+def cover_search(
+    state: Incumbent,
+    cover: Indices,
+    threads: int = 1,
+    most_bytes: int = _MOST_BYTES,
+    bans: _native.Rows = _NO_BANS,
+) -> Engine:
+    """Branches on a cover alone: once its chosen vertices are known, the rest is whatever they leave.
+
+    It never chooses all the vertices of a row of `bans`, and its bound holds only for such sets.
+    """
     graph = state.graph
     cover = cover[np.argsort(-graph.weights[cover], kind="stable")]
 
@@ -77,5 +87,5 @@ def cover_search(state: Incumbent, cover: Indices, threads: int = 1, most_bytes:
         chosen[cover] = in_cover
         return chosen
 
-    search = graph.kernels.cover_search(graph.adjacency, graph.weights, cover, most_bytes, threads)
+    search = graph.kernels.cover_search(graph.adjacency, graph.weights, cover, bans, most_bytes, threads)
     return Engine("cover-search", state, search, complete)
