@@ -16,6 +16,7 @@ from scipy.optimize import milp
 import compactilp as ci
 from compactilp.problems.string_partition.candidates import candidates
 from compactilp.problems.string_partition.effort import Effort
+from compactilp.problems.string_partition.greedy import completed
 from compactilp.problems.string_partition.network import BlockNetwork
 from compactilp.problems.string_partition.search import search
 from compactilp.structures.substrings import Matches
@@ -66,3 +67,9 @@ def test_two_swapped_blocks_are_the_only_candidates():
         (1, 0, 3),
         (1, 3, 3),
     ]
+
+
+def test_single_letters_complete_any_first_blocks():
+    problem = ci.StringPartition("abcabd", "dcabba")
+    blocks = completed(instance_of(problem), np.array([[3, 2, 2]]))
+    assert problem.verify(blocks.tolist()).objective == 5

@@ -12,12 +12,21 @@ from compactilp.solving.protocol import CompiledProblem
 class ConnectedVertexCover(CompiledProblem):
     """A set of vertices of least total weight that touches every edge, and is connected by its own edges.
 
-    A solution is a list of labels. Vertices without edges do not matter.
+    A solution is a list of labels. Vertices without edges do not matter. If a few vertices touch every edge,
+    the search branches only on those.
 
     Parameters
     ----------
-    graph, weight, format, columns
-        As for `VertexCover`.
+    graph
+        A NetworkX graph, a square SciPy sparse matrix, an array, list or data frame of edges, or the path of
+        a graph file. A file is read at the first use, so that a time limit covers it.
+    weight
+        The name of a vertex attribute (1 where it is missing), a mapping from vertices, a sequence in the
+        order of the vertices, the `pathlib.Path` of a weights file, or None to count vertices.
+    format
+        The file's format, if it is not to be recognised from its content.
+    columns
+        The source and target columns of an edge list or a data frame: names, or numbers from 1.
 
     Examples
     --------

@@ -12,14 +12,25 @@ from compactilp.solving.protocol import CompiledProblem
 class HittingSet(CompiledProblem):
     """Elements of least total cost that include one of every set.
 
-    A solution is a list of elements.
+    A solution is a list of elements. If it has few, the search runs on a sample of the sets, and the rest
+    cost a few passes.
 
     Parameters
     ----------
-    sets, universe, orient, format, columns
-        As for `SetCover`.
+    sets
+        A mapping from names to collections of elements, a list of collections (named 0, 1 and so on), or the
+        path of an OR-Library, PACE or JSON file.
     weight
         A mapping from elements to costs, a sequence in the order of `universe`, or None to count elements.
+    universe
+        The elements, if some are in no set. By default, those of the sets.
+    orient
+        "rows" or "columns": `sets` is a 0/1 matrix (an array, sparse matrix, data frame or CSV file), and
+        these are its sets.
+    format
+        The file's format, if it is not to be recognised from its content.
+    columns
+        Of a table with a set and one of its elements to a row: those two, and perhaps the cost.
 
     Examples
     --------

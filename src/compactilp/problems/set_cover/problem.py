@@ -12,7 +12,8 @@ from compactilp.solving.protocol import CompiledProblem
 class SetCover(CompiledProblem):
     """Sets of least total cost that together hold every element.
 
-    A solution is a list of the sets' names.
+    A solution is a list of the sets' names. With a universe of m elements, up to about 20, it is found in
+    at most 3^m steps and a few passes over the sets, however many they are.
 
     Parameters
     ----------

@@ -43,7 +43,7 @@ def _parse(instance: StringPair, solution: Any) -> Integers | Verdict:
 
 DEFINITION: Definition[StringPair, Integers] = Definition(
     name="string-partition",
-    solution=SolutionKind("blocks", lambda pair, blocks: sorted(blocks.tolist()), _parse),
+    solution=SolutionKind("blocks", lambda pair, blocks: blocks[np.argsort(blocks[:, 0])].tolist(), _parse),
     objective=lambda pair: Objective(),
     check=check_blocks,
     methods={"auto": by_search(search), **by_verifier(), "standard": by_model(standard)},

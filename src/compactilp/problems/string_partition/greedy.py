@@ -7,25 +7,33 @@ import numpy as np
 from compactilp import _native
 from compactilp.ilp.program import Floats
 from compactilp.problems.string_partition.candidates import Candidates
-from compactilp.structures.arrays import Integers
+from compactilp.structures.arrays import Integers, mask_of, stretches
 from compactilp.structures.substrings import Matches, StringPair
-from compactilp.support.stopping import check_stop, in_stretches, stop_flag
+from compactilp.support.stopping import in_stretches, stop_flag
 
 
 def longest_first(pair: StringPair, matches: Matches) -> Integers | None:
-    """Takes the longest common substring of what is left, in turn. None if the letter counts differ."""
-    blocks = _native.longest_first(matches.suffixes, matches.common, len(pair.x), stop_flag()).reshape(-1, 3)
-    check_stop()
-    return blocks.astype(np.int64) if blocks[:, 2].sum() == len(pair.x) == len(pair.y) else None
+    """Takes the longest common substring of what is left, in turn. None if the letter counts differ.
+
+    If it is stopped, it still gives a partition, with single letters for what is left.
+    """
+    counts = (np.bincount(string, minlength=len(pair.letters)) for string in (pair.x, pair.y))
+    if not np.array_equal(*counts):
+        return None
+    blocks = _native.longest_first(matches.suffixes, matches.common, len(pair.x), stop_flag())
+    return completed(pair, blocks.reshape(-1, 3).astype(np.int64))
 
 
-def letter_by_letter(
-    pair: StringPair, in_x: Integers | None = None, in_y: Integers | None = None
-) -> Integers:
-    """A block for each of these places, by default all. They must hold the same letters in both strings."""
-    in_x = np.argsort(pair.x) if in_x is None else in_x[np.argsort(pair.x[in_x])]
-    in_y = np.argsort(pair.y) if in_y is None else in_y[np.argsort(pair.y[in_y])]
-    return np.column_stack([in_x, in_y, np.ones_like(in_x)])
+def completed(pair: StringPair, blocks: Integers) -> Integers:
+    """With one more block for each letter that these leave."""
+    lengths = blocks[:, 2]
+    if lengths.sum() == len(pair.x):
+        return blocks
+    places = []
+    for side, string in enumerate((pair.x, pair.y)):
+        left = np.flatnonzero(~mask_of(stretches(blocks[:, side], lengths), len(string)))
+        places.append(left[np.argsort(string[left])])
+    return np.concatenate([blocks, np.column_stack([*places, np.ones_like(places[0])])])
 
 
 def most_used_first(pair: StringPair, found: Candidates, values: Floats) -> Integers:
@@ -48,5 +56,4 @@ def most_used_first(pair: StringPair, found: Candidates, values: Floats) -> Inte
         else:
             used[side][start : start + length] = used[1 - side][other : other + length] = b"\1" * length
             blocks.append((other, start, length) if side else (start, other, length))
-    left = [np.flatnonzero(np.frombuffer(marks, np.uint8) == 0) for marks in used]
-    return np.concatenate([np.array(blocks, np.int64).reshape(-1, 3), letter_by_letter(pair, *left)])
+    return completed(pair, np.array(blocks, np.int64).reshape(-1, 3))

@@ -14,6 +14,7 @@ from compactilp.support.stopping import check_stop
 _MOST_EDGES_FOR_CLIQUES = 10**6
 _CANDIDATES = 32  # looked at for each step of a clique
 _BATCH = 16  # shortest-path searches at a time
+_BATCH_EDGES = 2 * 10**6  # or fewer in a large graph, since a batch cannot be stopped
 _MOST_BATCHES = 64
 
 
@@ -79,9 +80,10 @@ def odd_cycle_rows(adjacency: Adjacency, point: Floats, rng: np.random.Generator
         # A vertex on a cycle found already would mostly find the same one, so it is passed over.
         met: set[int] = set()
         sources = (vertex for vertex in rng.permutation(size).tolist() if vertex not in met)
+        batch_size = min(_BATCH, max(1, _BATCH_EDGES // (2 * part.edge_count)))
         for _ in range(_MOST_BATCHES):
             check_stop()
-            if not (batch := list(islice(sources, _BATCH))):
+            if not (batch := list(islice(sources, batch_size))):
                 break
             _, parents = dijkstra(doubled, indices=batch, return_predecessors=True, limit=0.97)
             for source, parent in zip(batch, parents, strict=True):
