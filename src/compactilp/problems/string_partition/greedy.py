@@ -17,8 +17,8 @@ def longest_first(pair: StringPair, matches: Matches) -> Integers | None:
 
     If it is stopped, it still gives a partition, with single letters for what is left.
     """
-    counts = (np.bincount(string, minlength=len(pair.letters)) for string in (pair.x, pair.y))
-    if not np.array_equal(*counts):
+    in_x, in_y = (np.bincount(string, minlength=len(pair.letters)) for string in (pair.x, pair.y))
+    if not np.array_equal(in_x, in_y):
         return None
     blocks = _native.longest_first(matches.suffixes, matches.common, len(pair.x), stop_flag())
     return completed(pair, blocks.reshape(-1, 3).astype(np.int64))
