@@ -9,7 +9,8 @@ find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 nanobind_add_module(_native NOMINSIZE
-  native/module.cpp native/vertex_cover/bindings.cpp native/steiner_tree/bindings.cpp native/cuts/bindings.cpp
+  native/module.cpp native/witness/bindings.cpp
+  native/vertex_cover/bindings.cpp native/steiner_tree/bindings.cpp native/cuts/bindings.cpp
   native/longest_path/bindings.cpp native/arborescence/bindings.cpp
   native/set_cover/bindings.cpp native/strings/bindings.cpp native/ilp/bindings.cpp)
 target_include_directories(_native PRIVATE native)

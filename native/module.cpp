@@ -15,6 +15,7 @@ void bind_longest_path(nb::module_& module);
 void bind_strings(nb::module_& module);
 void bind_set_cover(nb::module_& module);
 void bind_ilp(nb::module_& module);
+void bind_witness(nb::module_& module);
 
 NB_MODULE(_native, module) {
   nb::set_leak_warnings(false);  // a traceback that is alive at exit holds kernels; that is no leak
@@ -108,4 +109,5 @@ NB_MODULE(_native, module) {
   bind_longest_path(module);
   bind_strings(module);
   bind_ilp(module);
+  bind_witness(module);
 }

@@ -12,16 +12,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import compactilp as ci
-from compactilp.formats import text as text_module
+from compactilp.formats.decoding import text as text_module
 from compactilp.formats.decoding.table import Table
 from compactilp.formats.decoding.text import Text
 from compactilp.formats.graphs.files import GRAPH_FORMATS, read_graph
 from compactilp.formats.graphs.options import ReadOptions
+from compactilp.formats.notes import Notes
 
 
 def read(path, **options):
     """The edges by label, and the weights by label."""
-    graph = read_graph(path, ReadOptions(**options))
+    graph = read_graph(path, ReadOptions(**options), Notes())
     edges = {frozenset(graph.labels_of(edge)) for edge in graph.edges}
     weights = [value * graph.weights.unit for value in graph.weights.values.tolist()]
     return edges, dict(zip(graph.labels, weights, strict=True))
@@ -187,7 +188,7 @@ NUMBERED_ROWS = "".join(f"{row + 1};{row // 2 + 1};{row % 6 + 1}\n" for row in r
         ("graph [\nnode [ id 1 ]\nedge [\n", 3, "ends before"),
         ('graph [\nnode [ label "a ]\n]', 2, "never closed"),
         ("<graphml>\n<graph>\n<node id='a'>\n", 4, "not valid XML"),
-        ("<?xml version='1.0'?>\n<gexf/>", 2, "not <graphml>"),
+        ("<?xml version='1.0'?>\n<svg/>", 2, "not <graphml>"),
         ("<!DOCTYPE g [\n<!ENTITY a 'b'>]><graphml/>", 2, "entity"),
         ("*Vertices 2\n*Edges\n1 3\n", 3, "no vertex '3'"),
         ("*Vertices 2\n*Vertices 2\n", 2, "not expected"),
@@ -240,13 +241,13 @@ def test_columns_are_chosen_by_number_or_by_name(write):
 
 def test_a_guess_comes_with_a_warning(write):
     with pytest.warns(ci.CompactILPWarning, match="Windows-1252"):
-        assert read(write("é b\nb è\n".encode("cp1252"))) == path_on("ébè")
+        assert ci.VertexCover(write("b é\né è\n".encode("cp1252"))).solve().solution == ["é"]
     with pytest.warns(ci.CompactILPWarning, match="look alike"):
-        read(write("1 2\n1.0 3\n"))
+        ci.VertexCover(write("1 2\n1.0 3\n")).solve()
     with pytest.warns(ci.CompactILPWarning, match="look alike"):
-        read(write("\u00e9 b\nb e\u0301\n"))
+        ci.VertexCover(write("\u00e9 b\nb e\u0301\n")).solve()
     with pytest.warns(ci.CompactILPWarning, match="if it is a header"):
-        read(write("boss,clerk\na,b\nb,c\nc,a\n"))
+        ci.VertexCover(write("boss,clerk\na,b\nb,c\nc,a\n")).solve()
 
 
 def test_weights_that_are_not_wanted_are_not_read(write):
@@ -287,7 +288,7 @@ def test_a_mangled_file_is_read_or_refused_and_nothing_else(tmp_path_factory, co
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ci.CompactILPWarning)
         try:
-            graph = read_graph(path, ReadOptions(file_format))
+            graph = read_graph(path, ReadOptions(file_format), Notes())
         except ci.InputError as error:
             assert str(error).startswith(str(path))
         else:

@@ -12,6 +12,7 @@ LABELS = [("a", 1), frozenset("b"), 3.5]
 def test_networkx_labels_come_back_as_given(kind):
     graph = nx.path_graph(LABELS, kind)
     graph.add_edge(LABELS[1], LABELS[0], weight=99)
+    graph.add_nodes_from(LABELS, weight=1, cost=1)
     graph.nodes[LABELS[1]].update(weight=5, cost=0.5)
     assert ci.VertexCover(graph).solve().solution == [LABELS[0], LABELS[2]]
     assert ci.VertexCover(graph, weight="cost").solve().objective == 0.5
@@ -28,7 +29,7 @@ def test_a_sparse_matrix_in_any_layout(layout):
 
 @pytest.mark.parametrize("centre", [0, -7, 10**6, 2**40])
 def test_an_edge_array_keeps_its_numbers(centre):
-    edges = np.array([[centre, centre + 2], [centre + 3, centre]])
+    edges = np.array([[centre, centre + 2], [centre + 3, centre], [centre, centre + 5]])
     assert ci.VertexCover(edges).solve().solution == [centre]
     assert ci.VertexCover(edges.tolist()).solve().solution == [centre]
 
@@ -54,13 +55,13 @@ def test_a_graph_without_edges(empty, method):
 @pytest.mark.parametrize(
     ("graph", "weight", "cause"),
     [
-        (7, None, "expected a NetworkX graph"),
-        ({0: [1]}, None, "expected a NetworkX graph"),
+        (7, None, "expected a graph of NetworkX"),
+        ({0: [1]}, None, "expected a graph of NetworkX"),
         ([(0, 1, 2)], None, "edge 0 is not a pair"),
         ([{"source": 0, "target": 1}], None, "edge 0 is not a pair"),
         ([(0, 1)], np.ma.array([1, 2], mask=[0, 1]), "vertex 1: its weight is masked"),
         (["ab"], None, "edge 0 is not a pair"),
-        (np.ones((3, 3)), None, "two columns"),
+        (np.ones((4, 3)), None, "two columns"),
         (np.array([[0, np.nan]]), None, "NaN"),
         (scipy.sparse.csr_array((2, 3)), None, "square"),
         (nx.path_graph(2), "cost", "no node has"),

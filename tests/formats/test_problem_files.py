@@ -88,7 +88,7 @@ GOOD = [
     (steiner, "1 2 {'weight': 2}\n2 3 {'colour': 'red', 'weight': 0.5}\n1 3 {'weight': 4}\n", 2.5),
     (steiner, "id;from;to;Length (km)\n7;1;2;2\n8;2;3;0,5\n9;1;3;4\n", 2.5),
     (steiner, "% sym unweighted\n1 2 1 999\n2 3 1 998\n", 2),
-    (steiner, "*Vertices 3\n*Edges\n1 2 2\n2 3\n1 3 4\n", 3),
+    (steiner, "*Vertices 3\n*Edges\n1 2 2\n2 3 1\n1 3 4\n", 3),
     (lambda path: steiner(path, columns=["a", "b", "time"]), "a,b,time,cost\n1,2,2,9\n2,3,1,9\n", 3),
     (lambda path: steiner(path, weight=None), STP, 1),
     (lambda path: ci.RWayCut(path, 2), "a b\nb a\nb c\nc b\n", 1),

@@ -26,19 +26,19 @@ def graph_of(kind):
 @every_kind
 def test_every_graph_problem_takes_it_and_gives_a_subgraph(kind):
     graph = graph_of(kind)
-    tree = ci.SteinerTree(graph, [A, C]).solve().subgraph(graph)
+    tree = ci.SteinerTree(graph, [A, C], directed=False).solve().subgraph(graph)
     assert type(tree) is kind and (tree.name, tree.nodes[B]) == ("towns", {"people": 7})
     assert set(tree.edges(data="colour")) == set(graph.subgraph([A, B, C]).edges(data="colour"))
     for problem, weight in [
-        (ci.RWayCut(graph, 2), 3),
-        (ci.MultiwayCut(graph, [A, D], edges=True), 10),
-        (ci.LongestPath(graph, "weight"), 14),
+        (ci.RWayCut(graph, 2, directed=False), 3),
+        (ci.MultiwayCut(graph, [A, D], edges=True, directed=False), 10),
+        (ci.LongestPath(graph, "weight", directed=False), 14),
     ]:
         assert (result := problem.solve()).objective == result.subgraph(graph).size("weight") == weight
     for problem, size in (
         (ci.VertexCover(graph), 2),
         (ci.ConnectedVertexCover(graph), 3),
-        (ci.MultiwayCut(graph, [A, C]), 2),
+        (ci.MultiwayCut(graph, [A, C], directed=False), 2),
     ):
         part = (result := problem.solve()).subgraph(graph)
         assert set(part) == set(result.subgraph()) == set(result.solution) and len(part) == size
@@ -49,9 +49,9 @@ def test_every_graph_problem_takes_it_and_gives_a_subgraph(kind):
 def test_a_subgraph_has_the_parallel_edges_that_were_chosen(kind):
     graph = kind([(0, 1, "long", {"km": 5}), (1, 0, "short", {"km": 2}), (0, 1, "middle", {"km": 3})])
     for problem, keys in [
-        (ci.SteinerTree(graph, [0, 1], "km"), {"short"}),
-        (ci.LongestPath(graph, "km"), {"long"}),
-        (ci.RWayCut(graph, 2, "km"), {"long", "short", "middle"}),
+        (ci.SteinerTree(graph, [0, 1], "km", directed=False), {"short"}),
+        (ci.LongestPath(graph, "km", directed=False), {"long"}),
+        (ci.RWayCut(graph, 2, "km", directed=False), {"long", "short", "middle"}),
     ]:
         result = problem.solve()
         assert {key for *_, key in result.subgraph(graph).edges} == keys
@@ -154,7 +154,7 @@ def test_columns_of_a_frame_are_not_mixed_up():
         ci.RWayCut(numbered, 2, columns=[2, 3, 4])
     with pytest.raises(ci.InputError, match="the third of the columns"):
         ci.RWayCut(pd.DataFrame(ROADS | {"toll": 1}), 2, weight="toll", columns=["From", "To", "id"])
-    with pytest.warns(ci.CompactILPWarning, match="2 and '2'"):
+    with pytest.warns(ci.CompactILPWarning, match="'2' and 2"):
         ci.VertexCover(pd.DataFrame({"u": [1, 2], "v": ["2", "3"]}))
     with pytest.warns(ci.CompactILPWarning, match="if 'toll' is the weight"):
         ci.RWayCut(pd.DataFrame({"u": [1], "v": [2], "toll": ["2.5"]}), 2)

@@ -29,10 +29,12 @@ def stopping_after(count):
 @pytest.mark.parametrize("name", EVERY_MAKER)
 def test_the_optimum_lies_between_the_bound_and_the_objective(name, monkeypatch):
     unfinished = 0
+    is_settled_at_once = name in ("vertex_cover", "independent_set")  # by auto, on a tiny graph
+    options = {"method": "standard"} if is_settled_at_once else {}
     for seed, count in itertools.product(seeds(15), range(1, 7)):
         made = case(name, seed, 3)
         monkeypatch.setattr(solve_arguments, "Run", stopping_after(count))
-        result = made.problem.solve(**({} if made.limit is None else made.within(made.limit)))
+        result = made.problem.solve(**options, **({} if made.limit is None else made.within(made.limit)))
         unfinished += result.status in ("feasible", "unknown")
         if made.best is None:
             assert result.solution is None

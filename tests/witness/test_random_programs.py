@@ -2,7 +2,7 @@ import pytest
 from cases import seeds
 from programs import RandomProgram
 
-from compactilp.witness import compact, lowering, one_hot
+from compactilp.witness.lowerings import compact, lowering, one_hot
 
 
 def test_the_evaluator_agrees_with_plain_python():

@@ -1,72 +1,17 @@
-"""The methods that come from a witness verifier, each by one of its lowerings."""
+"""The methods that come from a witness verifier, by one of its lowerings or by search."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any, Generic
+from functools import partial
+from typing import Any
 
 from compactilp.ilp.statement import Statement
 from compactilp.solving.definition import Formulation, Method, Task
 from compactilp.solving.run import Answer, Run
 from compactilp.solving.scheme import Scheme
+from compactilp.solving.traced import Traced
 from compactilp.support.errors import InputError, TooLarge, warn
-from compactilp.witness.circuit import Circuit
-from compactilp.witness.evaluator import Evaluator, Guessed
-from compactilp.witness.lowerings.compiler import LOWERINGS, Lowered, lower
-
-
-@dataclass(frozen=True)
-class Traced(Generic[Answer]):
-    """A scheme's circuit at one value of its parameter.
-
-    With a limit, it accepts only witnesses within that.
-    """
-
-    scheme: Scheme[Answer]
-    k: int
-    limit: int | None
-    circuit: Circuit
-
-    @staticmethod
-    def of(scheme: Scheme[Answer], k: int, limit: int | None, size_limit: int | None) -> "Traced[Answer]":
-        circuit = scheme.traced(k, size_limit)
-        return Traced(scheme, k, limit, circuit if limit is None else circuit.within(limit))
-
-    @cached_property
-    def evaluator(self) -> Evaluator:
-        return Evaluator(self.circuit)
-
-    def values(self, witness: Any) -> tuple[int, ...]:
-        """Of the circuit's variables, for a witness that must be accepted."""
-        if isinstance(values := self.evaluator.run(witness), str):
-            raise InputError(f"the witness is rejected: {values}")
-        return values
-
-    def lowered(self, lowering: str, size_limit: int | None) -> Lowered:
-        """To export. With a limit, the objective is a row."""
-        return lower(
-            self.circuit if self.limit is None else self.circuit.without_cost(), lowering, size_limit
-        )
-
-    def offer(self, witness: Guessed, run: Run[Answer]) -> None:
-        if not isinstance(self.evaluator.run(witness), str):
-            run.offer(self.scheme.decode(witness, self.k))
-
-    def tighten(self, bound: int | None, run: Run[Answer]) -> None:
-        """For a bound on the witnesses that it accepts, or None if it accepts none.
-
-        The solutions that it leaves out are past its limit, or need a larger parameter.
-        """
-        is_last = self.k == self.scheme.sizes[-1]
-        outside = (
-            None if self.limit is None else self.limit + 1,
-            None if is_last else self.scheme.beyond(self.k),
-        )
-        if bounds := _known(bound, *outside):
-            run.tighten(min(bounds))
-        else:
-            run.refute()
-
+from compactilp.support.loading import load
+from compactilp.witness.lowerings.compiler import LOWERINGS, lower
 
 Round = Callable[[Traced[Any], Run[Any]], None]  # solves one circuit
 
@@ -83,13 +28,18 @@ def traced_within(task: Task[Any, Answer], limit: int | None, size_limit: int | 
 
 
 def by_verifier(*lowerings: str) -> dict[str, Method[Any, Any]]:
-    """A method for each of these lowerings, or for all."""
-    return {
+    """A method for each of these lowerings, or for all, and `search`."""
+    methods: dict[str, Method[Any, Any]] = {
         lowering: Method(
             partial(solve_in_rounds, partial(solve_lowered, lowering)), partial(_formulate, lowering)
         )
         for lowering in lowerings or LOWERINGS
     }
+    return methods | {"search": Method(_search)}
+
+
+def _search(task: Task[Any, Answer], run: Run[Answer]) -> None:
+    solve_in_rounds(load("solving.direct", "solve_directly"), task, run)
 
 
 def _formulate(

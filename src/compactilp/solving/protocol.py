@@ -9,11 +9,12 @@ import numpy as np
 from compactilp.ilp.model import Model
 from compactilp.ilp.statement import Statement
 from compactilp.solving.arguments import checked_limit, checked_size_limit, require_choice
-from compactilp.solving.compiled import Traced, traced_within
+from compactilp.solving.compiled import traced_within
 from compactilp.solving.definition import Task
 from compactilp.solving.problem import Problem
 from compactilp.solving.reduction import Reduction
 from compactilp.solving.result import Verdict
+from compactilp.solving.traced import Traced
 from compactilp.structures.arrays import Integers, integer_array
 from compactilp.support.errors import InputError, shown
 from compactilp.support.exact import Number
@@ -67,6 +68,10 @@ class Protocol:
         self._traced.values(witness)
         plain = {name: np.asarray(given, object).tolist() for name, given in witness.items()}
         return self._task.present(self._traced.scheme.decode(plain, self.parameter))
+
+    def plan(self) -> str:
+        """How `solve("search")` would go: the order of the guesses, the source of each, and the bound."""
+        return str(load("solving.direct", "plan_of")(self._traced))
 
     def compile(self, method: str = "compact", *, size_limit: int | None = None) -> "Compiled":
         """Lowers the verifier to an ILP. With a limit, the objective is a row."""

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from compactilp.formats.source import Source
-from compactilp.solving.compiled import by_verifier
+from compactilp.solving.compiled import by_verifier, solve_in_rounds
 from compactilp.solving.definition import Definition, Method, SolutionKind, Task
 from compactilp.solving.posed import Posed
 from compactilp.solving.protocol import CompiledProblem
@@ -15,6 +15,7 @@ from compactilp.solving.result import Verdict
 from compactilp.solving.run import Objective, Run
 from compactilp.solving.scheme import Scheme
 from compactilp.support.errors import InputError, shown
+from compactilp.support.loading import load
 from compactilp.witness.circuit import Circuit, Guess
 from compactilp.witness.evaluator import Evaluator, Guessed
 from compactilp.witness.language.witness import Witness, trace
@@ -101,8 +102,7 @@ def _check(scheme: _OwnScheme, witness: Guessed) -> Verdict:
 
 
 def _auto(task: Task[_OwnScheme, Guessed], run: Run[Guessed]) -> None:
-    run.enter("witness")
-    _DEFINITION.methods["witness"].solve(task, run)
+    solve_in_rounds(load("solving.direct", "solve_in_turns"), task, run)
 
 
 _DEFINITION: Definition[_OwnScheme, Guessed] = Definition(

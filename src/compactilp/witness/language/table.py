@@ -1,16 +1,17 @@
 """The tables that `prepare` hands to a verifier."""
 
-import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from compactilp.structures.arrays import integer_array
 from compactilp.support.errors import InputError, shown
+from compactilp.witness.language.computed import computed_rows
 from compactilp.witness.language.tracer import active, current_tracer
 from compactilp.witness.language.values import Condition, Membership, Value, linear
-from compactilp.witness.rows import Fields, RowSource
+from compactilp.witness.language.whole import whole, whole_array, whole_row, whole_rows
+from compactilp.witness.rows import RowSource
+from compactilp.witness.stored import dense_rows, stored_rows
 
 
 class Table:
@@ -23,44 +24,43 @@ class Table:
     ----------
     data
         A mapping from keys to fields, each a number or a tuple of them; or a sequence or array, whose keys
-        are its indices.
+        are its indices; or a SciPy sparse matrix, with a row for each stored entry. It is copied.
     name
         What a rejected witness's reason calls the table.
     """
 
     def __init__(self, data: Mapping[Any, Any] | Sequence[Any] | Any, name: str = "a table") -> None:
-        if isinstance(data, RowSource):
-            self._rows = data
-            return
-        if isinstance(data, Mapping):
-            pairs: Iterable[tuple[Any, Any]] = data.items()
-        elif isinstance(data, np.ndarray) and data.ndim:
-            pairs = np.ndenumerate(data)
-        elif isinstance(data, Sequence):
-            pairs = enumerate(data)
-        else:
-            raise InputError(
-                f"a table is a mapping, a sequence or an array, not {shown(data)}; see Table.of_rows"
-            )
-        stored = {_whole_numbers(keys, name): _whole_numbers(fields, name) for keys, fields in pairs}
-        shapes = {(len(keys), len(fields)) for keys, fields in stored.items()}
-        if len(shapes) > 1:
-            raise InputError(f"the rows of {name} differ in length; for a matrix, pass a NumPy array")
-        domain = tuple(range(min(keys), max(keys) + 1) for keys in zip(*stored, strict=True))
-        width = shapes.pop()[1] if shapes else 1
-        rows = integer_array([number for keys, fields in stored.items() for number in keys + fields])
-        self._rows = RowSource(
-            name,
-            domain,
-            width,
-            lambda *keys: stored.get(keys),
-            rows.reshape(len(stored), len(domain) + width),
-        )
+        self._rows = data if isinstance(data, RowSource) else _rows_of(data, name)
 
     @classmethod
     def of_rows(cls, rows: Iterable[Any], name: str = "a table") -> "Table":
         """Rows without fields, for `has`: a graph's edges, for instance."""
-        return cls({_whole_numbers(row, name): () for row in rows}, name)
+        if isinstance(rows, np.ndarray) and rows.ndim in (1, 2) and rows.size:
+            keys = whole_array(rows, name).reshape(len(rows), -1)
+        elif listed := list(rows):
+            keys = whole_rows(listed, name)
+        else:
+            return cls({}, name)
+        return cls(stored_rows(name, keys, keys.shape[1]))
+
+    @classmethod
+    def of_frame(cls, frame: Any, keys: Any = (), fields: Any = (), name: str = "a table") -> "Table":
+        """A table from the columns of a data frame, or of any mapping from names to columns.
+
+        `keys` and `fields` each name a column or list several. With no keys, a row's key is its position.
+        No two rows with fields may have the same keys.
+        """
+        keys, fields = (list(each) if isinstance(each, list | tuple) else [each] for each in (keys, fields))
+        if missing := [column for column in keys + fields if column not in frame]:
+            raise InputError(f"{name} is given no column called {shown(missing[0])}")
+        columns = [whole_array(frame[each], f"the column {shown(each)} of {name}") for each in keys + fields]
+        if len({column.shape for column in columns}) != 1 or columns[0].ndim != 1:
+            raise InputError(f"{name} needs at least one column, and its columns must be equally long")
+        rows = np.stack(columns).T
+        table = stored_rows(name, rows, len(keys)) if keys else dense_rows(name, rows)
+        if fields and table.most_rows(table.domain) < len(rows):
+            raise InputError(f"two rows of {name} have the same keys; keep one, or leave out keys=")
+        return cls(table)
 
     @classmethod
     def computed(
@@ -69,30 +69,26 @@ class Table:
         ranges: Sequence[range | int],
         fields: int = 1,
         name: str = "a table",
+        *,
+        bounds: Any = None,
+        vectorised: bool = False,
     ) -> "Table":
         """A table whose rows are worked out when they are needed, so that a check need not store them.
 
         `ranges` has a range for each key, where n means `range(n)`. `function` takes the keys, and returns
         None if there is no such row, or else its `fields` numbers. With `fields=0` it returns True or False.
+
+        `bounds` is a promise of the least and greatest field, as `(low, high)` or a pair for each field. It
+        lets a search bound what it has not looked at, so a proof rests on it.
+
+        If `vectorised`, the function takes an array for each key, and gives an array for each field. A masked
+        entry means that there is no such row.
         """
-        domain = tuple(span if isinstance(span, range) else range(_whole(span, name)) for span in ranges)
+        domain = tuple(span if isinstance(span, range) else range(whole(span, name)) for span in ranges)
         if not domain or any(span.step != 1 for span in domain):
             raise InputError(f"{name} needs one range for each key, in steps of 1")
 
-        def fields_at(*keys: int) -> Fields | None:
-            found = function(*keys)
-            if fields == 0:
-                return () if found else None
-            if found is None:
-                return None
-            if fields == 1 and type(found) is int:
-                return (found,)
-            row = _whole_numbers(found, name)
-            if len(row) != fields:
-                raise InputError(f"{name} has fields={fields}, but its function gave {shown(found)}")
-            return row
-
-        return cls(RowSource(name, domain, fields, fields_at))
+        return cls(computed_rows(name, function, domain, fields, bounds, vectorised))
 
     def __getitem__(self, keys: Any) -> Any:
         keys = keys if isinstance(keys, tuple) else (keys,)
@@ -102,7 +98,7 @@ class Table:
                 f"the rows of {rows.name} have no fields; write w.require(table.has(a, b), 'why')"
             )
         if active.get() is None:
-            found = rows.get(*_whole_numbers(keys, rows.name))
+            found = rows.get(*whole_row(keys, rows.name))
             if found is None:
                 raise InputError(f"{rows.name} has no row for {shown(keys)}")
             return found[0] if rows.width == 1 else found
@@ -112,7 +108,7 @@ class Table:
     def has(self, *keys: Any) -> Condition | bool:
         rows = self._shaped_for(keys)
         if active.get() is None:
-            return rows.get(*_whole_numbers(keys, rows.name)) is not None
+            return rows.get(*whole_row(keys, rows.name)) is not None
         return Membership(rows, tuple(map(linear, keys)))
 
     def __contains__(self, keys: object) -> bool:
@@ -129,15 +125,22 @@ class Table:
         return rows
 
 
-def _whole(number: Any, name: str) -> int:
-    try:
-        return operator.index(bool(number) if isinstance(number, np.bool_) else number) + 0
-    except TypeError:
-        cause = f"{name} can hold whole numbers only, not {shown(number)}"
-        raise InputError(f"{cause}; number the labels and scale the fractions in prepare") from None
-
-
-def _whole_numbers(row: Any, name: str) -> Fields:
-    if not isinstance(row, tuple | list | np.ndarray):
-        return (_whole(row, name),)
-    return tuple(number if type(number) is int else _whole(number, name) for number in row)
+def _rows_of(data: Any, name: str) -> RowSource:
+    if hasattr(data, "tocoo"):
+        entries = data.tocoo(copy=True)
+        entries.sum_duplicates()
+        return stored_rows(name, np.stack([*entries.coords, whole_array(entries.data, name)]).T, entries.ndim)
+    if not isinstance(data, Mapping | Sequence) and not (isinstance(data, np.ndarray) and data.ndim):
+        raise InputError(
+            f"a table is a mapping, a sequence or an array, not {shown(data)}; see Table.of_rows"
+        )
+    if not (data.size if isinstance(data, np.ndarray) else len(data)):
+        return RowSource(name, (), 1, lambda *keys: None)
+    if isinstance(data, Mapping):
+        keys = whole_rows(data.keys(), name)
+        return stored_rows(name, np.vstack([keys.T, whole_rows(data.values(), name).T]).T, keys.shape[1])
+    if not isinstance(data, np.ndarray):
+        return dense_rows(name, whole_rows(data, name))
+    if data.dtype == object:  # whose entries may be tuples
+        return dense_rows(name, whole_rows(data.ravel().tolist(), name).reshape(*data.shape, -1))
+    return dense_rows(name, whole_array(data, name)[..., None])

@@ -1,0 +1,63 @@
+"""A verifier's circuit is solved directly on its tables, alone or in turns with the ILP."""
+
+import time
+from contextlib import closing
+
+from compactilp.solving.compiled import solve_lowered
+from compactilp.solving.run import Answer, Run
+from compactilp.solving.traced import Traced
+from compactilp.support.errors import TooLarge
+from compactilp.support.stopping import for_at_most
+from compactilp.witness.lowerings.size import estimate_nonzeros
+from compactilp.witness.search.description import describe
+from compactilp.witness.search.schedule import Effort, Schedule
+
+_BEARABLE_WORK = 2 * 10**9  # a search that is expected to end within this is left to itself
+_BRIEF_WORK, _OVERRUN = 2**25, 8  # unless it has had this much, and this many times what was expected
+_MOST_NONZEROS = 2 * 10**6  # of an ILP that gets turns
+_WORK_PER_NONZERO = 500  # that the search has first, as it takes about as long to build the ILP
+_FIRST_SECONDS = 2.0
+
+
+def schedule_for(traced: Traced[Answer], run: Run[Answer]) -> Schedule:
+    def on_bound(bound: int | None) -> None:
+        if bound is None or not traced.scheme.decides_only:
+            traced.tighten(bound, run)
+
+    run.enter("search")
+    circuit = traced.circuit.without_cost() if traced.scheme.decides_only else traced.circuit
+    return Schedule(circuit, run.threads, lambda witness: traced.accept(witness, run), on_bound, Effort())
+
+
+def solve_directly(traced: Traced[Answer], run: Run[Answer]) -> None:
+    for _ in schedule_for(traced, run).turns():
+        if run.is_settled:
+            return
+
+
+def solve_in_turns(traced: Traced[Answer], run: Run[Answer]) -> None:
+    """Search suits few guesses with long ranges, and the ILP many guesses with short ones."""
+    schedule, nonzeros = schedule_for(traced, run), estimate_nonzeros(traced.circuit)
+    has_model, began = nonzeros <= _MOST_NONZEROS, time.monotonic()
+    for work in schedule.turns():
+        expected = schedule.expected_work
+        is_slow = max(work, expected) > _BEARABLE_WORK or work > max(_BRIEF_WORK, _OVERRUN * expected)
+        if has_model and is_slow and work >= _WORK_PER_NONZERO * nonzeros and not run.is_settled:
+            try:
+                with (
+                    closing(run.solver),
+                    for_at_most(_FIRST_SECONDS + time.monotonic() - began, run.solver.halt),
+                ):
+                    run.enter("witness")
+                    solve_lowered("witness", Traced.of(traced.scheme, traced.k, run.cutoff, None), run)
+            except TooLarge:
+                has_model = False
+            run.enter("search")
+            if run.best is not None:
+                schedule.know_of(run.best.value)
+        if run.is_settled:
+            return
+
+
+def plan_of(traced: Traced[Answer]) -> str:
+    return describe(Schedule(traced.circuit, 1, lambda _: None, lambda _: None, Effort()).first_attempt())
