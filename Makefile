@@ -46,11 +46,12 @@ table1: install
 	$(BIN)/python benchmarks/table1.py $(OPTIONS)
 
 benchmarks: .venv/.extras
-	$(PIP) install chszlablib steinerpy
+	$(PIP) install chszlablib duckdb steinerpy
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/small_cover.py
 	$(BIN)/python benchmarks/check_time.py
 	$(BIN)/python benchmarks/reach.py
+	$(BIN)/python benchmarks/verifiers.py
 	$(BIN)/python benchmarks/small_parameter.py
 	$(BIN)/python benchmarks/few_rows.py
 

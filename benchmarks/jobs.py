@@ -11,6 +11,7 @@ import numpy as np
 import compactilp as ci
 from compactilp.formats.graphs.files import read_graph
 from compactilp.formats.graphs.options import ReadOptions
+from compactilp.formats.notes import Notes
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.structures.arrays import indices_of
 from compactilp.structures.graph import looped_vertices
@@ -37,7 +38,7 @@ def kamis(path: str, weight: str | None, limit: float) -> Job:
     """The clock covers the solve alone, on adjacency arrays that are built and free of loops already."""
     from chszlablib import Graph, IndependenceProblems
 
-    graph = read_graph(path, ReadOptions(weight=weight))
+    graph = read_graph(path, ReadOptions(weight=weight), Notes())
     whole = WeightedGraph.of(graph)
     if whole.total >= 2**31:
         sys.exit(f"{path}: KaMIS counts weights in 32 bits")
@@ -60,7 +61,7 @@ def prepare(name: str, path: str, weight: str | None, limit: float) -> Job:
     if name == "whole":
         return ours("auto", path, weight, limit, loaded=False)
     if name == "parse":
-        return lambda: (True, len(read_graph(path, ReadOptions()).edges))
+        return lambda: (True, len(read_graph(path, ReadOptions(), Notes()).edges))
     if name == "loadtxt":  # of the edges alone, which it can read as one table
         with open(path) as stream:
             edges = int(stream.readline().split()[1])

@@ -1,4 +1,4 @@
-"""How far each lowering gets on each problem: the largest n, doubling from 10, that it proves in time.
+"""How far each method gets on each verifier: the largest n, doubling from 10, that it proves in time.
 
 python benchmarks/reach.py [PROBLEM...]
 """
@@ -12,8 +12,14 @@ from planted import FAMILIES, planted
 import compactilp as ci
 
 SECONDS = 10
-SIZES = [10 * 2**power for power in range(14)]
-LOWERINGS = ("compact", "highs"), ("witness", "highs"), ("witness", "cpsat"), ("set-cover", "highs")
+SIZES = [10 * 2**power for power in range(18)]
+LOWERINGS = (
+    ("search", "highs"),
+    ("compact", "highs"),
+    ("witness", "highs"),
+    ("witness", "cpsat"),
+    ("set-cover", "highs"),
+)
 
 
 def reach(name: str, method: str, solver: str, optima: dict[int, object]) -> str:
@@ -33,7 +39,10 @@ def reach(name: str, method: str, solver: str, optima: dict[int, object]) -> str
 
 def main() -> None:
     warnings.simplefilter("ignore", ci.CompactILPWarning)
-    heading("Problem", *(f"`{method}`, {solver}" for method, solver in LOWERINGS))
+    heading(
+        "Problem",
+        *("`search`" if method == "search" else f"`{method}`, {solver}" for method, solver in LOWERINGS),
+    )
     for name in sys.argv[1:] or FAMILIES:
         optima: dict[int, object] = {}
         row(name, *(reach(name, method, solver, optima) for method, solver in LOWERINGS))

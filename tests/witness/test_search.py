@@ -15,7 +15,7 @@ from compactilp.witness.search.schedule import Effort, Schedule
 # With these, small searches get as far as prices, probes and late listing.
 EFFORTS = {
     "usual": Effort(),
-    "hasty": Effort(first_work=8, work_per_row=0, slice=8, first_probe=0, turn_per_probe=1, costly=0),
+    "hasty": Effort(first_work=8, work_per_row=0, slice=8, first_probe=0, turn_per_probe=1),
     "late lists": Effort(
         first_work=50, work_per_row=0, slice=50, first_probe=0, first_calls=0, work_per_call=3
     ),
@@ -82,7 +82,7 @@ class RandomCycle(RandomJoin):
 
 def test_cycles():
     for seed in seeds(40):
-        assert_agrees(RandomCycle(seed), Effort(costly=0), 1 + seed % 2)
+        assert_agrees(RandomCycle(seed), EFFORTS["hasty"], 1 + seed % 2)
 
 
 def tour(w, prepared):

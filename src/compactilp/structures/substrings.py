@@ -44,6 +44,13 @@ class Matches:
         one, other = self._x_ranks[in_x], self._y_ranks[in_y]
         return self.minimum.least(one, other) if one < other else self.minimum.least(other, one)
 
+    def lengths_from(self, in_x: int) -> Integers:
+        """`length` for every place in y."""
+        rank = self._x_ranks[in_x]
+        above = np.minimum.accumulate(self.common[:rank][::-1])[::-1]
+        by_rank: Integers = np.concatenate([above, [0], np.minimum.accumulate(self.common[rank:-1])])
+        return by_rank[self.ranks[self._x_length + 1 :]]
+
     @cached_property
     def _nearest(self) -> tuple[Integers, Integers]:
         """Each suffix's common prefix with the nearest one of the other string: above it, and below it."""

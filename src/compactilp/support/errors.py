@@ -6,9 +6,13 @@ import warnings
 class CompactILPError(Exception):
     """The root of every exception that compactilp raises."""
 
+    __module__ = "compactilp"  # as a traceback names it
+
 
 class InputError(CompactILPError, ValueError):
     """A file, object or option that cannot be used. The message says where and why."""
+
+    __module__ = "compactilp"
 
 
 class TooLarge(InputError):

@@ -1,11 +1,13 @@
-"""Tables whose rows are all given, kept as one array in the order of their keys."""
+"""Tables that are made of arrays. Given rows are kept as one array, in the order of their keys."""
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 
 import numpy as np
 
-from compactilp.structures.arrays import Integers, plain
+from compactilp.structures.arrays import Integers, Mask, plain
+from compactilp.support.stopping import check_stop
 from compactilp.witness.rows import Fields, RowSource, length
 
 _MOST_CODES = 2**62
@@ -50,6 +52,28 @@ def dense_rows(name: str, fields: Integers) -> RowSource:
     kept = np.moveaxis(columns[len(shape) :], 0, -1)
     rows = columns.reshape(len(columns), math.prod(shape)).T
     return RowSource(name, tuple(map(range, shape)), width, lambda *keys: tuple(kept[keys].tolist()), rows)
+
+
+def rows_by_line(
+    name: str,
+    shape: tuple[int, int],
+    fields_at: Callable[[int, int], Fields | None],
+    line: Callable[[int], tuple[Mask, Integers]],
+    bounds: tuple[tuple[int, int], ...],
+) -> RowSource:
+    """A computed table of two keys, whose `line` gives at once all the rows that have one first key."""
+
+    def at_many(keys: list[Integers]) -> tuple[Mask, Integers]:
+        firsts, seconds = keys
+        masks, blocks = [], []
+        for run in np.split(np.arange(len(firsts)), np.flatnonzero(np.diff(firsts)) + 1):
+            check_stop()
+            is_present, fields = line(int(firsts[run[0]]))
+            masks.append(is_present[seconds[run]])
+            blocks.append(fields[seconds[run][masks[-1]]])
+        return np.concatenate(masks), np.concatenate(blocks)
+
+    return RowSource(name, tuple(map(range, shape)), len(bounds), fields_at, None, at_many, True, bounds)
 
 
 def _last_of_each(codes: Integers) -> Integers:

@@ -9,7 +9,7 @@ import numpy as np
 from compactilp.problems.steiner_tree.reach import arborescence_within
 from compactilp.solving.scheme import Scheme
 from compactilp.solving.solutions import terminals_of
-from compactilp.structures.arrays import Integers, plain
+from compactilp.structures.arrays import Integers, Mask, exact_sum, plain
 from compactilp.structures.distances import Distances
 from compactilp.structures.graph import Graph
 from compactilp.structures.network import Network
@@ -17,6 +17,7 @@ from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language.table import Table
 from compactilp.witness.language.values import Value
 from compactilp.witness.language.witness import Witness
+from compactilp.witness.stored import rows_by_line
 
 _CACHED_DISTANCES = 2**24
 
@@ -36,7 +37,16 @@ class TreeWitness:
         between = (
             self._along_arcs if graph.is_directed else Distances(graph.size, graph.edges, lengths).between
         )
-        self._distance = Table.computed(between, [graph.size] * 2, name="the table of distances")
+
+        def distance(one: int, other: int) -> tuple[int] | None:
+            return None if (found := between(one, other)) is None else (found,)
+
+        def line(source: int) -> tuple[Mask, Integers]:
+            distances = self._network.shortest_paths(lengths, [source]).distances
+            return distances >= 0, distances[:, None]
+
+        shape, bounds = (graph.size, graph.size), ((0, exact_sum(lengths)),)
+        self._distance = Table(rows_by_line("the table of distances", shape, distance, line, bounds))
 
     def _search(self, source: int) -> Sequence[int]:
         return plain(self._network.shortest_paths(self._lengths, [source]).distances)

@@ -5,12 +5,13 @@ import numpy as np
 from compactilp.problems.string_partition.bounds import earliest_cuts, fewest_blocks, furthest_cuts
 from compactilp.problems.string_partition.greedy import longest_first
 from compactilp.solving.scheme import Scheme
-from compactilp.structures.arrays import Integers
+from compactilp.structures.arrays import Integers, Mask
 from compactilp.structures.substrings import Matches, StringPair
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language.table import Table
 from compactilp.witness.language.values import Operand
 from compactilp.witness.language.witness import Witness
+from compactilp.witness.stored import rows_by_line
 
 
 class PartitionScheme(Scheme[Integers]):
@@ -31,7 +32,15 @@ class PartitionScheme(Scheme[Integers]):
                 return (0, 0) if in_x - x_length == in_y - y_length else None
             return (common, 1) if (common := length(in_x, in_y)) else None
 
-        self._match = Table.computed(match, [x_length + 1, y_length + 1], 2, "the table of matches")
+        def line(in_x: int) -> tuple[Mask, Integers]:
+            common = np.zeros(y_length + 1, np.int64)
+            if in_x == x_length:
+                return np.arange(y_length + 1) == y_length, np.column_stack([common, common])
+            common[:-1] = self._matches.lengths_from(in_x)
+            return common > 0, np.column_stack([common, np.ones_like(common)])
+
+        shape, bounds = (x_length + 1, y_length + 1), ((0, x_length), (0, 1))
+        self._match = Table(rows_by_line("the table of matches", shape, match, line, bounds))
         self._furthest = furthest_cuts(self._matches.longest[0])
         _ = self._matches.minimum  # built now, and not in the first check
 

@@ -11,7 +11,7 @@ from compactilp.witness.circuit import Linear, forms_in
 from compactilp.witness.search.bounds import Empty
 from compactilp.witness.search.interpreter import Interpreter, rows_by_key
 from compactilp.witness.search.narrowing import Narrowed
-from compactilp.witness.search.ordering import Ordering
+from compactilp.witness.search.ordering import Aid, Ordering
 from compactilp.witness.search.plan import MOST_OPEN, Plan
 from compactilp.witness.search.query import Choice, Decision, Differ, End, Presence
 from compactilp.witness.search.relation import LARGEST, Relation
@@ -24,12 +24,12 @@ class Attempt:
     So it is repeatable.
     """
 
-    def __init__(self, narrowed: Narrowed, threads: int, is_wide: bool, costly: float) -> None:
+    def __init__(self, narrowed: Narrowed, threads: int, is_wide: bool, aid: Aid) -> None:
         self.narrowed, self._threads = narrowed, threads
         ends = zip(narrowed.bounds.lows, narrowed.bounds.highs, strict=True)
         self._sizes = [max(MOST_OPEN if isinstance(e, float) else abs(e) for e in pair) for pair in ends]
         self.is_wide = is_wide or not self._fits()
-        self.ordering = Ordering(narrowed, costly)
+        self.ordering = Ordering(narrowed, aid)
         self._plan = Plan(
             narrowed, self.ordering, functools.cache(rows_by_key) if self.is_wide else Relation.index
         )

@@ -16,8 +16,6 @@ def describe(attempt: Attempt | None) -> str:
         lines += [f"   or {_source(attempt, other)}, if that has fewer" for other in others]
         if used := _looked_up(attempt, move):
             lines.append(f"   then {used}")
-        if (ahead := attempt.ordering.look_ahead) is not None and ahead.level == number:
-            lines.append("   and bounds the last step by one pass over its candidates")
     lines = lines or ["Every guess has only one possible value."]
     lines.append(f"Bound: {_bound(attempt)}.")
     if attempt.is_wide:

@@ -9,6 +9,7 @@ import heapq
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import NamedTuple
 
 from compactilp.support.stopping import check_stop
@@ -31,13 +32,15 @@ Constraint = Atom | Reference | Inequality | Side
 Known = int  # the variables that have values, a bit for each
 Source = Atom | Menu | int  # a variable stands for its range
 
-_BEAM = 2
+_BEAM, _WIDE_BEAM = 2, 24
+_WORTH_WIDE_BEAM = 10**9  # a cost past which a better order is looked for, if the search proves slow
 _MOST_RULES_FOR_BEAM = 150  # past this, the best next move is taken
 _MOST_ALTERNATIVES = 4
 _ALTERNATIVE_WITHIN = 20  # times the candidates of the best source, on average
 _LINK_GAIN = 0.5  # a look-up that ties new values to old ones also tightens the bound
 _COST_OF_CALL = 30
-_LOOK_AHEAD_GAIN = 3  # it must be this many times cheaper than the level that it stands for
+_CLEAR_GAIN = 3  # estimates that differ by less than this factor are taken as equal
+_LONG_LIST = 32
 _LONGEST_LOOK = 2**20
 _MANY = 1e30  # where estimates are capped
 # Cheap and telling rules fire first.
@@ -79,12 +82,21 @@ class Move(NamedTuple):
     effort: float
 
 
+class Aid(Enum):
+    """What takes time to set up, or does not always help."""
+
+    NONE = auto()
+    THOROUGH = auto()  # more orders are tried, and long lists of rows are indexed by their cost too
+    LOOK_AHEAD = auto()
+
+
 class LookAhead(NamedTuple):
     """The last level's move, made already after an earlier level, for a bound on its part of the cost."""
 
     level: int
     move: Move
     part: Linear
+    effort: float  # of all the passes
 
 
 class _State(NamedTuple):
@@ -100,8 +112,7 @@ class _State(NamedTuple):
 class Ordering:
     """`levels` has, for each level, the moves that lead to the same variables, with the likely best first."""
 
-    def __init__(self, narrowed: Narrowed, costly: float) -> None:
-        """An order that is expected to cost more than `costly` is worth looking ahead in."""
+    def __init__(self, narrowed: Narrowed, aid: Aid) -> None:
         query, self._bounds = narrowed.query, narrowed.bounds
         self._atoms, self._menus = narrowed.atoms, menus_of(query)
         self._guessed = variables_of(*(form for _, forms in query.guesses for form in forms))
@@ -119,10 +130,28 @@ class Ordering:
         self._cost = query.cost
         start = _State((self._move(None, fixed),), 1, 0)
         best = self._best_from(start, self._goal)
+        is_costly = best.cost > _WORTH_WIDE_BEAM and len(self._rules) <= _MOST_RULES_FOR_BEAM
+        if aid is Aid.THOROUGH and is_costly:
+            wider = self._best_from(start, self._goal, _WIDE_BEAM)
+            best = wider if _CLEAR_GAIN * wider.cost < best.cost else best
         self.look_ahead: LookAhead | None = None
-        if best.cost > costly and (conditioned := self._conditioned(start, best)) is not None:
+        if aid is Aid.LOOK_AHEAD and (conditioned := self._conditioned(start, best)) is not None:
             best, self.look_ahead = conditioned
         self.levels, self.cost = [self._with_alternatives(move) for move in best.moves], best.cost
+        by_cost = [self._by_cost(move) for move in best.moves]
+        self.can_be_improved = is_costly or any(by_cost)
+        if aid is Aid.THOROUGH:
+            self.levels = [level + more for level, more in zip(self.levels, by_cost, strict=True)]
+
+    def _by_cost(self, move: Move) -> list[Move]:
+        """The same rows in the order of their cost, so that the cutoff clips them like any inequality."""
+        if not isinstance(move.source, Atom) or move.candidates < _LONG_LIST:
+            return []
+        new = mask_of(move.source.variables) & ~move.before
+        terms = [Linear(0, (term,)) for term in self._cost.terms if new >> term[0] & 1]
+        if not terms or new == mask_of(move.source.variables):
+            return []
+        return [move._replace(ordered_by=max(terms, key=self._width).terms[0][0])]
 
     def _conditioned(self, start: _State, best: _State) -> tuple[_State, LookAhead] | None:
         """If the last move closes a cycle, and needs only some guesses for that, puts those first.
@@ -135,7 +164,12 @@ class Ordering:
             each for each in (last.source, *(r.constraint for r in last.fired)) if isinstance(each, Atom)
         ]
         cutset = mask_of([variable for atom in atoms for variable in atom.variables]) & last.before
-        if len(atoms) < 2 or cutset & ~self._goal or not self._goal & last.before & ~cutset:
+        if (
+            cutset.bit_count() < 2
+            or len(atoms) < 2
+            or cutset & ~self._goal
+            or not self._goal & last.before & ~cutset
+        ):
             return None
         early = self._best_from(start, cutset)
         before_last = self._best_from(early, self._goal & last.before)
@@ -148,13 +182,13 @@ class Ordering:
         is_brief = move.candidates < _LONGEST_LOOK and not any(
             isinstance(r.constraint, Reference | Presence) for r in move.fired
         )
-        is_cheap = _LOOK_AHEAD_GAIN * early.nodes * move.effort < before_last.nodes * last.effort
+        is_cheap = _CLEAR_GAIN * early.nodes * move.effort < before_last.nodes * last.effort
         state = self._after(before_last, last)
-        if not (part.terms and is_brief and is_cheap and state.cost < _LOOK_AHEAD_GAIN * best.cost):
+        if not (part.terms and is_brief and is_cheap and state.cost < _CLEAR_GAIN * best.cost):
             return None
-        return state, LookAhead(len(early.moves) - 1, move, part)
+        return state, LookAhead(len(early.moves) - 1, move, part, early.nodes * move.effort)
 
-    def _best_from(self, start: _State, goal: Known) -> _State:
+    def _best_from(self, start: _State, goal: Known, beam: int = _BEAM) -> _State:
         """Makes only the guesses in the goal. States compete with those that know equally many variables."""
         is_greedy = len(self._rules) > _MOST_RULES_FOR_BEAM
         waiting = {0: {start.moves[-1].after: start}}
@@ -162,7 +196,7 @@ class Ordering:
         while waiting:
             check_stop()
             states = sorted(waiting.pop(min(waiting)).values(), key=lambda state: state.promise)
-            for state in states[:_BEAM]:
+            for state in states[:beam]:
                 if not goal & ~state.moves[-1].after:
                     finished.append(state)
                     continue

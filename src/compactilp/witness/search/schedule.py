@@ -1,7 +1,8 @@
 """Solves a circuit by search, with more help for the search the longer it takes.
 
 The first attempt is the cheapest to set up. If it does not end soon, inequalities that span look-ups are
-priced, and more of the computed tables is listed. Between its ever longer turns come probes: searches with
+priced, long lists are sorted, and more of the computed tables is listed. An order that can look ahead past a
+cycle then takes turns with it. Between the ever longer turns come probes: searches with
 a hopeful cutoff, which narrows everything. A probe finds a better solution, raises the bound, or runs out.
 """
 
@@ -14,7 +15,8 @@ from compactilp.witness.evaluator import Guessed
 from compactilp.witness.search.attempt import Attempt
 from compactilp.witness.search.bounds import Empty
 from compactilp.witness.search.implied import add_implied
-from compactilp.witness.search.narrowing import Shelf, narrowed
+from compactilp.witness.search.narrowing import Narrowed, Shelf, narrowed
+from compactilp.witness.search.ordering import Aid
 from compactilp.witness.search.query import End, query_of
 
 
@@ -22,15 +24,15 @@ from compactilp.witness.search.query import End, query_of
 class Effort:
     """Work counts operations in C++, of which a second has about 10^8. No clock is read, so runs repeat."""
 
-    first_work: int = 2**22
+    first_work: int = 2**20
     work_per_row: int = 8  # a turn takes at least about as long as to set it up
     growth: int = 3
     slice: int = 2**22  # between reports, and between the threads' exchanges
     first_probe: int = 2**26
     turn_per_probe: int = 8  # the probes get this fraction of a turn's work
+    brief_passes: int = 2**23
     first_calls: int = 2**21  # to list a computed table
     work_per_call: int = 25
-    costly: float = 10**7  # expected work, past which the order is changed so as to look ahead
 
 
 class Schedule:
@@ -49,7 +51,7 @@ class Schedule:
         self._threads, self._on_witness, self._on_bound, self._effort = threads, on_witness, on_bound, effort
         self._best: End = math.inf
         self._bound: End = -math.inf
-        self._is_wide = self._is_priced = False
+        self._is_wide = self._is_thorough = False
         self._most_calls = effort.first_calls
         self.expected_work = 0.0  # of the first attempt, if no bound helped
 
@@ -75,28 +77,42 @@ class Schedule:
 
     def _turns(self) -> Iterator[int]:
         effort, main = self._effort, self._started(self._cutoff)
-        work, done = max(effort.first_work, effort.work_per_row * (main.rows if main else 0)), 0
-        self.expected_work = 0 if main is None else main.ordering.cost
-        while main is not None and not self._run(main, math.inf, work):
-            done, work = done + work, work * effort.growth
+        if main is None:
+            return self._raise_bound(math.inf)
+        self.expected_work, attempts = main.ordering.cost, [main]
+        work, done = max(effort.first_work, effort.work_per_row * main.rows), 0
+        while attempts and not any(self._run(each, math.inf, self._turn_of(each, work)) for each in attempts):
+            done, work = done + work * len(attempts), work * effort.growth
             yield done
             self._most_calls = max(self._most_calls, work // effort.work_per_call)
-            if main.can_be_priced and not self._is_priced:
-                self._is_priced = True
-                main = self._started(self._cutoff)
-            elif main.narrowed.calls:
-                main = self._listing_more(main)
-            if main is not None and done >= effort.first_probe:
+            attempts = self._improved(attempts)
+            if attempts and done >= effort.first_probe:
                 self._probe(work // effort.turn_per_probe)
         self._raise_bound(math.inf)
 
-    def _listing_more(self, main: Attempt) -> Attempt | None:
-        other = self._planned(self._cutoff)
-        if other is not None and len(other.narrowed.calls) >= len(main.narrowed.calls):
-            return main
-        if other is not None:
-            other.start(self._is_priced)
-        return other
+    def _turn_of(self, attempt: Attempt, work: int) -> int:
+        """One that looks ahead gets the time for its passes at once, if that is little."""
+        if (ahead := attempt.ordering.look_ahead) is None or ahead.effort > self._effort.brief_passes:
+            return work
+        return max(work, int(self._effort.work_per_row * ahead.effort))
+
+    def _improved(self, attempts: list[Attempt]) -> list[Attempt]:
+        """There are none if no solution is left."""
+        main, was_thorough, self._is_thorough = attempts[-1], self._is_thorough, True
+        query = self._narrowed(self._cutoff) if main.narrowed.calls else main.narrowed
+        if query is None:
+            return []
+        lists_more = len(query.calls) < len(main.narrowed.calls)
+        if was_thorough and not lists_more:
+            return attempts
+        if lists_more or main.can_be_priced or main.ordering.can_be_improved:
+            main = Attempt(query, self._threads, self._is_wide, Aid.THOROUGH)
+            main.start(is_priced=True)
+        rival = Attempt(query, self._threads, self._is_wide, Aid.LOOK_AHEAD)
+        if rival.ordering.look_ahead is None or rival.is_wide:
+            return [main]
+        rival.start(is_priced=True)
+        return [rival, main]
 
     def _probe(self, work: int) -> None:
         """Bisects between the bound and the best, for as long as the probes end."""
@@ -110,24 +126,28 @@ class Schedule:
                 return
             work -= self._effort.first_work + (0 if probe is None else probe.rows * self._effort.work_per_row)
 
-    def _planned(self, cutoff: End) -> Attempt | None:
+    def _narrowed(self, cutoff: End) -> Narrowed | None:
         try:
-            query = narrowed(self._query, self._shelf, cutoff, self._most_calls)
-            return Attempt(query, self._threads, self._is_wide, self._effort.costly)
+            return narrowed(self._query, self._shelf, cutoff, self._most_calls)
         except Empty:
             return None
 
+    def _planned(self, cutoff: End) -> Attempt | None:
+        query, aid = self._narrowed(cutoff), Aid.THOROUGH if self._is_thorough else Aid.NONE
+        return None if query is None else Attempt(query, self._threads, self._is_wide, aid)
+
     def _started(self, cutoff: End) -> Attempt | None:
         if (attempt := self._planned(cutoff)) is not None:
-            attempt.start(self._is_priced)
+            attempt.start(is_priced=self._is_thorough)
         return attempt
 
     def _run(self, attempt: Attempt, target: End, work: int) -> bool:
         """Says whether nothing is left within the target."""
-        for _ in range(0, max(1, work), self._effort.slice):
+        step = min(self._effort.slice, max(1, work))
+        for _ in range(0, max(1, work), step):
             if self._bound > min(target, self._cutoff):
                 break
-            values = attempt.advance(self._effort.slice, self._cutoff)
+            values = attempt.advance(step, self._cutoff)
             if values is not None and values[self._query.objective] < self._best:
                 self._best = values[self._query.objective]
                 self._on_witness(self._query.witness_at(values))
