@@ -19,9 +19,9 @@ Instance<W> instance_of(nb::handle given, const vector<W>& costs) {
 }
 
 Effort effort_of(nb::handle given) {
-  return {nb::cast<int>(given.attr("root_patience")), nb::cast<int64_t>(given.attr("first_turn")),
+  return {nb::cast<int>(given.attr("root_patience")),  nb::cast<int64_t>(given.attr("first_turn")),
           nb::cast<double>(given.attr("subset_bias")), nb::cast<bool>(given.attr("uses_heuristics")),
-          nb::cast<int64_t>(given.attr("most_bytes"))};
+          nb::cast<int64_t>(given.attr("most_bytes")), nb::cast<int>(given.attr("many_arcs"))};
 }
 
 }  // namespace

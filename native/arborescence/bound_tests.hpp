@@ -79,12 +79,13 @@ Flags rule_out_without_root(Instance<W>& graph, const DualAscent<W>& dual, W upp
   return is_dead;
 }
 
-// False if no tree below `upper` is left. After a stop, the instance must not be used.
+// False if no tree below `upper` is left, or after a stop.
 template <class W>
 bool rule_out(Instance<W>& graph, const DualAscent<W>& dual, W upper, Meter& meter) {
   for (int v = 0; v < graph.size(); ++v) graph.vertices[v].spare_prize = dual.spare_prizes[v];
-  return graph.compact(graph.is_rooted() ? rule_out_with_root(graph, dual, upper, meter)
-                                         : rule_out_without_root(graph, dual, upper));
+  Flags is_dead = graph.is_rooted() ? rule_out_with_root(graph, dual, upper, meter)
+                                    : rule_out_without_root(graph, dual, upper);
+  return !meter.is_stopped() && graph.compact(is_dead);
 }
 
 }  // namespace arborescence

@@ -134,8 +134,8 @@ class Growth {
   // A prize on the way makes a path shorter.
   void scan(int v) {
     meter_.work += kWorkOfScan + graph_.out_of(v).size();
-    for (int arc : graph_.out_of(v)) {
-      int head = graph_.arcs[arc].head;
+    for (int place = graph_.out_starts[v]; place < graph_.out_starts[v + 1]; ++place) {
+      int arc = graph_.out_arcs[place], head = graph_.out_heads[place];
       if (distances_[head] <= distances_[v]) continue;
       double gain = is_wanted_[head] ? 0 : double(graph_.vertices[head].prize);
       double distance = distances_[v] + std::max(0.0, length_(arc) - gain);

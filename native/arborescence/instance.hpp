@@ -88,7 +88,7 @@ struct Instance {
   W offset = 0;      // what every tree pays besides
 
   // Set by `compact`, which orders the arcs by their heads.
-  vector<int> in_starts, out_starts, out_arcs;
+  vector<int> in_starts, out_starts, out_arcs, out_heads;
 
   int size() const { return vertices.size(); }
   int arc_count() const { return arcs.size(); }
@@ -96,10 +96,13 @@ struct Instance {
   int first_into(int v) const { return in_starts[v]; }
   int end_into(int v) const { return in_starts[v + 1]; }
   Span out_of(int v) const { return {out_arcs.data() + out_starts[v], out_arcs.data() + out_starts[v + 1]}; }
+  Span heads_from(int v) const {
+    return {out_heads.data() + out_starts[v], out_heads.data() + out_starts[v + 1]};
+  }
 
   int64_t bytes() const {
     return vertices.capacity() * (sizeof(Vertex<W>) + 2 * sizeof(int)) +
-           arcs.capacity() * (sizeof(Arc<W>) + sizeof(int));
+           arcs.capacity() * (sizeof(Arc<W>) + 2 * sizeof(int));
   }
 
   // What the tree of no vertex would pay.
@@ -177,7 +180,12 @@ struct Instance {
     for (const auto& arc : arcs) ++out_starts[arc.tail];
     std::partial_sum(out_starts.begin(), out_starts.end(), out_starts.begin());
     out_arcs.resize(arcs.size());
-    for (int arc = arc_count(); arc-- > 0;) out_arcs[--out_starts[arcs[arc].tail]] = arc;
+    out_heads.resize(arcs.size());
+    for (int arc = arc_count(); arc-- > 0;) {
+      int place = --out_starts[arcs[arc].tail];
+      out_arcs[place] = arc;
+      out_heads[place] = arcs[arc].head;
+    }
   }
 };
 

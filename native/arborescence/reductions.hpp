@@ -19,13 +19,12 @@ class DegreeTests {
         bundles_(bundles),
         is_dead_(graph.size()),
         degrees_(graph.size()),
-        first_ends_(graph.size(), kNone) {
-    next_ends_.reserve(2 * graph.arc_count());
-    for (int arc = 0; arc < graph.arc_count(); ++arc) link(arc);
-  }
+        first_ends_(graph.size(), kNone) {}
 
-  // False if there is no tree.
+  // False if there is no tree, or after a stop.
   bool run(Meter& meter) {
+    next_ends_.reserve(2 * graph_.arc_count());
+    for (int arc = 0; arc < graph_.arc_count() && !meter.is_stopped(); ++arc) link(arc);
     waiting_.resize(graph_.size());
     std::iota(waiting_.begin(), waiting_.end(), 0);
     while (!waiting_.empty() && !meter.is_stopped()) {
@@ -33,7 +32,8 @@ class DegreeTests {
       waiting_.pop_back();
       if (!is_dead_[v] && v != graph_.root && degrees_[v] <= kMostArcs) test(v);
     }
-    return graph_.compact(is_dead_);
+    if (meter.is_stopped()) return false;
+    return std::find(is_dead_.begin(), is_dead_.end(), 1) == is_dead_.end() || graph_.compact(is_dead_);
   }
 
  private:
@@ -140,8 +140,8 @@ bool drop_unreachable(Instance<W>& graph) {
   is_reached[graph.root] = 1;
   for (size_t i = 0; i < found.size(); ++i) {
     if (graph.vertices[found[i]].is_terminal()) useful.push_back(found[i]);
-    for (int arc : graph.out_of(found[i]))
-      if (!std::exchange(is_reached[graph.arcs[arc].head], 1)) found.push_back(graph.arcs[arc].head);
+    for (int head : graph.heads_from(found[i]))
+      if (!std::exchange(is_reached[head], 1)) found.push_back(head);
   }
   for (int v : useful) is_dead[v] = 0;
   for (size_t i = 0; i < useful.size(); ++i) {

@@ -9,6 +9,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <tuple>
 
 #include "bound_tests.hpp"
@@ -25,6 +26,7 @@ struct Effort {
   double subset_bias;
   bool uses_heuristics;
   int64_t most_bytes;
+  int many_arcs;
 };
 
 template <class W>
@@ -48,10 +50,12 @@ class Search {
     for (const auto& arc : kernel_.arcs) ends_.insert(ends_.end(), {arc.tail, arc.head});
   }
 
-  // False if it was stopped, or would pass its memory limit.
+  // False if it was stopped, or would pass its memory limit. If there is no tree at all, it may say nothing.
   bool run() {
     kernel_.compact();
-    if (simplify(kernel_)) {
+    if (kernel_.is_rooted() && !meter_.is_stopped() && !drop_unreachable(kernel_)) return true;
+    if (kernel_.arc_count() >= effort_.many_arcs && kernel_.size() > 0) glance();
+    if (reported_ < upper_ && simplify(kernel_)) {
       if (effort_.uses_heuristics) find_first_tree();
       if (!prove()) return false;
     }
@@ -63,6 +67,7 @@ class Search {
   static constexpr int kShrinkDivisor = 16;  // reductions are repeated while they take this part of the arcs
   static constexpr int kRounds = 4, kBridgeRounds = 2;  // of `improved`
   static constexpr int kEarlyPasses = 6;     // over the arcs, before an ascent first tells its bound
+  static constexpr int kGlanceDivisor = 4;   // the very first bound looks at this part of the arcs
   static constexpr int kProofTurns = 3;      // for each one that looks for trees
   static constexpr int kRecombined = 6;      // trees
   static constexpr double kMostNoise = 0.5;  // as a share of an arc's cost
@@ -78,26 +83,32 @@ class Search {
     Stack open;
     if (Node root{kernel_, 0}; evaluate(root, effort_.root_patience, true)) push(open, std::move(root));
     if (open.empty()) return true;
-    const Instance<W> reduced = open.back().graph;
-    size_t reduced_mark = bundles_.mark();
-    SubsetProgram<W> subsets(reduced);
-    bool fits = subsets.bytes() < effort_.most_bytes / 2;
+    std::optional<Node> reduced;
+    if (SubsetProgram<W>(open.back().graph).bytes() < effort_.most_bytes) reduced = open.back();
     int64_t turn = effort_.first_turn + kernel_.arc_count();
-    for (int64_t spent = 0; !open.empty() && !meter_.is_stopped(); turn += turn / 4) {
-      if (fits && subsets.work() <= effort_.subset_bias * (spent + turn)) {
+    for (; !open.empty() && !meter_.is_stopped(); turn += turn / 4) {
+      if (reduced && are_subsets_due(reduced->graph, turn)) {
         open.clear();
-        bundles_.forget_since(reduced_mark);
-        offer(reduced, subsets.solve(meter_));
+        solve_by_subsets(reduced->graph);
         break;
       }
       if (effort_.uses_heuristics) find_better_trees(turn);
       if (!branch(open, kProofTurns * turn, effort_.most_bytes)) return false;
-      spent += kProofTurns * turn;
       W least = upper_;
       for (const Node& node : open) least = std::min(least, node.bound);
       report(least);
     }
     return true;
+  }
+
+  bool are_subsets_due(const Instance<W>& graph, int64_t next_work) const {
+    SubsetProgram<W> subsets(graph);
+    return subsets.bytes() < effort_.most_bytes &&
+           subsets.work() <= effort_.subset_bias * (meter_.work + next_work);
+  }
+
+  void solve_by_subsets(const Instance<W>& graph) {
+    offer(graph, SubsetProgram<W>(graph).solve(upper_, meter_));
   }
 
   void push(Stack& open, Node node) {
@@ -168,6 +179,10 @@ class Search {
       if (before != kNone) idle = has_shrunk(before, graph) ? 0 : idle + 1;
       if (idle >= patience) return true;
       before = graph.arc_count();
+      if (is_whole && are_subsets_due(graph, 0)) {
+        solve_by_subsets(graph);
+        break;
+      }
       DualAscent<W> dual(graph, idle % 2 == 0, random_, meter_);
       for (int64_t work = kEarlyPasses * (before + int64_t(1)); !dual.advance(work); work *= 2)
         if (is_whole) bridge(dual);
@@ -175,7 +190,7 @@ class Search {
       if (is_whole) report(node.bound);
       if (node.bound >= upper_ || meter_.is_stopped()) break;
       Tree<W> tree = tree_from(graph, dual, patience > 1 ? kRounds : 0);
-      if (node.bound >= upper_) break;
+      if (node.bound >= upper_ || meter_.is_stopped()) break;
       if (tree.value <= guide_value) {
         guide_value = tree.value;
         guide_by(graph, tree);
@@ -196,7 +211,7 @@ class Search {
 
   // False if no tree is left, or after a stop. Otherwise the root, if there is one, reaches every vertex.
   bool simplify(Instance<W>& graph) {
-    for (int before = kNone; before == kNone || has_shrunk(before, graph);) {
+    for (int before = kNone; !meter_.is_stopped() && (before == kNone || has_shrunk(before, graph));) {
       before = graph.arc_count();
       meter_.work += 4 * before + graph.size();
       W total = graph.total();
@@ -236,11 +251,24 @@ class Search {
                     [&](auto& better) { offer(graph, better); });
   }
 
-  void find_first_tree() {
+  // A tree and a bound from the input as it is, since even the reductions take a while on a large one.
+  void glance() {
+    if (!meter_.is_stopped()) offer(kernel_, plain_tree());
+    if (meter_.is_stopped()) return;
+    DualAscent<W> dual(kernel_, false, random_, meter_);
+    dual.advance(kernel_.arc_count() / kGlanceDivisor);
+    report(dual.bound());
+  }
+
+  Tree<W> plain_tree() {
     auto by_prize = [](auto& one, auto& other) { return one.prize < other.prize; };
     auto richest = std::max_element(kernel_.vertices.begin(), kernel_.vertices.end(), by_prize);
     int start = kernel_.is_rooted() ? kernel_.root : richest - kernel_.vertices.begin();
-    best_ = grown(kernel_, start, {}, [&](int arc) { return double(kernel_.arcs[arc].cost); }, meter_);
+    return grown(kernel_, start, {}, [&](int arc) { return double(kernel_.arcs[arc].cost); }, meter_);
+  }
+
+  void find_first_tree() {
+    best_ = plain_tree();
     offer(kernel_, best_);
     guide_by(kernel_, best_);
   }

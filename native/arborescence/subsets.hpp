@@ -30,15 +30,15 @@ class SubsetProgram {
            std::pow(2.0, terminals_.size()) * graph_.arc_count();
   }
 
-  // A best tree, unless it is stopped.
-  Tree<W> solve(Meter& meter) {
+  // A best tree, if one is below `upper` and it is not stopped.
+  Tree<W> solve(W upper, Meter& meter) {
     int sets = 1 << terminals_.size(), best_set = 0, best_top = std::max(graph_.root, 0);
     costs_.assign(size_t(sets) * graph_.size(), kInfinite<W>);
     steps_.assign(costs_.size(), kLeaf);
     W best = missed_prizes(0);
     for (int set = 1; set < sets && !meter.is_stopped(); ++set) {
       split(set, meter);
-      extend(set, meter);
+      extend(set, upper - graph_.offset, meter);
       int top = graph_.is_rooted() ? graph_.root : terminals_[__builtin_ctz(set)];
       if (W value = costs_[at(set, top)] + missed_prizes(set); value < best) {
         best = value;
@@ -80,10 +80,12 @@ class SubsetProgram {
     }
   }
 
-  void extend(int set, Meter& meter) {
+  // A tree that costs as much as the root's own to the same set is of no use: that one can take its place.
+  void extend(int set, W most, Meter& meter) {
     W* costs = &costs_[at(set, 0)];
     MinHeap<W> heap;
     auto scan = [&](int v) {
+      if (costs[v] >= most || (graph_.is_rooted() && costs[v] >= costs[graph_.root])) return;
       for (int number = graph_.first_into(v); number < graph_.end_into(v); ++number) {
         const Arc<W>& arc = graph_.arcs[number];
         if (costs[v] + arc.cost >= costs[arc.tail]) continue;

@@ -16,7 +16,7 @@ EFFORTS = {
     "usual": Effort(),
     "branching": BARE(subset_bias=0),
     "subsets": BARE(subset_bias=50),
-    "short turns": Effort(root_patience=1, first_turn=0, subset_bias=0),
+    "short turns": Effort(root_patience=1, first_turn=0, many_arcs=0, subset_bias=0),
 }
 
 

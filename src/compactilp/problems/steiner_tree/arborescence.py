@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from compactilp import _native
+from compactilp.problems.steiner_tree.reach import paths_from
 from compactilp.solving.run import MOST_BYTES, Answer, Run
 from compactilp.solving.solutions import terminals_of
-from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, mask_of
+from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, first_true, mask_of
 from compactilp.structures.graph import Graph
-from compactilp.support.errors import warn
+from compactilp.support.errors import shown, warn
 from compactilp.support.stopping import check_stop, stop_flag
 
 
@@ -21,6 +22,7 @@ class Effort:
     subset_bias: float = 1  # the subset program takes over once it costs this many times the work so far
     uses_heuristics: bool = True
     most_bytes: int = MOST_BYTES // 2  # in open nodes, or in the subset program
+    many_arcs: int = 10**6  # from here on, a tree and a bound come before the reductions
 
 
 USUAL_EFFORT = Effort()
@@ -41,7 +43,7 @@ class Arborescence:
     root: int | None
 
     def search(self, run: Run[Answer], decode: Callable[[int, Indices], Answer], effort: Effort) -> None:
-        """There must be a solution. `decode` is given one vertex of a tree, and its arcs."""
+        """`decode` is given one vertex of a tree, and its arcs. If no tree exists, the caller must say so."""
         run.enter("dual-ascent")
         upper = exact_sum(self.costs) + exact_sum(self.prizes) + 1
         if run.cutoff is not None:
@@ -65,3 +67,8 @@ def directed_search(graph: Graph, run: Run[Integers], effort: Effort = USUAL_EFF
     prizes, is_required = np.zeros(graph.size, costs.dtype), mask_of(terminals, graph.size)
     problem = Arborescence(graph.edges, costs, prizes, is_required, int(terminals[0]))
     problem.search(run, lambda _, arcs: arcs, effort)
+    if run.best is None:
+        distances = paths_from(int(terminals[0]), graph.size, graph.edges).distances
+        if (apart := first_true(distances[terminals] < 0)) is not None:
+            root, other = graph.labels_of(terminals[[0, apart]])
+            run.refute(f"no path leads from the root {shown(root)} to the terminal {shown(other)}")

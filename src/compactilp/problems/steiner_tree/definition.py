@@ -7,7 +7,6 @@ from compactilp.problems.steiner_tree.arborescence import directed_search
 from compactilp.problems.steiner_tree.check import check_tree
 from compactilp.problems.steiner_tree.formulations import standard
 from compactilp.problems.steiner_tree.protocol import SteinerScheme
-from compactilp.problems.steiner_tree.reach import paths_from
 from compactilp.problems.steiner_tree.search import search
 from compactilp.solving.compiled import by_verifier
 from compactilp.solving.definition import Definition
@@ -21,13 +20,9 @@ from compactilp.support.errors import shown
 
 
 def _separated_terminals(instance: Graph) -> str | None:
+    if instance.is_directed:  # its search finds that out on the way
+        return None
     terminals = terminals_of(instance)
-    if instance.is_directed and len(terminals):
-        distances = paths_from(int(terminals[0]), instance.size, instance.edges).distances
-        if (apart := first_true(distances[terminals] < 0)) is None:
-            return None
-        root, other = instance.labels_of(terminals[[0, apart]])
-        return f"no path leads from the root {shown(root)} to the terminal {shown(other)}"
     parts = component_labels(instance.size, instance.edges)[terminals]
     if (apart := first_true(parts != parts[:1])) is None:
         return None
