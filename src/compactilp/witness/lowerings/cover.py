@@ -1,7 +1,17 @@
-"""From a system to Set Cover with poly(k, log n) elements."""
+"""From a system to Set Cover with poly(k, log n) elements, for Włodarczyk's completeness theorem.
+
+A set is an option of a choice. Each choice has an element that all its options hold, and the cover may have
+only as many sets as there are choices, so it takes exactly one option of each.
+
+A row becomes a chain of new choices among (partial sum, next term). That leaves only links, each of which
+says that a function of one choice equals a function of another. For a value v, a link has an element that
+is held by the first choice's options that give v and the second's that do not, and an element the other way
+round. Both are covered exactly if the two choices agree on whether they give v. Digits keep the values few.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +26,16 @@ from compactilp.witness.lowerings.size import Budget
 from compactilp.witness.lowerings.sums import Choice, Recipe, Sum
 from compactilp.witness.lowerings.system import Row
 
+# Terms are split into digits of this base, once they span more than so many values.
+_BASE, _WIDEST_TERM = 8, 32
+
+
+class Link(NamedTuple):
+    """Two forms that must be equal, each of a single choice."""
+
+    one: Sum
+    other: Sum
+
 
 class PairwiseLowering(CompactLowering):
     """Elements need only be polynomially many, so congruences would make the cover harder for no gain."""
@@ -27,7 +47,7 @@ class ChoiceSystem(DigitSystem):
     """Its only unknowns are choices, and its rows have small terms, so that their partial sums are few."""
 
     def __init__(self, budget: Budget) -> None:
-        super().__init__(budget, bounds_are_rows=False, widest=32, base=8, widest_row=0)
+        super().__init__(budget, bounds_are_rows=False, widest=_WIDEST_TERM, base=_BASE, widest_row=0)
 
     def _unsplit_number(self, values: range, recipe: Recipe, implied: bool) -> Sum:
         return self.chosen_number(values, recipe)
@@ -43,58 +63,77 @@ class Cover:
 
 
 def as_set_cover(system: ChoiceSystem) -> Cover:
-    """A set is an option. Each choice has an element that all its options hold, so a cover takes one of each.
-
-    A row becomes a chain of choices among (partial sum, next term). That leaves only equalities between a
-    function of one choice and a function of another. For each value there are two elements: a side that has
-    the value covers its own, and otherwise the other side's. Digits keep the values few.
-    """
     links = [link for row in system.rows for link in _chain(system, row)]
     layout = Layout(system)
+    elements = _elements_by_choice(system, layout, links)
+    holders = [sets for of_choice in elements.values() for sets in of_choice]
+    if any(_is_impossible(row) for row in system.rows):
+        holders.append(np.empty(0, np.int32))  # an element that no set holds
+
+    counts = [len(sets) for sets in holders]
+    columns = np.concatenate([np.empty(0, np.int32), *holders])
+    rows = Rows.of(counts, columns, 1, Sense.AT_LEAST, 1)
+
+    # A cover of this size holds each choice's own element once, which a solver gains much from knowing.
+    own_elements = np.cumsum([0, *map(len, elements.values())])[:-1]
+    rows.senses[own_elements] = Sense.EQUAL
+    return Cover(layout, rows, len(elements))
+
+
+def _elements_by_choice(
+    system: ChoiceSystem, layout: Layout, links: list[Link]
+) -> dict[Choice, list[Indices]]:
+    """An element is given by the sets that hold it. A choice's own element comes first.
+
+    A link's elements follow its later choice. A search that covers the elements in order then fails early.
+    """
     choices = [unknown for unknown in system.unknowns if isinstance(unknown, Choice)]
-    # A link's elements follow its later choice. A search that covers the elements in order then fails early.
-    elements: dict[Choice, list[Indices]] = {choice: [layout.columns_of(choice)] for choice in choices}
     rank = {choice: place for place, choice in enumerate(choices)}
+    elements = {choice: [layout.columns_of(choice)] for choice in choices}
     for link in links:
         check_stop()
-        members = list(_agreement(layout, *link))
-        system.budget.spend(sum(map(len, members)))
-        elements[max((_choice(side) for side in link), key=rank.__getitem__)] += members
-    listed = [members for choice in choices for members in elements[choice]]
-    if any(not row.form.terms and not _fits(row.form.constant, row.sense) for row in system.rows):
-        listed.append(np.empty(0, np.int32))
-    rows = Rows.of(
-        [len(members) for members in listed],
-        np.concatenate([np.empty(0, np.int32), *listed]),
-        1,
-        Sense.AT_LEAST,
-        1,
-    )
-    # A cover of this size holds each choice's own element once, which a solver gains much from knowing.
-    rows.senses[np.cumsum([0, *(len(elements[choice]) for choice in choices)])[:-1]] = Sense.EQUAL
-    return Cover(layout, rows, len(choices))
+        agreement = list(_agreement(layout, link))
+        system.budget.spend(sum(map(len, agreement)))
+        later_choice = max(_choice(link.one), _choice(link.other), key=rank.__getitem__)
+        elements[later_choice] += agreement
+    return elements
 
 
-def _chain(system: ChoiceSystem, row: Row) -> Iterator[tuple[Sum, Sum]]:
+def _is_impossible(row: Row) -> bool:
+    return not row.form.terms and not _fits(row.form.constant, row.sense)
+
+
+def _chain(system: ChoiceSystem, row: Row) -> Iterator[Link]:
+    """Adds the row's terms one at a time, each by a new choice of the total so far and the term."""
     check_stop()
     terms = [Sum(0, {choice: values}) for choice, values in row.form.terms.items()]
     if not terms:
         return
     total, rest = terms[0].scaled(1, row.form.constant), terms[1:]
-    if len(rest) == 1 and row.sense == Sense.EQUAL:
-        yield total, rest[0].scaled(-1)
-        return
-    for place, term in enumerate(rest):
-        pairs = np.stack(np.meshgrid(_distinct(total), _distinct(term)), axis=-1).reshape(-1, 2)
-        later = Sum.combine((1, other) for other in rest[place + 1 :]).values
-        sums = pairs.sum(axis=1)
-        can_fit = (sums + later.start <= 0) & ((sums + later.stop > 0) | (row.sense == Sense.AT_MOST))
-        before, added = system.table_row(pairs[can_fit], [total.at, term.at])
-        yield before, total
-        yield added, term
-        total = before + added
-    if not rest:
-        _choice(total).possible &= _fits(total.by_option(_choice(total)), row.sense)
+    if not rest:  # the row only rules out some options
+        choice = _choice(total)
+        choice.possible &= _fits(total.by_option(choice), row.sense)
+    elif len(rest) == 1 and row.sense == Sense.EQUAL:  # the row is a link already
+        yield Link(total, rest[0].scaled(-1))
+    else:
+        for place, term in enumerate(rest):
+            pairs = _viable_pairs(total, term, rest[place + 1 :], row.sense)
+            before, added = system.table_row(pairs, [total.at, term.at])
+            yield Link(before, total)
+            yield Link(added, term)
+            total = before + added
+
+
+def _viable_pairs(total: Sum, term: Sum, later_terms: list[Sum], sense: Sense) -> np.ndarray:
+    """The values of the total and the term from which the later terms could still satisfy the row."""
+    pairs = np.stack(np.meshgrid(_distinct(total), _distinct(term)), axis=-1).reshape(-1, 2)
+    sums = pairs.sum(axis=1)
+    later = Sum.combine((1, each) for each in later_terms).values
+    is_viable = sums + later.start <= 0
+    if sense != Sense.AT_MOST:
+        is_viable &= sums + later.stop > 0
+    viable: np.ndarray = pairs[is_viable]
+    return viable
 
 
 def _fits(value: int | np.ndarray, sense: Sense) -> bool | np.ndarray:
@@ -115,7 +154,9 @@ def _distinct(form: Sum) -> np.ndarray:
     return np.unique(_possible(form))
 
 
-def _agreement(layout: Layout, one: Sum, other: Sum) -> Iterator[Indices]:
+def _agreement(layout: Layout, link: Link) -> Iterator[Indices]:
+    """The link's elements, without repeats and without those that every cover holds."""
+    one, other = link
     ours, theirs = _possible(one), _possible(other)
     columns = np.concatenate([layout.columns_of(_choice(one)), layout.columns_of(_choice(other))])
     seen = set()
