@@ -12,7 +12,7 @@ unexport PYTHONDONTWRITEBYTECODE
 install: .venv/.installed
 
 example: install
-	$(BIN)/compactilp solve vertex-cover examples/junctions.dimacs
+	$(BIN)/compactilp solve steiner-tree examples/roads.csv --terminals Mill,Dock,Inn
 
 test: .venv/.extras
 	$(BIN)/python -m pytest -q -n 2
@@ -57,11 +57,14 @@ benchmarks: .venv/.extras
 
 # Editable: a change to the Python needs no new install, and one to the C++ triggers it.
 .venv/.installed: $(NATIVE)
+	@echo "Setting up .venv with the build tools"
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(PIP) install "scikit-build-core>=0.11" "nanobind>=2.4" cmake ninja
-	$(PIP) install $(REUSE) --editable .
+	@echo "Compiling the C++, which takes a few minutes the first time"
+	@PATH="$(CURDIR)/$(BIN):$$PATH" scripts/with_progress.sh python -m pip install --verbose $(REUSE) --editable .
 	touch $@
 
 .venv/.extras: .venv/.installed
+	@echo "Installing the extras and the tools for tests"
 	$(PIP) install $(REUSE) --no-compile --editable ".[test,lint]"
 	touch $@
