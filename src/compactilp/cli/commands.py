@@ -8,7 +8,9 @@ import click
 from compactilp import __version__
 from compactilp.cli.exits import Exit
 from compactilp.cli.generate import generate
+from compactilp.cli.help_pages import ExplainedGroup
 from compactilp.cli.info import info
+from compactilp.cli.options import SAMPLE
 from compactilp.cli.per_problem import PerProblem
 from compactilp.cli.verbs import model, solve, verify
 from compactilp.ilp.back_ends.runner import back_end_versions
@@ -31,11 +33,17 @@ def _show_version(context: click.Context, _: click.Parameter, is_asked: bool) ->
 
 
 batch = PerProblem(
-    "batch", "Solve many files in parallel, and resume after a stop.", "FILES...", _batch_command
+    "batch",
+    "Solve many files in parallel, and resume after a stop.",
+    "FILES...",
+    _batch_command,
+    [f"batch {SAMPLE} examples/roads.csv -o results.jsonl"],
 )
 
 
 @click.group(
+    cls=ExplainedGroup,
+    examples=["solve steiner-tree examples/roads.csv --terminals Mill,Dock,Inn"],
     commands=[solve, verify, model, info, batch, generate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import click
 
 from compactilp.cli import render
+from compactilp.cli.help_pages import Explained
 from compactilp.cli.options import JSON
 from compactilp.formats.flags import TERMINALS, graph_file
 from compactilp.formats.graphs.options import Directions
@@ -29,9 +30,10 @@ def _info(
     click.echo(json_object(facts) if as_json else render.advice(facts))
 
 
-info = click.Command(
+info = Explained(
     "info",
     callback=_info,
     params=[*graph_file("SOURCE,TARGET"), TERMINALS, JSON],
     help="Size up a graph and its models.\n\nINPUT is a graph file, or - for standard input.",
+    examples=["info examples/roads.csv --terminals Mill,Dock,Inn"],
 )

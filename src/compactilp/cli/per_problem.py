@@ -1,20 +1,32 @@
 """A command that has a subcommand for every problem."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import click
 
+from compactilp.cli.help_pages import ExplainedGroup
 from compactilp.problems.catalogue import CATALOGUE, Entry
 from compactilp.support.errors import shown
 
 
-class PerProblem(click.Group):
+class PerProblem(ExplainedGroup):
     """Builds a problem's command only when it is asked for, which spares loading the others."""
 
     def __init__(
-        self, name: str, summary: str, inputs: str, command: Callable[[Entry], click.Command]
+        self,
+        name: str,
+        summary: str,
+        inputs: str,
+        command: Callable[[Entry], click.Command],
+        examples: Sequence[str],
     ) -> None:
-        super().__init__(name, help=summary, subcommand_metavar=f"PROBLEM {inputs} [OPTIONS]")
+        super().__init__(
+            name,
+            help=f"{summary}\n\nFor a problem's options: compactilp {name} PROBLEM --help",
+            subcommand_metavar=f"PROBLEM {inputs} [OPTIONS]",
+            options_metavar="",
+            examples=examples,
+        )
         self._command = command
 
     def list_commands(self, ctx: click.Context) -> list[str]:

@@ -1,6 +1,7 @@
 """`solve`, `verify` and `model`, each with a subcommand for every problem."""
 
 import os
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -9,7 +10,17 @@ import click
 
 from compactilp.cli import render
 from compactilp.cli.exits import Exit, exit_for
-from compactilp.cli.options import AT_LEAST, AT_MOST, JSON, SIZE_LIMIT, has_limit, method, solving_options
+from compactilp.cli.help_pages import Explained
+from compactilp.cli.options import (
+    AT_LEAST,
+    AT_MOST,
+    JSON,
+    SAMPLE,
+    SIZE_LIMIT,
+    has_limit,
+    method,
+    solving_options,
+)
 from compactilp.cli.per_problem import PerProblem
 from compactilp.cli.problems import input_files, problem_of, take_own
 from compactilp.formats.flags import LISTED_FILES
@@ -31,8 +42,8 @@ def _solve_options(entry: Entry) -> list[click.Option]:
         click.Option(["-o", "--output"], metavar="FILE", help="Save the result, as JSON that verify reads."),
         click.Option(
             ["--plot"],
-            metavar="FILE.png|FILE.svg",
-            help="Draw the solution.",
+            metavar="PICTURE",
+            help="Draw the solution, into a .png or .svg file.",
             hidden=entry.definition.draw is None,
         ),
     ]
@@ -70,6 +81,11 @@ def _verify_options(entry: Entry) -> list[click.Option]:
     return [click.Option(["--solution"], metavar="FILE", required=True, help="What solve -o saved."), JSON]
 
 
+def _verify_examples(case: str) -> list[str]:
+    without_limit = re.sub(r" --at-(most|least) \S+", "", case)
+    return [f"solve {case} -o result.json", f"verify {without_limit} --solution result.json"]
+
+
 def _verify(problem: Problem, solution: str, as_json: bool) -> Exit:
     definition = posed_of(problem).definition
     saved = read_solution(solution, definition.name, definition.solution.key, definition.solution.is_object)
@@ -86,8 +102,15 @@ def _verify(problem: Problem, solution: str, as_json: bool) -> Exit:
 
 
 def _model_options(entry: Entry) -> list[click.Option]:
-    output = click.Option(["-o", "--output"], metavar="FILE.mps|FILE.lp", help="Save the model.")
-    return [method(*entry.definition.models), AT_MOST, AT_LEAST, SIZE_LIMIT, JSON, output]
+    output = click.Option(["-o", "--output"], metavar="FILE", help="Save the model, as .mps or .lp.")
+    return [
+        method("Which model to build.", entry.definition.models),
+        AT_MOST,
+        AT_LEAST,
+        SIZE_LIMIT,
+        JSON,
+        output,
+    ]
 
 
 def _model(problem: Problem, as_json: bool, output: str | None, **options: Any) -> Exit:
@@ -101,7 +124,11 @@ def _model(problem: Problem, as_json: bool, output: str | None, **options: Any) 
 
 
 def _verb(
-    name: str, summary: str, options: Callable[[Entry], list[click.Option]], act: Callable[..., Exit]
+    name: str,
+    summary: str,
+    options: Callable[[Entry], list[click.Option]],
+    act: Callable[..., Exit],
+    examples: Callable[[str], list[str]],
 ) -> PerProblem:
     def call(entry: Entry, **values: Any) -> Exit:
         own = take_own(entry, values)
@@ -115,16 +142,27 @@ def _verb(
         return act(problem, **values)
 
     def command(entry: Entry) -> click.Command:
-        return click.Command(
+        return Explained(
             entry.name,
             callback=partial(call, entry),
             params=[*entry.command.parameters, *options(entry)],
             help=f"{entry.summary}\n\nINPUT is a file, compressed or not, or - for standard input.",
+            examples=examples(f"{entry.name} {entry.command.example}"),
         )
 
-    return PerProblem(name, summary, "INPUT", command)
+    return PerProblem(name, summary, "INPUT", command, examples(SAMPLE))
 
 
-solve = _verb("solve", "Find a best solution and prove it.", _solve_options, _solve)
-verify = _verb("verify", "Check a saved solution against its input.", _verify_options, _verify)
-model = _verb("model", "Build an ILP, to measure or to export.", _model_options, _model)
+solve = _verb(
+    "solve", "Find a best solution and prove it.", _solve_options, _solve, lambda case: [f"solve {case}"]
+)
+verify = _verb(
+    "verify", "Check a saved solution against its input.", _verify_options, _verify, _verify_examples
+)
+model = _verb(
+    "model",
+    "Build an ILP, to measure or to export.",
+    _model_options,
+    _model,
+    lambda case: [f"model {case} -o model.mps"],
+)

@@ -18,6 +18,7 @@ from compactilp.cli.batch.job import Job, Outcome
 from compactilp.cli.batch.journal import Line, open_journal
 from compactilp.cli.batch.local import run_locally
 from compactilp.cli.exits import Exit
+from compactilp.cli.help_pages import Explained
 from compactilp.cli.options import solving_options
 from compactilp.cli.problems import option_files, problem_of, take_own, with_input
 from compactilp.formats.decoding.text import read_bytes
@@ -30,7 +31,7 @@ from compactilp.support.extras import require_extra
 
 def batch_command(entry: Entry) -> click.Command:
     options = [*entry.command.parameters[1:], *solving_options(entry)]
-    return click.Command(
+    return Explained(
         entry.name,
         callback=partial(_batch, entry, options),
         params=[
@@ -39,7 +40,7 @@ def batch_command(entry: Entry) -> click.Command:
                 ["-o", "--output"],
                 required=True,
                 metavar="RESULTS.jsonl",
-                help="Appended to, and resumed from.",
+                help="Gets a line of JSON for each file. A second run resumes from it.",
             ),
             click.Option(
                 ["-j", "--jobs", "at_once"],
@@ -51,6 +52,7 @@ def batch_command(entry: Entry) -> click.Command:
             *options,
         ],
         help=f"{entry.summary}\n\nEach file is one input, and has the time limit to itself.",
+        examples=[f"batch {entry.name} {entry.command.example} --time-limit 60 -o results.jsonl"],
     )
 
 

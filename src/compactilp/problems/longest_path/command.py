@@ -9,7 +9,8 @@ from compactilp.formats import flags
 _PARAMETER = click.Option(
     ["--parameter"],
     type=click.Choice(["length", "fvs"]),
-    help="Of the compiled models.  [default: the one with fewer rows]",
+    help="What the compiled models are small in: the path's length, or a feedback vertex set.  "
+    "[default: the one with fewer rows]",
 )
 
 
