@@ -3,6 +3,7 @@
 #include "arrays.hpp"
 #include "isolation.hpp"
 #include "joining_paths.hpp"
+#include "outskirts.hpp"
 #include "pebble_game.hpp"
 #include "splitting.hpp"
 #include "terminal_trees.hpp"
@@ -31,7 +32,7 @@ void bind_cuts(nb::module_& module) {
             for (int v : span_of(sources)) flow.sides[v] = flow.kSource;
             flow.sides[sink] = flow.kSink;
             flow.augment(sink, flow.kUnlimited, stop);
-            flow.search(copy_of(sources), 0);
+            flow.search(span_of(sources), 0);
             return flow.reached;
           }));
         });
@@ -144,6 +145,25 @@ void bind_cuts(nb::module_& module) {
         });
       },
       "size"_a, "ends"_a, "weights"_a, "price"_a, "most_steps"_a, "stop"_a, "StrongSets");
+
+  static const Record kOutskirts(module, "Outskirts", "members is_complete");
+  module.def(
+      "find_outskirts",
+      [](int size, Array<const int> ends, nb::handle weights, nb::handle limits, int most_members, int turn,
+         int turns, const Stop& stop) {
+        return with_weights(weights, [&](const auto& exact) {
+          using W = typename std::decay_t<decltype(exact)>::value_type;
+          vector<W> by_size = weights_of<W>(limits);
+          Flags members(size);
+          bool is_complete = unlocked([&] {
+            return Outskirts<W>(size, copy_of(ends), exact, by_size, most_members, stop)
+                .mark(members, turn, turns);
+          });
+          return kOutskirts(to_mask(std::move(members)), is_complete);
+        });
+      },
+      "size"_a, "ends"_a, "weights"_a, "limits"_a, "most_members"_a, "turn"_a, "turns"_a, "stop"_a,
+      "Outskirts");
 
   static const Record kSplit(module, "Split", "parts is_complete");
   module.def(

@@ -22,23 +22,32 @@ class Flow {
 
   // Sends flow between a source or sink v and the other side, until it has sent more than `enough` or is
   // stuck. The search starts at v, so it is short if the other side is near.
-  W augment(int v, W enough, const Stop& stop) {
-    int backward = sides[v] == kSink;
+  W augment(int v, W enough, const Stop& stop) { return augment(Span{&v, &v + 1}, enough, stop); }
+
+  // The same, from several vertices of one side.
+  W augment(Span starts, W enough, const Stop& stop) {
+    Side side = sides[*starts.first];
+    int backward = side == kSink;
     W sent = 0;
-    for (int end; sent <= enough && !stop.requested() && (end = search({v}, backward)) >= 0;) {
+    for (int end; sent <= enough && !stop.requested() && (end = search(starts, backward)) >= 0;) {
       W amount = room_[via_[end] ^ backward];
-      for (int u = end; u != v; u = ends[via_[u]]) amount = std::min(amount, room_[via_[u] ^ backward]);
-      for (int u = end; u != v; u = ends[via_[u]])
-        push(via_[u] ^ backward, amount), log_.push_back({via_[u] ^ backward, amount});
+      for (int u = end; sides[u] != side; u = ends[via_[u]])
+        amount = std::min(amount, room_[via_[u] ^ backward]);
+      for (int u = end; sides[u] != side; u = ends[via_[u]]) {
+        push(via_[u] ^ backward, amount);
+        log_.push_back({via_[u] ^ backward, amount});
+      }
       sent += amount;
     }
     return sent;
   }
 
   // Gives the first vertex of the other side that it meets, or else -1 with all that it met in `reached`.
-  int search(const vector<int>& starts, int backward) {
-    seen_.clear(), reached = starts;
+  int search(Span starts, int backward) {
+    seen_.clear();
+    reached.assign(starts.begin(), starts.end());
     for (int v : starts) seen_.add(v);
+    if (dives) return dive(backward);
     for (size_t i = 0; i < reached.size(); ++i)
       for (int arc : arcs_[reached[i]]) {
         int u = ends[arc ^ 1];
@@ -58,13 +67,32 @@ class Flow {
   vector<Side> sides;
   const vector<int> ends;
   vector<int> reached;
+  // Whether to search depth first, along each vertex's first arcs. That pays if they lead to the other side.
+  bool dives = false;
 
  private:
+  int dive(int backward) {
+    for (stack_ = reached; !stack_.empty();) {
+      Span arcs = arcs_[stack_.back()];
+      stack_.pop_back();
+      for (const int* arc = arcs.last; arc-- != arcs.first;) {
+        int u = ends[*arc ^ 1];
+        if (room_[*arc ^ backward] == 0 || !seen_.insert(u)) continue;
+        via_[u] = *arc;
+        if (sides[u] == (backward ? kSource : kSink)) return u;
+        if (sides[u] != kFree) continue;
+        reached.push_back(u);
+        stack_.push_back(u);
+      }
+    }
+    return -1;
+  }
+
   void push(int arc, W amount) { room_[arc] -= amount, room_[arc ^ 1] += amount; }
 
   Rows arcs_;
   vector<W> room_;
-  vector<int> via_;
+  vector<int> via_, stack_;
   Marks seen_;
   vector<std::pair<int, W>> log_;
 };
@@ -75,7 +103,7 @@ class Flow {
 inline Rows starved_sets(Flow<int64_t>& flow, int root, const vector<int64_t>& demands, const Stop& stop) {
   using F = Flow<int64_t>;
   flow.sides[root] = F::kSource;
-  flow.search({root}, 0);
+  flow.search({&root, &root + 1}, 0);
   vector<int> order = flow.reached;  // nearest first, which keeps the searches short
   Flags is_listed(demands.size()), is_starved(demands.size());
   for (int v : order) is_listed[v] = 1;

@@ -7,7 +7,7 @@
 // Several threads may run the same search on one record. Each skips the subtrees that another has claimed.
 #pragma once
 
-#include "flow.hpp"
+#include "light_sets.hpp"
 #include "max_queue.hpp"
 #include "split_record.hpp"
 
@@ -46,12 +46,6 @@ class Splitting {
   static constexpr int kLeft = -1;  // the part of a vertex that has not been taken off
   static constexpr int kMostDepth = 5000;
   static constexpr int kBandShare = 4;  // a band of boundaries is this much narrower than those below it
-
-  static vector<W> both_ways(const vector<W>& weights) {
-    vector<W> capacities;
-    for (W weight : weights) capacities.insert(capacities.end(), 2, weight);
-    return capacities;
-  }
 
   bool must_end() const { return stop_.requested() || !record_.is_complete(); }
 
@@ -129,51 +123,21 @@ class Splitting {
   // The connected sets without a root whose boundary is above `done` and at most `band`, lightest first.
   vector<Part> light_parts(const vector<Scanned>& order, W done, W band) {
     vector<Part> parts;
+    auto keep = [&](W boundary, const vector<int>& members) {
+      if (boundary > done) {
+        parts.push_back({boundary, members});
+        record_.hold(parts.back().bytes());
+      }
+      return record_.is_complete();
+    };
     for (auto [first, attachment] : order) {
-      if (attachment > 0 && attachment <= band && !must_end()) grow(first, done, band, parts);
+      if (attachment > 0 && attachment <= band && !must_end())
+        list_light_sets(flow_, first, band, order.size(), keep, stop_);
       flow_.sides[first] = F::kSink;
     }
     for (const Scanned& scanned : order) flow_.sides[scanned.vertex] = F::kFree;
     std::stable_sort(parts.begin(), parts.end(), [](auto& a, auto& b) { return a.boundary < b.boundary; });
     return parts;
-  }
-
-  // Decides for each neighbour of the set whether it joins. The flow to those left out bounds the boundary.
-  void grow(int first, W done, W band, vector<Part>& parts) {
-    struct Choice {
-      size_t place;    // of its vertex among the neighbours
-      size_t waiting;  // how many neighbours there were
-      size_t mark;     // of the flow
-      W flow;
-      typename F::Side next;  // the side to try next, or kFree when both are done
-    };
-    vector<int> neighbours{first}, members;
-    for (vector<Choice> path{{0, 1, flow_.mark(), 0, F::kSource}}; !path.empty();) {
-      Choice& choice = path.back();
-      int v = neighbours[choice.place];
-      if (flow_.sides[v] == F::kSource) members.pop_back();
-      flow_.undo(choice.mark);
-      neighbours.resize(choice.waiting);
-      flow_.sides[v] = F::kFree;
-      if (choice.next == F::kFree || must_end()) {
-        path.pop_back();
-        continue;
-      }
-      flow_.sides[v] = std::exchange(choice.next, choice.next == F::kSink ? F::kSource : F::kFree);
-      if (flow_.sides[v] == F::kSource) members.push_back(v);
-      W flow = choice.flow + flow_.augment(v, band - choice.flow, stop_);
-      if (flow > band || stop_.requested()) continue;
-      if (flow_.sides[v] == F::kSource)
-        for (int arc : flow_.arcs_from(v)) neighbours.push_back(flow_.ends[arc ^ 1]);
-      size_t place = choice.place + 1;
-      while (place < neighbours.size() && flow_.sides[neighbours[place]] != F::kFree) ++place;
-      if (place < neighbours.size()) {
-        path.push_back({place, neighbours.size(), flow_.mark(), flow, F::kSink});
-      } else if (flow > done) {
-        parts.push_back({flow, members});
-        record_.hold(parts.back().bytes());
-      }
-    }
   }
 
   const vector<W>& weights_;

@@ -158,6 +158,10 @@ class StrongSets(NamedTuple):
     groups: Any
     spare: Any
 def strong_sets(size: int, ends: Array, weights: Any, price: Any, most_steps: int, stop: Stop) -> StrongSets: ...
+class Outskirts(NamedTuple):
+    members: Any
+    is_complete: Any
+def find_outskirts(size: int, ends: Array, weights: Any, limits: Any, most_members: int, turn: int, turns: int, stop: Stop) -> Outskirts: ...
 class Split(NamedTuple):
     parts: Any
     is_complete: Any

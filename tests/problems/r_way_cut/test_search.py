@@ -1,21 +1,23 @@
 """r-way cuts on larger inputs."""
 
+import itertools
 import random
 from fractions import Fraction
 
 import networkx as nx
 import numpy as np
-import pytest
 from cases import WIDE, random_graph, seeds, widened
 
 import compactilp as ci
 from compactilp.problems.r_way_cut.effort import Effort
 from compactilp.problems.r_way_cut.merged import Merged
+from compactilp.problems.r_way_cut.outskirts import with_middle_merged
 from compactilp.problems.r_way_cut.search import search
-from compactilp.problems.r_way_cut.shares import Shares
+from compactilp.problems.r_way_cut.shares import lightest_by_blocks
 from compactilp.problems.r_way_cut.strength import Reserve, contracted_by_price, packing_bound
 from compactilp.solving.problem import posed_of
-from compactilp.solving.run import Run
+from compactilp.solving.result import Verdict
+from compactilp.solving.run import Objective, Run
 
 
 def lightest_split(graph, parts):
@@ -47,14 +49,15 @@ def optimum(graph, parts, effort, threads=1):
     return run.best.value * run.unit
 
 
-@pytest.mark.parametrize("effort", [Effort(), Effort(few_edges=0), Effort(few_edges=0, steps_per_edge=0)])
-def test_larger_r_way_cuts(effort):
+def test_larger_r_way_cuts():
+    efforts = Effort(), Effort(few_edges=0, most_members=1), Effort(few_edges=0, steps_per_edge=0)
     for rng in map(random.Random, seeds(25)):
         graph, parts = random_graph(rng, 9, rng.randint(9, 32)), rng.randint(2, 7)
         best = lightest_split(graph, parts)
-        assert optimum(graph, parts, effort) == optimum(graph, parts, effort, threads=3) == best
         wide = min(best * WIDE, lightest_split(graph, parts - 1) * WIDE + 1)
-        assert optimum(widened(graph), parts + 1, effort) == wide
+        for effort in efforts:
+            assert optimum(graph, parts, effort) == optimum(graph, parts, effort, threads=3) == best
+            assert optimum(widened(graph), parts + 1, effort) == wide
 
 
 def clustered(rng):
@@ -69,12 +72,9 @@ def clustered(rng):
 
 
 def without_reductions(graph, need):
-    shares, upper = Shares(graph, need, Effort()), int(graph.weights.sum()) + 1
-    while (choice := shares.cheapest()).bound < upper:
-        assert shares.refine(choice, upper, threads=1)
-        if (cut := shares.cut_of(choice)) is not None:
-            upper = min(upper, int(graph.weights[cut].sum()))
-    return upper
+    attempt = lightest_by_blocks(graph, need, int(graph.weights.sum()) + 1, Effort(), threads=1)
+    assert attempt.is_complete
+    return graph.weight_between(attempt.parts)
 
 
 def test_the_price_keeps_a_best_cut_and_a_packing_stays_below_it():
@@ -93,3 +93,38 @@ def test_the_price_keeps_a_best_cut_and_a_packing_stays_below_it():
         merged += 2 * small.size < graph.size
         tight += max(bounds) == best
     assert min(merged, tight) > 20
+
+
+def nearly_regular(rng):
+    """Well connected but for a few small, light sets, and sometimes a light cut through the middle."""
+    size, degree = 2 * rng.randint(20, 40), rng.choice([3, 3, 4])
+    edges = list(nx.random_regular_graph(degree, size, rng.randrange(999)).edges)
+    for _ in range(rng.randint(0, 3)):
+        members = range(size, size + rng.choice([1, 2, 3, 4, 12]))
+        edges += [pair for pair in itertools.combinations(members, 2) if pair[1] - pair[0] < 3]
+        edges += [(rng.choice(members), rng.randrange(size)) for _ in range(rng.randint(2, 4))]
+        size = members.stop
+    numbers, weights = np.array(rng.sample(range(size), size)), rng.choice([[1], [1], [2, 3]])
+    return Merged.of(size, numbers[np.array(edges)], np.array([rng.choice(weights) for _ in edges]))
+
+
+def test_merging_the_middle_keeps_every_cut_within_the_cutoff():
+    merged = 0
+    for rng in map(random.Random, seeds(60)):
+        graph, need = nearly_regular(rng), rng.randint(1, 4)
+        effort, best = Effort(few_edges=0, most_members=rng.randint(3, 8)), without_reductions(graph, need)
+        run = Run("highs", 60, rng.choice([1, 2]), 0, None, False)
+        run.begin(lambda weight: Verdict(None, Fraction(weight)), Objective(), None)
+        run.offer(best + 1)
+        small = with_middle_merged(graph, need, run, lambda graph, parts: None, effort)
+        assert run.bound <= best
+        if small is not None:
+            assert without_reductions(small, need) == best
+            merged += 2 * small.size < graph.size
+        scale = rng.choice([1, 1, WIDE])
+        edges = [
+            (*ends, weight * scale)
+            for ends, weight in zip(graph.ends.tolist(), graph.weights.tolist(), strict=True)
+        ]
+        assert optimum([*edges, (0, 0, 1)], need + 1, effort) == best * scale  # the loop keeps the unit at 1
+    assert merged > 10

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from compactilp import _native
+from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, totals_by
 from compactilp.structures.graph import number_densely, pair_keys, weighted_degrees
 from compactilp.support.stopping import check_stop, stop_flag
@@ -36,18 +37,26 @@ class Merged:
     def weight_between(self, parts: Integers) -> int:
         return exact_sum(self.weights[self.crosses(parts)])
 
+    def components_without(self, edges: Integers) -> Indices:
+        return component_labels(self.size, np.delete(self.ends, edges, axis=0))
+
     def grouped(self, groups: Integers) -> "Merged":
         """Merges the vertices that have the same group. Parallel edges add up."""
         distinct, groups = number_densely(groups)
-        if len(distinct) == self.size:
-            return self
+        return self if len(distinct) == self.size else self._renumbered(groups, len(distinct))
+
+    def in_breadth_first_order(self) -> "Merged":
+        """The same graph with new numbers, and with its edges sorted."""
+        numbers = np.empty(self.size, np.int32)
+        numbers[_native.components(Adjacency.from_edges(self.size, self.ends)).items] = np.arange(self.size)
+        return self._renumbered(numbers, self.size)
+
+    def _renumbered(self, groups: Integers, size: int) -> "Merged":
         kept = self.crosses(groups)
         keys, places = np.unique(pair_keys(*groups[self.ends[kept]].T), return_inverse=True)
         check_stop()
         ends = np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32)
-        return Merged(
-            len(distinct), ends, totals_by(places, self.weights[kept], len(keys)), groups[self.groups]
-        )
+        return Merged(size, ends, totals_by(places, self.weights[kept], len(keys)), groups[self.groups])
 
     def scan(self, threshold: int) -> _native.Attachments:
         """Orders the vertices so that each has the most weight to those before it: its attachment.

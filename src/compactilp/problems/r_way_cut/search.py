@@ -5,7 +5,9 @@
 2. Peeling off the lightest vertices gives a first cut, and their degrees give the price of one more part.
 3. Sets whose strength reaches that price are contracted (`strength.py`). That may show lighter vertices, and
    so a lower price. In most large graphs little is left.
-4. The new parts are shared among the blocks (`shares.py`), and each block is split exactly (`pieces.py`).
+4. If a large block is left, the vertices that no light cut takes from the largest part are merged
+   (`outskirts.py`).
+5. The new parts are shared among the blocks (`shares.py`), and each block is split exactly (`pieces.py`).
 
 Each step keeps some best cut, so a bound for what is left holds for the input.
 """
@@ -18,6 +20,7 @@ import numpy as np
 from compactilp.problems.r_way_cut.effort import DEFAULT_EFFORT, Effort
 from compactilp.problems.r_way_cut.instance import Splitting
 from compactilp.problems.r_way_cut.merged import Merged
+from compactilp.problems.r_way_cut.outskirts import with_middle_merged
 from compactilp.problems.r_way_cut.shares import Shares
 from compactilp.problems.r_way_cut.strength import Reserve, contracted_by_price, packing_bound
 from compactilp.solving.run import Run
@@ -26,8 +29,6 @@ from compactilp.structures.arrays import Integers, exact_sum
 from compactilp.support.errors import warn
 from compactilp.support.parallel import side_by_side
 from compactilp.support.stopping import check_stop
-
-_EASY_SHARE = Fraction(9, 10)  # of a graph's density; a packing nearer to that needs long searches
 
 
 def search(instance: Splitting, run: Run[Integers], effort: Effort = DEFAULT_EFFORT) -> None:
@@ -57,7 +58,7 @@ class _Search:
         if self._is_large(small):
             self._bound_by_packing(small)
         if not run.is_settled:
-            self._share_among_blocks(small)
+            self._solve_exactly(small)
 
     def _peel(self, graph: Merged) -> None:
         self._offer(graph, graph.peeled(self._need))
@@ -100,17 +101,27 @@ class _Search:
         return contracted_by_price(graph, reserve, self._effort)
 
     def _bound_by_packing(self, graph: Merged) -> None:
-        """Packs at a strength that would just settle the run, or else at one that the graph may well have."""
+        """Packs at a strength that would just settle the run, if the graph is dense enough to have it."""
         run, need = self._run, self._need
         assert run.cutoff is not None
-        enough = (run.cutoff + Fraction(1, 2)) / need
-        density = _density(graph)
-        strength = enough if enough <= density else Fraction(math.floor(_EASY_SHARE * density * need), need)
-        run.tighten(math.ceil(packing_bound(graph, need, strength, self._effort)))
+        strength = (run.cutoff + Fraction(1, 2)) / need
+        if strength <= _density(graph):
+            run.tighten(math.ceil(packing_bound(graph, need, strength, self._effort)))
 
-    def _share_among_blocks(self, graph: Merged) -> None:
+    def _solve_exactly(self, graph: Merged) -> None:
+        run, need, effort = self._run, self._need, self._effort
+        shares = Shares(graph, need, effort)
+        if shares.most_edges > effort.few_edges:
+            run.tighten_within_cutoff(shares.cheapest().bound)
+            if not run.is_settled and (small := with_middle_merged(graph, need, run, self._offer, effort)):
+                if small.size <= need:
+                    run.tighten_within_cutoff(math.inf)
+                    return
+                graph, shares = small, Shares(small, need, effort)
+        self._share_among_blocks(graph, shares)
+
+    def _share_among_blocks(self, graph: Merged, shares: Shares) -> None:
         run = self._run
-        shares = Shares(graph, self._need, self._effort)
         while not run.is_settled:
             choice = shares.cheapest()
             run.tighten_within_cutoff(choice.bound)
@@ -120,7 +131,7 @@ class _Search:
             assert run.cutoff is not None
             is_complete = shares.refine(choice, run.cutoff + 1, run.threads)
             if (cut := shares.cut_of(choice)) is not None:
-                self._offer(graph, component_labels(graph.size, np.delete(graph.ends, cut, axis=0)))
+                self._offer(graph, graph.components_without(cut))
             check_stop()
             if not is_complete:
                 warn("the search stops where it would pass its memory limit")

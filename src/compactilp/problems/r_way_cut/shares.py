@@ -65,6 +65,11 @@ class Shares:
         self._cuts: dict[int, Integers] = {}  # the edges of the lightest cut found for a share
         self._exact: set[int] = set()  # the shares whose bound is their cut's weight
 
+    @property
+    def most_edges(self) -> int:
+        """Of one block."""
+        return int(np.diff(self._block_starts).max())
+
     def cheapest(self) -> Choice:
         """Solves the knapsack on the present bounds, by dynamic programming over the blocks."""
         shares = self._candidates()
@@ -149,6 +154,19 @@ class Shares:
         if any(share not in self._cuts for share in choice.shares):
             return None
         return np.concatenate([self._cuts[share] for share in choice.shares])
+
+
+def lightest_by_blocks(graph: Merged, need: int, upper: int, effort: Effort, threads: int) -> Attempt:
+    """The lightest cut below `upper`, for a caller that has no use for bounds on the way."""
+    parts = None
+    if graph.size > need:
+        shares = Shares(graph, need, effort)
+        while (choice := shares.cheapest()).bound < upper:
+            if not shares.refine(choice, upper, threads):
+                return Attempt(parts, is_complete=False)
+            if (cut := shares.cut_of(choice)) is not None and exact_sum(graph.weights[cut]) < upper:
+                parts, upper = graph.components_without(cut), exact_sum(graph.weights[cut])
+    return Attempt(parts, is_complete=True)
 
 
 def _sorted_by(keys: Integers, items: Integers) -> Integers:

@@ -1,0 +1,94 @@
+"""For a graph that is well connected all over: merges the vertices that stay in the largest part.
+
+Take a best cut, and a component U of what lies outside its largest part. If U holds j of the k new parts, the
+cut weighs at least U's boundary, plus the cut inside U, plus the best cut for k - j new parts. That limits
+U's boundary. Flows list every set within the limit, and show that all are small (`outskirts.hpp`). The
+vertices in none of them are in the largest part.
+
+The limits need the best cuts for fewer parts, so those are found first, in the same way. This is Russian doll
+search (Verfaillie, Lemaître and Schiex, 1996).
+"""
+
+from collections.abc import Callable
+from itertools import accumulate
+
+import numpy as np
+
+from compactilp import _native
+from compactilp.problems.r_way_cut.effort import Effort
+from compactilp.problems.r_way_cut.merged import Merged
+from compactilp.problems.r_way_cut.shares import lightest_by_blocks
+from compactilp.solving.run import Run
+from compactilp.structures.arrays import Integers
+from compactilp.structures.graph import weighted_degrees
+from compactilp.support.parallel import side_by_side
+from compactilp.support.stopping import check_stop, stop_flag
+
+
+def with_middle_merged(
+    graph: Merged, need: int, run: Run[Integers], offer: Callable[[Merged, Integers], None], effort: Effort
+) -> Merged | None:
+    """A graph that keeps a best cut, if one is within the run's cutoff. None if that could not be shown."""
+    if graph.size <= (need + 1) * effort.most_members:  # then the largest part may itself be small
+        return None
+    run.enter("light-parts")
+    graph = graph.in_breadth_first_order()
+    own = Merged.of(graph.size, graph.ends, graph.weights)
+    optima = [0]  # for each number of new parts
+    parts = _with_one_more(own, np.zeros(graph.size, np.int32))
+    for count in range(1, need):
+        parts = min(parts, own.peeled(count), key=own.weight_between)
+        upper = own.weight_between(parts)
+        if (small := _outskirts(own, optima, upper - 1, effort, run.threads)) is None:
+            return None
+        attempt = lightest_by_blocks(small, count, upper, effort, run.threads)
+        if not attempt.is_complete:
+            return None
+        if attempt.parts is not None:
+            parts = attempt.parts[small.groups]
+        optima.append(own.weight_between(parts))
+        # Each further part costs an edge. And every part's boundary is a cut, which counts each edge twice.
+        run.tighten(optima[-1] + (need - count) * int(graph.weights.min()))
+        run.tighten(((need + 1) * optima[1] + 1) // 2)
+        parts = _with_one_more(own, parts)
+    offer(graph, parts)
+    assert run.cutoff is not None
+    return None if run.is_settled else _outskirts(graph, optima, run.cutoff, effort, run.threads)
+
+
+def _with_one_more(graph: Merged, parts: Integers) -> Integers:
+    """Singles out the vertex that is cheapest to take from its part."""
+    inner = ~graph.crosses(parts)
+    degrees = weighted_degrees(graph.size, graph.ends[inner], graph.weights[inner])
+    attached = np.flatnonzero(degrees > 0)
+    parts = parts.copy()
+    parts[attached[degrees[attached].argmin()]] = parts.max() + 1
+    return parts
+
+
+def _outskirts(graph: Merged, optima: list[int], cutoff: int, effort: Effort, threads: int) -> Merged | None:
+    """For one more new part than `optima` knows of."""
+    lightest_edge = int(graph.weights.min())
+    lightest_cut = optima[1] if len(optima) > 1 else lightest_edge
+
+    def limit(parts: int) -> int:
+        """On the boundary of a set with so many parts, which edges join and which each have a boundary."""
+        room = cutoff - optima[len(optima) - parts]
+        return max(0, min(room - (parts - 1) * lightest_edge, 2 * room - parts * lightest_cut))
+
+    limits = list(accumulate(map(limit, range(1, len(optima) + 1)), max))  # by the set's size
+    is_outside = np.zeros(graph.size, np.bool_)
+
+    def take_turn(turn: int) -> _native.Outskirts:
+        by_size = np.array(limits, graph.weights.dtype)
+        return _native.find_outskirts(
+            graph.size, graph.ends, graph.weights, by_size, effort.most_members, turn, threads, stop_flag()
+        )
+
+    if limits[-1] >= lightest_cut:
+        for found in side_by_side(take_turn, range(threads), threads):
+            check_stop()
+            if not found.is_complete:
+                return None
+            is_outside |= found.members
+    return graph.grouped(np.where(is_outside, np.arange(graph.size), graph.size))
