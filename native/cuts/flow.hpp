@@ -64,6 +64,14 @@ class Flow {
     for (; log_.size() > mark; log_.pop_back()) push(log_.back().first ^ 1, log_.back().second);
   }
 
+  void keep() { log_.clear(); }  // what has been sent can no longer be undone
+
+  // Removes all flow, where each arc had the capacity of its reverse.
+  void reset_undirected() {
+    for (size_t arc = 0; arc < room_.size(); arc += 2)
+      room_[arc] = room_[arc + 1] = (room_[arc] + room_[arc + 1]) / 2;
+  }
+
   vector<Side> sides;
   const vector<int> ends;
   vector<int> reached;

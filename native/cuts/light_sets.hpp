@@ -17,6 +17,9 @@ vector<W> both_ways(const vector<W>& weights) {
 
 // Calls `on_set(boundary, members)` for each set that has `first`, no sink and a boundary within `band`.
 // Gives false if the listing was cut short: by `on_set`, by the flag, or by a set past `most_members`.
+//
+// The flow from `first` stays, and the caller must make it a sink next. A flow among sinks changes no
+// boundary, and it spares the next vertex a long way round, as in Hao and Orlin's minimum cut.
 template <class W, class OnSet>
 bool list_light_sets(Flow<W>& network, int first, W band, size_t most_members, OnSet on_set,
                      const Stop& stop) {
@@ -31,7 +34,7 @@ bool list_light_sets(Flow<W>& network, int first, W band, size_t most_members, O
   auto& sides = network.sides;
   vector<int> neighbours{first}, members;
   bool goes_on = true;
-  for (vector<Choice> path{{0, 1, network.mark(), 0, F::kSource}}; !path.empty();) {
+  for (vector<Choice> path{{0, 1, 0, 0, F::kSource}}; !path.empty();) {
     Choice& choice = path.back();
     int v = neighbours[choice.place];
     if (sides[v] == F::kSource) members.pop_back();
@@ -48,6 +51,7 @@ bool list_light_sets(Flow<W>& network, int first, W band, size_t most_members, O
     // The search always starts inside. Where it fails, it then covers a light set, and not the whole graph.
     const int* end = members.data() + members.size();
     W flow = choice.flow + network.augment({joins ? end - 1 : members.data(), end}, band - choice.flow, stop);
+    if (path.size() == 1) network.keep();
     if (flow > band || stop.requested()) continue;
     if (members.size() > most_members) {
       goes_on = false;

@@ -73,6 +73,7 @@ class Outskirts {
         for (int v : members) is_marked[v] = 1;
       return true;
     };
+    flow_.reset_undirected();
     std::fill(flow_.sides.begin(), flow_.sides.end(), F::kFree);
     for (int v : sinks) flow_.sides[v] = F::kSink;
     for (size_t i = 0; i < firsts.size(); ++i) {

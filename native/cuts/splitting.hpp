@@ -136,6 +136,7 @@ class Splitting {
       flow_.sides[first] = F::kSink;
     }
     for (const Scanned& scanned : order) flow_.sides[scanned.vertex] = F::kFree;
+    flow_.reset_undirected();
     std::stable_sort(parts.begin(), parts.end(), [](auto& a, auto& b) { return a.boundary < b.boundary; });
     return parts;
   }

@@ -49,7 +49,7 @@ def test_a_cut_deletes_nothing_free_that_it_does_not_need():
 
 def by_subgraphs(problem, threads=1, **changes):
     """Solves with an effort that never turns to the whole graph, unless the changes say so."""
-    effort = Effort(**{"few_edges": 0, "largest_share": 1, "least_edges_per_item": 0} | changes)
+    effort = Effort(**{"few_edges": 0, "largest_share": 9, "least_edges_per_item": 0} | changes)
     task = posed_of(problem).task()
     if task.definition.obstacle(task.instance) is not None:
         return None

@@ -29,7 +29,7 @@ from compactilp.structures.arrays import Mask, exact_sum, mask_of, totals_by
 @dataclass(frozen=True)
 class Effort:
     few_edges: int = 2000  # a graph with no more is solved whole
-    largest_share: float = 0.25  # of the edges; past it, a subgraph saves too little
+    largest_share: float = 0.25  # of the edges; a subgraph whose kernel has more saves too little
     least_edges_per_item: int = (
         300  # of the best cut; with fewer, branch and cut is quicker on the whole graph
     )
@@ -73,12 +73,12 @@ class _Search:
     def _solve_subgraphs(self) -> None:
         run, effort = self._run, self._effort
         subgraph = Subgraph(self._instance)
-        most_edges = effort.largest_share * len(self._instance.graph.edges)
+        edge_count = len(self._instance.graph.edges)
         for number in range(effort.most_rounds):
             before = subgraph.edge_count
-            quota = min(effort.first_quota * effort.quota_growth**number, most_edges + 1)
+            quota = min(effort.first_quota * effort.quota_growth**number, edge_count)
             self._solve_subgraph(subgraph, math.ceil(quota))
-            if run.is_settled or not before < subgraph.edge_count <= most_edges:
+            if run.is_settled or subgraph.edge_count == before:
                 return
 
     def _solve_subgraph(self, subgraph: Subgraph, quota: int) -> None:
@@ -101,11 +101,14 @@ class _Search:
                 self._thicken(subgraph, quota)
                 raise _Leak
 
-        kernel = subgraph.kernel()
+        kernel, edge_count = subgraph.kernel(), len(self._instance.graph.edges)
+        halves = 2 if self._instance.cuts_edges else 1  # the kernel's edges for each of the graph's
+        if len(kernel.edges) > effort.largest_share * halves * edge_count:
+            return
         if leaks(self._isolate(kernel)) or run.is_settled:
             return
         assert run.best is not None
-        if len(self._instance.graph.edges) < effort.least_edges_per_item * np.count_nonzero(run.best.answer):
+        if edge_count < effort.least_edges_per_item * np.count_nonzero(run.best.answer):
             return
         try:
             self._solve_exactly(kernel, offer)

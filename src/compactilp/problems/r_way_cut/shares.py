@@ -6,7 +6,8 @@ share is one block with one such number. Those weights are dear to find, so each
 bound, and only the shares of the cheapest choice are refined. A cheapest choice of exact shares is optimal.
 
 The first bounds come from any order of a block's vertices. Each new part has a first vertex, all of whose
-edges to earlier vertices are cut. So j new parts cost at least the j least of these attachments.
+edges to earlier vertices are cut. So j new parts cost at least the j least of these attachments. They also
+cost at least the block's j + 1 lightest edges.
 """
 
 from dataclasses import dataclass
@@ -61,9 +62,18 @@ class Shares:
         totals = running_totals(attachments[vertices])
         self._blocks = block_of_vertex[vertices]
         self._gains = _ranks_among_equals(self._blocks) + 1
-        self._bounds = totals[1:] - totals[np.arange(1, len(totals)) - self._gains]
+        by_attachments = totals[1:] - totals[np.arange(1, len(totals)) - self._gains]
+        self._bounds = np.maximum(by_attachments, self._bounds_by_edges(tree))
         self._cuts: dict[int, Integers] = {}  # the edges of the lightest cut found for a share
         self._exact: set[int] = set()  # the shares whose bound is their cut's weight
+
+    def _bounds_by_edges(self, tree: BlockTree) -> Integers:
+        """j new parts cut j + 1 edges, unless the block is a bridge."""
+        edges = _sorted_by(tree.of_edge, np.argsort(self._weights, kind="stable"))
+        totals = running_totals(self._weights[edges])
+        firsts, ends = self._block_starts[self._blocks], self._block_starts[self._blocks + 1]
+        bounds: Integers = totals[np.minimum(firsts + self._gains + 1, ends)] - totals[firsts]
+        return bounds
 
     @property
     def most_edges(self) -> int:
