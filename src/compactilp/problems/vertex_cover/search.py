@@ -32,6 +32,8 @@ _QUICK_SIZE = 250_000  # vertices and edges
 _QUICK_KERNEL = 128  # vertices; what the rules leave of a quick input may be a few small components
 _MANY_EDGES = 4  # for each vertex
 _FIRST_TRY = 10  # work for each edge, where the graph is large
+_TINY_COVER = 40  # vertices; branching on so few often ends before the reductions would
+_TINY_COVER_TRY = 50  # so it gets about their work, for each edge
 _FIRST_IMPROVEMENT = 100  # work for each edge of a component
 _UNFOLDINGS_A_SECOND = 25
 _SMALL_COVER = 160  # up to here, branching on the cover beats the ILP
@@ -87,7 +89,8 @@ def _solve_graph(state: Incumbent, run: Run[Mask], effort: Effort) -> None:
     # Many edges on a small cover: the local rules would take long and find little.
     if graph.adjacency.edge_count >= _MANY_EDGES * graph.size and _has_small_cover(graph):
         if density := _cover_density(graph):  # without edges in the cover, one cut solves it
-            work = math.inf if density >= _VERY_DENSE_COVER else _FIRST_TRY * graph.adjacency.edge_count
+            share = _TINY_COVER_TRY if len(graph.greedy_cover) <= _TINY_COVER else _FIRST_TRY
+            work = math.inf if density >= _VERY_DENSE_COVER else share * graph.adjacency.edge_count
             engines.cover_search(state, graph.greedy_cover, run.threads).advance(work, run.enter)
             if state.gap == 0:
                 return
