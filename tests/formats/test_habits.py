@@ -43,7 +43,7 @@ FILES = [  # the command, the content, the objective or None if it is refused, a
     (TREE, written(nx.generate_gexf, detour("weight")), 50, None),
     (TREE, json.dumps(nx.node_link_data(detour("weight"), edges="links")), 50, None),
     (TREE, json.dumps(nx.node_link_data(detour("weight"), edges="edges")), 50, None),
-    (TREE, table("# from\tto\tlanes\tlength", "{}\t{}\t1\t{}"), 50, None),
+    (TREE, table("# from\tto\tlanes\tlength", "{1}\t{0}\t1\t{2}"), 50, None),
     (TREE, table("hours,from,to", "{2},{0},{1}"), 1, "--weight hours"),
     (f"{TREE} --weight hours", table("hours,from,to", "{2},{0},{1}"), 50, None),
     (TREE, table("from,to,cost", '{},{},"{},000.5"'), 50001, None),

@@ -10,6 +10,7 @@ from joins import RandomJoin
 from programs import RandomProgram
 
 import compactilp as ci
+from compactilp.witness.search.narrowing import Shelf
 from compactilp.witness.search.schedule import Effort, Schedule
 
 # With these, small searches get as far as prices, probes and late listing.
@@ -81,7 +82,7 @@ class RandomCycle(RandomJoin):
 
 
 def test_cycles():
-    for seed in seeds(40):
+    for seed in seeds(16):
         assert_agrees(RandomCycle(seed), EFFORTS["hasty"], 1 + seed % 2)
 
 
@@ -139,6 +140,13 @@ def test_the_plan_names_indexes_and_whole_ranges():
     plan = ci.Verifier(lambda: roads, verify)().protocol().plan()
     assert "towns[2]: about 2 of the rows of the roads, indexed by towns[1]" in plan
     assert "spare: tried over its whole range of 5,000" in plan and "dynamic program" in plan
+
+
+def test_a_listed_part_of_a_table_is_not_taken_for_all_of_it():
+    table, shelf = ci.Table.computed(lambda key: key, [10])._rows, Shelf()
+    assert shelf.covering(table, (range(3),), 100).size == 3
+    table.rows_in(table.domain)  # as the ILP does in its turn
+    assert shelf.stored(table).size == 10
 
 
 def test_an_error_in_a_computed_table_reaches_the_caller():

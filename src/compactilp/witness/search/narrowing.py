@@ -31,7 +31,7 @@ class Shelf:
         """A relation with every row in the box, unless a computed table would take too long to list it."""
         listed = self._listed.setdefault(table, [])
         for known, relation in listed:
-            if table.all_rows is not None or _hull([known, box]) == known:
+            if _hull([known, box]) == known:
                 return relation
         rows, volume = table.all_rows, _volume(box)
         if rows is None:
@@ -39,7 +39,7 @@ class Shelf:
                 return None
             rows = table.listed(box)
             self._room -= len(rows)
-        listed.append((box, Relation(list(rows.T), len(rows))))
+        listed.append((box if table.all_rows is None else table.domain, Relation(list(rows.T), len(rows))))
         return listed[-1][1]
 
 
