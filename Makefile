@@ -53,6 +53,7 @@ benchmarks: .venv/.extras
 	$(BIN)/python benchmarks/reach.py
 	$(BIN)/python benchmarks/verifiers.py
 	$(BIN)/python benchmarks/small_parameter.py
+	$(BIN)/python benchmarks/steiner_reductions.py
 	$(BIN)/python benchmarks/few_rows.py
 
 # Editable: a change to the Python needs no new install, and one to the C++ triggers it.

@@ -3,7 +3,7 @@
 #include "arrays.hpp"
 #include "blocks.hpp"
 #include "centroid_search.hpp"
-#include "local_search.hpp"
+#include "multistart.hpp"
 #include "reducer.hpp"
 #include "subset_search.hpp"
 
@@ -73,7 +73,7 @@ void bind_reductions(nb::module_& module) {
 
   module.def(
       "steiner_extend",
-      [](nb::handle given, nb::handle evidence, nb::handle limits, uint64_t seed, int rules,
+      [](nb::handle given, nb::handle evidence, nb::handle limits, uint64_t seed, int rules, int threads,
          const Stop& stop) {
         return with_instance(given, [&](auto& graph, auto zero) {
           using W = decltype(zero);
@@ -87,13 +87,13 @@ void bind_reductions(nb::module_& module) {
           Reducer<W> reducer(std::move(graph), stop);
           unlocked([&] {
             ReducedCosts<W> costs(reducer.graph, root, std::move(reduced), gap, stop);
-            reducer.apply(Extension<W>(reducer.graph, costs, most, seed, stop).run(dead, thin));
+            reducer.apply(extend(reducer.graph, costs, dead, thin, most, seed, threads, stop));
             reducer.run(rules);
           });
           return kernel_of(reducer);
         });
       },
-      "given"_a, "evidence"_a, "limits"_a, "seed"_a, "rules"_a, "stop"_a, "SteinerKernel");
+      "given"_a, "evidence"_a, "limits"_a, "seed"_a, "rules"_a, "threads"_a, "stop"_a, "SteinerKernel");
 
   static const Record kBlocks(module, "SteinerBlocks", "labels is_terminal");
   module.def(
@@ -141,6 +141,24 @@ void bind_heuristics(nb::module_& module) {
         });
       },
       "given"_a, "factors"_a, "passes"_a, "seed"_a, "stop"_a, "Array | None");
+
+  // The pool after some restarts, which began with the given trees.
+  module.def(
+      "steiner_multistart",
+      [](nb::handle given, nb::list trees, int restarts, uint64_t seed, const Stop& stop) {
+        return with_instance(given, [&](auto& graph, auto zero) {
+          Multistart<decltype(zero)> multistart(graph, seed, stop);
+          for (nb::handle tree : trees)
+            multistart.add(measured(graph, copy_of(nb::cast<Array<const int>>(tree))));
+          unlocked([&] {
+            for (int i = 0; i < restarts && !stop.requested(); ++i) multistart.restart();
+          });
+          nb::list pool;
+          for (auto& tree : multistart.pool) pool.append(to_numpy(tree.edges));
+          return pool;
+        });
+      },
+      "given"_a, "trees"_a, "restarts"_a, "seed"_a, "stop"_a, "list[Array]");
 }
 
 void bind_bounds(nb::module_& module) {

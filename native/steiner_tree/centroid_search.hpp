@@ -26,6 +26,7 @@ class CentroidSearch {
         count_(graph.terminals.size()),
         all_((1u << count_) - 1),
         states_(all_ + 1),
+        least_(all_ + 1, kEndless<W>),
         labels_(graph.size()),
         upper_(upper) {}
 
@@ -38,7 +39,7 @@ class CentroidSearch {
       settle(set);
     }
     for (Set first : living_) {
-      if (work_ > most_work) return Ending::kOutOfWork;
+      if (work_ > most_work || stop_.requested()) return Ending::kOutOfWork;
       if (first & 1) meet(first);
     }
     if (stop_.requested()) return Ending::kOutOfWork;
@@ -67,10 +68,18 @@ class CentroidSearch {
   // Calls `visit` once for each split of the set into two that have states.
   template <class Visit>
   void each_split(Set set, Visit visit) {
-    work_ += living_.size() / 8;
-    for (Set part : living_)
-      if ((part & set) == part && part < (set ^ part) && !states_[set ^ part].empty())
-        visit(part, set ^ part);
+    auto try_part = [&](Set part) {
+      if (Set rest = set ^ part; part < rest && !states_[part].empty() && !states_[rest].empty())
+        visit(part, rest);
+    };
+    size_t subsets = size_t(1) << __builtin_popcount(set);
+    work_ += std::min(subsets, living_.size()) / 8;
+    if (subsets < living_.size()) {
+      for (Set part = set; part > 0; part = (part - 1) & set) try_part(part);
+    } else {
+      for (Set part : living_)
+        if ((part & set) == part) try_part(part);
+    }
   }
 
   // Calls `visit` with each vertex at which both sets have a state, and their total length.
@@ -108,6 +117,7 @@ class CentroidSearch {
     W limit = std::min(for_all, upper_ - 1);
     if (__builtin_popcount(set) == 1) label(graph_.terminals[__builtin_ctz(set)], 0, ~0);
     each_split(set, [&, for_one = for_one](Set part, Set rest) {
+      if (least_[part] + least_[rest] > limit) return;
       each_meeting(part, rest, [&](int v, W length) {
         if (length > limit || length >= labels_[v].length) return;
         label(v, length, ~int(part));
@@ -120,6 +130,7 @@ class CentroidSearch {
       if (Label found = std::exchange(labels_[v], {}); found.length <= limit)
         states_[set].push_back({found.length, v, found.origin});
     labelled_.clear();
+    for (const State& state : states_[set]) least_[set] = std::min(least_[set], state.length);
     states_[set].shrink_to_fit();
     bytes_ += states_[set].size() * sizeof(State);
     if (!states_[set].empty()) living_.push_back(set);
@@ -170,6 +181,7 @@ class CentroidSearch {
     if (is_small(rest)) return;
     for (const State& state : states_[first]) labels_[state.vertex].length = state.length;
     each_split(rest, [&](Set second, Set third) {
+      if (least_[first] + least_[second] + least_[third] >= upper_) return;
       each_meeting(second, third,
                    [&](int v, W length) { offer(v, length + labels_[v].length, {first, second, third}); });
     });
@@ -195,6 +207,7 @@ class CentroidSearch {
   int count_;
   Set all_;
   vector<vector<State>> states_;  // of each set, by vertex
+  vector<W> least_;               // of their lengths
   vector<Set> living_;            // the sets that have any
   int64_t work_ = 0, bytes_ = 0;
 

@@ -9,6 +9,8 @@
 // Where the numbers leave room, ties are broken first by lengths too small to change which trees are best.
 #pragma once
 
+#include <future>
+
 #include "detours.hpp"
 #include "dual_ascent.hpp"
 
@@ -16,7 +18,7 @@ namespace steiner {
 
 struct Findings {
   struct Bypass {
-    int vertex;                           // has no more than two edges in the tree; no two are neighbours
+    int vertex;                           // has no more than two edges in the tree
     vector<std::pair<Link, Link>> pairs;  // that it may have
   };
   Flags is_dead;
@@ -43,9 +45,9 @@ Instance<W> with_ties_broken(Instance<W> graph, uint64_t seed) {
 template <class W>
 class Extension {
  public:
-  Extension(const Instance<W>& graph, const ReducedCosts<W>& costs, ExtensionLimits limits, uint64_t seed,
-            const Stop& stop)
-      : graph_(with_ties_broken(graph, seed)),
+  // The graph may have its ties broken. The reduced costs are under its true lengths.
+  Extension(const Instance<W>& graph, const ReducedCosts<W>& costs, ExtensionLimits limits, const Stop& stop)
+      : graph_(graph),
         costs_(costs),
         limits_(limits),
         stop_(stop),
@@ -53,12 +55,12 @@ class Extension {
         in_piece_(graph.size()) {}
 
   // It is known that the tree has no `dead` edge, and does not branch at a `thin` vertex.
-  Findings run(Flags dead, Flags thin) {
+  Findings run(Span vertices, Flags dead, Flags thin) {
     dead_ = std::move(dead);
     thin_ = std::move(thin);
     vector<Findings::Bypass> bypasses;
     Flags is_beside_bypass(graph_.size());
-    for (int v : nearby_order()) {
+    for (int v : vertices) {
       if (stop_.requested()) break;
       for (Link link : graph_[v])
         if (v < link.head && !dead_[link.edge()]) dead_[link.edge()] = is_refuted(v, {{link}, 1}, 1);
@@ -90,28 +92,6 @@ class Extension {
     int vertex;
     W distance;  // from what is joined so far
   };
-
-  // Breadth first within small patches, so that the detours that were just found are used again.
-  vector<int> nearby_order() const {
-    constexpr size_t kPatch = 256;
-    vector<int> order, frontier(graph_.size());
-    std::iota(frontier.rbegin(), frontier.rend(), 0);
-    Flags is_listed(graph_.size());
-    while (!frontier.empty()) {
-      int start = frontier.back();
-      frontier.pop_back();
-      if (std::exchange(is_listed[start], 1)) continue;
-      size_t first = order.size();
-      order.push_back(start);
-      for (size_t i = first; i < order.size(); ++i)
-        for (Link link : graph_[order[i]]) {
-          if (is_listed[link.head]) continue;
-          is_listed[link.head] = order.size() < first + kPatch;
-          (is_listed[link.head] ? order : frontier).push_back(link.head);
-        }
-    }
-    return order;
-  }
 
   // True if the vertex does not branch, and replacing it by its pairs of edges adds no edge.
   bool can_bypass(Findings::Bypass& bypass) {
@@ -304,7 +284,7 @@ class Extension {
     return true;
   }
 
-  const Instance<W> graph_;
+  const Instance<W>& graph_;
   const ReducedCosts<W>& costs_;
   ExtensionLimits limits_;
   const Stop& stop_;
@@ -316,5 +296,53 @@ class Extension {
   int pieces_left_ = 0;
   vector<Loose> loose_;
 };
+
+// Breadth first within small patches, so that the detours that were just found are used again.
+template <class W>
+vector<int> nearby_order(const Instance<W>& graph) {
+  constexpr size_t kPatch = 256;
+  vector<int> order, frontier(graph.size());
+  std::iota(frontier.rbegin(), frontier.rend(), 0);
+  Flags is_listed(graph.size());
+  while (!frontier.empty()) {
+    int start = frontier.back();
+    frontier.pop_back();
+    if (std::exchange(is_listed[start], 1)) continue;
+    size_t first = order.size();
+    order.push_back(start);
+    for (size_t i = first; i < order.size(); ++i)
+      for (Link link : graph[order[i]]) {
+        if (is_listed[link.head]) continue;
+        is_listed[link.head] = order.size() < first + kPatch;
+        (is_listed[link.head] ? order : frontier).push_back(link.head);
+      }
+  }
+  return order;
+}
+
+// Each thread takes a share of the vertices. All break ties alike, so their findings are of the same trees.
+template <class W>
+Findings extend(const Instance<W>& given, const ReducedCosts<W>& costs, const Flags& dead, const Flags& thin,
+                ExtensionLimits limits, uint64_t seed, int threads, const Stop& stop) {
+  constexpr int kLeastShare = 256;
+  Instance<W> graph = with_ties_broken(given, seed);
+  vector<int> order = nearby_order(graph);
+  size_t shares = std::clamp(graph.size() / kLeastShare, 1, threads);
+  auto run = [&](size_t share) {
+    Span vertices{order.data() + order.size() * share / shares,
+                  order.data() + order.size() * (share + 1) / shares};
+    return Extension<W>(graph, costs, limits, stop).run(vertices, dead, thin);
+  };
+  vector<std::future<Findings>> others;
+  for (size_t share = 1; share < shares; ++share)
+    others.push_back(std::async(std::launch::async, run, share));
+  Findings all = run(0);
+  for (auto& other : others) {
+    Findings more = other.get();
+    for (int e = 0; e < graph.edge_count(); ++e) all.is_dead[e] |= more.is_dead[e];
+    all.bypasses.insert(all.bypasses.end(), more.bypasses.begin(), more.bypasses.end());
+  }
+  return all;
+}
 
 }  // namespace steiner

@@ -26,9 +26,10 @@ class Reducer {
   void apply(const Findings& findings) {
     dead_ = findings.is_dead;
     for (const Findings::Bypass& bypass : findings.bypasses) {
+      if (touched_[bypass.vertex]) continue;  // a neighbour's bypass has changed its edges
       for (auto [one, other] : bypass.pairs)
         if (!dead_[one.edge()] && !dead_[other.edge()]) add_shortcut(one, other);
-      for (Link link : graph[bypass.vertex]) dead_[link.edge()] = 1;
+      for (Link link : graph[bypass.vertex]) dead_[link.edge()] = touched_[link.head] = 1;
     }
   }
 

@@ -10,7 +10,8 @@ from cases import seeds
 from steiner_instances import joins_terminals, map_kernel, solved
 
 import compactilp as ci
-from compactilp.problems.steiner_tree.search import Effort, Search
+from compactilp.problems.steiner_tree.effort import Effort
+from compactilp.problems.steiner_tree.search import Search
 from compactilp.problems.steiner_tree.subproblem import Ending, Subproblem
 
 ROUNDS_ALONE = Effort(handful=0, few_terminals=0)
@@ -102,3 +103,24 @@ def test_the_subset_program_takes_more_than_64_terminals():
     by_subsets = Subproblem(kernel, 0, by_rounds.upper + 2)
     assert by_subsets.search_subsets(10**10) == Ending.COMPLETE
     assert_proves(by_subsets, kernel, by_rounds.upper)
+
+
+def test_the_multistart_mostly_finds_a_best_tree_of_a_small_graph():
+    are_best = []
+    for seed in seeds(15):
+        kernel, best = solved(seed)
+        problem = Subproblem(kernel, seed)
+        assert problem.restart(10**4)
+        assert joins_terminals(kernel, problem.best)
+        are_best.append(problem.upper == best)
+    assert np.mean(are_best) > 0.8
+
+
+def test_threads_share_the_extended_reductions():
+    kernel, optima = map_kernel(45, 150, 2), set()
+    for threads in (1, 3):
+        problem = Subproblem(kernel, 0, threads=threads)
+        Search(problem, Effort()).solve()
+        assert problem.is_closed
+        optima.add(problem.upper)
+    assert len(optima) == 1

@@ -47,7 +47,7 @@ class Ascents:
         return np.flatnonzero(self._best.edge_bounds <= self._best.bound).astype(np.int32)
 
     def promising_edges(self, most: int) -> Indices:
-        """No more than so many, with the least bounds."""
+        """Those with the least bounds: no more than `most`, which must be less than their number."""
         threshold = np.partition(self._edge_bounds, most)[most]
         return np.flatnonzero(self._edge_bounds < threshold).astype(np.int32)
 

@@ -106,11 +106,16 @@ class Kernel:
         return self._followed_by(_native.steiner_reduce(self, _bits_of(rules), stop_flag()))
 
     def extended(
-        self, evidence: Evidence, limits: ExtensionLimits, seed: int, rules: tuple[Rule, ...] = ALL_RULES
+        self,
+        evidence: Evidence,
+        limits: ExtensionLimits,
+        seed: int,
+        rules: tuple[Rule, ...] = ALL_RULES,
+        threads: int = 1,
     ) -> "Kernel":
         """As `reduced`, after the tests of `extension.hpp`."""
         return self._followed_by(
-            _native.steiner_extend(self, evidence, limits, seed, _bits_of(rules), stop_flag())
+            _native.steiner_extend(self, evidence, limits, seed, _bits_of(rules), threads, stop_flag())
         )
 
     def _followed_by(self, left: _native.SteinerKernel) -> "Kernel":

@@ -8,7 +8,7 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.problems.steiner_tree.ascents import ANY_WIDTH, Ascents, Plan
-from compactilp.problems.steiner_tree.kernel import NO_EDGES, Kernel
+from compactilp.problems.steiner_tree.kernel import NO_EDGES, ExtensionLimits, Kernel
 from compactilp.solving.run import MOST_BYTES
 from compactilp.structures.arrays import Indices, Integers, exact_sum
 from compactilp.structures.network import Network
@@ -17,9 +17,13 @@ from compactilp.support.stopping import check_stop, stop_flag
 
 Ending = _native.SubsetEnding
 
+LEAST_RESTARTS = 12
 _MOST_SHARES = 4 * 10**7  # the subset program keeps a number for each vertex and terminal
+_MOST_TREES = 12
 _FAVOUR = 0.02  # what a favoured edge costs, by its length, when a good tree is grown again
 _MOST_NOISE = 0.4  # a restart lengthens each edge by up to this share
+_RESTART_EDGES_PER_VERTEX = 10
+_RESTART_PASSES = 4
 _SAMPLED_TERMINALS, _CENTRAL_ROOTS = 24, 2
 
 
@@ -76,7 +80,7 @@ class Subproblem:
     def keep(self, tree: Integers | None) -> None:
         """For a tree of the kernel, if one was found."""
         if tree is not None:
-            self.trees = sorted([*self.trees, tree.astype(np.int32)], key=self.kernel.length_of)
+            self.trees = sorted([*self.trees, tree.astype(np.int32)], key=self.kernel.length_of)[:_MOST_TREES]
             self.offer(self.kernel, self.trees[0])
 
     def favoured_kernel(self) -> Kernel:
@@ -115,14 +119,40 @@ class Subproblem:
         for tree in sorted((tree for tree in trees if tree is not None), key=kernel.length_of):
             self.keep(tree)
 
+    def restart(self, work: int) -> bool:
+        """The multistart of `multistart.hpp`. False if the work does not pay for a pool of trees."""
+        vertices = len(self.kernel.is_terminal)
+        restarts = min(work // max(1, vertices), max(LEAST_RESTARTS, vertices))  # a small graph has few trees
+        most_edges = _RESTART_EDGES_PER_VERTEX * vertices
+        if restarts < LEAST_RESTARTS or self.is_closed:
+            return False
+        if not self.trees:
+            self.grow_trees(1, _RESTART_PASSES)
+        edges = np.arange(self.kernel.edge_count)
+        if len(edges) > most_edges:  # few edges of a dense graph are of use
+            if self.ascents is None:
+                self.ascend(1, _RESTART_PASSES)
+            if self.ascents is not None:
+                edges = np.unique(np.concatenate([self.ascents.promising_edges(most_edges), *self.trees]))
+        if self.is_closed or not self.trees:
+            return False
+        part, pool = (
+            self.kernel.keeping(edges),
+            [np.searchsorted(edges, tree).astype(np.int32) for tree in self.trees],
+        )
+        pool = _native.steiner_multistart(part, pool, restarts, self.seed(), stop_flag())
+        self.trees = []
+        for tree in sorted(pool, key=part.length_of):
+            self.keep(edges[tree])
+        check_stop()
+        return True
+
     def ascend(self, count: int, passes: int, widest_cut: int = ANY_WIDTH, centrally: bool = False) -> None:
         """Dual ascents from random roots. Every other one is guided by the best tree."""
         if self.is_closed:
             return
         kernel = self.kernel
         roots = (_central_terminals(kernel) if centrally else kernel.terminals).tolist()
-        if centrally:
-            self.ascents = None
 
         def ascent_by(plan: Plan) -> _native.Ascent:
             return _native.steiner_ascent(kernel, plan, self.upper - kernel.offset, passes, stop_flag())
@@ -142,6 +172,12 @@ class Subproblem:
                 self.tighten(self.ascents.bound)
             if self.is_closed:
                 return
+
+    def extend(self, limits: ExtensionLimits) -> None:
+        """The extended reductions, with what the ascents have shown, and then the plain ones."""
+        if self.ascents is not None and not self.is_closed:
+            evidence = self.ascents.evidence(self.upper)
+            self.move_to(self.favoured_kernel().extended(evidence, limits, self.seed(), threads=self.threads))
 
     @property
     def fits_subsets(self) -> bool:
@@ -163,6 +199,8 @@ class Subproblem:
 
     def search_centroids(self, voronoi: _native.VoronoiTree, work: int) -> Ending:
         """The dynamic program of `centroid_search.hpp`, on the kernel whose regions were joined."""
+        if self.is_closed:
+            return Ending.COMPLETE
         length = self.upper - self.kernel.offset
         return self._conclude(
             _native.steiner_centroids(self.kernel, voronoi, length, work, MOST_BYTES // 2, stop_flag())
