@@ -53,7 +53,9 @@ class Merged:
 
     def _renumbered(self, groups: Integers, size: int) -> "Merged":
         kept = self.crosses(groups)
-        keys, places = np.unique(pair_keys(*groups[self.ends[kept]].T), return_inverse=True)
+        keys = pair_keys(*groups[self.ends[kept]].T)
+        check_stop()
+        keys, places = np.unique(keys, return_inverse=True)
         check_stop()
         ends = np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32)
         return Merged(size, ends, totals_by(places, self.weights[kept], len(keys)), groups[self.groups])

@@ -44,6 +44,7 @@ class Shares:
     def __init__(self, graph: Merged, need: int, effort: Effort) -> None:
         self._need, self._weights, self._effort = need, graph.weights, effort
         tree = BlockTree.of(graph.size, graph.ends)
+        check_stop()
         self._edges_by_block = np.argsort(tree.of_edge, kind="stable")
         self._block_starts = running_totals(np.bincount(tree.of_edge))
 
@@ -181,6 +182,7 @@ def lightest_by_blocks(graph: Merged, need: int, upper: int, effort: Effort, thr
 
 def _sorted_by(keys: Integers, items: Integers) -> Integers:
     """Items with equal keys keep their order."""
+    check_stop()
     return items[np.argsort(keys[items], kind="stable")]
 
 
