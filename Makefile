@@ -7,7 +7,7 @@ REUSE := --no-build-isolation --config-settings build-dir=build/native
 # Bytecode is made on first use, which is much quicker than making it for every installed module.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install example test test-thorough lint stubs wheel try-installs table1 benchmarks
+.PHONY: install example test test-thorough lint docs stubs wheel try-installs table1 benchmarks
 
 install: .venv/.installed
 
@@ -26,6 +26,9 @@ lint: .venv/.extras
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/python scripts/write_stubs.py --check
+
+docs: .venv/.extras
+	$(BIN)/mkdocs build
 
 stubs: install
 	$(BIN)/python scripts/write_stubs.py
@@ -66,6 +69,6 @@ benchmarks: .venv/.extras
 	touch $@
 
 .venv/.extras: .venv/.installed
-	@echo "Installing the extras and the tools for tests"
-	$(PIP) install $(REUSE) --no-compile --editable ".[test,lint]"
+	@echo "Installing the extras and the tools for tests and docs"
+	$(PIP) install $(REUSE) --no-compile --editable ".[test,lint,docs]"
 	touch $@

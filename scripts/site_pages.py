@@ -1,0 +1,36 @@
+"""MkDocs hooks that add what is not under docs/: the README, the examples and a page for each public name."""
+
+import re
+from pathlib import Path
+
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.structure.files import File, Files
+
+from compactilp.problems.catalogue import HOMES
+
+ROOT = Path(__file__).parent.parent
+# A link to a script, alone on its line.
+SCRIPT_LINK = re.compile(r"^\[\w+\.py\]\(\.\./(examples/.*\.py)\)$", re.M)
+
+
+def on_config(config: MkDocsConfig) -> None:
+    config.nav.append({"API": [{name: f"api/{name}.md"} for name in sorted(HOMES)]})
+
+
+def on_files(files: Files, config: MkDocsConfig) -> Files:
+    readme = (ROOT / "README.md").read_text("utf-8")
+    pages = {"index.md": re.sub(r'(\]\(|src=")docs/', r"\1", readme).replace("(LICENSE)", "(LICENSE.txt)")}
+    pages["LICENSE.txt"] = (ROOT / "LICENSE").read_text("utf-8")
+    for name, home in HOMES.items():
+        pages[f"api/{name}.md"] = f"::: compactilp.{home}.{name}\n"
+    for script in (ROOT / "examples").rglob("*.py"):
+        pages[script.relative_to(ROOT).as_posix()] = script.read_text("utf-8")
+    for path, content in pages.items():
+        files.append(File.generated(config, path, content=content))
+    return files
+
+
+def on_page_markdown(markdown: str, **_: object) -> str:
+    """Shows a script in place of the link to it, and mends the other links to the examples."""
+    shown = SCRIPT_LINK.sub(lambda link: f"```python\n{(ROOT / link[1]).read_text('utf-8')}```", markdown)
+    return shown.replace("](../examples/", "](examples/")
