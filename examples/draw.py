@@ -14,8 +14,8 @@ roads = nx.random_geometric_graph(
 places = roads.nodes(data="pos")
 lengths = {(u, v): round(1000 * math.dist(places[u], places[v])) for u, v in roads.edges}
 tree = ci.SteinerTree(roads, range(20), lengths)
-tree.plot(tree.solve().solution, "steiner-tree.png")
+tree.plot(tree.solve(), "steiner-tree.png")
 
 blocks = ["".join(rng.choices("ACGT", k=rng.randint(4, 10))) for _ in range(9)]
 strings = ci.StringPartition("".join(blocks), "".join(rng.sample(blocks, len(blocks))))
-strings.plot(strings.solve().solution, "string-partition.png")
+strings.plot(strings.solve(), "string-partition.png")

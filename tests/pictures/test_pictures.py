@@ -1,4 +1,8 @@
+import math
 import sys
+from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -6,6 +10,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.collections import LineCollection
+from matplotlib.font_manager import fontManager
 
 import compactilp as ci
 from compactilp.cli.commands import run
@@ -45,7 +50,7 @@ def dots(figure):
 def test_each_problem_draws_its_example(case, title, label, tmp_path):
     name, file, *options = case.split()
     assert run(["solve", name, str(EXAMPLES / file), *options, "--plot", str(tmp_path / "out.svg")]) == 0
-    assert {title, label} <= texts(tmp_path / "out.svg")
+    assert {f"{title}, optimal", label} <= texts(tmp_path / "out.svg")
 
 
 def test_labels_stay_text(tmp_path):
@@ -55,7 +60,73 @@ def test_labels_stay_text(tmp_path):
     figure = drawn(ci.Discretization({"$\\x$": range(5), "<y>": [0] * 5}, ODD_LABELS), path)
     assert {*ODD_LABELS, "$\\x$", "<y>"} <= texts(path)
     assert [line.get_xdata()[0] for line in figure.axes[0].lines] == [0.5, 1.5, 2.5, 3.5]
+
+
+def test_a_letter_that_the_usual_font_lacks_gets_another_or_a_warning(tmp_path):
+    script_a, rare = "\U0001d49c", "\U00030000"  # Matplotlib comes with STIX, which has the first
+    figure = drawn(ci.VertexCover([(script_a, "b")]))
+    assert {text.get_text(): len(text.get_fontfamily()) for text in figure.axes[0].texts} == {
+        script_a: 2,
+        "b": 1,
+    }
     assert figure._repr_png_().startswith(b"\x89PNG")
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        pytest.warns(ci.CompactILPWarning, match="save the picture as .svg"),
+    ):
+        patch.setattr(fontManager, "ttflist", [font for font in fontManager.ttflist if "DejaVu" in font.name])
+        drawn(ci.VertexCover([(rare, "b")]), tmp_path / "out.png")
+
+
+def test_a_title_has_the_status_and_the_gap():
+    problem = ci.VertexCover(nx.cycle_graph(8))
+    result = replace(problem.solve(), status=ci.Status.FEASIBLE, exact_bound=Fraction(3))
+    assert (
+        problem.plot(result).axes[0].get_title() == "vertex-cover: objective 4, feasible, bound 3 (gap 25%)"
+    )
+    with pytest.raises(ci.InputError, match="from another problem"):
+        ci.IndependentSet(nx.cycle_graph(8)).plot(result)
+
+
+def test_the_ends_of_a_path_are_marked():
+    graph = nx.path_graph(4)
+    nx.set_node_attributes(graph, dict(enumerate(SQUARE)), "pos")
+    groups = ci.LongestPath(graph).plot([3, 2, 1, 0]).axes[0].collections
+    marks = {group.get_label(): group.get_offsets().tolist() for group in groups}
+    assert (marks["start"], marks["end"]) == ([SQUARE[3]], [SQUARE[0]])
+
+
+def test_a_cover_of_62_has_its_names_apart():
+    graph = nx.relabel_nodes(nx.grid_2d_graph(5, 25), lambda vertex: "{}-{}".format(*vertex))
+    problem = ci.VertexCover(graph)
+    figure = problem.plot(cover := problem.solve().solution)
+    figure.draw_without_rendering()
+    assert sorted(text.get_text() for text in figure.axes[0].texts) == sorted(cover) and len(cover) == 62
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+def test_no_vertex_hides_another():
+    graph = nx.Graph([(0, 1), (1, 2), (2, 3), (0, 4), (0, 5), (1, 6)])
+    nx.set_node_attributes(graph, dict(enumerate([*SQUARE, SQUARE[0]])), "pos")
+    figure = drawn(ci.RWayCut(graph, 7))
+    assert min(math.dist(*pair) for pair in combinations(dots(figure), 2)) > 0.15
+    assert "2 vertices without coordinates" in figure.get_supxlabel()
+    assert "1 vertex with another's coordinates" in figure.get_supxlabel()
+
+
+@pytest.mark.parametrize(
+    ("problem", "note"),
+    [
+        (ci.VertexCover(nx.path_graph(2001)), "Not shown: 750 of the 1,000 vertices of the solution"),
+        (ci.SteinerTree(nx.path_graph(700), [0, 699]), "Not shown: 200 of the 699 edges of the solution"),
+        (ci.RWayCut(nx.MultiGraph([(0, 1), (0, 1)]), 2), "Under a parallel edge: 1 edge of the solution"),
+        (ci.RWayCut(nx.path_graph(12), 12), "12 parts share 10 colours"),
+        (ci.LongestPath(nx.path_graph(160)), "No room for 158 names in the solution"),
+    ],
+)
+def test_what_is_hidden_is_said(problem, note):
+    assert note in " ".join(drawn(problem).get_supxlabel().split())
 
 
 @pytest.mark.parametrize(

@@ -73,7 +73,7 @@ def _solve(
     if plot is not None and result.solution is None:
         warn(f"there is no solution to draw, so {plot} is not written")
     elif plot is not None:
-        problem.plot(result.solution, plot)
+        problem.plot(result, plot)
     return exit_for(result.status, has_limit(options))
 
 

@@ -5,93 +5,132 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.pictures.layout import given_layout, neighbourhood, stress_layout
-from compactilp.pictures.style import CHOSEN, FAINT, INK, caption, hue
+from compactilp.pictures.layout import (
+    Positions,
+    given_layout,
+    has_coordinates,
+    moved_apart,
+    neighbourhood,
+    stress_layout,
+)
+from compactilp.pictures.names import write_names
+from compactilp.pictures.style import CHOSEN, FAINT, HUE_COUNT, INK, caption, hue
 from compactilp.structures.adjacency import Adjacency
-from compactilp.structures.arrays import Integers, mask_of
+from compactilp.structures.arrays import Indices, Integers, mask_of
 from compactilp.structures.graph import Graph
+from compactilp.support.errors import counted
 
 _MOST_PLACED, _MOST_LAID_OUT = 6_000, 500  # vertices, with and without coordinates
 _MOST_EDGES = 20_000
-_MOST_LABELS = 50
-_BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "alpha": 0.7, "linewidth": 0}
+_ALL_NAMED, _MOST_NAMES = 50, 150  # vertices of a graph, and of a solution
+
+Vertices = Integers | Sequence[int]
 
 
 def draw_graph(
     axes: Any,
     graph: Graph,
     *,
-    vertices: Integers | Sequence[int] = (),
+    vertices: Vertices = (),
     pairs: Integers | Sequence[tuple[int, int]] = (),
-    terminals: Integers | Sequence[int] = (),
+    terminals: Vertices = (),
     parts: Integers | None = None,
+    is_path: bool = False,
 ) -> str:
-    """Marks the solution's vertices and its edges. With `parts`, it is a cut, and each part gets a colour."""
-    from matplotlib.collections import LineCollection
+    """Marks the solution's vertices and its edges, and returns what a reader cannot see or must not trust.
 
+    With `parts`, it is a cut, and each part gets a colour. A path's `vertices` are in order.
+    """
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
-    ends = np.array(pairs, np.int64).reshape(-1, 2)
+    axes.margins(0.06)
+    pairs, vertices = np.array(pairs, np.int64).reshape(-1, 2), np.array(vertices, np.int64)
     is_chosen, is_terminal = mask_of(vertices, graph.size), mask_of(terminals, graph.size)
+    is_central = is_chosen | is_terminal | mask_of(pairs.ravel(), graph.size)
     whole = Adjacency.from_edges(graph.size, graph.edges)
+    kept, positions, layout_notes = _placed(graph, whole, np.flatnonzero(is_central))
+    is_shown = mask_of(kept, graph.size)
+
+    edges, shown_pairs = kept[whole.induced(kept).edges()], pairs[is_shown[pairs].all(axis=1)]
+    edges = edges[:: 1 + len(edges) // _MOST_EDGES]
+    fineness = min(1.0, 7 / np.sqrt(len(kept) + 1)) ** 0.7
+    _draw_edges(axes, positions[edges], positions[shown_pairs], fineness, is_cut=parts is not None)
+
+    colours = np.full(graph.size, FAINT)
+    if parts is not None:
+        colours[is_shown & ~is_chosen] = _part_colours(parts[is_shown & ~is_chosen])
+    colours[is_chosen] = CHOSEN
+    area = 90 * fineness**2
+    outlined = {"edgecolors": INK, "linewidths": 1}
+    ends = vertices if is_path else vertices[:0]
+    is_start, is_end = mask_of(ends[:1], graph.size), mask_of(ends[-1:], graph.size)
+    is_special = is_terminal | is_start | is_end
+    for is_member, options in (
+        (~is_special & ~is_chosen, {"s": area}),
+        (~is_special & is_chosen, {"s": 1.3 * area + 8, "label": None if len(pairs) else "solution"}),
+        (is_terminal, {"s": area + 25, "marker": "s", "label": "terminal", **outlined}),
+        (is_start, {"s": area + 70, "marker": "^", "label": "start", **outlined}),
+        (is_end, {"s": area + 40, "marker": "D", "label": "end", **outlined}),
+    ):
+        if len(group := np.flatnonzero(is_member & is_shown)):
+            axes.scatter(*positions[group].T, c=colours[group], zorder=3, **{"linewidths": 0} | options)
+    if axes.get_legend_handles_labels()[0]:
+        axes.figure.legend(loc="outside upper right", frameon=False, ncols=3)
+
+    named = _to_name(*(np.flatnonzero(is_shown & group) for group in (is_special, is_central, is_shown)))
+    names = [caption(graph.labels[vertex]) for vertex in named.tolist()]
+    is_written = write_names(axes, names, positions[named], positions[kept], positions[shown_pairs])
+
+    notes = []
+    if len(kept) < graph.size or len(edges) < whole.edge_count:
+        share = f"{len(kept):,} of {graph.size:,} vertices and {len(edges):,} of {whole.edge_count:,} edges"
+        notes.append(f"Around the solution: {share}")
+    for noun, drawn, total in (
+        ("vertices of the solution", (is_chosen & is_shown).sum(), is_chosen.sum()),
+        ("edges of the solution", len(shown_pairs), len(pairs)),
+        ("terminals", (is_terminal & is_shown).sum(), is_terminal.sum()),
+    ):
+        if drawn < total:
+            notes.append(f"Not shown: {total - drawn:,} of the {total:,} {noun}")
+    if parallel := len(shown_pairs) - len(np.unique(np.sort(shown_pairs), axis=0)):
+        notes.append(f"Under a parallel edge: {counted(parallel, 'edge')} of the solution")
+    if unnamed := int((is_central & is_shown).sum() - is_central[named][is_written].sum()):
+        notes.append(f"No room for {counted(unnamed, 'name')} in the solution")
+    if parts is not None and (count := len(np.unique(parts[is_shown & ~is_chosen]))) > HUE_COUNT:
+        notes.append(f"{count:,} parts share {HUE_COUNT} colours")
+    return ". ".join(notes + layout_notes)
+
+
+def _placed(graph: Graph, whole: Adjacency, centres: Integers) -> tuple[Indices, Positions, list[str]]:
+    """The vertices to draw, the position of each vertex, and notes on positions that are not the input's."""
     given = given_layout(whole, graph.positions)
     most = _MOST_LAID_OUT if given is None else _MOST_PLACED
-    centres = np.flatnonzero(is_chosen | is_terminal | mask_of(ends.ravel(), graph.size))
     if graph.size <= most:
         kept = np.arange(graph.size, dtype=np.int32)
     else:
         kept = neighbourhood(whole, centres, min(most, 150 + 3 * len(centres)) if given is None else most)
-    shown, is_shown = whole.induced(kept), mask_of(kept, graph.size)
-    positions = np.zeros((graph.size, 2))
-    positions[kept] = stress_layout(shown) if given is None else given[kept]
+    positions, notes = np.zeros((graph.size, 2)), []
+    if given is None or graph.positions is None:
+        positions[kept] = stress_layout(whole.induced(kept))
+        return kept, positions, notes
+    is_known = has_coordinates(graph.positions[kept])
+    positions[kept], twins = moved_apart(whole.induced(kept), given[kept], is_known)
+    if guessed := int((~is_known).sum()):
+        notes.append(f"Placed by guess: {counted(guessed, 'vertex', 'vertices')} without coordinates")
+    if twins:
+        notes.append(f"Moved aside: {counted(twins, 'vertex', 'vertices')} with another's coordinates")
+    return kept, positions, notes
 
-    edges, ends = kept[shown.edges()], ends[is_shown[ends].all(axis=1)]
-    edges = edges[:: 1 + len(edges) // _MOST_EDGES]
-    fineness = min(1.0, 7 / np.sqrt(len(kept) + 1)) ** 0.7
-    axes.add_collection(
-        LineCollection(list(positions[edges]), colors=FAINT, linewidths=fineness, alpha=0.7, zorder=1)
-    )
-    if len(ends):
-        style = {"label": "solution"} if parts is None else {"label": "cut", "linestyles": [(0, (2, 1))]}
+
+def _draw_edges(axes: Any, plain: Positions, chosen: Positions, fineness: float, is_cut: bool) -> None:
+    from matplotlib.collections import LineCollection
+
+    axes.add_collection(LineCollection(list(plain), colors=FAINT, linewidths=fineness, alpha=0.7, zorder=1))
+    if len(chosen):
+        style: Any = {"label": "cut", "linestyles": [(0, (2, 1))]} if is_cut else {"label": "solution"}
         axes.add_collection(
-            LineCollection(
-                list(positions[ends]), colors=CHOSEN, linewidths=1.2 + 1.5 * fineness, zorder=2, **style
-            )
+            LineCollection(list(chosen), colors=CHOSEN, linewidths=1.2 + 1.5 * fineness, zorder=2, **style)
         )
-    colours = np.where(is_chosen[kept], CHOSEN, FAINT if parts is None else _part_colours(parts[kept]))
-    is_plain, area = ~is_terminal[kept] & ~is_chosen[kept], 90 * fineness**2
-    for group, options in (
-        (is_plain, {"s": area}),
-        (
-            is_chosen[kept] & ~is_terminal[kept],
-            {"s": 1.3 * area + 8, "label": None if len(ends) else "solution"},
-        ),
-        (
-            is_terminal[kept],
-            {"s": area + 25, "marker": "s", "edgecolors": INK, "linewidths": 1, "label": "terminal"},
-        ),
-    ):
-        if group.any():
-            axes.scatter(*positions[kept[group]].T, c=colours[group], zorder=3, **{"linewidths": 0} | options)
-    for vertex in _labelled(
-        kept, centres[is_shown[centres]], np.flatnonzero(is_terminal & is_shown)
-    ).tolist():
-        axes.annotate(
-            caption(graph.labels[vertex]),
-            positions[vertex],
-            (5, 5),
-            textcoords="offset points",
-            color=INK,
-            fontsize=8,
-            bbox=_BACKING,
-        )
-    axes.margins(0.06)
-    if axes.get_legend_handles_labels()[0]:
-        axes.figure.legend(loc="outside upper right", frameon=False, ncols=2)
-    if len(kept) < graph.size or len(edges) < shown.edge_count:
-        share = f"{len(kept):,} of {graph.size:,} vertices and {len(edges):,} of {whole.edge_count:,} edges"
-        return f"Around the solution: {share}"
-    return ""
 
 
 def _part_colours(parts: Integers) -> Any:
@@ -101,8 +140,8 @@ def _part_colours(parts: Integers) -> Any:
     return np.array([hue(rank) for rank in ranks[places].tolist()], str)
 
 
-def _labelled(everything: Integers, *choices: Integers) -> Integers:
-    """The first group that is few enough to read."""
-    if len(everything) <= _MOST_LABELS:
-        return everything
-    return next((group for group in choices if len(group) <= _MOST_LABELS // 3), everything[:0])
+def _to_name(special: Integers, central: Integers, everything: Integers) -> Integers:
+    """The vertices of each group that is few enough to read, the most important first."""
+    groups = (special, _MOST_NAMES), (central, _MOST_NAMES), (everything, _ALL_NAMED)
+    chosen = [vertex for group, most in groups if len(group) <= most for vertex in group.tolist()]
+    return np.array(list(dict.fromkeys(chosen)), np.int64)

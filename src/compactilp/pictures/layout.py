@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compactilp.structures.adjacency import Adjacency
-from compactilp.structures.arrays import Indices, Integers
+from compactilp.structures.arrays import Indices, Integers, Mask
 
 Positions = NDArray[np.float64]
 
 _ROUNDS = 150
+_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
 def neighbourhood(graph: Adjacency, centres: Integers, most: int) -> Indices:
@@ -34,11 +35,16 @@ def neighbourhood(graph: Adjacency, centres: Integers, most: int) -> Indices:
     return np.array(sorted(taken), np.int32)
 
 
+def has_coordinates(given: Positions) -> Mask:
+    is_known: Mask = np.abs(given).max(axis=1) < 1e100
+    return is_known
+
+
 def given_layout(graph: Adjacency, given: Positions | None) -> Positions | None:
     """The input's coordinates, if most vertices have some. Another goes to the middle of its neighbours."""
     if given is None:
         return None
-    is_known = np.abs(given).max(axis=1) < 1e100
+    is_known = has_coordinates(given)
     if 2 * is_known.sum() <= graph.size or not np.ptp(given[is_known], axis=0).any():
         return None
     positions = np.where(is_known[:, None], given, given[is_known].mean(axis=0))
@@ -49,6 +55,29 @@ def given_layout(graph: Adjacency, given: Positions | None) -> Positions | None:
                 around[is_known[around]] if is_known[around].any() else around
             ].mean(axis=0)
     return positions
+
+
+def moved_apart(graph: Adjacency, positions: Positions, is_known: Mask) -> tuple[Positions, int]:
+    """Moves each vertex that would hide another, or an edge, to a free spot nearby.
+
+    Those are the ones with no coordinates of their own or with an earlier one's. Also counts the second kind.
+    """
+    known = np.flatnonzero(is_known)
+    is_placed = np.zeros(graph.size, bool)
+    is_placed[known[np.unique(positions[known], axis=0, return_index=True)[1]]] = True
+    twins = len(known) - int(is_placed.sum())
+    gap = (np.ptp(positions, axis=0).max() or 1) * min(0.05, 0.3 / np.sqrt(graph.size))
+    turns = np.arange(48)
+    spiral = gap * np.sqrt(1 + turns / 4) * np.exp(1j * _GOLDEN_ANGLE * turns)
+    points = positions[:, 0] + 1j * positions[:, 1]
+    for vertex in np.flatnonzero(~is_placed).tolist():
+        others = points[is_placed & (np.abs(points - points[vertex]) < 5 * gap)]
+        # The middle of two neighbours lies on any edge between them.
+        steps = np.append(0, spiral) if len(graph.neighbours(vertex)) > 2 else spiral
+        spots = points[vertex] + steps * np.exp(1j * vertex)
+        room = np.abs(spots[:, None] - others).min(axis=1, initial=0.9 * gap)
+        points[vertex], is_placed[vertex] = spots[room.argmax()], True
+    return np.column_stack([points.real, points.imag]), twins
 
 
 def stress_layout(graph: Adjacency) -> Positions:

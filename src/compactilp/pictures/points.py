@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.pictures.style import CHOSEN, caption, hue
+from compactilp.pictures.style import CHOSEN, HUE_COUNT, caption, hue
 from compactilp.structures.points import Points
 
 _MOST_POINTS = 10_000
-_MOST_NAMED_CLASSES = 10
 _FAR = 10**150
 
 
@@ -35,13 +34,14 @@ def draw_points(axes: Any, points: Points, thresholds: Mapping[Hashable, list[An
             line(_plain(threshold), color=CHOSEN, linewidth=1.2)
     if len(features) == 1:
         axes.set_yticks([])
-    if 0 < len(points.labels) <= _MOST_NAMED_CLASSES:
+    if 0 < len(points.labels) <= HUE_COUNT:
         marks = [axes.scatter([], [], 30, hue(number)) for number in range(len(points.labels))]
         axes.legend(
             marks, list(map(caption, points.labels)), loc="upper left", bbox_to_anchor=(1, 1), frameon=False
         )
     hidden = sum(len(thresholds[name]) for feature, name in enumerate(names) if feature not in features)
     notes = [f"{len(kept):,} of {count:,} points"] * (len(kept) < count)
+    notes += [f"{len(points.labels):,} classes share {HUE_COUNT} colours"] * (len(points.labels) > HUE_COUNT)
     return "; ".join(notes + [f"thresholds on other features: {hidden:,}"] * (hidden > 0))
 
 

@@ -6,7 +6,8 @@ from compactilp.ilp.model import Model
 from compactilp.solving.arguments import checked_limit, checked_run, checked_size_limit, require_choice
 from compactilp.solving.posed import Posed
 from compactilp.solving.progress import Listener
-from compactilp.solving.result import Result, Verdict
+from compactilp.solving.result import Result, Verdict, standing
+from compactilp.support.errors import InputError
 from compactilp.support.exact import Number, decimal_text
 from compactilp.support.files import FilePath
 
@@ -72,9 +73,17 @@ class Problem:
         from compactilp.pictures.figure import picture
 
         definition, task = self._posed.definition, self._posed.task()
-        draw, (answer, objective) = definition.draw, task.accepted(solution)
+        result = solution if isinstance(solution, Result) else None
+        draw, (answer, objective) = (
+            definition.draw,
+            task.accepted(solution if result is None else result.solution),
+        )
         assert draw is not None
         title = f"{definition.name}: objective {decimal_text(objective)}"
+        if result is not None:
+            if (result.problem, result.exact_objective) != (definition.name, objective):
+                raise InputError("this result is from another problem; plot its solution instead")
+            title += f", {standing(result)}"
         return picture(title, lambda axes: draw(task.instance, answer, axes), path)
 
 

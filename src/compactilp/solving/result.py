@@ -92,9 +92,7 @@ class Result:
         if self.exact_objective is not None:
             rows["objective"] = f"{decimal_text(self.exact_objective)} (verified)"
         if self.exact_bound is not None:
-            rows["bound"] = decimal_text(self.exact_bound)
-            if gap := _gap(self.objective, self.bound):
-                rows["bound"] += f" (gap {100 * gap:.3g}%)"
+            rows["bound"] = _bound_text(self, self.exact_bound)
         if self.proof is not None:
             rows["proof"] = str(self.proof)
         if self._read:
@@ -134,6 +132,18 @@ class Progress:
     def gap(self) -> float | None:
         """The distance between objective and bound, relative to the larger."""
         return _gap(self.objective, self.bound)
+
+
+def standing(result: Result) -> str:
+    """The status, and how far from the best the solution may be."""
+    if result.status == Status.OPTIMAL or result.exact_bound is None:
+        return str(result.status)
+    return f"{result.status}, bound {_bound_text(result, result.exact_bound)}"
+
+
+def _bound_text(result: Result, bound: Fraction) -> str:
+    gap = _gap(result.objective, result.bound)
+    return decimal_text(bound) + (f" (gap {100 * gap:.3g}%)" if gap else "")
 
 
 def _gap(objective: float | None, bound: float | None) -> float | None:

@@ -55,7 +55,7 @@ def _search(route: Route, run: Run[Integers]) -> None:
 
 
 def _draw(route: Route, path: Integers, axes: Any) -> str:
-    return draw_graph(axes, route.graph, vertices=path, pairs=list(pairwise(path.tolist())))
+    return draw_graph(axes, route.graph, vertices=path, pairs=list(pairwise(path.tolist())), is_path=True)
 
 
 DEFINITION: Definition[Route, Integers] = Definition(
