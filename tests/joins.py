@@ -52,7 +52,7 @@ class RandomJoin:
         self.look_ups = [self._look_up() for _ in range(rng.randint(1, 5))]
         self.demands = [(rng.randrange(13), self._picks()) for _ in range(rng.randint(0, 4))]
         self.weights = [rng.choice([1, 1, 2, 0, -1]) for _ in self.look_ups]
-        self.goal, self.maximises = rng.randrange(7), rng.random() < 0.4
+        self.goal, self.maximises = rng.randrange(9), rng.random() < 0.4
 
     def _rows(self, keys):
         rng, share = self.rng, self.rng.choice([1, 0.9, 0.6, 0.3])
@@ -95,6 +95,11 @@ class RandomJoin:
             )
         if self.goal != 6:
             objective = {0: worst, 1: worst + x[0], 2: total + 2 * x[-1] - x[0], 3: abs(total - self.unit)}
+            objective[7] = total + sum(abs(a - b) + 3 * (a != b) for a, b in itertools.pairwise(places))
+            objective[8] = sum(
+                w.select((cost > 1) | (a == 2), cost, a)
+                for cost, a in zip(costs, places[self.count :], strict=True)
+            )
             (w.maximise if self.maximises else w.minimise)(objective.get(self.goal, total))
 
     def _demand(self, w, tables, kind, picks, places, costs, x):

@@ -59,6 +59,7 @@ FILES = [  # the command, the content, the objective or None if it is refused, a
     ("set-cover --orient rows", json.dumps(FLAGS), 3, None),
     ("set-cover --orient columns", pd.DataFrame(FLAGS, list("wxyz"), list("abcde")).to_csv(), 3, None),
     ("set-cover", "set,element\nu,1\nu,2\nv,2\nw,3\n", 2, None),
+    ("set-cover", "Our teams,\n,\nset,element\nu,1\nu,2\nv,2\nw,3\n", 2, None),
     ("set-cover", '{"u": [7], "v": ["7"]}', 2, "look alike"),
     ("ilp", KNAPSACK.format("sos_a", "General\n sos_a\n b"), 7, None),
     ("ilp", KNAPSACK.format("a", "General\n A b"), 8, "did you mean 'a'"),

@@ -66,7 +66,8 @@ def read_table(text: Text, options: FamilyOptions) -> Family:
         and all(flag_of(word) >= 0 for row in body for word in row[1:])
     ):
         raise table.error(0, SAY_WHICH_WAY)
-    first = table.row(0)
+    top = _below_title(table)
+    first = table.row(top)
     is_named = any(isinstance(column, str) for column in options.columns or ())
     recurs = any(np.isin(table.fields[:2], table.fields[table.starts[1] :]))
     has_header = is_named or _roles(first) is not None or not (recurs or any(map(is_number, first)))
@@ -74,7 +75,7 @@ def read_table(text: Text, options: FamilyOptions) -> Family:
         text.notes.assume(
             "this is read as a header", "if it is a set and an element, put a header above it", table.line(0)
         )
-    rows = np.arange(int(has_header), len(table))
+    rows = np.arange(top + has_header, len(table))
     table.require_width(rows, 2, len(first), "a set and one of its elements")
 
     def codes(column: int, places: Integers) -> Integers:
@@ -93,6 +94,13 @@ def read_table(text: Text, options: FamilyOptions) -> Family:
         lambda row, cause: table.error(0 if row is None else rows[row], cause),
     )
     return _from_memberships(cells, options, text.notes)
+
+
+def _below_title(table: Table) -> int:
+    """The row of the header, if only rows of a single cell stand above it; or else 0."""
+    filled = (row for row in range(min(len(table), _SAMPLE_ROWS)) if sum(map(bool, table.row(row))) > 1)
+    top = next(filled, 0)
+    return top if _roles(table.row(top)) is not None else 0
 
 
 def from_frame(frame: Any, options: FamilyOptions, notes: Notes) -> Family:

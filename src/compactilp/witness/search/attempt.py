@@ -39,10 +39,6 @@ class Attempt:
         self._cutoff: End = narrowed.bounds.highs[narrowed.query.objective]
 
     @property
-    def rows(self) -> int:
-        return sum(atom.relation.size for atom in self.narrowed.atoms)
-
-    @property
     def has_ended(self) -> bool:
         return not self._searches
 

@@ -90,11 +90,15 @@ def _bound_extreme(query: Query, choice: Choice, test: Comparison) -> None:
     shift = gap.minus(test.form.scaled(ratio))
     if shift.terms:
         return
-    for branch, nearest in (choice.if_false, shift.constant), (choice.if_true, -ratio - shift.constant):
-        if ratio > 0:
-            query.require(-math.inf, choice.result.minus(branch), max(0, nearest))
-        else:
-            query.require(min(0, nearest), choice.result.minus(branch), math.inf)
+    sign = 1 if ratio > 0 else -1  # of a minimum; of a maximum
+    excesses = [
+        choice.result.minus(branch).scaled(sign, -max(0, sign * nearest))
+        for branch, nearest in ((choice.if_false, shift.constant), (choice.if_true, -ratio - shift.constant))
+    ]
+    # Where the branches cancel, the two together say that an absolute value is not negative.
+    together = Linear.combine((1, excess) for excess in excesses)
+    for excess in excesses + [together] * (len(together.terms) == 1):
+        query.require(-math.inf, excess, 0)
 
 
 def _unite(query: Query, parts: tuple[Formula, ...]) -> None:

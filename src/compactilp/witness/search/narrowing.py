@@ -12,6 +12,7 @@ from compactilp.witness.rows import Box, RowSource, length
 from compactilp.witness.search.bounds import Bounds, Empty
 from compactilp.witness.search.query import Choice, Differ, End, Inequality, Query, Reference, variables_of
 from compactilp.witness.search.relation import LARGEST, Atom, Filter, Relation
+from compactilp.witness.search.tabulation import with_terms_tabulated
 
 _MOST_LISTED = 2**23  # rows, in all that is listed of computed tables
 _KEYS_PER_CALL = 8  # that a vectorised table answers in the time of one call of a plain function
@@ -52,6 +53,10 @@ class Narrowed:
     calls: list[Reference]  # of the computed tables that are not listed
     inequalities: list[Inequality]  # with only the ends that the bounds do not imply
 
+    @property
+    def rows(self) -> int:
+        return sum(atom.relation.size for atom in self.atoms)
+
     def with_cutoff(self, cutoff: int) -> Bounds:
         bounds = self.bounds.copy()
         bounds.clip(self.query.objective, -math.inf, cutoff)
@@ -80,6 +85,7 @@ def narrowed(query: Query, shelf: Shelf, cutoff: End, most_calls: int) -> Narrow
     own += [Filter(side.form, 0, 0, False) for side in query.sides if isinstance(side, Differ)]
     atoms = [views.obeying(atom, own) for atom in atoms if atom.variables]
     bounds.propagate(inequalities, _choices(query))
+    atoms = with_terms_tabulated(query, bounds, atoms)
     return Narrowed(query, shelf, bounds, atoms, calls, _binding(inequalities, bounds))
 
 

@@ -40,7 +40,7 @@ _ALTERNATIVE_WITHIN = 20  # times the candidates of the best source, on average
 _LINK_GAIN = 0.5  # a look-up that ties new values to old ones also tightens the bound
 _COST_OF_CALL = 30
 _CLEAR_GAIN = 3  # estimates that differ by less than this factor are taken as equal
-_LONG_LIST = 32
+_LONG_LIST, _MOST_SORTINGS = 32, 3
 _LONGEST_LOOK = 2**20
 _MANY = 1e30  # where estimates are capped
 # Cheap and telling rules fire first.
@@ -86,7 +86,7 @@ class Aid(Enum):
     """What takes time to set up, or does not always help."""
 
     NONE = auto()
-    THOROUGH = auto()  # more orders are tried, and long lists of rows are indexed by their cost too
+    THOROUGH = auto()  # more orders are tried, and long lists of rows are indexed by other fields too
     LOOK_AHEAD = auto()
 
 
@@ -126,9 +126,9 @@ class Ordering:
         self._sizes = [self._size_of(variable) for variable in variables]
         self._shares = [self._share_passing(rule.constraint) for rule in self._rules]
         self._goal = mask_of(self._guessed)
-        fixed = mask_of([variable for variable in variables if self._bounds.is_fixed(variable)])
+        self._fixed = mask_of([variable for variable in variables if self._bounds.is_fixed(variable)])
         self._cost = query.cost
-        start = _State((self._move(None, fixed),), 1, 0)
+        start = _State((self._move(None, self._fixed),), 1, 0)
         best = self._best_from(start, self._goal)
         is_costly = best.cost > _WORTH_WIDE_BEAM and len(self._rules) <= _MOST_RULES_FOR_BEAM
         if aid is Aid.THOROUGH and is_costly:
@@ -138,20 +138,29 @@ class Ordering:
         if aid is Aid.LOOK_AHEAD and (conditioned := self._conditioned(start, best)) is not None:
             best, self.look_ahead = conditioned
         self.levels, self.cost = [self._with_alternatives(move) for move in best.moves], best.cost
-        by_cost = [self._by_cost(move) for move in best.moves]
-        self.can_be_improved = is_costly or any(by_cost)
+        sortings = [self._sorted_otherwise(move) for move in best.moves]
+        self.can_be_improved = is_costly or any(sortings)
         if aid is Aid.THOROUGH:
-            self.levels = [level + more for level, more in zip(self.levels, by_cost, strict=True)]
+            self.levels = [level + more for level, more in zip(self.levels, sortings, strict=True)]
 
-    def _by_cost(self, move: Move) -> list[Move]:
-        """The same rows in the order of their cost, so that the cutoff clips them like any inequality."""
-        if not isinstance(move.source, Atom) or move.candidates < _LONG_LIST:
+    def _sorted_otherwise(self, move: Move) -> list[Move]:
+        """The same rows in the order of a field that is part of a sum, so that a cutoff can clip them."""
+        if (
+            not isinstance(move.source, Atom)
+            or move.candidates < _LONG_LIST
+            or not self._goal & move.before & ~self._fixed
+        ):
             return []
-        new = mask_of(move.source.variables) & ~move.before
-        terms = [Linear(0, (term,)) for term in self._cost.terms if new >> term[0] & 1]
-        if not terms or new == mask_of(move.source.variables):
-            return []
-        return [move._replace(ordered_by=max(terms, key=self._width).terms[0][0])]
+        summed = [
+            variable
+            for variable in move.source.variables
+            if not move.before >> variable & 1
+            and variable != move.ordered_by
+            and any(isinstance(self._rules[at].constraint, Inequality) for at in self._watchers[variable])
+        ]
+        weights = dict(self._cost.terms)
+        summed.sort(key=lambda variable: -abs(weights.get(variable, 0)) * int(self._sizes[variable]))
+        return [move._replace(ordered_by=variable) for variable in summed[:_MOST_SORTINGS]]
 
     def _conditioned(self, start: _State, best: _State) -> tuple[_State, LookAhead] | None:
         """If the last move closes a cycle, and needs only some guesses for that, puts those first.

@@ -80,7 +80,7 @@ class Schedule:
         if main is None:
             return self._raise_bound(math.inf)
         self.expected_work, attempts = main.ordering.cost, [main]
-        work, done = max(effort.first_work, effort.work_per_row * main.rows), 0
+        work, done = max(effort.first_work, effort.work_per_row * main.narrowed.rows), 0
         while attempts and not any(self._run(each, math.inf, self._turn_of(each, work)) for each in attempts):
             done, work = done + work * len(attempts), work * effort.growth
             yield done
@@ -97,15 +97,16 @@ class Schedule:
         return max(work, int(self._effort.work_per_row * ahead.effort))
 
     def _improved(self, attempts: list[Attempt]) -> list[Attempt]:
-        """There are none if no solution is left."""
+        """Starts again if the cutoff has halved the rows. There are none if no solution is left."""
         main, was_thorough, self._is_thorough = attempts[-1], self._is_thorough, True
-        query = self._narrowed(self._cutoff) if main.narrowed.calls else main.narrowed
-        if query is None:
+        if (query := self._narrowed(self._cutoff)) is None:
             return []
-        lists_more = len(query.calls) < len(main.narrowed.calls)
-        if was_thorough and not lists_more:
+        has_shrunk = len(query.calls) < len(main.narrowed.calls) or 2 * query.rows < main.narrowed.rows
+        if was_thorough and not has_shrunk:
             return attempts
-        if lists_more or main.can_be_priced or main.ordering.can_be_improved:
+        if not has_shrunk:
+            query = main.narrowed  # whose indexes are built
+        if has_shrunk or main.can_be_priced or main.ordering.can_be_improved:
             main = Attempt(query, self._threads, self._is_wide, Aid.THOROUGH)
             main.start(is_priced=True)
         rival = Attempt(query, self._threads, self._is_wide, Aid.LOOK_AHEAD)
@@ -124,7 +125,9 @@ class Schedule:
                 self._raise_bound(target + 1)
             elif not self._run(probe, target, work // 2):
                 return
-            work -= self._effort.first_work + (0 if probe is None else probe.rows * self._effort.work_per_row)
+            work -= self._effort.first_work + (
+                0 if probe is None else probe.narrowed.rows * self._effort.work_per_row
+            )
 
     def _narrowed(self, cutoff: End) -> Narrowed | None:
         try:

@@ -1,0 +1,116 @@
+"""Puts the conditions and selects of the objective into tables, where the dynamic program can see them.
+
+One that depends on a single look-up becomes a column of it. One that depends on a few short ranges, as
+`abs(a - b)` does, becomes a table of its own. Either only repeats what its definition says.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from compactilp.support.stopping import check_stop
+from compactilp.witness.circuit import Comparison, Formula, Linear, forms_in
+from compactilp.witness.search.bounds import Bounds
+from compactilp.witness.search.query import Choice, Decision, Query, variables_of
+from compactilp.witness.search.relation import LARGEST, Atom, Relation
+
+_MOST_INPUTS, _MOST_STEPS = 3, 12  # of a new table; of any term's definition
+_MOST_ROWS = 2**22  # of a new table
+_ROOM = 2**24  # rows, for all the terms
+
+Values = dict[int, Any]  # an array or a number for each variable
+
+
+def with_terms_tabulated(query: Query, bounds: Bounds, atoms: list[Atom]) -> list[Atom]:
+    given = set(variables_of(*(form for _, forms in query.guesses for form in forms)))
+    given |= {variable for atom in atoms for variable in atom.variables}
+    definitions = _Definitions(query, bounds, given)
+    atoms, room = list(atoms), _ROOM
+    for term in variables_of(query.cost):
+        check_stop()
+        if term in given or not (inputs := definitions.inputs_of(term)):
+            continue
+        place = next((at for at, atom in enumerate(atoms) if set(inputs) <= set(atom.variables)), len(atoms))
+        host = atoms[place] if place < len(atoms) else _all_values(inputs, bounds, min(room, _MOST_ROWS))
+        if host is None or host.relation.is_wide or host.relation.size > room:
+            continue
+        room -= host.relation.size
+        column = definitions.value(term, dict(zip(host.variables, host.relation.columns, strict=True)))
+        relation = Relation([*host.relation.columns, column], host.relation.size)
+        atoms[place : place + 1] = [replace(host, relation=relation, variables=(*host.variables, term))]
+    return atoms
+
+
+def _all_values(variables: list[int], bounds: Bounds, most_rows: int) -> Atom | None:
+    lows = [int(bounds.lows[variable]) for variable in variables]
+    shape = [int(bounds.highs[variable]) - low + 1 for variable, low in zip(variables, lows, strict=True)]
+    if len(variables) > _MOST_INPUTS or math.prod(shape) > most_rows:
+        return None
+    columns = [places.ravel() + low for places, low in zip(np.indices(shape), lows, strict=True)]
+    return Atom(
+        "a term of the objective", Relation(columns, math.prod(shape)), tuple(variables), tuple(variables)
+    )
+
+
+class _Definitions:
+    def __init__(self, query: Query, bounds: Bounds, given: set[int]) -> None:
+        self._bounds = bounds
+        self._sides: dict[int, Choice | Decision] = {}
+        for side in query.sides:
+            if isinstance(side, Choice | Decision):
+                for variable in set(variables_of(side.result)) - given:
+                    self._sides.setdefault(variable, side)  # the first uses only earlier variables
+
+    def inputs_of(self, term: int) -> list[int]:
+        """The undefined variables that it depends on. None, if it is too deep or its numbers too large."""
+        inputs, reached = [], [term]
+        for variable in reached:
+            if self._bounds.is_fixed(variable):
+                continue
+            if (side := self._sides.get(variable)) is None:
+                inputs.append(variable)
+                continue
+            forms = (
+                forms_in(side.formula)
+                if isinstance(side, Decision)
+                else (side.flag, side.if_true, side.if_false)
+            )
+            if len(reached) > _MOST_STEPS or not all(map(self._is_small, (side.result, *forms))):
+                return []
+            reached += [each for each in variables_of(*forms) if each not in reached]
+        return [] if term in inputs else sorted(inputs)
+
+    def _is_small(self, form: Linear) -> bool:
+        ends = [end for term in form.terms for end in (term[1], *self._bounds.span(Linear(0, (term,))))]
+        return all(abs(end) < LARGEST // (1 + len(ends)) for end in (form.constant, *ends))
+
+    def value(self, variable: int, values: Values) -> Any:
+        if variable in values:
+            return values[variable]
+        if self._bounds.is_fixed(variable):
+            return self._bounds.lows[variable]
+        side = self._sides[variable]
+        if isinstance(side, Decision):
+            result = np.asarray(self._holds(side.formula, values), np.int64)
+        else:
+            flag, if_true, if_false = (
+                self._at(each, values) for each in (side.flag, side.if_true, side.if_false)
+            )
+            result = np.where(flag, if_true, if_false)
+        values[variable] = side.result.terms[0][1] * (result - side.result.constant)
+        return values[variable]
+
+    def _at(self, form: Linear, values: Values) -> Any:
+        return sum((weight * self.value(variable, values) for variable, weight in form.terms), form.constant)
+
+    def _holds(self, formula: Formula, values: Values) -> Any:
+        if isinstance(formula, Comparison):
+            return (
+                self._at(formula.form, values) == 0 if formula.equal else self._at(formula.form, values) <= 0
+            )
+        truth: Any = formula.every
+        for part in formula.parts:
+            truth = truth & self._holds(part, values) if formula.every else truth | self._holds(part, values)
+        return truth
