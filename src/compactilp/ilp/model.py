@@ -26,18 +26,22 @@ class Model:
 
     @property
     def rows(self) -> int:
+        """The number of constraints."""
         return len(self._program.rows)
 
     @property
     def columns(self) -> int:
+        """The number of variables."""
         return len(self._program.cost)
 
     @property
     def integer_columns(self) -> int:
+        """How many variables must be whole."""
         return int(self._program.integer.sum())
 
     @property
     def nonzeros(self) -> int:
+        """The number of entries in the constraint matrix."""
         return len(self._program.rows.values)
 
     @property
@@ -57,6 +61,7 @@ class Model:
 
     @property
     def maximises(self) -> bool:
+        """Whether the objective is maximised."""
         return self._unit < 0
 
     @property
@@ -92,7 +97,18 @@ class Model:
         }
 
     def write(self, path: FilePath) -> None:
-        """Saves free-format MPS or CPLEX LP, by the file's extension, with every digit of every number."""
+        """Saves free-format MPS or CPLEX LP, by the file's extension, with every digit of every number.
+
+        Parameters
+        ----------
+        path
+            It ends in .mps or .lp.
+
+        Raises
+        ------
+        InputError
+            If it has another extension.
+        """
         require_model_extension(path)
         lines = _WRITERS[PurePath(path).suffix.lower()]
         write_whole(path, lines(self._program, self._unit, self.column_names))

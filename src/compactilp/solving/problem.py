@@ -1,6 +1,6 @@
 """The verbs that every public problem has."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from compactilp.ilp.model import Model
 from compactilp.solving.arguments import checked_limit, checked_run, checked_size_limit, require_choice
@@ -11,9 +11,12 @@ from compactilp.support.errors import InputError
 from compactilp.support.exact import Number, decimal_text
 from compactilp.support.files import FilePath
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 class Problem:
-    """A subclass has only its constructor and its help. Its definition says the rest."""
+    """What every problem can do: `solve`, `verify`, `model` and `plot`."""
 
     def __init__(self, posed: Posed[Any, Any]) -> None:
         self._posed = posed
@@ -34,13 +37,52 @@ class Problem:
     ) -> Result:
         """Finds a best solution; or with `at_most` or `at_least`, any solution within that value.
 
-        It returns within a second of `time_limit`, which includes reading a file, with the best solution
-        and bound so far. Ctrl-C does the same, and sets the result's `interrupted`.
+        Parameters
+        ----------
+        method
+            "auto" is the fastest exact route. "standard" solves the textbook ILP, and "compact" the one
+            with few rows. A problem with a verifier also has "witness", "set-cover" and "search".
+        solver
+            What solves the ILPs: "highs", "scip", "cpsat" or "gurobi".
+        time_limit
+            In seconds. It includes reading a file.
+        at_most, at_least
+            A limit on the objective: the first if it is minimised, the second if it is maximised.
+        threads
+            The most threads to use.
+        seed
+            For random choices. With one thread and one seed, a solve that finishes repeats its answer.
+        progress
+            True for a live line on a terminal, or a function that is given a `Progress` about ten times a
+            second.
+        size_limit
+            The most nonzeros that a model may have: for most, 50 million by default.
+        exact
+            Whether to make no claim that rests on floating point.
 
-        `progress` is True for a live line on a terminal, or a function that is given a `Progress` about
-        ten times a second. With one thread and one seed, a solve that finishes repeats its answer.
-        `size_limit` is the most nonzeros that a model may have. With `exact`, no claim rests on floating
-        point.
+        Returns
+        -------
+        Result
+            The status, and the best solution and bound. Infeasibility and time-outs are statuses, not
+            errors.
+
+        Raises
+        ------
+        InputError
+            If the input or an argument cannot be used, or a model would pass the size limit.
+
+        Notes
+        -----
+        Every solution is checked against the input in exact arithmetic. The time is exponential at worst,
+        but it returns within a second of `time_limit`. Ctrl-C also ends it, and sets the result's
+        `interrupted`.
+
+        Examples
+        --------
+        >>> from compactilp import VertexCover
+        >>> problem = VertexCover([("a", "b"), ("b", "c")])
+        >>> problem.solve().solution
+        ['b']
         """
         require_choice("method", method, tuple(self._posed.definition.methods))
         limit = checked_limit(at_most, at_least)
@@ -48,7 +90,30 @@ class Problem:
         return self._posed.solve(method, limit, run, progress)
 
     def verify(self, solution: Any) -> Verdict:
-        """Checks a solution against the input, in exact arithmetic. It says nothing of optimality."""
+        """Checks a solution against the input, in exact arithmetic. It says nothing of optimality.
+
+        Parameters
+        ----------
+        solution
+            In the form that `solve` gives.
+
+        Returns
+        -------
+        Verdict
+            True with the objective, or false with the reason.
+
+        Raises
+        ------
+        InputError
+            If the problem's own input cannot be read.
+
+        Examples
+        --------
+        >>> from compactilp import VertexCover
+        >>> problem = VertexCover([("a", "b"), ("b", "c")])
+        >>> problem.verify(["a", "c"]).objective
+        2
+        """
         return self._posed.task().judged(solution)[1]
 
     def model(
@@ -59,7 +124,34 @@ class Problem:
         at_least: Number | None = None,
         size_limit: int | None = None,
     ) -> Model:
-        """Builds the ILP. With a limit, the objective becomes a row and any feasible point will do."""
+        """Builds the ILP. With a limit, the objective becomes a row and any feasible point will do.
+
+        Parameters
+        ----------
+        method
+            Any method of `solve` that names a model, so neither "auto" nor "search".
+        at_most, at_least
+            A limit on the objective: the first if it is minimised, the second if it is maximised.
+        size_limit
+            The most nonzeros that a model may have: for most, 50 million by default.
+
+        Returns
+        -------
+        Model
+            To measure, export or give to another solver.
+
+        Raises
+        ------
+        InputError
+            If the input or an argument cannot be used, or a model would pass the size limit.
+
+        Examples
+        --------
+        >>> from compactilp import VertexCover
+        >>> problem = VertexCover([("a", "b"), ("b", "c")])
+        >>> problem.model("standard").rows
+        2
+        """
         definition = self._posed.definition
         require_choice("model", method, definition.models)
         limit, task = checked_limit(at_most, at_least), self._posed.task()
@@ -67,8 +159,26 @@ class Problem:
         assert formulate is not None
         return Model(formulate(task, task.in_units(limit), checked_size_limit(size_limit)).statement)
 
-    def plot(self, solution: Any, path: FilePath | None = None) -> Any:
-        """Draws a solution on its input, and returns the Matplotlib figure. `path` saves it as PNG or SVG."""
+    def plot(self, solution: Any, path: FilePath | None = None) -> "Figure":
+        """Draws a solution on its input.
+
+        Parameters
+        ----------
+        solution
+            A solution, or the `Result` that holds one. The title then has its status and gap.
+        path
+            A .png or .svg file to save it in.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The picture. Its caption says what is left out of a large input.
+
+        Raises
+        ------
+        InputError
+            If it is no solution, this problem has no picture, or the extra `plot` is not installed.
+        """
         self._posed.require_picture(path)
         from compactilp.pictures.figure import picture
 

@@ -29,7 +29,25 @@ class CompiledProblem(Problem):
     def protocol(
         self, *, at_most: Number | None = None, at_least: Number | None = None, size_limit: int | None = None
     ) -> "Protocol":
-        """Prepares the witness verifier, for a solution within the limit or else for a best one."""
+        """Prepares the witness verifier, for a solution within the limit or else for a best one.
+
+        Parameters
+        ----------
+        at_most, at_least
+            A limit on the objective: the first if it is minimised, the second if it is maximised.
+        size_limit
+            The most nonzeros that a model may have: for most, 50 million by default.
+
+        Returns
+        -------
+        Protocol
+            To check witnesses, or to compile.
+
+        Raises
+        ------
+        InputError
+            If the verifier does not take this input, or would pass the size limit.
+        """
         limit, task = checked_limit(at_most, at_least), self._posed.task()
         return Protocol(task, traced_within(task, task.in_units(limit), checked_size_limit(size_limit)))
 
@@ -46,17 +64,45 @@ class Protocol:
 
     @property
     def parameter(self) -> int:
+        """Its k. For a verifier of your own, the number of guesses."""
         return self._traced.k
 
     def check(self, witness: Any) -> Verdict:
-        """Runs the verifier on plain integers. A rejection's reason is the requirement that failed."""
+        """Runs the verifier on plain integers. A rejection's reason is the requirement that failed.
+
+        Parameters
+        ----------
+        witness
+            A number, or a list of numbers, for each name that is guessed.
+
+        Returns
+        -------
+        Verdict
+            True with the objective, or false with the reason.
+        """
         values = self._run(witness)
         if isinstance(values, str):
             return Verdict(values)
         return Verdict(None, self._unit * self._cost.at(values))
 
     def witness_of(self, solution: Any) -> Guessed:
-        """An accepted witness whose objective is no worse than the solution's."""
+        """An accepted witness whose objective is no worse than the solution's.
+
+        Parameters
+        ----------
+        solution
+            In the form that `solve` gives.
+
+        Returns
+        -------
+        dict
+            The guesses, by name.
+
+        Raises
+        ------
+        InputError
+            If it is no solution, or has no accepted witness of this size.
+        """
         witness = self._traced.scheme.encode(self._task.accepted(solution)[0], self.parameter)
         if witness is None:
             raise InputError(f"this solution has no witness of the size k = {self.parameter}")
@@ -64,7 +110,23 @@ class Protocol:
         return witness
 
     def solution_of(self, witness: Any) -> Any:
-        """A solution whose objective is no worse than the accepted witness's."""
+        """A solution whose objective is no worse than the accepted witness's.
+
+        Parameters
+        ----------
+        witness
+            A number, or a list of numbers, for each name that is guessed.
+
+        Returns
+        -------
+        object
+            In the form that `solve` gives.
+
+        Raises
+        ------
+        InputError
+            If the witness is rejected.
+        """
         self._traced.values(witness)
         plain = {name: np.asarray(given, object).tolist() for name, given in witness.items()}
         return self._task.present(self._traced.scheme.decode(plain, self.parameter))
@@ -74,14 +136,50 @@ class Protocol:
         return str(load("solving.direct", "plan_of")(self._traced))
 
     def compile(self, method: str = "compact", *, size_limit: int | None = None) -> "Compiled":
-        """Lowers the verifier to an ILP. With a limit, the objective is a row."""
+        """Lowers the verifier to an ILP. With a limit, the objective is a row.
+
+        Parameters
+        ----------
+        method
+            "compact", "witness" or "set-cover".
+        size_limit
+            The most nonzeros that a model may have: for most, 50 million by default.
+
+        Returns
+        -------
+        Compiled
+            The model, and the ways between its points and the witnesses.
+
+        Raises
+        ------
+        InputError
+            If the input or an argument cannot be used, or a model would pass the size limit.
+        """
         require_choice("lowering", method, LOWERINGS)
         return Compiled(
             self._traced, self._traced.lowered(method, checked_size_limit(size_limit)), self._unit
         )
 
     def reduce_to(self, problem: str, *, size_limit: int | None = None) -> Reduction:
-        """An instance of `ilp`, `set-cover` or `ndtm-halting` that is solvable if and only if this is."""
+        """An instance of `ilp`, `set-cover` or `ndtm-halting` that is solvable if and only if this is.
+
+        Parameters
+        ----------
+        problem
+            "ilp", "set-cover" or "ndtm-halting".
+        size_limit
+            The most nonzeros that a model may have: for most, 50 million by default.
+
+        Returns
+        -------
+        Reduction
+            The instance, and the way back from its solutions.
+
+        Raises
+        ------
+        InputError
+            If the input or an argument cannot be used, or a model would pass the size limit.
+        """
         # Those problems are built on this class, so they can only be found by name.
         reductions = load("analysis.completeness", "REDUCTIONS")
         require_choice("complete problem", problem, tuple(reductions))
@@ -97,14 +195,47 @@ class Compiled:
 
     @cached_property
     def model(self) -> Model:
+        """The ILP."""
         return Model(Statement(self._lowered.program, self._traced.k, self._unit))
 
     def point_of(self, witness: Any) -> Integers:
-        """A feasible point of the model, from an accepted witness."""
+        """A feasible point of the model, from an accepted witness.
+
+        Parameters
+        ----------
+        witness
+            A number, or a list of numbers, for each name that is guessed.
+
+        Returns
+        -------
+        numpy.ndarray
+            An integer for each column.
+
+        Raises
+        ------
+        InputError
+            If the witness is rejected.
+        """
         return self._lowered.point_of(self._traced.values(witness))
 
     def witness_at(self, point: Any) -> Guessed:
-        """An accepted witness, from a solver's point. The point is rounded, then checked exactly."""
+        """An accepted witness, from a solver's point. The point is rounded, then checked exactly.
+
+        Parameters
+        ----------
+        point
+            A number for each column.
+
+        Returns
+        -------
+        dict
+            The guesses, by name.
+
+        Raises
+        ------
+        InputError
+            If the rounded point is not feasible.
+        """
         try:
             whole = integer_array([round(number) for number in np.asarray(point, object).tolist()])
         except (TypeError, ValueError, OverflowError):

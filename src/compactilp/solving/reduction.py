@@ -18,7 +18,23 @@ class Reduction:
     _witness_of: Callable[[Any], Guessed]
 
     def lift(self, solution: Any) -> Guessed:
-        """An accepted witness, from a solution of `problem` within `at_most`."""
+        """An accepted witness, from a solution of `problem` within `at_most`.
+
+        Parameters
+        ----------
+        solution
+            In the form that `solve` gives.
+
+        Returns
+        -------
+        dict
+            The guesses, by name.
+
+        Raises
+        ------
+        InputError
+            If it is no solution, or is above `at_most`.
+        """
         verdict = self.problem.verify(solution)
         if verdict.exact_objective is None:
             raise InputError(f"this is no solution: {verdict.reason}")

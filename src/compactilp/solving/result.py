@@ -10,7 +10,21 @@ from compactilp.support.exact import decimal_text, plain_number
 
 
 class Status(StrEnum):
-    """How far a solve got. Each member equals its lower-case name."""
+    """How far a solve got. Each member equals its lower-case name.
+
+    Attributes
+    ----------
+    OPTIMAL
+        The bound equals the solution's objective.
+    FEASIBLE
+        There is a solution, which is not proved best.
+    INFEASIBLE
+        There is no solution, or none within the limit.
+    UNBOUNDED
+        There are ever better solutions.
+    UNKNOWN
+        It stopped with neither a solution nor a proof that there is none.
+    """
 
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
@@ -32,6 +46,29 @@ class Result:
 
     `verified` says that the solution passed the problem's check in exact arithmetic. Only `status` says
     whether it is the best one, and `proof` what that and the bound rest on.
+
+    Attributes
+    ----------
+    problem
+        Its name on the command line.
+    status
+        How far the solve got.
+    solution
+        In the caller's labels, as the problem's class describes it, or None.
+    method
+        The stages that ran, joined by +, or else the method that was asked for.
+    seconds
+        The time on the clock.
+    model
+        The size of the ILP, if the method recorded one.
+    interrupted
+        Whether Ctrl-C ended the solve.
+    exact_objective, exact_bound
+        `objective` and `bound` as fractions.
+    reason
+        Why it is infeasible, where one thing in the input shows that.
+    proof
+        What the status and the bound rest on, or None if nothing is claimed.
     """
 
     problem: str
@@ -71,6 +108,21 @@ class Result:
         """The solution as a new NetworkX graph: the part of `graph`, with its attributes, or else bare.
 
         Of parallel edges it has those that the solve chose, if an attribute gave their weights.
+
+        Parameters
+        ----------
+        graph
+            The NetworkX graph that was solved.
+
+        Returns
+        -------
+        networkx.Graph
+            Of the class of `graph`, if that is given.
+
+        Raises
+        ------
+        InputError
+            If there is no solution to a graph problem, or `graph` lacks a part of it.
         """
         from compactilp.solving.subgraphs import subgraph
 
@@ -106,13 +158,22 @@ class Result:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The outcome of `verify`: true with the solution's objective, or false with a reason."""
+    """The outcome of `verify`: true with the solution's objective, or false with a reason.
+
+    Attributes
+    ----------
+    reason
+        Why it was rejected, or None.
+    exact_objective
+        `objective` as a fraction.
+    """
 
     reason: str | None = None
     exact_objective: Fraction | None = None
 
     @property
     def objective(self) -> int | float | None:
+        """An int if it is whole, or else the nearest float. None after a rejection."""
         return None if self.exact_objective is None else plain_number(self.exact_objective)
 
     def __bool__(self) -> bool:
@@ -121,7 +182,17 @@ class Verdict:
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """A running solve, as a `progress` callback sees it."""
+    """A running solve, as a `progress` callback sees it.
+
+    Attributes
+    ----------
+    stage
+        What it is doing, in a few words.
+    objective, bound
+        The best so far, or None.
+    seconds
+        Since the solve began.
+    """
 
     stage: str
     objective: int | float | None

@@ -57,6 +57,7 @@ class Verifier:
         self._prepare, self._verify, self._name = prepare, verify, name
 
     def __call__(self, *arguments: Any, **options: Any) -> CompiledProblem:
+        """Runs `prepare` on these arguments, traces `verify` once, and returns the problem."""
         prepared = self._prepare(*arguments, **options)
         scheme = _OwnScheme(lambda w: self._verify(w, prepared))
         return CompiledProblem(Posed(replace(_DEFINITION, name=self._name), Source.of(scheme)))

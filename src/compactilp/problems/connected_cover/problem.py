@@ -28,6 +28,15 @@ class ConnectedVertexCover(CompiledProblem):
     columns
         The source and target columns of an edge list or a data frame: names, or numbers from 1.
 
+    Notes
+    -----
+    `auto` is exact, and exponential at worst. Reductions and a search on a small cover come first, and
+    branch and cut last.
+
+    References
+    ----------
+    M. Włodarczyk, Designing Compact ILPs via Fast Witness Verification, IPEC 2025.
+
     Examples
     --------
     >>> ConnectedVertexCover([(1, 2), (2, 3), (3, 4), (4, 5)]).solve().solution

@@ -30,6 +30,15 @@ class Discretization(CompiledProblem):
     drop_conflicts
         Whether to leave out equal points of different classes, which no threshold can separate.
 
+    Notes
+    -----
+    `auto` is exact, and exponential at worst. It solves a set cover on a growing sample of the pairs of
+    points. Values are compared exactly.
+
+    References
+    ----------
+    M. Włodarczyk, Designing Compact ILPs via Fast Witness Verification, IPEC 2025.
+
     Examples
     --------
     >>> data = {"x": [1, 2, 1, 2], "y": [1, 1, 4, 4], "colour": ["red", "blue", "blue", "red"]}

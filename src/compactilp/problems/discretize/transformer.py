@@ -35,6 +35,15 @@ class OptimalDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self.time_limit, self.drop_conflicts = time_limit, drop_conflicts
 
     def fit(self, X: Any, y: Any) -> "OptimalDiscretizer":
+        """Finds the thresholds, and returns this transformer.
+
+        Parameters
+        ----------
+        X
+            A row for each point, and a column for each feature.
+        y
+            The class of each point.
+        """
         points, labels = validate_data(self, X, y)
         result = Discretization(points, labels, drop_conflicts=self.drop_conflicts).solve(
             time_limit=self.time_limit
@@ -49,6 +58,13 @@ class OptimalDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: Any) -> Any:
+        """Each value's bin, from 0, in an array of the same shape.
+
+        Parameters
+        ----------
+        X
+            A row for each point, and a column for each feature.
+        """
         check_is_fitted(self)
         points = validate_data(self, X, reset=False)
         return np.column_stack(

@@ -20,6 +20,15 @@ class NDTMHalting(CompiledProblem):
         The path of a JSON file, or a mapping, with `start`, `halt` (a list of states) and `transitions`. Each
         of those is [state, bit read, next state, bit written, "L", "R" or "S" to stay].
 
+    Notes
+    -----
+    `auto` searches the configurations breadth first, so its first halting run is a shortest. Its cost is
+    exponential in the steps at worst.
+
+    References
+    ----------
+    M. Włodarczyk, Designing Compact ILPs via Fast Witness Verification, IPEC 2025.
+
     Examples
     --------
     >>> steps = [["a", 0, "a", 1, "R"], ["a", 0, "b", 0, "L"], ["b", 1, "done", 1, "S"]]

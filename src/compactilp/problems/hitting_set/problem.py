@@ -32,6 +32,15 @@ class HittingSet(CompiledProblem):
     columns
         Of a table with a set and one of its elements to a row: those two, and perhaps the cost.
 
+    Notes
+    -----
+    `auto` is exact, and exponential at worst. It is the search of `SetCover`, with sets and elements
+    swapped.
+
+    References
+    ----------
+    Clarkson, 1995, for the sampling.
+
     Examples
     --------
     >>> HittingSet([["a", "b"], ["b", "c"]]).solve().solution

@@ -20,6 +20,15 @@ class IndependentSet(Problem):
     graph, weight, format, columns
         As for `VertexCover`.
 
+    Notes
+    -----
+    `auto` is exact, and exponential at worst. It solves the vertex cover, so it is fast when few vertices
+    are left out.
+
+    References
+    ----------
+    M. Włodarczyk, Designing Compact ILPs via Fast Witness Verification, IPEC 2025.
+
     Examples
     --------
     >>> IndependentSet([("a", "b"), ("b", "c")]).solve().solution

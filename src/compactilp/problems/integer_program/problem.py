@@ -31,6 +31,15 @@ class IntegerProgram(CompiledProblem):
     format
         "mps" or "lp", if the file's format is not to be recognised from its content.
 
+    Notes
+    -----
+    `auto` is exact, and exponential at worst. It is meant for programs with few rows. A result's `proof`
+    says whether its claim rests on floating point.
+
+    References
+    ----------
+    Eisenbrand and Weismantel, 2020, for the proximity bound.
+
     Examples
     --------
     >>> result = IntegerProgram([1, 1], A_eq=[[3, 5]], b_eq=[19]).solve()

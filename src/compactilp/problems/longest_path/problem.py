@@ -39,6 +39,15 @@ class LongestPath(CompiledProblem):
         undirected goes both ways. An acyclic graph then takes linear time. False ignores directions, which
         is also the default, but without the warning.
 
+    Notes
+    -----
+    `auto` is exact, and exponential at worst. A block of small treewidth takes time linear in its size, and
+    others take branch and cut.
+
+    References
+    ----------
+    Dantzig, Fulkerson and Johnson, 1954, for the subtour rows.
+
     Examples
     --------
     >>> result = LongestPath([(1, 2), (2, 3), (3, 1), (3, 4)], source=4, target=1).solve()

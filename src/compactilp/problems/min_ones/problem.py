@@ -19,6 +19,14 @@ class MinOnes(CompiledProblem):
         The path of a DIMACS CNF file, or a list of clauses: each a list of variables from 1, negative if
         negated.
 
+    Notes
+    -----
+    `auto` is exact, and exponential at worst. A formula without a negation is solved as a hitting set.
+
+    References
+    ----------
+    M. Włodarczyk, Designing Compact ILPs via Fast Witness Verification, IPEC 2025.
+
     Examples
     --------
     >>> MinOnes([[1, 2], [-1, 3], [-1, 4], [-2, 3]]).solve().solution

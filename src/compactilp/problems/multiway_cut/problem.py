@@ -17,9 +17,6 @@ class MultiwayCut(CompiledProblem):
 
     A solution is a list of labels. It is checked against the graph, and its bound is exact.
 
-    A cut of c vertices or edges usually costs a small multiple of c searches of the graph, and then branch
-    and cut on the paths that they find. That last step is exponential at worst.
-
     Parameters
     ----------
     graph, weight, format, columns
@@ -32,6 +29,11 @@ class MultiwayCut(CompiledProblem):
         Whether terminals may be deleted too.
     directed
         False says that a directed graph's directions are to be ignored, which otherwise gets a warning.
+
+    Notes
+    -----
+    A cut of c vertices or edges usually costs a small multiple of c searches of the graph, and then branch
+    and cut on the paths that they find. That last step is exponential at worst.
 
     References
     ----------

@@ -18,10 +18,6 @@ class PrizeCollectingTree(CompiledProblem):
 
     That is also the tree with the greatest profit: the prizes that it collects, less its weight.
 
-    `auto` is exact, and counts in integers. It gives a good tree after a few passes over the graph. For k
-    vertices with a prize, among n, it takes about 3^k n steps at most while 2^k n numbers fit its memory,
-    and mostly far fewer: hundreds of prizes among thousands of vertices often take under a second.
-
     A solution is a dictionary with the tree's `vertices`, as labels, and its `edges`, as pairs of labels.
 
     Parameters
@@ -44,6 +40,12 @@ class PrizeCollectingTree(CompiledProblem):
     format, columns
         A file's format, if it is not to be recognised; and an edge list's columns of the source, the target
         and perhaps the weight, as names or numbers from 1.
+
+    Notes
+    -----
+    `auto` is exact, and counts in integers. It gives a good tree after a few passes over the graph. For k
+    vertices with a prize, among n, it takes about 3^k n steps at most while 2^k n numbers fit its memory,
+    and mostly far fewer: hundreds of prizes among thousands of vertices often take under a second.
 
     References
     ----------

@@ -17,9 +17,6 @@ class RWayCut(CompiledProblem):
     A solution is a list of edges, each a pair of labels. Parallel edges are each listed, and each paid for.
     It is checked against the graph, and its bound is exact.
 
-    A few passes over the graph contract whatever is dearer to split than one more part. The search on what
-    is left is exponential in `parts`.
-
     Parameters
     ----------
     graph, weight, format, columns
@@ -28,6 +25,11 @@ class RWayCut(CompiledProblem):
         The least number of components.
     directed
         False says that a directed graph's directions are to be ignored, which otherwise gets a warning.
+
+    Notes
+    -----
+    A few passes over the graph contract whatever is dearer to split than one more part. The search on what
+    is left is exponential in `parts`.
 
     References
     ----------
@@ -57,5 +59,11 @@ class RWayCut(CompiledProblem):
         super().__init__(Posed(DEFINITION, source.then(lambda read: Splitting(read, count))))
 
     def parts(self, solution: Any) -> list[list[Hashable]]:
-        """The components that are left without these edges, each as a list of labels."""
+        """The components that are left without these edges, each as a list of labels.
+
+        Parameters
+        ----------
+        solution
+            In the form that `solve` gives.
+        """
         return parts_of(self._posed.task().instance, solution)

@@ -33,6 +33,15 @@ class SetCover(CompiledProblem):
     format
         The file's format, if it is not to be recognised from its content.
 
+    Notes
+    -----
+    `auto` is exact, and exponential at worst. Beyond a small universe, it uses reductions and Lagrangian
+    branch and bound.
+
+    References
+    ----------
+    Caprara, Fischetti and Toth, 1999, for the Lagrangian prices.
+
     Examples
     --------
     >>> result = SetCover({"a": [1, 2], "b": [2, 3], "c": [1, 2, 3]}, {"a": 1, "b": 1, "c": 3}).solve()

@@ -37,6 +37,15 @@ class SteinerTree(CompiledProblem):
         or else the first terminal. An edge that the input declares to be undirected goes both ways. False
         ignores directions, which is also the default, but without the warning.
 
+    Notes
+    -----
+    `auto` is exact, and exponential at worst. After reductions, a dynamic program of about 3^k n steps for
+    k terminals takes turns with branch and cut.
+
+    References
+    ----------
+    Dreyfus and Wagner, 1971, for the dynamic program. Wong, 1984, for dual ascent.
+
     Examples
     --------
     >>> edges = [("a", "hub", 2), ("b", "hub", 2), ("c", "hub", 2), ("a", "b", 5), ("b", "c", 5)]

@@ -19,6 +19,15 @@ class StringPartition(CompiledProblem):
         Two strings or other sequences of hashables, or the `pathlib.Path` of a file for each. Without `y`,
         `x` is the path of a file that holds both, as FASTA or as two lines.
 
+    Notes
+    -----
+    `auto` is exact, and exponential at worst. Long strings in few blocks are easy, and long random strings
+    are not.
+
+    References
+    ----------
+    Blum and Raidl, 2016, for the model.
+
     Examples
     --------
     >>> result = StringPartition("abcab", "ababc").solve()

@@ -31,16 +31,21 @@ class VertexCover(Problem):
     columns
         The source and target columns of an edge list or a data frame: names, or numbers from 1.
 
+    Notes
+    -----
+    `auto` is exact, and exponential at worst. It is fast on a large graph with a small cover. The compact
+    models have a row for each vertex of a cover.
+
+    References
+    ----------
+    M. Włodarczyk, Designing Compact ILPs via Fast Witness Verification, IPEC 2025.
+
     Examples
     --------
     >>> problem = VertexCover([("a", "b"), ("b", "c")], weight={"a": 1, "b": 5, "c": 2})
     >>> result = problem.solve()
     >>> print(result.status, result.objective, result.solution)
     optimal 3 ['a', 'c']
-
-    References
-    ----------
-    M. Włodarczyk, Designing Compact ILPs via Fast Witness Verification, IPEC 2025.
     """
 
     def __init__(

@@ -34,7 +34,15 @@ class Table:
 
     @classmethod
     def of_rows(cls, rows: Iterable[Any], name: str = "a table") -> "Table":
-        """Rows without fields, for `has`: a graph's edges, for instance."""
+        """Rows without fields, for `has`: a graph's edges, for instance.
+
+        Parameters
+        ----------
+        rows
+            Whole numbers, tuples of them, or an array with a row for each.
+        name
+            What a rejected witness's reason calls the table.
+        """
         if isinstance(rows, np.ndarray) and rows.ndim in (1, 2) and rows.size:
             keys = whole_array(rows, name).reshape(len(rows), -1)
         elif listed := list(rows):
@@ -47,8 +55,19 @@ class Table:
     def of_frame(cls, frame: Any, keys: Any = (), fields: Any = (), name: str = "a table") -> "Table":
         """A table from the columns of a data frame, or of any mapping from names to columns.
 
-        `keys` and `fields` each name a column or list several. With no keys, a row's key is its position.
-        No two rows with fields may have the same keys.
+        Parameters
+        ----------
+        frame
+            The columns that are used must hold whole numbers.
+        keys, fields
+            Each names a column or lists several. With no keys, a row's key is its position.
+        name
+            What a rejected witness's reason calls the table.
+
+        Raises
+        ------
+        InputError
+            If a column is missing, or two rows with fields have the same keys.
         """
         keys, fields = (list(each) if isinstance(each, list | tuple) else [each] for each in (keys, fields))
         if missing := [column for column in keys + fields if column not in frame]:
@@ -75,14 +94,28 @@ class Table:
     ) -> "Table":
         """A table whose rows are worked out when they are needed, so that a check need not store them.
 
-        `ranges` has a range for each key, where n means `range(n)`. `function` takes the keys, and returns
-        None if there is no such row, or else its `fields` numbers. With `fields=0` it returns True or False.
+        Parameters
+        ----------
+        function
+            Takes the keys, and returns None if there is no such row, or else the fields. With `fields=0` it
+            returns True or False.
+        ranges
+            A range for each key, where n means `range(n)`.
+        fields
+            How many numbers a row has.
+        name
+            What a rejected witness's reason calls the table.
+        bounds
+            A promise of the least and greatest field, as `(low, high)` or a pair for each field. It lets a
+            search bound what it has not looked at, so a proof rests on it.
+        vectorised
+            Whether the function takes an array for each key, and gives an array for each field. A masked
+            entry means that there is no such row.
 
-        `bounds` is a promise of the least and greatest field, as `(low, high)` or a pair for each field. It
-        lets a search bound what it has not looked at, so a proof rests on it.
-
-        If `vectorised`, the function takes an array for each key, and gives an array for each field. A masked
-        entry means that there is no such row.
+        Raises
+        ------
+        InputError
+            If there is no range, or one has a step other than 1.
         """
         domain = tuple(span if isinstance(span, range) else range(whole(span, name)) for span in ranges)
         if not domain or any(span.step != 1 for span in domain):
@@ -106,6 +139,7 @@ class Table:
         return Value(forms[0]) if rows.width == 1 else tuple(map(Value, forms))
 
     def has(self, *keys: Any) -> Condition | bool:
+        """Whether there is a row with these keys: a condition inside `verify`, and a bool outside it."""
         rows = self._shaped_for(keys)
         if active.get() is None:
             return rows.get(*whole_row(keys, rows.name)) is not None

@@ -37,11 +37,27 @@ class Witness:
         self._names: set[str] = set()
 
     def guess(self, name: str, low: int, high: int) -> Value:
-        """A whole number from `low` to `high`, both included."""
+        """A whole number from `low` to `high`, both included.
+
+        Parameters
+        ----------
+        name
+            Its key in a witness. No other guess may have it.
+        low, high
+            Fixed numbers, which depend on no guess.
+        """
         return self._guess(name, [low], [high], is_list=False)[0]
 
     def guesses(self, name: str, count: int, low: Bound, high: Bound) -> list[Value]:
-        """A list of `count` guesses. Each bound is one number for all, or a sequence with one for each."""
+        """A list of `count` guesses. Each bound is one number for all, or a sequence with one for each.
+
+        Parameters
+        ----------
+        name
+            Its key in a witness. No other guess may have it.
+        count, low, high
+            Fixed numbers, which depend on no guess.
+        """
         if (count := _constant(count)) < 0:
             raise InputError(f"the number of guesses in {shown(name)} is negative")
         lows, highs = (
@@ -52,7 +68,15 @@ class Witness:
         return self._guess(name, lows, highs, is_list=True)
 
     def require(self, condition: Any, message: str = "a requirement is not met") -> None:
-        """Rejects the witness, with `message` as the reason, unless the condition holds."""
+        """Rejects the witness, with `message` as the reason, unless the condition holds.
+
+        Parameters
+        ----------
+        condition
+            A comparison of values, a table's `has`, a bool, or a combination of those.
+        message
+            The reason that a rejection gives.
+        """
         if isinstance(condition, Membership):
             of_this_call(condition)
             self._tracer.look_up(condition.table, condition.keys, str(message))
@@ -60,6 +84,15 @@ class Witness:
             self._tracer.require(formula(condition), str(message))
 
     def all_different(self, values: Iterable[Operand], message: str = "two values are equal") -> None:
+        """Requires that no two values are equal.
+
+        Parameters
+        ----------
+        values
+            Guessed or plain whole numbers.
+        message
+            The reason that a rejection gives.
+        """
         items = tuple(map(linear, values))
         if len(items) > 1:
             self._tracer.steps.append(AllDifferent(items, str(message)))
@@ -67,7 +100,15 @@ class Witness:
     def same_multiset(
         self, left: Iterable[Any], right: Iterable[Any], message: str = "two lists hold different values"
     ) -> None:
-        """Requires that one list is a reordering of the other. The items are values, or tuples of them."""
+        """Requires that one list is a reordering of the other. The items are values, or tuples of them.
+
+        Parameters
+        ----------
+        left, right
+            The lists. If their lengths differ, every witness is rejected.
+        message
+            The reason that a rejection gives.
+        """
         sides = _tuples(left), _tuples(right)
         if len({len(item) for side in sides for item in side}) > 1:
             raise InputError("the items of same_multiset must be all values, or all tuples of one length")
@@ -77,27 +118,85 @@ class Witness:
             self._tracer.steps.append(SameMultiset(*sides, str(message)))
 
     def select(self, condition: Any, if_true: Operand, if_false: Operand) -> Value:
-        """One of two values. Both are computed, so a look-up in either must have its row."""
+        """One of two values. Both are computed, so a look-up in either must have its row.
+
+        Parameters
+        ----------
+        condition
+            As for `require`.
+        if_true, if_false
+            The value in each case.
+        """
         return select(condition, if_true, if_false)
 
     def all_of(self, conditions: Iterable[Any]) -> Condition:
+        """The condition that every one holds, in place of Python's `all`.
+
+        Parameters
+        ----------
+        conditions
+            Each as for `require`.
+        """
         return Condition(junction(map(formula, conditions), every=True))
 
     def any_of(self, conditions: Iterable[Any]) -> Condition:
+        """The condition that at least one holds, in place of Python's `any`.
+
+        Parameters
+        ----------
+        conditions
+            Each as for `require`.
+        """
         return Condition(junction(map(formula, conditions), every=False))
 
     def sum(self, values: Iterable[Operand]) -> Value:
-        """Like Python's `sum`, but always a symbolic value, and in linear time."""
+        """Like Python's `sum`, but always a symbolic value, and in linear time.
+
+        Parameters
+        ----------
+        values
+            Guessed or plain whole numbers.
+        """
         return Value(Linear.combine((1, linear(value)) for value in values))
 
     def array(self, values: Iterable[Operand]) -> "Array":
-        """A short list that a guessed value can index, to read and to write."""
+        """A short list that a guessed value can index, to read and to write.
+
+        Parameters
+        ----------
+        values
+            Its first contents. An access takes time in proportion to their number.
+        """
         return Array(self, list(values))
 
     def minimise(self, objective: Operand) -> None:
+        """Asks for the accepted witness with the least objective.
+
+        Parameters
+        ----------
+        objective
+            A value that is computed from the guesses.
+
+        Raises
+        ------
+        InputError
+            If the verifier has stated an objective already.
+        """
         self._set_objective(linear(objective), False)
 
     def maximise(self, objective: Operand) -> None:
+        """Asks for the accepted witness with the greatest objective.
+
+        Parameters
+        ----------
+        objective
+            A value that is computed from the guesses.
+
+        Raises
+        ------
+        InputError
+            If the verifier has stated an objective already.
+        """
         self._set_objective(linear(objective).scaled(-1), True)
 
     def _set_objective(self, cost: Linear, maximises: bool) -> None:
