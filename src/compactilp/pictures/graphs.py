@@ -109,12 +109,13 @@ def _placed(graph: Graph, whole: Adjacency, centres: Integers) -> tuple[Indices,
         kept = np.arange(graph.size, dtype=np.int32)
     else:
         kept = neighbourhood(whole, centres, min(most, 150 + 3 * len(centres)) if given is None else most)
-    positions, notes = np.zeros((graph.size, 2)), []
+    positions = np.zeros((graph.size, 2))
     if given is None or graph.positions is None:
         positions[kept] = stress_layout(whole.induced(kept))
-        return kept, positions, notes
+        return kept, positions, []
     is_known = has_coordinates(graph.positions[kept])
     positions[kept], twins = moved_apart(whole.induced(kept), given[kept], is_known)
+    notes = []
     if guessed := int((~is_known).sum()):
         notes.append(f"Placed by guess: {counted(guessed, 'vertex', 'vertices')} without coordinates")
     if twins:
