@@ -14,4 +14,4 @@ for _ in range(4):  # a transposition swaps two neighbouring stretches
 problem = ci.StringPartition(ancestor, descendant)
 result = problem.solve(time_limit=60)
 print(f"{result.status}: {len(ancestor)} genes in {result.objective} blocks")
-problem.plot(result.solution, "gene-orders.png")
+problem.plot(result, "gene-orders.png")
