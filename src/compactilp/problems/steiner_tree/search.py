@@ -36,6 +36,7 @@ _TINY_EDGES, _TINY_WORK = 300, 3 * 10**5  # a round on so few costs more than th
 _MOST_PLAIN_WORK = 10**10  # the centroid program is used if, with no state dropped, it would merge this often
 _EARLY_BLOCK_EDGES = 1500  # a larger block waits until the whole has a good tree
 _WIDE_GAP = 0.02  # of the upper bound; under a narrower gap the multistart gets less work in proportion
+_QUICK_ILP_EDGES = 2000
 _CENTRAL_ASCENTS = 6
 
 
@@ -68,7 +69,7 @@ class Search:
             problem.move_to(problem.favoured_kernel().reduced())
         for round_ in effort.rounds:
             self._repeat(round_)
-            if self._restart(round_.restart_work):
+            if self._is_restart_due(round_) and self._restart(round_.restart_work):
                 self._repeat(round_)
             if round_.subset_work and self._terminal_count <= effort.few_terminals:
                 self._search_subsets(min(round_.subset_work, _WORK_PER_EDGE * problem.kernel.edge_count))
@@ -121,6 +122,12 @@ class Search:
             self._solve_side_blocks(math.inf if round_ is self._effort.rounds[-1] else _EARLY_BLOCK_EDGES)
             if problem.kernel.edge_count > round_.shrinkage * edges:
                 return
+
+    def _is_restart_due(self, round_: Round) -> bool:
+        """The subset program needs a good tree. The cut ILP finds its own, but slowly on a large kernel."""
+        if self._terminal_count <= self._effort.few_terminals:
+            return True
+        return round_ is self._effort.rounds[-1] and self._problem.kernel.edge_count > _QUICK_ILP_EDGES
 
     def _restart(self, work: int) -> bool:
         """A multistart, for as long as it finds better trees. True if it found any."""
