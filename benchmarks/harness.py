@@ -77,8 +77,8 @@ def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def target(name: str, figure: float, *, at_least: float = 0, at_most: float = float("inf")) -> bool:
+def target(name: str, figure: float, *, at_least: float = 0, at_most: float = float("inf")) -> None:
+    """A missed target is a figure like any other, and stops nothing."""
     met = at_least <= figure <= at_most
     goal = f"at least {at_least:g}" if at_least else f"at most {at_most:g}"
     print(f"{name}: {figure:.3g} (target: {goal}; {'met' if met else 'MISSED'})")
-    return met

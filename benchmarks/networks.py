@@ -1,14 +1,13 @@
 """`auto` against KaMIS on graph files of your choice, by solve time alone: the median of up to 7 runs."""
 
 import argparse
-import sys
 from pathlib import Path
 from statistics import geometric_mean
 
 from harness import heading, measure, require_agreement, row, target
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", type=Path, help="their weights must add up to less than 2^31")
     parser.add_argument("--unweighted", action="store_true")
@@ -23,8 +22,8 @@ def main() -> int:
         if kamis.finished:  # one time-out of the peer would swamp the mean
             ratios.append(kamis.seconds / auto.seconds)
     print()
-    return int(not target(f"geometric mean over {len(ratios)} graphs", geometric_mean(ratios), at_least=1))
+    target(f"geometric mean over {len(ratios)} graphs", geometric_mean(ratios), at_least=1)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

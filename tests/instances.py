@@ -20,7 +20,7 @@ class Instance(NamedTuple):
     weights: list
 
     def problem(self, **options):
-        return ci.VertexCover(self.edges, self.weights, **options)
+        return ci.VertexCover(list(map(tuple, self.edges)), self.weights, **options)
 
     def graph(self):
         edges = np.array(self.edges, np.int32).reshape(-1, 2)

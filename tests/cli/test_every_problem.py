@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import compactilp as ci
 from compactilp.cli.commands import run
 from compactilp.problems.catalogue import CATALOGUE
 
@@ -120,6 +121,16 @@ def test_the_compact_model_has_no_upper_bounds(case, command, tmp_path):
 def test_a_plain_obstacle_is_named(case, reason, command):
     code, out = command("solve", case, "--json")
     assert (code, json.loads(out)["status"], json.loads(out)["reason"]) == (0, "infeasible", reason)
+
+
+def test_a_result_that_python_saved_is_verified(command, write):
+    result = ci.ConnectedVertexCover(EXAMPLES / "roads.csv").solve()
+    assert (
+        command(
+            "verify", "connected-vertex-cover roads.csv", "--solution", write(json.dumps(result.to_dict()))
+        )[0]
+        == 0
+    )
 
 
 def test_a_lower_limit_is_an_answer(command):

@@ -80,6 +80,8 @@ def read_solution(path: FilePath, problem: str, solution_key: str, is_object: bo
     solution = saved.get("solution", saved)
     if solution is None:
         return SavedSolution(None, None)
+    if "status" in saved and not (isinstance(solution, dict) and solution_key in solution):
+        solution = {solution_key: solution}  # as `Result.to_dict` has it
     if not isinstance(solution, dict) or not isinstance(solution.get(solution_key), list | dict):
         raise text.error(1, f'expected a list or an object under "{solution_key}" in the solution')
     try:

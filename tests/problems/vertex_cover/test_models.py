@@ -80,7 +80,7 @@ def test_a_given_cover_need_not_be_small(method):
 
 
 def test_a_point_within_the_tolerance_still_decodes_to_a_cover():
-    graph = instance_of(ci.VertexCover([(0, leaf) for leaf in range(1, 1000)]))
+    graph = instance_of(ci.VertexCover([(0, leaf) for leaf in range(1, 1000)])).graph
     point = np.ones(1000)
     point[0], point[1] = 1e-3, 0  # satisfies the row: 999 / 1000 stands in for the missing leaf
     assert compact(graph, None, None, binary=False).decode(point).tolist() == [False] + [True] * 999
