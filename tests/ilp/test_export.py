@@ -109,6 +109,7 @@ def test_a_constant_in_the_objective_is_read(method, maximise, optimum, solve, s
 
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
 @pytest.mark.parametrize("labels", [["a b", "e1", "x+y<=3", "Łódź", "a\nEnd", ("t", 1)], [1, "1", "z" * 500]])
+@pytest.mark.filterwarnings("ignore:.*look alike")
 def test_any_label_makes_a_safe_name(suffix, labels, tmp_path):
     model = ci.VertexCover([(labels[0], other) for other in labels[1:]]).model("standard")
     model.write(tmp_path / f"model{suffix}")

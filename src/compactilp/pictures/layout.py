@@ -87,8 +87,9 @@ def stress_layout(graph: Adjacency) -> Positions:
 
     if (size := graph.size) < 3:
         return np.eye(2)[:size]
+    starts = graph.starts.astype(np.int32)  # SciPy 1.13 takes no other
     hops = shortest_path(
-        csr_array((np.ones(len(graph.items)), graph.items, graph.starts), (size, size)), unweighted=True
+        csr_array((np.ones(len(graph.items)), graph.items, starts), (size, size)), unweighted=True
     )
     hops[np.isinf(hops)] = 0.6 * hops[np.isfinite(hops)].max() + 2
     centring = np.eye(size) - 1 / size

@@ -75,7 +75,8 @@ def odd_cycle_rows(adjacency: Adjacency, point: Floats, rng: np.random.Generator
     if part.edge_count:
         values = point[fractional]
         slack = np.repeat(values, part.degrees()) + values[part.items] - 1
-        lengths = csr_array((np.maximum(slack, 0) + 1e-5, part.items, part.starts), shape=(size, size))
+        starts = part.starts.astype(np.int32)  # SciPy 1.13 takes no other
+        lengths = csr_array((np.maximum(slack, 0) + 1e-5, part.items, starts), shape=(size, size))
         doubled = block_array([[None, lengths], [lengths, None]], format="csr")
         # A vertex on a cycle found already would mostly find the same one, so it is passed over.
         met: set[int] = set()
