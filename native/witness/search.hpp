@@ -84,7 +84,7 @@ class Search {
         std::pop_heap(frame.candidates.begin(), frame.candidates.end());
         Number item = frame.candidates.back().item;
         frame.candidates.pop_back();
-        if (accepts(frame, item)) descend();
+        if (accepts(frame, item, true)) descend();
       } else if (frame.first <= frame.last) {
         gather(frame, stop);
       } else {
@@ -245,13 +245,13 @@ class Search {
     return true;
   }
 
-  bool accepts(const Frame& frame, Number item) {
+  bool accepts(const Frame& frame, Number item, bool is_descending = false) {
     bounds_ = frame.bounds;
-    return takes(*frame.generator, item);
+    return takes(*frame.generator, item, is_descending);
   }
 
   // Makes a level's choice and runs its operations.
-  bool takes(const Generator& generator, Number item) {
+  bool takes(const Generator& generator, Number item, bool is_descending = false) {
     work_ += 2;
     if (generator.kind == Generator::kRows) {
       if (!take_row(generator.atom, generator.index->row(item), generator.targets)) return false;
@@ -264,6 +264,8 @@ class Search {
       if (!assign(generator.targets[0], value)) return false;
     }
     for (const Operation& operation : generator.operations) {
+      if (operation.kind == Operation::kLookAhead && !is_descending)
+        break;  // it is last, and too dear to do twice
       ++work_;
       if (!passes(operation)) return false;
     }

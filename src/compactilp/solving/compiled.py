@@ -11,7 +11,8 @@ from compactilp.solving.scheme import Scheme
 from compactilp.solving.traced import Traced
 from compactilp.support.errors import InputError, TooLarge, warn
 from compactilp.support.loading import load
-from compactilp.witness.lowerings.compiler import LOWERINGS, lower
+
+LOWERINGS = ("compact", "witness", "set-cover")
 
 Round = Callable[[Traced[Any], Run[Any]], None]  # solves one circuit
 
@@ -79,6 +80,8 @@ def solve_in_rounds(solve_round: Round, task: Task[Any, Answer], run: Run[Answer
 
 
 def solve_lowered(lowering: str, traced: Traced[Answer], run: Run[Answer]) -> None:
+    from compactilp.witness.lowerings.compiler import lower
+
     run.stage = f"building the model for k = {traced.k}"
     circuit = traced.circuit if run.limit is None else traced.circuit.without_cost()
     lowered = lower(circuit, lowering, run.size_limit, run.solver.back_end)

@@ -9,7 +9,6 @@ from compactilp.solving.traced import Traced
 from compactilp.support.errors import TooLarge
 from compactilp.support.stopping import for_at_most
 from compactilp.witness.lowerings.size import estimate_nonzeros
-from compactilp.witness.search.description import describe
 from compactilp.witness.search.schedule import Effort, Schedule
 
 _BEARABLE_WORK = 2 * 10**9  # a search that is expected to end within this is left to itself
@@ -60,4 +59,6 @@ def solve_in_turns(traced: Traced[Answer], run: Run[Answer]) -> None:
 
 
 def plan_of(traced: Traced[Answer]) -> str:
+    from compactilp.witness.search.description import describe
+
     return describe(Schedule(traced.circuit, 1, lambda _: None, lambda _: None, Effort()).first_attempt())

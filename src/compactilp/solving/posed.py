@@ -13,7 +13,6 @@ from compactilp.solving.definition import Definition, Instance, Task
 from compactilp.solving.progress import Listener, listener_for
 from compactilp.solving.result import Result, Status
 from compactilp.solving.run import Answer, Run
-from compactilp.solving.solution_file import result_members
 from compactilp.solving.supervisor import supervise
 from compactilp.support.errors import InputError
 from compactilp.support.extras import require_extra
@@ -90,6 +89,8 @@ class Posed(Generic[Instance, Answer]):
 
     def document(self, result: Result) -> dict[str, Any]:
         """The members of the result in JSON."""
+        from compactilp.solving.solution_file import result_members
+
         kind, solution = self.definition.solution, result.solution
         if solution is None or kind.is_object:
             return result_members(result, solution)

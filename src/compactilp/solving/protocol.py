@@ -2,14 +2,14 @@
 
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from compactilp.ilp.model import Model
 from compactilp.ilp.statement import Statement
 from compactilp.solving.arguments import checked_limit, checked_size_limit, require_choice
-from compactilp.solving.compiled import traced_within
+from compactilp.solving.compiled import LOWERINGS, traced_within
 from compactilp.solving.definition import Task
 from compactilp.solving.problem import Problem
 from compactilp.solving.reduction import Reduction
@@ -20,7 +20,9 @@ from compactilp.support.errors import InputError, shown
 from compactilp.support.exact import Number
 from compactilp.support.loading import load
 from compactilp.witness.evaluator import Guessed
-from compactilp.witness.lowerings.compiler import LOWERINGS, Lowered
+
+if TYPE_CHECKING:
+    from compactilp.witness.lowerings.compiler import Lowered
 
 
 class CompiledProblem(Problem):
@@ -190,7 +192,7 @@ class Protocol:
 class Compiled:
     """A lowered verifier: its model, and the ways between the model's points and the witnesses."""
 
-    def __init__(self, traced: Traced[Any], lowered: Lowered, unit: Fraction) -> None:
+    def __init__(self, traced: Traced[Any], lowered: "Lowered", unit: Fraction) -> None:
         self._traced, self._lowered, self._unit = traced, lowered, unit
 
     @cached_property

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic
+from typing import TYPE_CHECKING, Any, Generic
 
 from compactilp.solving.run import Answer, Run
 from compactilp.solving.scheme import Scheme
 from compactilp.support.errors import CompactILPError, InputError
 from compactilp.witness.circuit import Circuit
 from compactilp.witness.evaluator import Evaluator, Guessed
-from compactilp.witness.lowerings.compiler import Lowered, lower
+
+if TYPE_CHECKING:
+    from compactilp.witness.lowerings.compiler import Lowered
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,10 @@ class Traced(Generic[Answer]):
             raise InputError(f"the witness is rejected: {values}")
         return values
 
-    def lowered(self, lowering: str, size_limit: int | None) -> Lowered:
+    def lowered(self, lowering: str, size_limit: int | None) -> "Lowered":
         """To export. With a limit, the objective is a row."""
+        from compactilp.witness.lowerings.compiler import lower
+
         return lower(
             self.circuit if self.limit is None else self.circuit.without_cost(), lowering, size_limit
         )

@@ -4,7 +4,6 @@ They gain only while they are in C++, which releases the interpreter lock.
 """
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from compactilp.support.stopping import obey, stop_flag
@@ -18,5 +17,7 @@ def side_by_side(job: Callable[[Item], Made], items: Iterable[Item], threads: in
     items = list(items)
     if threads == 1 or len(items) < 2:
         return [job(item) for item in items]
+    from concurrent.futures import ThreadPoolExecutor
+
     with ThreadPoolExecutor(min(threads, len(items)), "compactilp", obey, (stop_flag(),)) as pool:
         return list(pool.map(job, items))

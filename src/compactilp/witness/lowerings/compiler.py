@@ -20,8 +20,6 @@ from compactilp.witness.lowerings.one_hot import OneHotLowering
 from compactilp.witness.lowerings.size import Budget, estimate_nonzeros
 from compactilp.witness.lowerings.system import System
 
-LOWERINGS = ("compact", "witness", "set-cover")
-
 
 @dataclass(frozen=True)
 class Lowered:
