@@ -16,7 +16,7 @@ from own_verifiers import CASES
 
 import compactilp as ci
 
-SECONDS = 20
+SECONDS = 10
 SIDES = "search", "search, 2 threads", "CP-SAT", "DuckDB", "plain Python"
 
 
@@ -34,7 +34,7 @@ def job(name: str, side: str) -> None:
     if side == "plain Python":
         objective = case.plain(listed, case.size)
     elif side == "DuckDB":
-        objective = database.sql(case.sql).fetchone()[0]
+        objective = database.sql(case.sql).fetchall()[0][0]
     else:
         table = ci.Table.of_frame(columns, list(columns)[: case.key_count], list(columns)[case.key_count :])
         problem = ci.Verifier(lambda: None, lambda w, _: case.verify(w, table, case.size))()
