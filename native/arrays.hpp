@@ -5,6 +5,7 @@
 #include <nanobind/ndarray.h>
 
 #include "common.hpp"
+#include "require.hpp"
 
 namespace nb = nanobind;
 using Released = nb::gil_scoped_release;
@@ -48,11 +49,15 @@ inline nb::object to_numpy(Rows rows) {
   return (*rows_record)(to_numpy(std::move(rows.starts)), to_numpy(std::move(rows.items)));
 }
 
-// The object owns `starts` and `items`, and must outlive the view.
+// The object owns `starts` and `items`, and must outlive the view. The caller checks the items' range.
 inline RowsView rows_of(nb::handle rows) {
   auto starts = nb::cast<Array<const int64_t>>(rows.attr("starts"), false);
   auto items = nb::cast<Array<const int>>(rows.attr("items"), false);
-  return {int(starts.size()) - 1, starts.data(), items.data()};
+  const int64_t* first = starts.data();
+  const int64_t* last = first + starts.size();
+  require(first != last && *first == 0 && std::is_sorted(first, last), "the rows' starts rise from 0");
+  require(last[-1] <= int64_t(items.size()), "the rows end within their items");
+  return {int(starts.size()) - 1, first, items.data()};
 }
 
 inline Span span_of(const Array<const int>& items) { return {items.data(), items.data() + items.size()}; }
@@ -65,9 +70,14 @@ inline Flags flags_of(const Array<const bool>& mask) { return {mask.data(), mask
 
 template <class W>
 W weight_of(nb::handle number) {
-  if constexpr (sizeof(W) == 8) return nb::cast<int64_t>(number);
+  int64_t high = 0;
+  if constexpr (sizeof(W) == 8) {
+    require(nb::try_cast(number, high), "a number fits 64 bits");
+    return high;
+  }
+  require(nb::try_cast(number >> nb::int_(64), high), "a number fits 128 bits");
   nb::object low = number & nb::int_(UINT64_MAX);
-  return W(Wide(nb::cast<int64_t>(number >> nb::int_(64))) * (Wide(1) << 64) + nb::cast<uint64_t>(low));
+  return W(Wide(high) * (Wide(1) << 64) + nb::cast<uint64_t>(low));
 }
 
 inline nb::object to_python(Wide number) {

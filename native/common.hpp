@@ -49,7 +49,12 @@ class Marks {
   void clear() { ++now_; }
   void add(int v) { stamps_[v] = now_; }
   bool has(int v) const { return stamps_[v] == now_; }
-  bool insert(int v) { return has(v) ? false : (add(v), true); }
+  // True if it is new.
+  bool insert(int v) {
+    if (has(v)) return false;
+    add(v);
+    return true;
+  }
 
  private:
   vector<uint64_t> stamps_;
@@ -64,7 +69,9 @@ class UnionFind {
     return v;
   }
   bool join(int u, int v) {
-    u = find(u), v = find(v), parents_[u] = v;
+    u = find(u);
+    v = find(v);
+    parents_[u] = v;
     return u != v;
   }
 

@@ -21,6 +21,16 @@ void bind_witness(nb::module_& module);
 NB_MODULE(_native, module) {
   nb::set_leak_warnings(false);  // a traceback that is alive at exit holds kernels; that is no leak
 
+  nb::register_exception_translator([](const std::exception_ptr& thrown, void*) {
+    try {
+      std::rethrow_exception(thrown);
+    } catch (const BrokenAssumption& broken) {
+      nb::object error = nb::module_::import_("compactilp.support.errors").attr("CompactILPError");
+      PyErr_Format(error.ptr(), "a kernel's input breaks the assumption that %s, which is a bug",
+                   broken.what());
+    }
+  });
+
   static const Record kRows(module, "Rows", "starts items");
   rows_record = &kRows;
 
@@ -35,6 +45,7 @@ NB_MODULE(_native, module) {
       "tokenize",
       [](nb::bytes text, size_t offset, char delimiter, std::string comments, bool has_negatives,
          Array<int> fields, Array<int> starts, const Stop& stop) {
+        require(offset <= text.size(), "the offset is within the text");
         Tokenizer t(delimiter, comments, fields.data(), starts.data());
         t.has_negatives = has_negatives;
         const char *first = text.c_str() + offset, *last = text.c_str() + text.size();
@@ -50,6 +61,7 @@ NB_MODULE(_native, module) {
   module.def(
       "scan_transitions",
       [](nb::bytes text, size_t offset, const Stop& stop) {
+        require(offset <= text.size(), "the offset is within the text");
         const char* first = text.c_str();
         TransitionScanner scanner(first + offset);
         const char* end = unlocked([&] { return scanner.scan(stop); });
@@ -61,6 +73,9 @@ NB_MODULE(_native, module) {
   module.def(
       "fill_adjacency",
       [](Array<const int> edges, Array<int64_t> starts, Array<int> items, const Stop& stop) {
+        require(starts.size() > 0, "there is room for the rows' starts");
+        require(items.size() >= edges.size(), "there is room for both ends of every edge");
+        require_edges(span_of(edges), starts.size() - 1);
         Released released;
         return fill_adjacency(starts.size() - 1, edges.data(), edges.size() / 2, starts.data(), items.data(),
                               stop);
@@ -71,6 +86,7 @@ NB_MODULE(_native, module) {
       "components",
       [](nb::handle adjacency) {
         RowsView graph = rows_of(adjacency);
+        require_items(graph, graph.n);
         return to_numpy(unlocked([&] { return components(graph); }));
       },
       "adjacency"_a, "Rows");
@@ -78,6 +94,7 @@ NB_MODULE(_native, module) {
   module.def(
       "component_labels",
       [](int size, Array<const int> edges) {
+        require_edges(span_of(edges), size);
         return to_numpy(unlocked([&] { return component_labels(size, span_of(edges)); }));
       },
       "size"_a, "edges"_a);
@@ -86,6 +103,8 @@ NB_MODULE(_native, module) {
       "induced",
       [](nb::handle adjacency, Array<const int> kept) {
         RowsView graph = rows_of(adjacency);
+        require_distinct_indices(span_of(kept), graph.n);
+        for (int vertex : span_of(kept)) require_indices(graph[vertex], graph.n);
         return to_numpy(unlocked([&] { return induced(graph, span_of(kept)); }));
       },
       "adjacency"_a, "kept"_a, "Rows");
@@ -95,6 +114,7 @@ NB_MODULE(_native, module) {
       "depth_first",
       [](nb::handle adjacency) {
         RowsView graph = rows_of(adjacency);
+        require_items(graph, graph.n);
         Forest forest = unlocked([&] { return depth_first(graph); });
         return kForest(to_numpy(std::move(forest.vertices)), to_numpy(std::move(forest.parents)),
                        to_numpy(std::move(forest.ends)));
@@ -105,6 +125,7 @@ NB_MODULE(_native, module) {
   module.def(
       "both_directions",
       [](int size, Array<const int> ends) {
+        require_edges(span_of(ends), size);
         auto [arcs, edges] = unlocked([&] { return both_directions(size, ends.data(), ends.size() / 2); });
         return kArcs(to_numpy(std::move(arcs)), to_numpy(std::move(edges)));
       },
@@ -114,8 +135,16 @@ NB_MODULE(_native, module) {
   module.def(
       "shortest_paths",
       [](nb::handle arcs, nb::handle lengths, Array<const int> sources, int target, const Stop& stop) {
-        Network network{rows_of(arcs), nb::cast<Array<const int>>(arcs.attr("edges"), false).data()};
+        RowsView rows = rows_of(arcs);
+        auto edges = nb::cast<Array<const int>>(arcs.attr("edges"), false);
+        require_items(rows, rows.n);
+        require_size(edges.size(), rows.entries());
+        require_indices(span_of(sources), rows.n);
+        if (target != -1) require_index(target, rows.n);
+        Network network{rows, edges.data()};
         return with_weights(lengths, [&](const auto& exact) {
+          require_indices(span_of(edges), exact.size());
+          require_weights(exact.data(), exact.size());
           auto paths =
               unlocked([&] { return shortest_paths(network, exact, span_of(sources), target, stop); });
           return kPaths(to_numpy(std::move(paths.distances)), to_numpy(std::move(paths.last_edges)),

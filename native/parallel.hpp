@@ -2,15 +2,32 @@
 #pragma once
 
 #include <future>
+#include <new>
+#include <system_error>
 
 #include "common.hpp"
 
-// Calls `job(thread)` for each thread, numbered from 0.
+// Calls `job(thread)` for each thread, numbered from 0. Jobs may wait for each other, so none begins until
+// all threads exist. If one cannot start, no job runs, and this throws `std::bad_alloc`.
+// A job that others wait for must release them before it lets an exception out.
 template <class Job>
 void on_each_thread(int threads, Job job) {
+  if (threads <= 1) return void(job(0));
+  std::promise<bool> gate;
+  std::shared_future<bool> have_all_started = gate.get_future();
   vector<std::future<void>> others;
-  for (int thread = 1; thread < threads; ++thread)
-    others.push_back(std::async(std::launch::async, [&job, thread] { job(thread); }));
+  others.reserve(threads - 1);
+  try {
+    for (int thread = 1; thread < threads; ++thread) {
+      others.push_back(std::async(std::launch::async, [&job, have_all_started, thread] {
+        if (have_all_started.get()) job(thread);
+      }));
+    }
+  } catch (const std::exception&) {
+    gate.set_value(false);
+    throw std::bad_alloc();
+  }
+  gate.set_value(true);
   job(0);
   for (auto& other : others) other.get();
 }
