@@ -21,6 +21,9 @@ SIZE_LIMIT = click.Option(
     metavar="N",
     help="The most nonzeros of a model.  [default: 50,000,000 for most]",
 )
+REDUCE = click.Option(
+    ["--reduce"], is_flag=True, help="Preprocess in polynomial time, and model only what is left."
+)
 JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object.")
 
 

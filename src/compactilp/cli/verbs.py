@@ -15,6 +15,7 @@ from compactilp.cli.options import (
     AT_LEAST,
     AT_MOST,
     JSON,
+    REDUCE,
     SAMPLE,
     SIZE_LIMIT,
     has_limit,
@@ -38,6 +39,7 @@ from compactilp.support.interrupts import one_interrupt
 def _solve_options(entry: Entry) -> list[click.Option]:
     return [
         *solving_options(entry),
+        REDUCE,
         JSON,
         click.Option(["-o", "--output"], metavar="FILE", help="Save the result, as JSON that verify reads."),
         click.Option(
@@ -107,6 +109,7 @@ def _model_options(entry: Entry) -> list[click.Option]:
         method("Which model to build.", entry.definition.models),
         AT_MOST,
         AT_LEAST,
+        REDUCE,
         SIZE_LIMIT,
         JSON,
         output,

@@ -1,4 +1,4 @@
-"""The command-line options that say how to read an input, for each problem's `command.py`."""
+"""The command-line options that say how to read an input, for `problems/commands.py`."""
 
 import os
 from collections.abc import Callable, Sequence

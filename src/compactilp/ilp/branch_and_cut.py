@@ -10,21 +10,24 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from itertools import count
+from typing import Any
 
 import numpy as np
 
 from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.duality import Prices
-from compactilp.ilp.growing import GrowingProgram
+from compactilp.ilp.growing import STEPS_PER_MICROSECOND, GrowingProgram
 from compactilp.ilp.program import Floats, Rows
 from compactilp.ilp.pseudo_costs import PseudoCosts
 from compactilp.ilp.scaling import as_float, as_floats
 from compactilp.ilp.simplex import Ending
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.routes import Turns
 from compactilp.structures.arrays import Exact, Integers, Mask, first_true, narrowed
-from compactilp.support.errors import warn
+from compactilp.support.memory import Claim
 
 _WHOLE = 1e-6  # a value this near to an integer looks like one
-_MOST_OPEN_BYTES = 2**29
+_NODE_WORK = 500  # microseconds, besides its linear program
 _NODE_BYTES = 200  # besides its bounds
 _IDLE_ROUNDS = 5  # a row that has had no price for this long is dropped, and found again if it is needed
 _LEAST_DROPPED = 20  # rows; dropping fewer is not worth the new factorisation
@@ -59,8 +62,15 @@ class BranchAndCut(ABC):
         floor: int | float,
         inside: Floats | None = None,
         domain: Boxed | None = None,
+        *,
+        incumbent: Incumbent[Any] | None = None,
     ) -> None:
-        """`inside` is a point that keeps every row that can be found, if one is known."""
+        """The incumbent's values count `cost @ point`.
+
+        `inside` is a point that keeps every row that can be found, if one is known.
+        """
+        self.incumbent: Incumbent[Any] = incumbent or Incumbent()
+        self._open_memory = Claim("the open nodes of branch and cut")
         self._inside = inside
         box = None if domain is None else _compact_box(domain)
         self._is_discrete: Mask | bool = True if domain is None else domain.is_discrete
@@ -83,12 +93,35 @@ class BranchAndCut(ABC):
     def round(self, point: Floats, is_solution: bool) -> None:
         """Offers the solution, or perhaps one that is made from a fractional point."""
 
-    @abstractmethod
     def cutoff(self) -> int | float:
-        """The greatest cost that is still of use."""
+        return self.incumbent.cutoff
 
-    @abstractmethod
-    def report(self, bound: int) -> None: ...
+    def report(self, bound: int) -> None:
+        self.incumbent.tighten(bound)
+
+    @property
+    def row_count(self) -> int:
+        return len(self._program.rows)
+
+    @property
+    def work(self) -> float:
+        """In nominal microseconds."""
+        return self._program.work / STEPS_PER_MICROSECOND + _NODE_WORK * self.nodes
+
+    def add_cuts(self, rows: Rows) -> None:
+        """Rows that are known to be of use from the start. They are dropped if they stay slack."""
+        self._add(rows, np.ones(self.row_count), may_drop=False)
+
+    def turns(self, stretch: float = 20_000) -> Turns:
+        """As a route, in stretches of about this much work. It closes the incumbent if it ends its proof."""
+        while not self.incumbent.is_settled:
+            before = self.work
+            most_nodes = self.nodes + math.ceil(stretch / _NODE_WORK)
+            if self.run(most_nodes, self._program.work + stretch * STEPS_PER_MICROSECOND):
+                self.incumbent.close()
+            if self.has_given_up:
+                return
+            yield self.work - before
 
     def priorities(self) -> Floats | float:
         """Scales each column's score for branching."""
@@ -102,6 +135,7 @@ class BranchAndCut(ABC):
         """True once nothing within the cutoff is left.
 
         After `most_nodes` in all, or `most_work` of the linear program in all, it can be called again.
+        After a `MemoryError` it cannot.
         """
 
         def is_due() -> bool:
@@ -114,11 +148,8 @@ class BranchAndCut(ABC):
                     heapq.heappush(self._open, node)
                     break
                 node = self._process(node, most_work)
-            if len(self._open) * (_NODE_BYTES + 2 * self._program.lower.nbytes) > _MOST_OPEN_BYTES:
-                warn("the search stops where it would pass its memory limit")
-                self.has_given_up = True
-                return False
             self._report()
+            self._open_memory.resize(len(self._open) * (_NODE_BYTES + 2 * self._program.lower.nbytes))
         is_exhausted = not self._open and (self._stuck == math.inf or self._stuck > self.cutoff())
         self.has_given_up = not self._open and not is_exhausted
         return is_exhausted
@@ -190,7 +221,7 @@ class BranchAndCut(ABC):
     def _close_at(self, node: _Node, values: Exact) -> _Node | None:
         """For a whole point that is the relaxation's exact optimum."""
         if rows := self.violated(self._program.spread(as_floats(values))):
-            self._add(rows, np.ones(len(self._program.rows)), may_drop=False)
+            self.add_cuts(rows)
             return node
         self.offer_exactly(values)
         if node.bound <= self.cutoff():

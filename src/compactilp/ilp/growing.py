@@ -12,7 +12,13 @@ from compactilp.ilp.scaling import as_floats, exponents
 from compactilp.ilp.simplex import Basis, Ending, Tableau
 from compactilp.structures.arrays import Indices, Integers, Mask, indices_of, is_finite, magnitude
 from compactilp.structures.graph import number_densely
+from compactilp.support.memory import Claim
 from compactilp.support.stopping import check_stop, stop_flag
+
+STEPS_PER_MICROSECOND = 100  # of `work`
+
+# What HiGHS and this class hold together, with the factorisation.
+_BYTES_PER_ROW, _BYTES_PER_COLUMN, _BYTES_PER_ENTRY = 600, 300, 80
 
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off"}
 _DEVEX, _STEEPEST_EDGE = 1, 2
@@ -37,6 +43,7 @@ class GrowingProgram:
     ) -> None:
         import highspy
 
+        self._memory = Claim("a linear program", 0 if box is None else _BYTES_PER_COLUMN * len(cost))
         self.cost, self._cost_shift = cost, max(0, magnitude(cost).bit_length() - _COST_BITS)
         self._highspy, self._highs = highspy, highspy.Highs()
         statuses = highspy.HighsModelStatus
@@ -56,7 +63,7 @@ class GrowingProgram:
         self._places = np.full(len(cost), -1, np.int32)  # each column's place in HiGHS
         self._row_shifts = np.empty(0, np.int64)  # HiGHS has each row divided by this power of two
         self._reach = 1
-        self.work = 0  # simplex iterations times nonzeros; about 10^8 take a second
+        self.work = 0  # simplex iterations times nonzeros
         self.columns: Indices = _NO_INDICES
         self.lower: Integers = np.empty(0, np.int8)  # by place, like the rows' columns
         self.upper: Integers = np.empty(0, np.int8)
@@ -70,7 +77,14 @@ class GrowingProgram:
             self.restrict(*box)
 
     def add(self, rows: Rows) -> None:
-        self._activate(number_densely(rows.columns[self._places[rows.columns] < 0])[0].astype(np.int32))
+        """Raises `MemoryError` if they do not fit."""
+        new_columns = number_densely(rows.columns[self._places[rows.columns] < 0])[0].astype(np.int32)
+        self._memory.resize(
+            _BYTES_PER_ROW * (len(self.rows) + len(rows))
+            + _BYTES_PER_COLUMN * (len(self.columns) + len(new_columns))
+            + _BYTES_PER_ENTRY * (len(self.rows.values) + len(rows.values))
+        )
+        self._activate(new_columns)
         placed, shifts = replace(rows, columns=self._places[rows.columns]), np.zeros(len(rows), np.int64)
         if rows.max_coefficient().bit_length() > _ENTRY_BITS:
             np.maximum.at(shifts, rows.owners(), exponents(rows.values) - _ENTRY_BITS)
@@ -117,7 +131,10 @@ class GrowingProgram:
         check_stop()
         _, iterations = self._highs.getInfoValue("simplex_iteration_count")
         self.work += (1 + max(0, iterations)) * len(self.rows.values)
-        return self._highs.getModelStatus()
+        status = self._highs.getModelStatus()
+        if status == self._highspy.HighsModelStatus.kMemoryLimit:  # its state is then unfit for any use
+            raise MemoryError
+        return status
 
     def is_refuted(self) -> bool:
         """Whether a solve that ended infeasible was right, by its dual ray."""

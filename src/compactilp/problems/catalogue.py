@@ -1,7 +1,7 @@
 """Every problem, in a line. The public names, the commands and the tests all come from here.
 
-A problem's folder has its class in `problem.py`, its `DEFINITION` in `definition.py`, and its own options in
-`command.py`. None of them is loaded until it is used.
+A problem's class and its `DEFINITION` are in its folder's `problem.py`, and its own options in `commands.py`.
+Neither is loaded until it is used.
 """
 
 from typing import Any, NamedTuple
@@ -21,11 +21,11 @@ class Entry(NamedTuple):
 
     @property
     def definition(self) -> Any:
-        return load(f"problems.{self.folder}.definition", "DEFINITION")
+        return load(f"problems.{self.folder}.problem", "DEFINITION")
 
     @property
     def command(self) -> Any:
-        return load(f"problems.{self.folder}.command", "COMMAND")
+        return load("problems.commands", "COMMANDS")[self.name]
 
 
 _ENTRIES = (

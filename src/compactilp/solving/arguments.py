@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import os
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -9,6 +10,8 @@ from compactilp.ilp.back_ends.choices import BACK_ENDS, require_installed
 from compactilp.solving.run import Run
 from compactilp.support.errors import InputError, shown
 from compactilp.support.exact import Number, exact_fraction
+
+_THREADS_ANYWHERE = 8  # beyond this, threads that have no core of their own only cost memory
 
 
 class Limit(NamedTuple):
@@ -24,7 +27,7 @@ def checked_run(
     return Run(
         solver,
         _seconds(time_limit),
-        whole_number("threads", threads, 1, 1024),
+        min(whole_number("threads", threads, 1, 1024), max(_THREADS_ANYWHERE, os.cpu_count() or 1)),
         whole_number("seed", seed, 0, 2**64 - 1),
         checked_size_limit(size_limit),
         bool(exact),

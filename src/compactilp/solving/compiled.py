@@ -4,8 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from compactilp.search.incumbent import Answer
 from compactilp.solving.definition import Formulation, Method, Task
-from compactilp.solving.run import Answer, Run
+from compactilp.solving.run import Run
 from compactilp.solving.scheme import Scheme
 from compactilp.solving.traced import Traced
 from compactilp.support.errors import InputError, TooLarge, warn

@@ -1,18 +1,22 @@
 """A problem as a value: its kind of solution, its objective, its check, and a table of methods."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from compactilp.search.incumbent import Answer, Incumbent
+from compactilp.search.reduced import Reduced
 from compactilp.solving.arguments import Limit
 from compactilp.solving.result import Verdict
-from compactilp.solving.run import Answer, Objective, Run
+from compactilp.solving.run import Objective, Run
 from compactilp.support.errors import InputError
 
 if TYPE_CHECKING:
     from compactilp.ilp.statement import Statement
+    from compactilp.solving.scheme import Scheme
 
 Instance = TypeVar("Instance")  # an input as it was read, in arrays
 
@@ -59,7 +63,17 @@ class Definition(Generic[Instance, Answer]):
     methods: Mapping[str, Method[Instance, Answer]]  # `auto` first, and then the default model
     obstacle: Callable[[Instance], str | None] | None = None  # why there is no solution, if that is plain
     draw: Callable[[Instance, Answer, Any], str] | None = None  # on Matplotlib's axes; says what it left out
-    prepare: Callable[[Instance], Any] | None = None  # its `Scheme`, if it has a witness verifier
+    # Drops what no best solution needs, such as loops, and changes no value. Methods see only what is left.
+    tidy: Callable[[Instance], Reduced[Instance, Answer, Answer]] | None = None
+    # The other way, for a caller's solution: one of the tidy instance that is no worse.
+    project: Callable[[Instance, Answer], Answer] | None = None
+    # Preprocessing for the models, in polynomial time, and the same on every call. It hands what it finds to
+    # the incumbent. It may give None once that is settled. Otherwise the kernel keeps a solution as good as
+    # the incumbent's, has the same unit, and its `step` is 1.
+    reduce: Callable[[Instance, Incumbent[Answer]], Reduced[Instance, Answer, Answer] | None] | None = None
+    # A stronger model of the kernel than `compact`, if one keeps to the rows that the input's k allows.
+    strong_model: "Callable[[Kernel[Instance, Answer]], Formulation[Answer] | None] | None" = None
+    prepare: "Callable[[Instance], Scheme[Answer]] | None" = None  # if it has a witness verifier
     # For a limit, and whether the circuit is to be searched: from any limit to a scheme that only decides it,
     # if that is to be used in place of the other.
     decider: Callable[["Task[Instance, Answer]", int | None, bool], Callable[[int], Any] | None] | None = None
@@ -71,17 +85,32 @@ class Definition(Generic[Instance, Answer]):
 
 @dataclass(frozen=True)
 class Task(Generic[Instance, Answer]):
-    """A definition with one instance."""
+    """A definition with one instance: the input as read, its tidy form, or a kernel."""
 
     definition: Definition[Instance, Answer]
     instance: Instance
+    is_reduced: bool = False  # then a verifier's tables are narrowed too, before they become columns
+    known_value: int | None = None  # some solution is at least as good as this
+
+    @cached_property
+    def tidy(self) -> "Reduced[Task[Instance, Answer], Answer, Answer]":
+        """The task that the methods are given, and the way back to this one."""
+        if self.definition.tidy is None:
+            return Reduced(Task(self.definition, self.instance))
+        tidied = self.definition.tidy(self.instance)
+        assert (tidied.offset, tidied.step, tidied.cutoff) == (0, 1, math.inf), "tidying changes no value"
+        return Reduced(Task(self.definition, tidied.instance), tidied.lift)
+
+    def check_tidy(self, answer: Answer) -> Verdict:
+        """An answer for the tidy instance is checked against the input as read."""
+        return self.check(self.tidy.lift(answer))
 
     @cached_property
     def objective(self) -> Objective:
         return self.definition.objective(self.instance)
 
     @cached_property
-    def scheme(self) -> Any:
+    def scheme(self) -> "Scheme[Answer]":
         assert self.definition.prepare is not None
         return self.definition.prepare(self.instance)
 
@@ -119,3 +148,14 @@ class Task(Generic[Instance, Answer]):
         if unit < 0 and not limit.is_lower:
             raise InputError(f"{name} is maximised, so it takes a lower limit (at least), not an upper one")
         return limit.value // unit if ceiling is None else min(limit.value // unit, ceiling)
+
+
+@dataclass(frozen=True)
+class Kernel(Generic[Instance, Answer]):
+    """What preprocessing has left of an input, for a problem's `strong_model`."""
+
+    instance: Instance
+    limit: int | None  # on the kernel's value
+    size_limit: int | None
+    whole: Task[Instance, Answer]  # the tidy input, whose k sets the allowance of rows
+    incumbent: Incumbent[Answer]  # of the tidy input

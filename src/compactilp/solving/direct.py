@@ -3,8 +3,9 @@
 import time
 from contextlib import closing
 
+from compactilp.search.incumbent import Answer
 from compactilp.solving.compiled import solve_lowered
-from compactilp.solving.run import Answer, Run
+from compactilp.solving.run import Run
 from compactilp.solving.traced import Traced
 from compactilp.support.errors import TooLarge
 from compactilp.witness.search.schedule import Effort, Schedule, first_attempt

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
+from compactilp.search.incumbent import Answer
 from compactilp.solving.definition import Formulation, Instance, Method, Task
-from compactilp.solving.run import Answer, Run
+from compactilp.solving.run import Run
 from compactilp.support.errors import TooLarge
 
 Formulate = Callable[[Instance, int | None, int | None], Formulation[Answer]]  # with a limit and a size limit
@@ -28,15 +29,20 @@ def by_model(formulate: Formulate[Instance, Answer]) -> Method[Instance, Answer]
         run.stage = "building the model"
         # A limit on large weights would be a row on which no solver is believed. Minimising answers the same
         # question.
-        limit = run.limit if task.objective.fits_a_row else None
-        formulation = build(task, limit, run.size_limit)
-        run.model_size = formulation.statement.size()
-        run.stage = "solving the model"
-        if not run.solver.solve(
-            formulation.statement.program,
-            lambda point: run.offer(formulation.decode(point), doubtful=True),
-            run.tighten if limit is None else lambda bound: None,
-        ):
-            run.refute()
+        limit = run.incumbent.limit if task.objective.fits_a_row else None
+        solve_formulation(build(task, limit, run.size_limit), limit, run)
 
     return Method(solve, build)
+
+
+def solve_formulation(formulation: Formulation[Answer], limit: int | None, run: Run[Answer]) -> None:
+    """With a limit the model has no objective, so the solver's bounds mean nothing."""
+    run.model_size = formulation.statement.size()
+    run.stage = "solving the model"
+    incumbent = run.incumbent
+    if not run.solver.solve(
+        formulation.statement.program,
+        lambda point: incumbent.offer_if_valid(formulation.decode(point)),
+        incumbent.tighten if limit is None else lambda bound: None,
+    ):
+        run.refute()

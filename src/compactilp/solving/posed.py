@@ -8,17 +8,19 @@ from functools import cached_property
 from typing import Any, Generic
 
 from compactilp.formats.source import Source
+from compactilp.search.incumbent import Answer, Root
 from compactilp.solving.arguments import Limit
-from compactilp.solving.definition import Definition, Instance, Task
+from compactilp.solving.definition import Definition, Formulation, Instance, Task
 from compactilp.solving.progress import Listener, listener_for
 from compactilp.solving.result import Result, Status
-from compactilp.solving.run import Answer, Run
+from compactilp.solving.run import Run
 from compactilp.solving.supervisor import supervise
-from compactilp.support.errors import InputError
+from compactilp.support.errors import InputError, warn
 from compactilp.support.exact import times
 from compactilp.support.extras import require_extra
 from compactilp.support.files import FilePath, require_extension
 from compactilp.support.interrupts import one_interrupt
+from compactilp.support.memory import note_left_out, spend_from
 from compactilp.support.stopping import check_stop
 
 
@@ -39,13 +41,20 @@ class Posed(Generic[Instance, Answer]):
             self.source.instance()  # outside the property, whose lock all problems share
         return self._task
 
-    def solve(self, name: str, limit: Limit | None, run: Run[Answer], progress: bool | Listener) -> Result:
+    def solve(
+        self,
+        name: str,
+        limit: Limit | None,
+        run: Run[Answer],
+        progress: bool | Listener,
+        reduce: bool = False,
+    ) -> Result:
         method, obstacle = self.definition.methods[name], self.definition.obstacle
 
         def begin() -> bool:
             task = self.task()
-            run.begin(task.check, task.objective, task.in_units(limit))
-            return method.settle is not None and method.settle(task.instance, run)
+            run.begin(task.check_tidy, task.objective, task.in_units(limit))
+            return method.settle is not None and method.settle(task.tidy.instance.instance, run)
 
         def finish() -> None:
             check_stop()
@@ -53,8 +62,12 @@ class Posed(Generic[Instance, Answer]):
             with closing(run):
                 if obstacle is not None and (reason := obstacle(task.instance)) is not None:
                     run.refute(reason)
+                elif reduce and name != "auto":  # which always reduces, in its own way
+                    from compactilp.solving.kernels import solve_reduced
+
+                    solve_reduced(name, task.tidy.instance, run)
                 else:
-                    method.solve(task, run)
+                    method.solve(task.tidy.instance, run)
 
         # A thread and a signal handler take longer than many a solve, so what is sure to be quick has
         # neither.
@@ -66,11 +79,41 @@ class Posed(Generic[Instance, Answer]):
             return self._result(run, name, interrupted=True)
 
         def work() -> None:
+            spend_from(run.memory)
             if has_begun or not begin():
-                finish()
+                try:
+                    finish()
+                except MemoryError as error:  # the best solution so far stands
+                    note_left_out(error, f"the stage '{run.stage}'")
 
         with one_interrupt():
-            return self._result(run, name, _watch(work, run, progress))
+            result = self._result(run, name, _watch(work, run, progress))
+            if run.memory.left_out and not run.is_decided:
+                warn(
+                    f"the search left out {' and '.join(run.memory.left_out)}, which would pass its memory "
+                    "limit, so the result is the best so far"
+                )
+            return result
+
+    def formulate(
+        self, name: str, limit: Limit | None, size_limit: int | None, reduce: bool
+    ) -> Formulation[Answer]:
+        """Its answers are the tidy instance's."""
+        task, formulate = self.task(), self.definition.methods[name].formulate
+        assert formulate is not None
+        if not reduce:
+            return formulate(task.tidy.instance, task.in_units(limit), size_limit)
+        from compactilp.solving.kernels import formulate_reduced
+
+        objective, obstacle = task.objective, self.definition.obstacle
+        root: Root[Answer] = Root(
+            lambda answer: objective.value_of(task.check_tidy(answer)), task.in_units(limit)
+        )
+        if objective.floor is not None:
+            root.tighten(objective.floor)
+        if obstacle is not None and obstacle(task.instance) is not None:
+            root.close()
+        return formulate_reduced(name, task.tidy.instance, root, size_limit)
 
     def _result(self, run: Run[Answer], method: str, interrupted: bool) -> Result:
         status, best, bound = run.outcome()
@@ -78,7 +121,7 @@ class Posed(Generic[Instance, Answer]):
         return Result(
             problem=self.definition.name,
             status=status,
-            solution=None if best is None else self.task().present(best.answer),
+            solution=None if best is None else self.task().present(self.task().tidy.lift(best.answer)),
             verified=best is not None,
             method="+".join(run.routes) or method,
             seconds=time.monotonic() - run.started,

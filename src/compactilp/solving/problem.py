@@ -35,6 +35,7 @@ class Problem(Generic[Solution]):
         progress: bool | Listener = False,
         size_limit: int | None = None,
         exact: bool = False,
+        reduce: bool = False,
     ) -> Result[Solution]:
         """Finds a best solution; or with `at_most` or `at_least`, any solution within that value.
 
@@ -60,6 +61,8 @@ class Problem(Generic[Solution]):
             The most nonzeros that a model may have: for most, 50 million by default.
         exact
             Whether to make no claim that rests on floating point.
+        reduce
+            Whether to preprocess in polynomial time before a model is built. "auto" does so anyway.
 
         Returns
         -------
@@ -88,7 +91,7 @@ class Problem(Generic[Solution]):
         require_choice("method", method, tuple(self._posed.definition.methods))
         limit = checked_limit(at_most, at_least)
         run = checked_run(solver, time_limit, threads, seed, size_limit, exact)
-        return self._posed.solve(method, limit, run, progress)
+        return self._posed.solve(method, limit, run, progress, bool(reduce))
 
     def verify(self, solution: Any) -> Verdict:
         """Checks a solution against the input, in exact arithmetic. It says nothing of optimality.
@@ -124,6 +127,7 @@ class Problem(Generic[Solution]):
         at_most: Number | None = None,
         at_least: Number | None = None,
         size_limit: int | None = None,
+        reduce: bool = False,
     ) -> "Model":
         """Builds the ILP. With a limit, the objective becomes a row and any feasible point will do.
 
@@ -135,6 +139,8 @@ class Problem(Generic[Solution]):
             A limit on the objective: the first if it is minimised, the second if it is maximised.
         size_limit
             The most nonzeros that a model may have: for most, 50 million by default.
+        reduce
+            Whether to preprocess in polynomial time, and model what is left. The optimum stays the input's.
 
         Returns
         -------
@@ -155,12 +161,11 @@ class Problem(Generic[Solution]):
         """
         from compactilp.ilp.model import Model
 
-        definition = self._posed.definition
-        require_choice("model", method, definition.models)
-        limit, task = checked_limit(at_most, at_least), self._posed.task()
-        formulate = definition.methods[method].formulate
-        assert formulate is not None
-        return Model(formulate(task, task.in_units(limit), checked_size_limit(size_limit)).statement)
+        require_choice("model", method, self._posed.definition.models)
+        limit = checked_limit(at_most, at_least)
+        return Model(
+            self._posed.formulate(method, limit, checked_size_limit(size_limit), bool(reduce)).statement
+        )
 
     def plot(self, solution: Any, path: FilePath | None = None) -> "Figure":
         """Draws a solution on its input.

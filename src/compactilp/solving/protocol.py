@@ -50,7 +50,9 @@ class CompiledProblem(Problem[Solution]):
             If the verifier does not take this input, or would pass the size limit.
         """
         limit, task = checked_limit(at_most, at_least), self._posed.task()
-        return Protocol(task, traced_within(task, task.in_units(limit), checked_size_limit(size_limit)))
+        return Protocol(
+            task, traced_within(task.tidy.instance, task.in_units(limit), checked_size_limit(size_limit))
+        )
 
 
 class Protocol:
@@ -104,7 +106,10 @@ class Protocol:
         InputError
             If it is no solution, or has no accepted witness of this size.
         """
-        witness = self._traced.scheme.encode(self._task.accepted(solution)[0], self.parameter)
+        task, project = self._task, self._task.definition.project
+        answer = task.accepted(solution)[0]
+        tidy_answer = answer if project is None else project(task.instance, answer)
+        witness = self._traced.scheme.encode(tidy_answer, self.parameter)
         if witness is None:
             raise InputError(f"this solution has no witness of the size k = {self.parameter}")
         self._traced.values(witness)
@@ -130,7 +135,7 @@ class Protocol:
         """
         self._traced.values(witness)
         plain = {name: np.asarray(given, object).tolist() for name, given in witness.items()}
-        return self._task.present(self._traced.scheme.decode(plain, self.parameter))
+        return self._task.present(self._task.tidy.lift(self._traced.scheme.decode(plain, self.parameter)))
 
     def plan(self) -> str:
         """How `solve("search")` would go: the order of the guesses, the source of each, and the bound."""

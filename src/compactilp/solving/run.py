@@ -1,32 +1,30 @@
 """The state of one solve: written by the thread that searches, read by the one that keeps the time."""
 
 import copy
+import math
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 
 from compactilp._native import Stop
+from compactilp.search.incumbent import Answer, Found, Incumbent, Root
+from compactilp.search.values import Value
 from compactilp.solving.result import Progress, Proof, Status, Verdict
 from compactilp.structures.arrays import Integers, exact_sum
 from compactilp.structures.weights import Weights
 from compactilp.support.errors import CompactILPError, InputError
 from compactilp.support.exact import plain_number
+from compactilp.support.memory import Budget
 
 if TYPE_CHECKING:
     from compactilp.ilp.program import Floats, Program
     from compactilp.ilp.solver import Solver
     from compactilp.ilp.statement import ModelSize
-
-Answer = TypeVar("Answer")  # a solution in a problem's own arrays, without labels
-
-Other = TypeVar("Other")
-
-MOST_BYTES = 2**30  # what one search may hold
 
 
 @dataclass(frozen=True)
@@ -51,20 +49,24 @@ class Objective:
 
         return self.costs is None or exact_sum(np.abs(self.costs)) <= SMALL
 
-    def is_infinite(self, value: Fraction | int) -> bool:
+    def is_infinite(self, value: Fraction | Value) -> bool:
         return self.ceiling is not None and value > self.ceiling
+
+    def value_of(self, verdict: Verdict) -> int | str:
+        """A checked solution's value in units, or the reason why it is none."""
+        if verdict.exact_objective is None:
+            return str(verdict.reason)
+        return int(verdict.exact_objective if self.unit == 1 else verdict.exact_objective / self.unit)
 
 
 _COUNTING = Objective()
 
 
-class Found(NamedTuple, Generic[Answer]):
-    answer: Answer
-    value: int
-
-
 class Run(Generic[Answer]):
-    """A minimisation. Values, bounds and the limit count whole `unit`s, which are negative to maximise."""
+    """The options, the solver and the findings of one solve.
+
+    A method hands what it finds to `incumbent`, whose values count whole `unit`s.
+    """
 
     def __init__(
         self, back_end: str, time_limit: float, threads: int, seed: int, size_limit: int | None, exact: bool
@@ -72,21 +74,19 @@ class Run(Generic[Answer]):
         self.started = time.monotonic()
         self.deadline = self.started + time_limit
         self.threads, self.seed, self.size_limit, self.is_exact = threads, seed, size_limit, exact
-        self.stop = Stop()
+        self.stop, self.memory = Stop(), Budget()
         self._back_end = back_end
-        self._solvers: list[Solver] = []  # one at most, which a relaxation shares
+        self._solvers: list[Solver] = []  # one at most
         self.stage = "reading"
         self.routes: list[str] = []
         self.model_size: ModelSize | None = None
         self.objective = _COUNTING
-        self.limit: int | None = None
-        self.best: Found[Answer] | None = None
-        self.bound: int | None = None
+        self._root: Root[Answer] = Root(lambda answer: "the input has not been read")
+        self.incumbent: Incumbent[Answer] = self._root  # of the instance that the method is given
         self.infeasible = self.unbounded = False
         self.reason: str | None = None
-        self._lock = threading.Lock()  # several threads of a search may offer and tighten
+        self._lock = threading.Lock()
         self._rests_on_floats = False
-        self._check: Callable[[Answer], Verdict]
 
     @property
     def unit(self) -> Fraction:
@@ -120,35 +120,37 @@ class Run(Generic[Answer]):
             raise InputError(
                 f"{objective.tolerance}, so no claim can be exact; leave out --exact, or exact= in Python"
             )
-        self._check, self.objective, self.limit = check, objective, limit
+        self.objective = objective
+        self.incumbent = self._root = Root(
+            lambda answer: objective.value_of(check(answer)),
+            limit,
+            on_solution=self._on_solution,
+            on_bound=self._on_bound,
+        )
         if objective.floor is not None:
-            self.tighten(objective.floor)
+            self._root.tighten(objective.floor)
 
-    def relaxation(self, check: Callable[[Other], Verdict]) -> "Run[Other]":
-        """A run to its optimum of another problem, with this one's solver and time. It counts in ones."""
-        inner: Run[Any] = copy.copy(self)
-        inner.best, inner.bound, inner.routes = None, None, []
-        inner.begin(check, _COUNTING, None)
-        return inner
+    def _on_solution(self, found: Found[Answer]) -> None:
+        if self._root.meets_limit:
+            self.stop.request()
+
+    def _on_bound(self, bound: Value) -> None:
+        # A new claim may build on anything that a solver has been believed on.
+        for solver in self._solvers:
+            self._rests_on_floats |= solver.oracle.has_believed_floats
+        limit = self._root.limit
+        if (limit is not None and bound > limit) or self.objective.is_infinite(bound):
+            self.stop.request()
 
     def refute(self, reason: str | None = None) -> None:
-        """There is no solution at all."""
-        self._note_proof()
+        """There is no solution at all, or none within the limit."""
         self.infeasible, self.reason = True, reason
+        self._root.close()
 
     @property
-    def cutoff(self) -> int | None:
-        """The greatest value that a new solution is still of use at."""
-        values = [self.limit, None if self.best is None else self.best.value - 1]
-        return min((value for value in values if value is not None), default=None)
-
-    @property
-    def is_settled(self) -> bool:
-        if self.infeasible or self.unbounded:
-            return True
-        if self.limit is not None and self.best is not None and self.best.value <= self.limit:
-            return True
-        return self.bound is not None and self.cutoff is not None and self.bound > self.cutoff
+    def is_decided(self) -> bool:
+        """Whether the caller's question has its answer."""
+        return self.unbounded or self._root.is_settled
 
     def enter(self, route: str) -> None:
         """Starts a stage that the result names as part of its method."""
@@ -156,84 +158,89 @@ class Run(Generic[Answer]):
         if route not in self.routes:
             self.routes.append(route)
 
-    def offer(self, answer: Answer, *, doubtful: bool = False) -> int | None:
-        """Keeps an answer that passes the check and is no worse than the best. Gives its value if it passes.
-
-        Checking now, and not at the end, leaves nothing to do when time is up.
-        """
-        verdict = self._check(answer)
-        if verdict.exact_objective is None:
-            if doubtful:
-                return None
-            raise CompactILPError(f"a solution failed its check, which is a bug: {verdict.reason}")
-        value = int(verdict.exact_objective if self.unit == 1 else verdict.exact_objective / self.unit)
-        with self._lock:
-            if self.objective.tolerance is not None and self.bound is not None:
-                self.bound = min(self.bound, value)
-            if self.best is None or value <= self.best.value:
-                self.best = Found(answer, value)
-        if self.limit is not None and value <= self.limit:
-            self.stop.request()
-        return value
-
-    def tighten(self, bound: int) -> None:
-        with self._lock:
-            if self.bound is None or bound > self.bound:
-                self._note_proof()
-                self.bound = bound
-        if (self.limit is not None and bound > self.limit) or self.objective.is_infinite(bound):
-            self.stop.request()
-
-    def _note_proof(self) -> None:
-        """A new claim may build on anything that a solver has been believed on."""
-        for solver in self._solvers:
-            self._rests_on_floats |= solver.oracle.has_believed_floats
-
     @property
     def proof(self) -> Proof:
         """What the bound, or the lack of solutions, rests on."""
         return Proof.FLOATING_POINT if self._rests_on_floats or self.objective.tolerance else Proof.EXACT
 
-    def tighten_within_cutoff(self, bound: int | float) -> None:
-        """For a bound that holds only for the solutions that are still of use."""
-        self.tighten(int(bound if self.cutoff is None else min(bound, self.cutoff + 1)))
-
     def solve(
         self, program: "Program", decode: "Callable[[Floats], Answer]", start: "Floats | None" = None
     ) -> None:
         """Gives the solver a model of the whole problem, or a relaxation with the same objective."""
+        incumbent = self.incumbent
         if not self.solver.solve(
-            program, lambda point: self.offer(decode(point), doubtful=True), self.tighten, start
+            program, lambda point: incumbent.offer_if_valid(decode(point)), incumbent.tighten, start
         ):
             self.refute()
 
+    def _standing(self) -> tuple[Found[Answer] | None, Value]:
+        """The best solution that has no infinite weight, and the bound."""
+        bound, best = self._root.bound, self._root.best
+        if best is not None and bound > best.value:
+            if self.objective.tolerance is None:
+                raise CompactILPError("a bound passed a verified solution, which is a bug")
+            bound = best.value  # within the tolerance, it did better than any that holds exactly
+        return None if best is None or self.objective.is_infinite(best.value) else best, bound
+
     def outcome(self) -> tuple[Status, Found[Answer] | None, int | None]:
-        bound, best = self.bound, self.best
-        if best is not None and bound is not None and bound > best.value:
-            raise CompactILPError("a bound passed a verified solution, which is a bug")
-        if self.limit is not None and best is not None and best.value > self.limit:
+        (best, bound), limit = self._standing(), self._root.limit
+        if limit is not None and best is not None and best.value > limit:
             best = None
-        if best is not None and self.objective.is_infinite(best.value):
-            best = None
-        if bound is not None and self.objective.is_infinite(bound):
+        if not self.infeasible and bound != math.inf and self.objective.is_infinite(bound):
             self.refute("every solution has something of infinite weight, which cannot be chosen")
         if best is not None and self.infeasible:
             raise CompactILPError("a verified solution was called impossible, which is a bug")
         if self.unbounded:
             return Status.UNBOUNDED, best, None
+        known_bound = None if abs(bound) == math.inf else int(bound)
         if best is not None:
-            return (Status.OPTIMAL if bound == best.value else Status.FEASIBLE), best, bound
-        if self.infeasible or (self.limit is not None and bound is not None and bound > self.limit):
+            return (Status.OPTIMAL if bound == best.value else Status.FEASIBLE), best, known_bound
+        if self.infeasible or bound == math.inf or (limit is not None and bound > limit):
             return Status.INFEASIBLE, None, None
-        return Status.UNKNOWN, None, bound
+        return Status.UNKNOWN, None, known_bound
 
     def progress(self) -> Progress:
-        best, bound = self.best, self.bound
+        best, bound = self._standing()
         return Progress(
             stage=self.stage,
-            objective=None
-            if best is None or self.objective.is_infinite(best.value)
-            else plain_number(best.value * self.unit),
-            bound=None if bound is None else plain_number(bound * self.unit),
+            objective=None if best is None else plain_number(best.value * self.unit),
+            bound=None if abs(bound) == math.inf else plain_number(int(bound) * self.unit),
             seconds=time.monotonic() - self.started,
         )
+
+    # The members below go once every search takes an incumbent.
+
+    @property
+    def best(self) -> Found[Answer] | None:
+        return self._root.best
+
+    @property
+    def limit(self) -> int | None:
+        return self.incumbent.limit
+
+    @property
+    def bound(self) -> int | None:
+        return None if abs(bound := self.incumbent.bound) == math.inf else int(bound)
+
+    @property
+    def cutoff(self) -> int | None:
+        return None if (cutoff := self.incumbent.cutoff) == math.inf else int(cutoff)
+
+    @property
+    def is_settled(self) -> bool:
+        return self.unbounded or self.incumbent.is_settled
+
+    def offer(self, answer: Answer) -> None:
+        self.incumbent.offer(answer)
+
+    def tighten(self, bound: Value) -> None:
+        self.incumbent.tighten(bound)
+
+    def tighten_within_cutoff(self, bound: Value) -> None:
+        self.incumbent.tighten(bound)
+
+    def relaxation(self, check: Callable[[Any], Verdict]) -> "Run[Any]":
+        inner: Run[Any] = copy.copy(self)
+        inner.routes = []
+        inner.begin(check, _COUNTING, None)
+        return inner

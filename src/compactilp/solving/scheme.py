@@ -6,7 +6,7 @@ from typing import Generic
 
 import numpy as np
 
-from compactilp.solving.run import Answer
+from compactilp.search.incumbent import Answer
 from compactilp.structures.arrays import Integers
 from compactilp.support.errors import TooLarge
 from compactilp.witness.circuit import Circuit

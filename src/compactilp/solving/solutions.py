@@ -11,9 +11,9 @@ from compactilp.formats.graphs.vertex_files import rejoined
 from compactilp.formats.iterables import is_collection
 from compactilp.formats.source import Source
 from compactilp.pictures.graphs import draw_graph
+from compactilp.search.incumbent import Answer
 from compactilp.solving.definition import SolutionKind
 from compactilp.solving.result import Verdict
-from compactilp.solving.run import Answer
 from compactilp.structures.arrays import Indices, Integers, Mask, first_true, mask_of
 from compactilp.structures.graph import Graph
 from compactilp.structures.labels import Labels

@@ -10,6 +10,8 @@ import time
 from collections.abc import Callable
 
 from compactilp._native import Stop
+from compactilp.support.errors import warn
+from compactilp.support.parallel import start_thread
 from compactilp.support.stopping import Stopped, obey
 
 _TICK_SECONDS = 0.1
@@ -42,7 +44,11 @@ def supervise(
 
     interrupted = False
     try:
-        threading.Thread(target=guarded, name="compactilp", daemon=True).start()
+        try:
+            start_thread(guarded)
+        except MemoryError:
+            done.set()
+            warn("the system gave no thread for the search, so it could not begin")
         while not done.wait(min(_TICK_SECONDS, deadline - time.monotonic())):
             if stop.requested or time.monotonic() >= deadline:
                 break

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic
 
-from compactilp.solving.run import Answer, Run
+from compactilp.search.incumbent import Answer
+from compactilp.solving.run import Run
 from compactilp.solving.scheme import Scheme
 from compactilp.support.errors import CompactILPError, InputError
 from compactilp.witness.circuit import Circuit

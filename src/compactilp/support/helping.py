@@ -3,8 +3,10 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from compactilp._native import Stop
+from compactilp.support.parallel import start_thread
 from compactilp.support.stopping import Stopped, check_stop, obey, stop_flag
 
 _POLL_SECONDS = 0.01
@@ -19,6 +21,7 @@ def helped_by(
     """Each helper has a thread, and is stopped when the block ends. Once `is_won`, the block is stopped too.
 
     `halt` ends any work of the block that cannot poll the flag. A helper's error is raised after the block.
+    If a thread cannot start, `MemoryError` is raised before it.
     """
     outer, inner, has_ended = stop_flag(), Stop(), threading.Event()
     failures: list[BaseException] = []
@@ -38,14 +41,12 @@ def helped_by(
                 inner.request()
                 halt()
 
-    threads = [
-        threading.Thread(target=help_with, args=[job], name="compactilp", daemon=True) for job in helpers
-    ]
-    threads.append(threading.Thread(target=watch, name="compactilp", daemon=True))
-    for thread in threads:
-        thread.start()
-    obey(inner)
+    threads = []
     try:
+        threads.append(start_thread(watch))
+        for job in helpers:
+            threads.append(start_thread(partial(help_with, job)))
+        obey(inner)
         yield
     except Stopped:
         pass

@@ -9,8 +9,8 @@ from cases import WIDE, assert_matches_standard, assert_solves, case, random_dig
 from efforts import with_effort
 
 import compactilp as ci
-from compactilp.problems.longest_path.definition import search_either
 from compactilp.problems.longest_path.effort import Effort
+from compactilp.problems.longest_path.problem import search_either
 
 
 @pytest.mark.parametrize("steps", [0, 2, 5, 12])

@@ -12,8 +12,8 @@ from instances import MODELS, Instance, instances, random_instance, small_cover_
 
 import compactilp as ci
 from compactilp.problems.vertex_cover import search
-from compactilp.problems.vertex_cover.definition import search_cover
 from compactilp.problems.vertex_cover.effort import Effort
+from compactilp.problems.vertex_cover.problem import search_cover
 
 
 def assert_optimal(instance, result, optimum):

@@ -13,7 +13,7 @@ from compactilp.formats.families.hypergraph import read_hypergraph
 from compactilp.formats.families.json_family import read_json
 from compactilp.formats.families.listed_sets import from_sets, priced
 from compactilp.formats.families.matrices import from_array, from_sparse, read_matrix_market
-from compactilp.formats.families.options import ORIENTATIONS, FamilyOptions
+from compactilp.formats.families.options import FAMILY_FORMATS, ORIENTATIONS, FamilyOptions
 from compactilp.formats.families.or_library import read_or_library
 from compactilp.formats.families.tables import from_frame, is_table, read_table
 from compactilp.formats.notes import Notes
@@ -22,8 +22,6 @@ from compactilp.structures.family import Family
 from compactilp.structures.weights import Weights
 from compactilp.support.errors import InputError, counted, shown
 from compactilp.support.files import require_file
-
-FAMILY_FORMATS = ("orlib", "orlib-columns", "hgr", "json", "csv", "mtx")
 
 
 def family_source(

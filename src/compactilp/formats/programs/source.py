@@ -11,6 +11,7 @@ import numpy as np
 from compactilp.formats.decoding.text import Text, read_text
 from compactilp.formats.iterables import is_collection
 from compactilp.formats.notes import Notes
+from compactilp.formats.programs import PROGRAM_FORMATS
 from compactilp.formats.programs.draft import Draft, Limit, Rational, Row, rational
 from compactilp.formats.programs.lp import read_lp
 from compactilp.formats.programs.mps import read_mps
@@ -20,8 +21,6 @@ from compactilp.ilp.model import Model, statement_of
 from compactilp.structures.linear_program import LinearProgram
 from compactilp.support.errors import InputError, shown
 from compactilp.support.files import require_file
-
-PROGRAM_FORMATS = ("mps", "lp")
 
 _LP_SOLVE = re.compile(rb"\s*(?:/[*/]|(?:max|min)\w*\s*:[^;]*+;)", re.IGNORECASE)
 _MPS = re.compile(rb"(?:\s++|\*.*+)*+(?:NAME|ROWS|OBJSENSE|OBJNAME)\b", re.IGNORECASE)

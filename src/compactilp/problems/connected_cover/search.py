@@ -13,11 +13,12 @@ from compactilp.problems.connected_cover.joining import joined, only_joining_is_
 from compactilp.problems.connected_cover.kernel import Kernel
 from compactilp.problems.connected_cover.relaxation import Relaxation
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
-from compactilp.solving.run import MOST_BYTES, Run
+from compactilp.solving.run import Run
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Mask, exact_sum, mask_of
 from compactilp.structures.graph import Graph, looped_vertices
 from compactilp.support.errors import warn
+from compactilp.support.memory import MOST_BYTES
 from compactilp.support.stopping import check_stop
 
 _BYTES_AN_EDGE = 2700  # in the linear program, as measured

@@ -5,10 +5,11 @@ from itertools import count
 import numpy as np
 
 from compactilp.problems.halting.check import Steps
-from compactilp.solving.run import MOST_BYTES, Run
+from compactilp.solving.run import Run
 from compactilp.structures.arrays import plain, running_totals
 from compactilp.structures.machine import Machine
 from compactilp.support.errors import warn
+from compactilp.support.memory import MOST_BYTES
 from compactilp.support.stopping import check_stop
 
 # The state, then the bits from the head rightwards and from beside it leftwards, each nearest bit lowest.

@@ -1,13 +1,15 @@
-"""The public class."""
+"""The public class, and the definition behind it."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from compactilp.formats.families.source import family_source
-from compactilp.problems.hitting_set.definition import DEFINITION
+from compactilp.problems.set_cover.problem import covering
 from compactilp.solving.posed import Posed
 from compactilp.solving.protocol import CompiledProblem
 from compactilp.solving.result import Labels
+
+DEFINITION = covering("hitting-set", "element", "the set {} is not hit", "the set {} is empty")
 
 
 class HittingSet(CompiledProblem[Labels]):

@@ -1,13 +1,70 @@
-"""The public class."""
+"""The public class, and the definition behind it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from compactilp.formats.graphs.source import graph_source
-from compactilp.problems.independent_set.definition import DEFINITION, with_loops_for_infinity
+from compactilp.problems.independent_set.check import check_independence
+from compactilp.problems.vertex_cover.formulations import FORMULATIONS
+from compactilp.problems.vertex_cover.search import Listener, search, settle
+from compactilp.solving.definition import Definition, Formulation
+from compactilp.solving.methods import by_model, by_search
 from compactilp.solving.posed import Posed
 from compactilp.solving.problem import Problem
 from compactilp.solving.result import Labels
+from compactilp.solving.run import Objective, Run
+from compactilp.solving.solutions import VERTEX_SET, draw_vertices
+from compactilp.structures.arrays import Mask, exact_sum
+from compactilp.structures.graph import Graph
+from compactilp.structures.weights import Weights, fitted
+
+
+def with_loops_for_infinity(graph: Graph) -> Graph:
+    """A loop keeps a vertex out, as an infinite weight does."""
+    weights = graph.weights
+    if weights.is_infinite is None:
+        return graph
+    loops = np.repeat(np.flatnonzero(weights.is_infinite), 2).reshape(-1, 2)
+    finite = Weights(fitted(np.where(weights.is_infinite, 0, weights.values)), weights.unit)
+    return replace(graph, edges=np.vstack([graph.edges, loops]).astype(np.int32), weights=finite, is_arc=None)
+
+
+def _objective(graph: Graph) -> Objective:
+    return Objective(-graph.weights.unit, -exact_sum(graph.weights.values), costs=graph.weights.values)
+
+
+def _as_they_are(run: Run[Mask]) -> Listener:
+    return Listener(run.offer, lambda most: run.tighten(-most))
+
+
+def _formulate(name: str, graph: Graph, limit: int | None, size_limit: int | None) -> Formulation[Mask]:
+    """The cover's model: a column is 1 if its vertex is left out, and the total weight is a constant."""
+    total = exact_sum(graph.weights.values)
+    of_cover = FORMULATIONS[name](graph, None, None if limit is None else total + limit)
+    program = of_cover.statement.program
+    program = program if limit is not None else replace(program, offset=program.offset - total)
+    statement = replace(of_cover.statement, program=program, unit=-graph.weights.unit)
+    return Formulation(statement, lambda point: ~of_cover.decode(point))
+
+
+DEFINITION: Definition[Graph, Mask] = Definition(
+    name="independent-set",
+    solution=VERTEX_SET,
+    objective=_objective,
+    check=check_independence,
+    methods={
+        "auto": by_search(
+            lambda graph, run: search(graph, run, _as_they_are(run)),
+            lambda graph, run: settle(graph, run, _as_they_are(run)),
+        ),
+        **{name: by_model(partial(_formulate, name)) for name in ("compact", "compact-binary", "standard")},
+    },
+    draw=draw_vertices,
+)
 
 
 class IndependentSet(Problem[Labels]):

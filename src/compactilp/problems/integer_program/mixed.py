@@ -29,7 +29,8 @@ def solve_mixed(given: LinearProgram, form: NormalForm, run: Run[Exact], solver_
     program = replace(program, cost=narrowed(program.cost.astype(object) * STEPS_PER_UNIT))
 
     def judge(point: Exact) -> int | None:
-        return run.offer(exact_values(given, form, point), doubtful=True)
+        is_valid = run.incumbent.offer_if_valid(exact_values(given, form, point))
+        return run.best.value if is_valid and run.best is not None else None
 
     def on_bound(bound: int) -> None:
         # Within the tolerance, a solution may do a little better than any that holds exactly.

@@ -25,7 +25,7 @@ def follow_ray(given: LinearProgram, form: NormalForm, ray: Exact, run: Run[Exac
         else:
             gain = -(given.cost * direction).sum() * given.unit / run.unit
             values = values + direction * max(0, math.ceil((objective / run.unit - run.limit) / gain))
-        run.offer(values, doubtful=True)
+        run.incumbent.offer_if_valid(values)
         return 0
 
     standing = Standing(judge, on_bound=lambda bound: None, bound=0)

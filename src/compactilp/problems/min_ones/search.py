@@ -87,7 +87,7 @@ class _LazyClauses(BranchAndCut):
         """The clauses that are furthest from true, with ties broken at random."""
         false, totals = self._formula.short_clauses(point, _NEARLY_ONE)
         check_stop()
-        most = _ROWS_A_ROUND + len(self._program.rows)
+        most = _ROWS_A_ROUND + self.row_count
         if len(false) > most:
             false = false[np.argpartition(totals + 1e-9 * self._random.random(len(false)), most)[:most]]
         return clause_rows(self._clauses, false)

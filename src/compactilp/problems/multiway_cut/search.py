@@ -161,7 +161,7 @@ class _Search:
 
     def _offer_doubtful(self, cut: Mask) -> None:
         if self._is_of_use(cut):
-            self._run.offer(cut, doubtful=True)
+            self._run.incumbent.offer_if_valid(cut)
 
 
 def _borders(instance: Separation) -> Mask:

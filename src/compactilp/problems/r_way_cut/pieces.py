@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from compactilp import _native
 from compactilp.problems.r_way_cut.effort import Effort
 from compactilp.problems.r_way_cut.merged import Merged
-from compactilp.solving.run import MOST_BYTES
 from compactilp.structures.arrays import Integers
+from compactilp.support.memory import MOST_BYTES
 from compactilp.support.stopping import Stopped, stop_flag
 
 

@@ -7,11 +7,13 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.problems.steiner_tree.reach import paths_from
-from compactilp.solving.run import MOST_BYTES, Answer, Run
+from compactilp.search.incumbent import Answer
+from compactilp.solving.run import Run
 from compactilp.solving.solutions import terminals_of
 from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, first_true, mask_of
 from compactilp.structures.graph import Graph
 from compactilp.support.errors import shown, warn
+from compactilp.support.memory import MOST_BYTES
 from compactilp.support.stopping import check_stop, stop_flag
 
 Outcome = _native.ArborescenceOutcome

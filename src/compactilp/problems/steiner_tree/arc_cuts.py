@@ -42,9 +42,7 @@ class ArcCuts(BranchAndCut):
         blocks.each([(self._vertices[kernel.terminals], 1)], Sense.EQUAL, 1)
         program = blocks.program()
         super().__init__(program.cost, program.rows, 0)
-        self._add(
-            Rows.of(np.diff(starts), arcs, 1, Sense.AT_LEAST, 1), np.ones(len(program.rows)), may_drop=False
-        )
+        self.add_cuts(Rows.of(np.diff(starts), arcs, 1, Sense.AT_LEAST, 1))
 
     def priorities(self) -> Floats:
         return np.append(np.full(len(self._arcs), 1e-9), np.ones(len(self._vertices)))

@@ -8,8 +8,8 @@ import numpy as np
 from compactilp import _native
 from compactilp.problems.steiner_tree.arborescence import Arborescence, Effort, Outcome
 from compactilp.problems.steiner_tree.kernel import Kernel
-from compactilp.solving.run import MOST_BYTES
 from compactilp.structures.arrays import Indices, Integers, exact_sum
+from compactilp.support.memory import MOST_BYTES
 from compactilp.support.stopping import check_stop, stop_flag
 
 _PROOF_ALONE = Effort(root_patience=2, subset_bias=0, uses_heuristics=False, most_bytes=MOST_BYTES // 4)

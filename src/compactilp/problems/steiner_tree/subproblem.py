@@ -10,8 +10,8 @@ import numpy as np
 from compactilp import _native
 from compactilp.problems.steiner_tree.ascents import ANY_WIDTH, Ascents, Plan, central_terminals
 from compactilp.problems.steiner_tree.kernel import NO_EDGES, ExtensionLimits, Kernel
-from compactilp.solving.run import MOST_BYTES
 from compactilp.structures.arrays import Indices, Integers, exact_sum
+from compactilp.support.memory import MOST_BYTES
 from compactilp.support.parallel import side_by_side
 from compactilp.support.stopping import check_stop, stop_flag
 
