@@ -10,7 +10,7 @@ from joins import RandomJoin
 from programs import RandomProgram
 
 import compactilp as ci
-from compactilp.witness.search.narrowing import Shelf
+from compactilp.witness.search.narrowing import RelationCache
 from compactilp.witness.search.schedule import Effort, Schedule
 
 # With these, small searches get as far as prices, probes, races and late listing.
@@ -186,10 +186,10 @@ def test_the_plan_names_indexes_and_whole_ranges():
 
 
 def test_a_listed_part_of_a_table_is_not_taken_for_all_of_it():
-    table, shelf = ci.Table.computed(lambda key: key, [10])._rows, Shelf()
-    assert shelf.covering(table, (range(3),), 100).size == 3
+    table, cache = ci.Table.computed(lambda key: key, [10])._rows, RelationCache()
+    assert cache.covering(table, (range(3),), 100).size == 3
     table.rows_in(table.domain)  # as the ILP does in its turn
-    assert shelf.stored(table).size == 10
+    assert cache.stored(table).size == 10
 
 
 def test_an_error_in_a_computed_table_reaches_the_caller():

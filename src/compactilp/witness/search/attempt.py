@@ -121,7 +121,7 @@ class Attempt:
     def _fits(self) -> bool:
         """Whether no sum that C++ would form can overflow."""
         narrowed = self.narrowed
-        asked = [narrowed.shelf.stored(s.table) for s in narrowed.query.sides if isinstance(s, Presence)]
+        asked = [narrowed.cache.stored(s.table) for s in narrowed.query.sides if isinstance(s, Presence)]
         if any(each and each.is_wide for each in (*asked, *(atom.relation for atom in narrowed.atoms))):
             return False
         return max(self._sizes) < LARGEST and all(self._size_of(form) < LARGEST for form in self._forms())

@@ -1,7 +1,7 @@
 """A plan in words, so that a user can see why a search is slow."""
 
 from compactilp.witness.search.attempt import Attempt
-from compactilp.witness.search.implied import Menu
+from compactilp.witness.search.implied import Domain
 from compactilp.witness.search.moves import Move
 from compactilp.witness.search.query import Presence, Reference, variables_of
 from compactilp.witness.search.relation import Atom
@@ -31,7 +31,7 @@ def _chosen(attempt: Attempt, move: Move) -> str:
 
 def _source(attempt: Attempt, move: Move) -> str:
     source, names, bounds = move.source, attempt.narrowed.query.names, attempt.narrowed.bounds
-    if isinstance(source, Menu):
+    if isinstance(source, Domain):
         return f"one of the {len(source.options)} values that it must equal"
     if isinstance(source, int):
         count = bounds.highs[source] - bounds.lows[source] + 1
@@ -53,7 +53,7 @@ def _looked_up(attempt: Attempt, move: Move) -> str:
         if isinstance(constraint, Atom):
             words.append(f"looks up {constraint.name}")
         elif isinstance(constraint, Reference | Presence):
-            is_stored = attempt.narrowed.shelf.stored(constraint.table) is not None
+            is_stored = attempt.narrowed.cache.stored(constraint.table) is not None
             words.append(f"{'looks up' if is_stored else 'calls the function of'} {constraint.table.name}")
     counts = {each: words.count(each) for each in words}
     return ", ".join(each + (f" {count} times" if count > 1 else "") for each, count in counts.items())

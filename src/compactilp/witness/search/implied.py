@@ -27,7 +27,7 @@ _MOST_ORDERED = 30  # variables whose order is closed transitively, in cubic tim
 _LONGEST_DIAGONAL = 2**22
 
 
-class Menu(NamedTuple):
+class Domain(NamedTuple):
     """The variable equals one of the forms."""
 
     variable: int
@@ -48,7 +48,7 @@ def add_implied(query: Query) -> None:
     _close_order(query)
 
 
-def menus_of(query: Query) -> list[Menu]:
+def domains_of(query: Query) -> list[Domain]:
     equations: list[list[Linear]] = []  # in each list, some form is 0
     for parts in _disjunctions(query):
         forms = [part.form for part in parts if isinstance(part, Comparison) and part.equal]
@@ -61,7 +61,7 @@ def menus_of(query: Query) -> list[Menu]:
                     if is_plain(item[place]):
                         equations.append([item[place].minus(twin[place]) for twin in other])
     return [
-        Menu(variable, tuple(_solved(form, variable) for form in forms))
+        Domain(variable, tuple(_solved(form, variable) for form in forms))
         for forms in equations
         for variable in variables_of(forms[0])
         if all(abs(dict(form.terms).get(variable, 0)) == 1 for form in forms)

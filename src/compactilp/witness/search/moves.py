@@ -1,6 +1,6 @@
 """The moves by which variables get their values, each with an estimate of its candidates and survivors.
 
-A move gives values to some variables: from a table's rows, from a menu or from a range. Every rule that then
+A move gives values to some variables: from a table's rows, from a finite domain or from a range. Every rule that then
 has its inputs fires, and may give more. The estimates take columns to be independent and uniform, as a
 database's planner does (Selinger and others, 1979). They affect only the speed.
 """
@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from compactilp.witness.circuit import Linear, SameMultiset, forms_in
-from compactilp.witness.search.implied import Menu, menus_of
+from compactilp.witness.search.implied import Domain, domains_of
 from compactilp.witness.search.narrowing import Narrowed
 from compactilp.witness.search.query import (
     Choice,
@@ -27,7 +27,7 @@ from compactilp.witness.search.relation import Atom
 
 Constraint = Atom | Reference | Inequality | Side
 Known = int  # the variables that have values, a bit for each
-Source = Atom | Menu | int  # a variable stands for its range
+Source = Atom | Domain | int  # a variable stands for its range
 
 _MOST_ALTERNATIVES = 4
 _ALTERNATIVE_WITHIN = 20  # times the candidates of the best source, on average
@@ -76,7 +76,7 @@ class Move(NamedTuple):
 class Moves:
     def __init__(self, narrowed: Narrowed) -> None:
         query, self._bounds = narrowed.query, narrowed.bounds
-        self._atoms, self._menus = narrowed.atoms, menus_of(query)
+        self._atoms, self._domains = narrowed.atoms, domains_of(query)
         self._guessed = variables_of(*(form for _, forms in query.guesses for form in forms))
         self._rules = [
             _rule(each) for each in (*narrowed.inequalities, *self._atoms, *narrowed.calls, *query.sides)
@@ -141,12 +141,12 @@ class Moves:
         for atom in self._atoms:
             if mask_of(atom.keys) & ~known and not mask_of(atom.variables) & barred:
                 yield self.move(atom, known)
-        for menu in self._menus:
+        for domain in self._domains:
             if (
-                not (known | barred) >> menu.variable & 1
-                and not mask_of(variables_of(*menu.options)) & ~known
+                not (known | barred) >> domain.variable & 1
+                and not mask_of(variables_of(*domain.options)) & ~known
             ):
-                yield self.move(menu, known)
+                yield self.move(domain, known)
         for variable in self._guessed:
             if wanted >> variable & 1:
                 yield self.move(variable, known)
@@ -198,7 +198,7 @@ class Moves:
         """Its variables, its items, the variable that clips them, and the share of the items that is left."""
         if source is None:
             return 0, 1, None, 1
-        if isinstance(source, Menu):
+        if isinstance(source, Domain):
             return 1 << source.variable, len(source.options), None, 1
         if isinstance(source, int):
             return 1 << source, self._width(Linear.of(source)), source, self._clipped(source, known)

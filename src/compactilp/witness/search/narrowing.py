@@ -22,7 +22,7 @@ _KEYS_PER_CALL = 8  # that a vectorised table answers in the time of one call of
 
 
 @dataclass
-class Shelf:
+class RelationCache:
     """The relations of one query's tables. They, and so their indexes, last from one plan to the next."""
 
     _listed: dict[RowSource, list[tuple[Box, Relation]]] = field(default_factory=dict)
@@ -52,7 +52,7 @@ class Shelf:
 @dataclass
 class Narrowed:
     query: Query
-    shelf: Shelf
+    cache: RelationCache
     bounds: Bounds
     atoms: list[Atom]
     calls: list[Reference]  # of the computed tables that are not listed
@@ -73,20 +73,20 @@ class Narrowed:
         return bounds
 
 
-def narrowed(query: Query, shelf: Shelf, cutoff: End, most_calls: int) -> Narrowed:
+def narrowed(query: Query, cache: RelationCache, cutoff: End, most_calls: int) -> Narrowed:
     """Raises `Empty` if that shows that there is no solution within the cutoff."""
     bounds, inequalities = Bounds.none(len(query.names)), query.inequalities
     bounds.clip(query.objective, -math.inf, cutoff)
     bounds.propagate(inequalities, _choices(query))
     views, calls, atoms = _Views(bounds), [], []
     for reference in query.references:
-        if (relation := shelf.stored(reference.table)) is None:
+        if (relation := cache.stored(reference.table)) is None:
             calls.append(reference)
         else:
             atoms.append(views.of_reference(reference, relation))
     bounds.propagate(inequalities, _choices(query))
     for reference, box in _boxes(calls, bounds):
-        if reference in calls and (relation := shelf.covering(reference.table, box, most_calls)) is not None:
+        if reference in calls and (relation := cache.covering(reference.table, box, most_calls)) is not None:
             atoms.append(views.of_reference(reference, relation))
             calls.remove(reference)
     bounds.propagate(inequalities, _choices(query))
@@ -95,7 +95,7 @@ def narrowed(query: Query, shelf: Shelf, cutoff: End, most_calls: int) -> Narrow
     atoms = [views.obeying(atom, own) for atom in atoms if atom.variables]
     bounds.propagate(inequalities, _choices(query))
     atoms = with_terms_tabulated(query, bounds, atoms)
-    return Narrowed(query, shelf, bounds, atoms, calls, _binding(inequalities, bounds))
+    return Narrowed(query, cache, bounds, atoms, calls, _binding(inequalities, bounds))
 
 
 class _Views:

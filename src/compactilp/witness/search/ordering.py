@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from compactilp.support.stopping import check_stop
 from compactilp.witness.circuit import Linear
-from compactilp.witness.search.implied import Menu
+from compactilp.witness.search.implied import Domain
 from compactilp.witness.search.moves import MANY, Known, Move, Moves, mask_of
 from compactilp.witness.search.narrowing import Narrowed
 from compactilp.witness.search.query import (
@@ -117,7 +117,7 @@ class Planner:
             return None
         move = (
             self._moves.move(last.source, early.moves[-1].after)
-            if not isinstance(last.source, Menu)
+            if not isinstance(last.source, Domain)
             else last
         )
         part = Linear(

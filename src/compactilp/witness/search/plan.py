@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from compactilp.witness.circuit import Formula, Linear, SameMultiset, Tuples, forms_in
 from compactilp.witness.rows import RowSource
 from compactilp.witness.search.forest import Node, forest_of
-from compactilp.witness.search.implied import Menu
+from compactilp.witness.search.implied import Domain
 from compactilp.witness.search.moves import Constraint, Known, Move, mask_of
 from compactilp.witness.search.narrowing import Narrowed
 from compactilp.witness.search.ordering import LookAhead, Ordering
@@ -167,7 +167,7 @@ class Plan:
         source, variable = move.source, move.ordered_by
         if source is None:
             return Generator(From.ONE_OF, (Linear(0),), self._targets(Linear(0)))
-        if isinstance(source, Menu):
+        if isinstance(source, Domain):
             return Generator(From.ONE_OF, source.options, self._targets(Linear.of(source.variable)))
         limits = () if variable is None else self._limits(variable)
         if isinstance(source, int):
@@ -253,7 +253,7 @@ class Plan:
                 return Operation(Do.CALL, key_forms, self._targets(*fields), subject=self._computed(table))
             case Presence(result, table, key_forms):
                 targets, count = self._targets(result), len(key_forms)
-                if (relation := self._narrowed.shelf.stored(table)) is None:
+                if (relation := self._narrowed.cache.stored(table)) is None:
                     return Operation(Do.CALL, key_forms, targets, subject=self._computed(table), asks=True)
                 return Operation(
                     Do.MEMBER, key_forms, targets, index=self._indexer(relation, tuple(range(count)), count)

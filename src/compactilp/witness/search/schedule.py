@@ -16,7 +16,7 @@ from compactilp.witness.evaluator import Guessed
 from compactilp.witness.search.attempt import Attempt
 from compactilp.witness.search.bounds import Empty
 from compactilp.witness.search.implied import add_implied
-from compactilp.witness.search.narrowing import Narrowed, Shelf, narrowed
+from compactilp.witness.search.narrowing import Narrowed, RelationCache, narrowed
 from compactilp.witness.search.ordering import Ordering, Planner
 from compactilp.witness.search.query import End, Query, query_of
 
@@ -42,7 +42,9 @@ class Effort(NamedTuple):
 
 def first_attempt(circuit: Circuit) -> Attempt | None:
     """As a schedule would begin, but not started. None if narrowing leaves no solution."""
-    if (whole := _narrowed_or_none(_restated(circuit), Shelf(), math.inf, Effort().first_calls)) is None:
+    if (
+        whole := _narrowed_or_none(_restated(circuit), RelationCache(), math.inf, Effort().first_calls)
+    ) is None:
         return None
     return Attempt(whole, Planner(whole).likeliest(), threads=1, is_wide=False)
 
@@ -53,9 +55,9 @@ def _restated(circuit: Circuit) -> Query:
     return query
 
 
-def _narrowed_or_none(query: Query, shelf: Shelf, cutoff: End, most_calls: int) -> Narrowed | None:
+def _narrowed_or_none(query: Query, cache: RelationCache, cutoff: End, most_calls: int) -> Narrowed | None:
     try:
-        return narrowed(query, shelf, cutoff, most_calls)
+        return narrowed(query, cache, cutoff, most_calls)
     except Empty:
         return None
 
@@ -71,7 +73,7 @@ class Schedule:
         on_bound: Callable[[int | None], None],
         effort: Effort,
     ) -> None:
-        self._query, self._shelf = _restated(circuit), Shelf()
+        self._query, self._cache = _restated(circuit), RelationCache()
         self._threads, self._on_witness, self._on_bound, self._effort = threads, on_witness, on_bound, effort
         self._best: End = math.inf
         self._bound: End = -math.inf
@@ -174,7 +176,7 @@ class Schedule:
             work -= self._effort.work_of_planning + rows * self._effort.work_per_row
 
     def _narrowed(self, cutoff: End) -> Narrowed | None:
-        return _narrowed_or_none(self._query, self._shelf, cutoff, self._most_calls)
+        return _narrowed_or_none(self._query, self._cache, cutoff, self._most_calls)
 
     def _started(self, cutoff: End) -> Attempt | None:
         if (query := self._narrowed(cutoff)) is None:
