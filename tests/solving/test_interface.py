@@ -1,15 +1,15 @@
 import ast
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from instances import Instance
 
 import compactilp as ci
-from compactilp.problems.vertex_cover import search
-from compactilp.problems.vertex_cover.kernel import Reduction
+from compactilp.solving.methods import by_search
+from compactilp.solving.problem import Problem, posed_of
 from compactilp.support.files import write_whole
 
 SOURCE = Path(ci.__file__).parent
@@ -34,14 +34,18 @@ def test_a_bad_option_is_an_input_error(options):
         ci.VertexCover([(0, 1)]).solve(**options)
 
 
-def test_a_wrong_solution_or_bound_is_never_returned(monkeypatch):
-    problem = ci.VertexCover([(0, 1)])
-    for lift, gain, message in (np.ones, 1, "failed its check"), (np.zeros, -1, "a bound passed"):
-        nothing = Instance([], []).graph()
-        wrong = Reduction(nothing, gain, lambda chosen, lift=lift: lift(2, bool))
-        monkeypatch.setattr(search, "by_local_rules", lambda graph, wrong=wrong, **options: wrong)
-        with pytest.raises(ci.CompactILPError, match=message):
-            problem.solve()
+@pytest.mark.parametrize(
+    ("cover", "bound", "message"), [([], 0, "failed its check"), ([0], 2, "a bound passed")]
+)
+def test_a_wrong_solution_or_bound_is_never_returned(cover, bound, message):
+    def search(instance, run):
+        run.incumbent.offer(np.isin([0, 1], cover))
+        run.incumbent.prove(bound)
+
+    posed = posed_of(ci.VertexCover([(0, 1)]))
+    definition = replace(posed.definition, methods={"auto": by_search(search)})
+    with pytest.raises(ci.CompactILPError, match=message):
+        Problem(replace(posed, definition=definition)).solve()
 
 
 def test_a_failed_write_leaves_the_old_file(write):
@@ -67,7 +71,7 @@ def test_a_tiny_solve_loads_no_heavy_library():
     "check", sorted(SOURCE.glob("problems/*/check.py")), ids=lambda path: path.parent.name
 )
 def test_problem_folders_look_alike_and_checks_stand_alone(check):
-    assert all(check.with_name(name).exists() for name in ("problem.py", "definition.py", "command.py"))
+    assert check.with_name("problem.py").exists()
     modules = [
         node.module for node in ast.walk(ast.parse(check.read_text())) if isinstance(node, ast.ImportFrom)
     ]

@@ -22,7 +22,9 @@ def stopping_after(count):
         return step
 
     return type(
-        "Stopping", (Run,), {name: counted(getattr(Run, name)) for name in ("offer", "tighten", "enter")}
+        "Stopping",
+        (Run,),
+        {name: counted(getattr(Run, name)) for name in ("_on_solution", "_on_bound", "enter")},
     )
 
 

@@ -25,6 +25,9 @@ from compactilp.structures.arrays import (
 
 Floats = NDArray[np.float64]
 
+# What a model's rows or columns stand for: for each run of them in turn, its length and a plain phrase.
+Legend = tuple[tuple[int, str], ...]
+
 _ROOMY = 2**60
 
 
@@ -193,6 +196,8 @@ class Program:
     constraints: Constraints | None = None
     is_whole: bool = True
     has_carries: bool = False  # a presolve would multiply them out, and bring the large numbers back
+    row_legend: Legend = ()
+    column_legend: Legend = ()
 
     def without_cost(self) -> "Program":
         return replace(self, cost=np.zeros(len(self.cost), np.int64), offset=0)
@@ -203,7 +208,12 @@ class Program:
             return self
         reach = int(np.abs(self.cost).sum())
         side = max(-1 - reach, min(limit - self.offset, reach))
-        return replace(self.without_cost(), rows=self.rows + Rows.dense(self.cost, Sense.AT_MOST, side))
+        unexplained = len(self.rows) - sum(count for count, _ in self.row_legend)
+        return replace(
+            self.without_cost(),
+            rows=self.rows + Rows.dense(self.cost, Sense.AT_MOST, side),
+            row_legend=(*self.row_legend, (unexplained, ""), (1, "the objective is within the limit")),
+        )
 
     def box(self) -> Floats:
         return self.upper if self.implied_upper is None else np.minimum(self.upper, self.implied_upper)

@@ -86,12 +86,11 @@ class Incumbent(Generic[Answer]):
 
     def tighten(self, bound: Value) -> None:
         """Hands in a lower bound. It need only hold for the solutions within the cutoff."""
-        bound = min(bound, self.cutoff + 1)
-        with self._lock:
-            if bound <= self._bound:
-                return
-            self._bound = bound = bound if bound == math.inf else int(bound)
-        self._pass_bound(bound)
+        self._raise_bound(min(bound, self.cutoff + 1), holds_for_all=False)
+
+    def prove(self, bound: Value) -> None:
+        """For a bound that owes nothing to the cutoff. If it passes a checked solution, the solve fails."""
+        self._raise_bound(bound, holds_for_all=True)
 
     def close(self) -> None:
         """No solution within the cutoff is left."""
@@ -123,6 +122,13 @@ class Incumbent(Generic[Answer]):
         finally:
             whole.pass_solution()
 
+    def _raise_bound(self, bound: Value, holds_for_all: bool) -> None:
+        with self._lock:
+            if bound <= self._bound:
+                return
+            self._bound = bound = bound if bound == math.inf else int(bound)
+        self._pass_bound(bound, holds_for_all)
+
     def _keep(self, found: Found[Answer]) -> bool:
         with self._lock:
             if self.best is not None and found.value >= self.best.value:
@@ -134,7 +140,7 @@ class Incumbent(Generic[Answer]):
         """An incumbent that stands alone checks nothing, and has nobody to tell."""
         assert value is not None, "only a root can work out a value"
 
-    def _pass_bound(self, bound: Value) -> None:
+    def _pass_bound(self, bound: Value, holds_for_all: bool) -> None:
         pass
 
 
@@ -188,7 +194,7 @@ class Root(Incumbent[Answer]):
         if self._keep(found := Found(answer, checked)):
             self._on_solution(found)
 
-    def _pass_bound(self, bound: Value) -> None:
+    def _pass_bound(self, bound: Value, holds_for_all: bool) -> None:
         self._on_bound(bound)
 
 
@@ -224,8 +230,9 @@ class _Kernel(Incumbent[Inner]):
         if lifted_value is None or known is None or lifted_value < known.value:
             self._parent.offer(self._lift(answer), lifted_value)
 
-    def _pass_bound(self, bound: Value) -> None:
-        self._parent.tighten(min(scaled(bound, self._offset, self._step), self._rest))
+    def _pass_bound(self, bound: Value, holds_for_all: bool) -> None:
+        hand_in = self._parent.prove if holds_for_all else self._parent.tighten
+        hand_in(min(scaled(bound, self._offset, self._step), self._rest))
 
 
 class _Sum(Generic[Answer, Inner]):
@@ -303,5 +310,5 @@ class _Part(Incumbent[Inner]):
         assert value is not None, "a part's solution needs its value"
         self._sum.note_solution(self._place, Found(answer, value))
 
-    def _pass_bound(self, bound: Value) -> None:
+    def _pass_bound(self, bound: Value, holds_for_all: bool) -> None:
         self._sum.note_bound(self._place, bound)

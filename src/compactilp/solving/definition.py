@@ -71,6 +71,9 @@ class Definition(Generic[Instance, Answer]):
     # the incumbent. It may give None once that is settled. Otherwise the kernel keeps a solution as good as
     # the incumbent's, has the same unit, and its `step` is 1.
     reduce: Callable[[Instance, Incumbent[Answer]], Reduced[Instance, Answer, Answer] | None] | None = None
+    counts: Callable[[Instance], dict[str, int]] | None = (
+        None  # such as vertices, to say what is left
+    )
     # A stronger model of the kernel than `compact`, if one keeps to the rows that the input's k allows.
     strong_model: "Callable[[Kernel[Instance, Answer]], Formulation[Answer] | None] | None" = None
     prepare: "Callable[[Instance], Scheme[Answer]] | None" = None  # if it has a witness verifier

@@ -43,6 +43,6 @@ def solve_formulation(formulation: Formulation[Answer], limit: int | None, run: 
     if not run.solver.solve(
         formulation.statement.program,
         lambda point: incumbent.offer_if_valid(formulation.decode(point)),
-        incumbent.tighten if limit is None else lambda bound: None,
+        incumbent.prove if limit is None else lambda bound: None,
     ):
         run.refute()

@@ -169,7 +169,7 @@ class Run(Generic[Answer]):
         """Gives the solver a model of the whole problem, or a relaxation with the same objective."""
         incumbent = self.incumbent
         if not self.solver.solve(
-            program, lambda point: incumbent.offer_if_valid(decode(point)), incumbent.tighten, start
+            program, lambda point: incumbent.offer_if_valid(decode(point)), incumbent.prove, start
         ):
             self.refute()
 
@@ -234,7 +234,7 @@ class Run(Generic[Answer]):
         self.incumbent.offer(answer)
 
     def tighten(self, bound: Value) -> None:
-        self.incumbent.tighten(bound)
+        self.incumbent.prove(bound)
 
     def tighten_within_cutoff(self, bound: Value) -> None:
         self.incumbent.tighten(bound)

@@ -118,3 +118,7 @@ def looped_vertices(graph: Graph) -> Mask:
 
 def weighted_degrees(size: int, ends: Integers, weights: Integers) -> Integers:
     return totals_by(ends.ravel(), np.repeat(weights, 2), size)
+
+
+def graph_counts(graph: Graph) -> dict[str, int]:
+    return {"vertices": graph.size, "edges": len(graph.edges)}
