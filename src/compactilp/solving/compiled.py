@@ -7,7 +7,6 @@ from typing import Any
 from compactilp.search.incumbent import Answer
 from compactilp.solving.definition import Formulation, Method, Task
 from compactilp.solving.run import Run
-from compactilp.solving.scheme import Scheme
 from compactilp.solving.traced import Traced
 from compactilp.support.errors import InputError, TooLarge, warn
 from compactilp.support.loading import load
@@ -19,12 +18,9 @@ Round = Callable[[Traced[Any], Run[Any]], None]  # solves one circuit
 
 def traced_within(task: Task[Any, Answer], limit: int | None, size_limit: int | None) -> Traced[Answer]:
     """For a solution within the limit, or else for a best one."""
-    if (decider := _decider(task, limit, False)) is None:
-        scheme = task.scheme
-    elif limit is None:
+    scheme = task.scheme.for_limit(limit)
+    if scheme.decides_only and limit is None:
         raise InputError("this parameter needs a limit, such as a least number of vertices (at least)")
-    else:
-        scheme = decider(limit)
     return Traced.of(scheme, scheme.size_for(limit), limit, size_limit)
 
 
@@ -62,16 +58,15 @@ def solve_in_rounds(
     A round that improves the solution but proves too little is followed by one for a better solution.
     """
     run.stage = "preparing the verifier"
-    if (decider := _decider(task, run.limit, is_search)) is None and (
-        floor := task.scheme.floor()
-    ) is not None:
+    scheme = task.scheme.for_limit(run.limit, is_search)
+    if (floor := scheme.floor()) is not None:
         run.tighten(floor)
     is_first = True
     while not run.is_settled:
         before, limit = (run.bound, run.cutoff), run.cutoff
-        if decider is not None:
+        if scheme.decides_only:
             limit = -1 if limit is None else limit  # any solution at all
-        scheme = task.scheme if decider is None or limit is None else decider(limit)
+            scheme = scheme.for_limit(limit)
         start = run.bound if run.limit is None else min(_known(run.limit, scheme.ceiling()))
         k = scheme.sizes[0] if start is None else scheme.size_for(start)
         try:
@@ -104,12 +99,6 @@ def solve_lowered(lowering: str, traced: Traced[Answer], run: Run[Answer]) -> No
         lambda bound: traced.tighten(bound, run) if gives_bounds else None,
     ):
         traced.tighten(None, run)
-
-
-def _decider(
-    task: Task[Any, Answer], limit: int | None, is_search: bool
-) -> Callable[[int], Scheme[Answer]] | None:
-    return None if task.definition.decider is None else task.definition.decider(task, limit, is_search)
 
 
 def _known(*values: int | None) -> list[int]:

@@ -77,9 +77,6 @@ class Definition(Generic[Instance, Answer]):
     # A stronger model of the kernel than `compact`, if one keeps to the rows that the input's k allows.
     strong_model: "Callable[[Kernel[Instance, Answer]], Formulation[Answer] | None] | None" = None
     prepare: "Callable[[Instance], Scheme[Answer]] | None" = None  # if it has a witness verifier
-    # For a limit, and whether the circuit is to be searched: from any limit to a scheme that only decides it,
-    # if that is to be used in place of the other.
-    decider: Callable[["Task[Instance, Answer]", int | None, bool], Callable[[int], Any] | None] | None = None
 
     @property
     def models(self) -> tuple[str, ...]:

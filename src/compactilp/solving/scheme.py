@@ -34,6 +34,10 @@ class Scheme(ABC, Generic[Answer]):
     def encode(self, answer: Answer, k: int) -> Guessed | None:
         """A witness that is no worse than the valid solution, or None if that needs a larger k."""
 
+    def for_limit(self, limit: int | None, is_search: bool = False) -> "Scheme[Answer]":
+        """The scheme to use for this limit, which may be another that `decides_only`."""
+        return self
+
     def most_rows(self, k: int) -> int:
         """The compact model has no more, the row of a limit included."""
         return 0

@@ -22,7 +22,9 @@ class LengthScheme(Scheme[Integers]):
         if not has_length_protocol(route):
             raise InputError("the parameter length needs a count of vertices, and at most one fixed end")
         self._route, self.sizes = route, range(max(length, 1), max(length, 1) + 1)
-        self._arcs = arc_table(route.graph.size, route.graph.edges, is_directed=route.graph.is_directed)
+
+    def for_limit(self, limit: int | None, is_search: bool = False) -> "LengthScheme":
+        return self if limit is None else LengthScheme(self._route, -limit)
 
     @staticmethod
     def most_rows(k: int) -> int:
@@ -34,11 +36,10 @@ class LengthScheme(Scheme[Integers]):
         for place, end in (0, route.source), (-1, route.target):
             if end is not None:
                 lows[place] = highs[place] = end
+        arcs = arc_table(route.graph.size, route.graph.edges, is_directed=route.graph.is_directed)
         path = w.guesses("path", k, lows, highs)
         for place, pair in enumerate(pairwise(path)):
-            w.require(
-                self._arcs.has(*pair), f"the vertices {place} and {place + 1} of the path are not adjacent"
-            )
+            w.require(arcs.has(*pair), f"the vertices {place} and {place + 1} of the path are not adjacent")
         w.all_different(path, "the path visits a vertex twice")
         w.maximise(k)
 

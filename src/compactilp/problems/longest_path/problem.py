@@ -1,6 +1,6 @@
 """The public class, and the definition behind it."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -15,7 +15,6 @@ from compactilp.problems.longest_path.effort import USUAL_EFFORT, Effort
 from compactilp.problems.longest_path.feedback_protocol import (
     NO_DIRECTED_PROTOCOL,
     FeedbackScheme,
-    fewest_hubs,
 )
 from compactilp.problems.longest_path.formulations import standard
 from compactilp.problems.longest_path.instance import Route
@@ -23,19 +22,18 @@ from compactilp.problems.longest_path.length_protocol import LengthScheme, has_l
 from compactilp.problems.longest_path.search import search
 from compactilp.solving.arguments import require_choice
 from compactilp.solving.compiled import by_verifier
-from compactilp.solving.definition import Definition, SolutionKind, Task
+from compactilp.solving.definition import Definition, SolutionKind
 from compactilp.solving.methods import by_model, by_search
 from compactilp.solving.posed import Posed
 from compactilp.solving.protocol import CompiledProblem
 from compactilp.solving.result import Labels
 from compactilp.solving.run import Objective, Run
+from compactilp.solving.scheme import Scheme
 from compactilp.solving.solutions import attribute_of, parse_labels, vertex_of
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Integers, exact_sum
 from compactilp.structures.graph import Graph
 from compactilp.support.errors import InputError, shown
-
-_SHORT_PATH = 32  # vertices, which a search guesses more quickly than the ends of tree paths
 
 
 def _objective(route: Route) -> Objective:
@@ -54,22 +52,9 @@ def _separated_ends(route: Route) -> str | None:
     return f"no path joins {shown(graph.labels[source])} and {shown(graph.labels[target])}"
 
 
-def _by_length(
-    task: Task[Route, Integers], limit: int | None, is_search: bool
-) -> Callable[[int], LengthScheme] | None:
-    """Unless the caller has chosen, the parameter is the one that gives fewer rows, or a short search."""
-    route = task.instance
-    is_by_length = route.parameter == "length"
-    if route.graph.is_directed:
-        is_by_length |= has_length_protocol(route)
-    elif route.parameter is None and limit is not None and has_length_protocol(route):
-        rows, by_feedback = LengthScheme.most_rows(-limit), FeedbackScheme.most_rows
-        is_by_length = (
-            (is_search and -limit <= _SHORT_PATH)
-            or rows <= by_feedback(fewest_hubs(route))
-            or rows <= by_feedback(task.scheme.sizes[0])
-        )
-    return (lambda cutoff: LengthScheme(route, -cutoff)) if is_by_length else None
+def _prepare(route: Route) -> Scheme[Integers]:
+    is_by_length = route.parameter == "length" or (route.graph.is_directed and has_length_protocol(route))
+    return LengthScheme(route, 1) if is_by_length else FeedbackScheme(route)
 
 
 def search_either(route: Route, run: Run[Integers], effort: Effort = USUAL_EFFORT) -> None:
@@ -93,8 +78,7 @@ DEFINITION: Definition[Route, Integers] = Definition(
     methods={"auto": by_search(search_either), **by_verifier(), "standard": by_model(standard)},
     obstacle=_separated_ends,
     draw=_draw,
-    prepare=FeedbackScheme,
-    decider=_by_length,
+    prepare=_prepare,
 )
 
 
