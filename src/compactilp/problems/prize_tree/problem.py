@@ -12,6 +12,7 @@ from compactilp.problems.prize_tree.check import check_prize_tree
 from compactilp.problems.prize_tree.formulations import standard
 from compactilp.problems.prize_tree.instance import PrizedGraph, Tree
 from compactilp.problems.prize_tree.protocol import PrizeScheme
+from compactilp.problems.prize_tree.reduce import project, tidy
 from compactilp.problems.prize_tree.search import search
 from compactilp.solving.compiled import by_verifier
 from compactilp.solving.definition import Definition, SolutionKind
@@ -77,6 +78,8 @@ DEFINITION: Definition[PrizedGraph, Tree] = Definition(
     methods={"auto": by_search(search), **by_verifier(), "standard": by_model(standard)},
     obstacle=_separated_vertices,
     draw=_draw,
+    tidy=tidy,
+    project=project,
     prepare=PrizeScheme,
 )
 

@@ -13,6 +13,7 @@ from compactilp.problems.steiner_tree.arborescence import directed_search
 from compactilp.problems.steiner_tree.check import check_tree
 from compactilp.problems.steiner_tree.formulations import standard
 from compactilp.problems.steiner_tree.protocol import SteinerScheme
+from compactilp.problems.steiner_tree.reduce import project, tidy
 from compactilp.problems.steiner_tree.search import search
 from compactilp.solving.compiled import by_verifier
 from compactilp.solving.definition import Definition
@@ -57,6 +58,8 @@ DEFINITION: Definition[Graph, Integers] = Definition(
     methods={"auto": by_search(_search), **by_verifier(), "standard": by_model(standard)},
     obstacle=_separated_terminals,
     draw=_draw,
+    tidy=tidy,
+    project=project,
     prepare=SteinerScheme,
 )
 
