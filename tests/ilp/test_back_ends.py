@@ -21,6 +21,7 @@ from compactilp.ilp.back_ends.choices import BACK_ENDS
 from compactilp.ilp.back_ends.messages import Request
 from compactilp.ilp.program import Program, Rows, Sense
 from compactilp.ilp.solver import Solver
+from compactilp.support.errors import SolverDied
 
 every_back_end = pytest.mark.parametrize("back_end", BACK_ENDS)
 
@@ -149,7 +150,7 @@ def test_a_killed_worker_gives_a_warning_and_the_best_so_far(back_end, workers):
             workers[0].kill()
 
     problem = random_instance(1, 250, 14).problem()  # small enough for Gurobi's free licence
-    with pytest.warns(ci.CompactILPWarning, match=f"process ended with code -{signal.SIGKILL}"):
+    with pytest.warns(SolverDied, match=f"process ended with code -{signal.SIGKILL}"):
         result = problem.solve("standard", solver=back_end, threads=2, progress=kill, time_limit=PATIENCE)
     assert (result.status, result.verified) == ("feasible", True) and 0 < result.bound < result.objective
 

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from compactilp.ilp.back_ends.messages import Report
+from compactilp.ilp.back_ends.messages import Death, Report
 from compactilp.ilp.back_ends.runner import Errand, Runner
 from compactilp.ilp.program import Floats, Program
 from compactilp.ilp.scaling import HUGE
 from compactilp.ilp.smallness import size_of
 from compactilp.structures.arrays import magnitude
-from compactilp.support.errors import warn
+from compactilp.support.errors import CompactILPWarning, SolverDied, warn
 
 _WHOLE_DOUBT = Fraction(1, 2)  # a bound is lowered by this much before it is rounded up to a whole number
 _HINT_SECONDS, _HINT_SECONDS_PER_NODE = 10, 0.02  # ample; past them the solver is taken to be stuck
@@ -49,15 +49,16 @@ class Oracle:
                 self.has_believed_floats |= not self._computes_in_integers(program)
                 listener.on_bound(_whole_bound(program, news.bound))
 
-        seconds = None
+        seconds = math.inf
         if most_nodes is not None and not is_believed:
             seconds = (_HINT_SECONDS + _HINT_SECONDS_PER_NODE * most_nodes) * (
                 1 + len(program.rows.values) / 10**5
             )
         may_hang = not is_believed and not size_of(program).is_small
         final = self.runner.run(Errand(program, start, most_nodes, seconds, may_hang), pass_on)
-        if final.failure and is_believed:
-            warn(f"{final.failure}; the result is the best found until then")
+        if final.failure and is_believed and final.death is not Death.HALTED:
+            kind = SolverDied if final.death is Death.CRASHED else CompactILPWarning
+            warn(f"{final.failure}; the result is the best found until then", kind)
         return final
 
     def _computes_in_integers(self, program: Program) -> bool:

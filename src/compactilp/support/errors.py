@@ -30,12 +30,16 @@ class CompactILPWarning(UserWarning):
     """Something that did not stop the work, but that may change how to read its result."""
 
 
+class SolverDied(CompactILPWarning):
+    """The solver's process crashed, or something outside killed it. Another try may do better."""
+
+
 def file_error(name: str, line: int | None, cause: str) -> InputError:
     return InputError(f"{name}: {cause}" if line is None else f"{name}, line {line}: {cause}")
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, CompactILPWarning, stacklevel=2)
+def warn(message: str, kind: type[CompactILPWarning] = CompactILPWarning) -> None:
+    warnings.warn(message, kind, stacklevel=2)
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

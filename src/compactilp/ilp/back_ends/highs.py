@@ -50,6 +50,8 @@ def solve(request: Request, report: Callable[[Report], None]) -> Report:
 
 def _ending(highs: Any, program: Program, floats: FloatProgram) -> Report:
     status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kMemoryLimit:
+        raise MemoryError
     if status == _Status.kInfeasible or (status == _Status.kUnboundedOrInfeasible and floats.is_bounded):
         return Report(bound=math.inf, final=True)
     if status != _Status.kOptimal and status not in _CUT_OFF:

@@ -1,6 +1,8 @@
 """What goes to a back end and what comes back. These cross the pipe to the worker process."""
 
+import math
 from dataclasses import dataclass
+from enum import Enum, auto
 
 from compactilp.ilp.program import Floats, Program
 
@@ -14,6 +16,16 @@ class Request:
     threads: int
     seed: int
     most_nodes: int | None = None
+    stuck_seconds: float = math.inf  # a worker is killed after this long
+    most_bytes: float = math.inf  # or once it holds this much
+
+
+class Death(Enum):
+    """Why a solver's work ended before it had an answer."""
+
+    CRASHED = auto()  # or killed from outside
+    HALTED = auto()  # on purpose, because the solve was stopped or the solver was stuck
+    OUT_OF_MEMORY = auto()
 
 
 @dataclass(frozen=True)
@@ -27,4 +39,5 @@ class Report:
     is_cut_short: bool = False  # by its limit on time or nodes
     is_doubtful: bool = False  # the solver warned of its numbers
     failure: str | None = None
+    death: Death | None = None  # it comes with a failure
     refusal: str | None = None  # a failure that the user can mend
