@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compactilp.problems.set_cover.kernel import dominated_sets
+from compactilp.problems.set_cover.reduce import dominated_sets
 from compactilp.solving.run import Run
 from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import (

@@ -12,7 +12,7 @@ from compactilp import _native
 from compactilp.problems.discretize.greedy import completed, greedy_thresholds
 from compactilp.problems.discretize.pairs import as_gaps, separating_family, unseparated_pairs
 from compactilp.problems.set_cover.exact import quick_cover
-from compactilp.problems.set_cover.kernel import Kernel
+from compactilp.problems.set_cover.reduce import Kernel
 from compactilp.problems.set_cover.search import best_cover
 from compactilp.solving.run import Run
 from compactilp.structures.arrays import Integers

@@ -14,8 +14,8 @@ from compactilp.problems.set_cover.effort import Effort
 from compactilp.problems.set_cover.elimination import cover_by_elimination
 from compactilp.problems.set_cover.formulations import covering_program
 from compactilp.problems.set_cover.goal import Goal, greedy_cover
-from compactilp.problems.set_cover.kernel import Kernel
 from compactilp.problems.set_cover.prices import cheapest_holders, price_scale, priced
+from compactilp.problems.set_cover.reduce import Kernel
 from compactilp.problems.set_cover.subsets import cover_by_subsets
 from compactilp.structures.arrays import SAFE_INTEGER, Integers, Mask, exact_sum, mask_of
 from compactilp.support.stopping import check_stop, stop_flag

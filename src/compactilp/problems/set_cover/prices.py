@@ -8,7 +8,7 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.ilp.program import Floats
-from compactilp.problems.set_cover.kernel import Kernel
+from compactilp.problems.set_cover.reduce import Kernel
 from compactilp.structures.arrays import Integers, Mask, magnitude
 from compactilp.structures.family import Family
 from compactilp.support.stopping import check_stop, stop_flag

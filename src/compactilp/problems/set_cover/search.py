@@ -14,7 +14,7 @@ from compactilp.problems.set_cover.check import check_sets
 from compactilp.problems.set_cover.effort import USUAL_EFFORT, Effort
 from compactilp.problems.set_cover.exact import ExactSearch
 from compactilp.problems.set_cover.goal import Goal, greedy_cover
-from compactilp.problems.set_cover.kernel import Kernel
+from compactilp.problems.set_cover.reduce import Kernel
 from compactilp.solving.run import Run
 from compactilp.structures.arrays import Integers, mask_of
 from compactilp.structures.family import Family
