@@ -18,7 +18,7 @@ test: .venv/.extras
 	$(BIN)/python -m pytest -q -n 2
 
 test-thorough: .venv/.extras
-	COMPACTILP_THOROUGH=20 $(BIN)/python -m pytest -q -n 2
+	COMPACTILP_THOROUGH=20 $(BIN)/python -m pytest -q -n 2 --timeout 3600
 
 lint: .venv/.extras
 	$(BIN)/ruff check

@@ -1,6 +1,7 @@
 """Batches, in local processes and on a Dask cluster that runs on loopback."""
 
 import fcntl
+import hashlib
 import json
 import os
 import pty
@@ -15,6 +16,8 @@ import pytest
 from instances import random_instance
 from processes import PATIENCE, states_by_process, wait_until
 
+from compactilp.cli.batch import command
+from compactilp.cli.batch.local import run_locally
 from compactilp.cli.commands import run
 
 COMMAND = [sys.executable, "-m", "compactilp", "batch", "vertex-cover"]
@@ -123,7 +126,9 @@ def test_two_batches_do_not_share_a_file(write, capsys):
     assert "another batch" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(("blow", "code"), [(signal.SIGKILL, -signal.SIGKILL), (signal.SIGINT, 130)])
+@pytest.mark.parametrize(
+    ("blow", "code"), [(signal.SIGKILL, -signal.SIGKILL), (signal.SIGINT, 130), (signal.SIGTERM, 143)]
+)
 def test_it_resumes_after_a_kill_with_nothing_lost_or_done_twice(blow, code):
     files = path_files(4)
     files.insert(2, hard_file("hard"))
@@ -160,6 +165,31 @@ def test_a_crash_costs_one_file_and_a_terminal_shows_a_bar():
     assert [line["status"] for line in lines()] == ["optimal", "error", "optimal"]
     assert batch(first, "hard", last, "--time-limit", "0.5") == 3
     assert [(line["file"], line["status"]) for line in lines()[3:]] == [("hard", "feasible")]
+
+
+def test_a_line_has_the_hashes_of_the_bytes_that_were_solved(write, monkeypatch):
+    def after_a_change(jobs, at_once):
+        write("a b\nc d\n", "graph")
+        write("a 1\nb 2\nc 3\nd 4\n", "weights")
+        return run_locally(jobs, at_once)
+
+    write("a b\n", "graph")
+    write("a 7\nb 7\n", "weights")
+    monkeypatch.setattr(command, "run_locally", after_a_change)
+    assert batch("graph", "--weights", "weights") == 0
+    (line,) = lines()
+    graph, weights = (hashlib.sha256(Path(name).read_bytes()).hexdigest() for name in ("graph", "weights"))
+    assert (line["objective"], line["sha256"], line["options"]["weights_sha256"]) == (4, graph, weights)
+
+
+def test_a_file_whose_solver_died_is_tried_again():
+    words = [hard_file("hard"), "--method", "standard", "--threads", "2"]  # so the solver has a process
+    with subprocess.Popen([*COMMAND, *words, "-o", "out"]) as process:
+        (job,) = wait_until(lambda: states_by_process(process.pid))
+        os.kill(*wait_until(lambda: states_by_process(job)), signal.SIGKILL)
+        assert process.wait(PATIENCE) == 3
+    assert batch(*words, "--time-limit", "0.1") == 3
+    assert [line.get("crashed") for line in lines()] == [True, None]
 
 
 @pytest.fixture
@@ -218,6 +248,27 @@ def test_a_cluster_finishes_though_a_worker_dies_midway(cluster, write):
         scheduler.kill()
         message = process.communicate(timeout=PATIENCE)[1]
     assert process.returncode == 2 and message.endswith("resumes the batch\n") and "Traceback" not in message
+
+
+def test_ctrl_c_stops_the_solves_on_a_cluster(cluster):
+    address, _, *workers = cluster
+
+    def solves():
+        return [
+            pid
+            for worker in workers
+            for pid, state in states_by_process(worker.pid).items()
+            if state[0] != "Z"
+        ]
+
+    with subprocess.Popen(
+        [*COMMAND, hard_file("hard"), "-o", "out", "--scheduler", address],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        wait_until(solves)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(PATIENCE) == 130
+    wait_until(lambda: not solves())
 
 
 def test_a_scheduler_that_is_not_there_is_named(monkeypatch, capsys):

@@ -82,6 +82,7 @@ def solving_options(entry: Entry) -> list[click.Option]:
             show_default=True,
             help="For random choices. With one thread, a solve that finishes repeats its answer.",
         ),
+        REDUCE,
         SIZE_LIMIT,
         click.Option(["--exact"], is_flag=True, help="Make no claim that rests on floating point."),
     ]

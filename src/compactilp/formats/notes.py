@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from compactilp.support.errors import shown
+from compactilp.support.errors import file_error, shown
 
 
 @dataclass
@@ -16,10 +16,8 @@ class Notes:
 
     def assume(self, reading: str, remedy: str, line: int | None = None) -> None:
         """The input could mean two things. `reading` is the one that was taken, and `remedy` settles it."""
-        place = (
-            "" if self.file is None else f"{self.file}: " if line is None else f"{self.file}, line {line}: "
-        )
-        self.assumptions.append(f"{place}{reading}; {remedy}")
+        text = f"{reading}; {remedy}"
+        self.assumptions.append(text if self.file is None else str(file_error(self.file, line, text)))
 
     def option(self, flag: str, argument: str) -> str:
         """An option as the caller would give it. Only Python passes objects, but either may name a file."""

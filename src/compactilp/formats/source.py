@@ -26,6 +26,11 @@ class Source(Generic[Instance]):
     def of(instance: Made) -> "Source[Made]":
         return Source(lambda notes: instance, is_file=False)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """A copy holds the input itself, so a file is read now. Its reader and its lock stay here."""
+        instance = self.instance()
+        return Source.of, (instance,), {"summary": self.summary}
+
     @property
     def is_read(self) -> bool:
         return self._read is None

@@ -2,7 +2,6 @@
 
 import io
 import textwrap
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import PurePath
@@ -12,7 +11,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from compactilp.pictures.fonts import add_fallbacks
-from compactilp.support.errors import shown, warn
+from compactilp.support.errors import ignoring_warnings, shown, warn
 from compactilp.support.files import FilePath, write_whole
 
 # Labels stay text: not mathematics between dollar signs, and not outlines in SVG.
@@ -61,6 +60,5 @@ def picture(title: str, draw: Callable[[Any], str], path: FilePath | None) -> Fi
 
 @contextmanager
 def _styled() -> Iterator[None]:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")  # `content` says so once
+    with matplotlib.rc_context(_STYLE), ignoring_warnings("Glyph .* missing from"):  # `content` says so once
         yield

@@ -2,7 +2,7 @@
 
 from unicodedata import east_asian_width
 
-from compactilp.support.display import printable
+from compactilp.support.errors import printable
 
 CHOSEN, FAINT, INK = "#d55e00", "#b8bec6", "#1f2933"
 _HUES = (

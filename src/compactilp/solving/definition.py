@@ -1,8 +1,11 @@
 """A problem as a value: its kind of solution, its objective, its check, and a table of methods."""
 
+import importlib
 import math
+import pickle
+import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -71,16 +74,27 @@ class Definition(Generic[Instance, Answer]):
     # the incumbent. It may give None once that is settled. Otherwise the kernel keeps a solution as good as
     # the incumbent's, has the same unit, and its `step` is 1.
     reduce: Callable[[Instance, Incumbent[Answer]], Reduced[Instance, Answer, Answer] | None] | None = None
-    counts: Callable[[Instance], dict[str, int]] | None = (
-        None  # such as vertices, to say what is left
-    )
+    counts: Callable[[Instance], dict[str, int]] | None = None  # such as vertices, to say what is left
     # A stronger model of the kernel than `compact`, if one keeps to the rows that the input's k allows.
     strong_model: "Callable[[Kernel[Instance, Answer]], Formulation[Answer] | None] | None" = None
     prepare: "Callable[[Instance], Scheme[Answer]] | None" = None  # if it has a witness verifier
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Like a function, it is pickled as its place in its module. A user's verifier only renames one."""
+        for module_name, module in list(sys.modules.items()):
+            for name, value in vars(module).items() if module_name.startswith("compactilp.") else ():
+                if isinstance(value, Definition) and replace(value, name=self.name) == self:
+                    return _definition_at, (module_name, name, self.name)
+        raise pickle.PicklingError(f"the definition of {self.name} is not a name in a module")
+
     @property
     def models(self) -> tuple[str, ...]:
         return tuple(name for name, method in self.methods.items() if method.formulate is not None)
+
+
+def _definition_at(module_name: str, name: str, title: str) -> Definition[Any, Any]:
+    definition: Definition[Any, Any] = getattr(importlib.import_module(module_name), name)
+    return replace(definition, name=title)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from compactilp.solving.result import Progress
+from compactilp.support.display import label_text
 
 if TYPE_CHECKING:
     from rich.live import Live
@@ -46,7 +47,7 @@ class _Line:
         gap = None if progress.gap is None else f"{progress.gap:.2%}"
         text = Text(f"{progress.seconds:5.1f} s  ", no_wrap=True).append(progress.stage, "bold")
         for name, value in ("best", progress.objective), ("bound", progress.bound), ("gap", gap):
-            text.append(f"  {name} ", "dim").append("-" if value is None else str(value))
+            text.append(f"  {name} ", "dim").append("-" if value is None else label_text(value))
         self._live.update(text, refresh=True)
 
     def erase(self) -> None:

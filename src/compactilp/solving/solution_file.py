@@ -10,7 +10,7 @@ from compactilp.formats.decoding.json_file import parse_json
 from compactilp.formats.decoding.text import read_text
 from compactilp.solving.result import Result
 from compactilp.support.errors import InputError, shown
-from compactilp.support.exact import decimal_text, exact_fraction
+from compactilp.support.exact import decimal_text, exact_fraction, plain_number
 from compactilp.support.files import FilePath
 
 FORMAT = 1
@@ -22,7 +22,7 @@ def json_object(members: Mapping[str, Any]) -> str:
 
 
 def _encoded(value: Any) -> str:
-    if isinstance(value, Fraction):
+    if isinstance(value, Fraction) or type(value) is int:
         return decimal_text(value)
     if isinstance(value, Mapping):
         return (
@@ -60,7 +60,7 @@ class SavedSolution:
         # A program that passed the file on may have rounded the objective to a float.
         if self.objective is None or self.objective == objective:
             return False
-        return objective.denominator == 1 or self.objective != exact_fraction(float(objective))
+        return objective.denominator == 1 or self.objective != exact_fraction(plain_number(objective))
 
 
 def read_solution(path: FilePath, problem: str, solution_key: str, is_object: bool = False) -> SavedSolution:

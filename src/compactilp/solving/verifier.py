@@ -59,7 +59,7 @@ class Verifier:
     def __call__(self, *arguments: Any, **options: Any) -> CompiledProblem[Guessed]:
         """Runs `prepare` on these arguments, traces `verify` once, and returns the problem."""
         prepared = self._prepare(*arguments, **options)
-        scheme = _OwnScheme(lambda w: self._verify(w, prepared))
+        scheme = _OwnScheme(self._verify, prepared)
         return CompiledProblem(Posed(replace(_DEFINITION, name=self._name), Source.of(scheme)))
 
 
@@ -67,15 +67,20 @@ class Verifier:
 class _OwnScheme(Scheme[Guessed]):
     """Its parameter is the number of guesses."""
 
-    function: Callable[[Witness], None]
+    function: Callable[[Witness, Any], None]
+    prepared: Any
 
     def __post_init__(self) -> None:
-        self.circuit: Circuit = trace(self.function)
+        self.circuit: Circuit = trace(lambda w: self.verify(w, 0))
         guesses = sum(len(step.variables) for step in self.circuit.steps if isinstance(step, Guess))
         self.sizes = range(guesses, guesses + 1)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """A copy traces the function again."""
+        return _OwnScheme, (self.function, self.prepared)
+
     def verify(self, w: Witness, k: int) -> None:
-        self.function(w)
+        self.function(w, self.prepared)
 
     def traced(self, k: int, size_limit: int | None) -> Circuit:
         return self.circuit

@@ -14,7 +14,8 @@ from compactilp.support.exact import exact_ratio
 from compactilp.support.stopping import check_stop
 
 # The kernels count in 64 or 128 bits, and their sums need a few of those to spare.
-_NARROW_TOTAL = 2**54
+# native/require.hpp checks both limits again.
+NARROW_TOTAL = 2**54
 WIDE_TOTAL = 10**33
 _SMALL_WHOLE = 2**31
 _INFINITE = {"inf", "+inf", "infinity", "+infinity", "\u221e"}
@@ -37,9 +38,17 @@ class Weights:
     def ones(count: int) -> "Weights":
         return Weights(np.ones(count, np.int64))
 
-    def take(self, indices: Integers) -> "Weights":
+    def take(self, indices: Integers, blame: Blame | None = None) -> "Weights":
+        """An index may repeat, so the total is tested again. `blame` takes an index of these weights."""
         is_infinite = None if self.is_infinite is None else self.is_infinite[indices]
-        return _with_infinite(self.values[indices], self.unit, is_infinite)
+        taken = _with_infinite(self.values[indices], self.unit, is_infinite)
+        if taken is None:
+            raise InputError(_TOO_WIDE) if blame is None else blame(self._largest(), _TOO_WIDE)
+        return taken
+
+    def _largest(self) -> int:
+        finite = self.values if self.is_infinite is None else np.where(self.is_infinite, 0, self.values)
+        return int(finite.argmax())
 
     def spread(self, places: Integers, size: int) -> "Weights":
         """These weights at their places, and 0 at every other."""
@@ -55,17 +64,22 @@ class Weights:
         return None if self.is_infinite is None else exact_sum(self.values[~self.is_infinite])
 
 
-def _with_infinite(values: Integers, unit: Fraction, is_infinite: Mask | None) -> Weights:
+def _with_infinite(values: Integers, unit: Fraction, is_infinite: Mask | None) -> Weights | None:
+    """None if the total, with the stand-ins for the infinite weights, is more than the kernels can add."""
     if is_infinite is None or not is_infinite.any():
-        return Weights(fitted(values), unit)
-    values = values.astype(object)
-    values[is_infinite] = exact_sum(values[~is_infinite]) + 1
-    return Weights(fitted(values), unit, is_infinite)
+        is_infinite = None
+    else:
+        values = values.astype(object)
+        values[is_infinite] = exact_sum(values[~is_infinite]) + 1
+    values = fitted(values)
+    if values.dtype == object and exact_sum(values) > WIDE_TOTAL:
+        return None
+    return Weights(values, unit, is_infinite)
 
 
 def fitted(values: Integers) -> Integers:
     """The same integers, as int64 if their sum is safely within it."""
-    return values.astype(np.int64 if exact_sum(values) < _NARROW_TOTAL else object, copy=False)
+    return values.astype(np.int64 if exact_sum(values) < NARROW_TOTAL else object, copy=False)
 
 
 def integer_weights(values: Integers, blame: Blame) -> Weights:
@@ -84,7 +98,11 @@ def given_weights(numbers: Any, blame: Blame) -> Weights:
         return integer_weights(np.asarray(numbers), blame)
     if isinstance(numbers, np.ndarray) and numbers.dtype.kind == "f":  # each distinct one is converted once
         distinct, firsts, places = np.unique(np.asarray(numbers), return_index=True, return_inverse=True)
-        return exact_weights(distinct, lambda index, cause: blame(firsts[index], cause)).take(places)
+
+        def blame_first(index: int, cause: str) -> InputError:
+            return blame(firsts[index], cause)
+
+        return exact_weights(distinct, blame_first).take(places, blame_first)
     if (
         isinstance(numbers, list)
         and set(map(type, numbers)) == {int}
@@ -115,12 +133,13 @@ def exact_weights(numbers: Iterable[object], blame: Blame) -> Weights:
             raise blame(index, _TOO_WIDE)
     values = [top * (scale // bottom) for top, bottom in ratios]
     # Whole numbers keep their size unless they cannot, so that models show them as they were given.
-    divisor = 1 if scale == 1 and sum(values) < _NARROW_TOTAL else math.gcd(*values) or 1
-    if sum(values) // divisor * (1 + len(infinite)) > WIDE_TOTAL:
-        raise blame(values.index(max(values)), _TOO_WIDE)
-    return _with_infinite(
+    divisor = 1 if scale == 1 and sum(values) < NARROW_TOTAL else math.gcd(*values) or 1
+    weights = _with_infinite(
         np.array(values, object) // divisor, Fraction(divisor, scale), mask_of(infinite, len(values))
     )
+    if weights is None:
+        raise blame(values.index(max(values)), _TOO_WIDE)
+    return weights
 
 
 _TOO_WIDE = (

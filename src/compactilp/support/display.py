@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from fractions import Fraction
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
+from compactilp.support.errors import printable
 from compactilp.support.exact import decimal_text
 
 _MOST_SHOWN = 12
@@ -25,12 +26,9 @@ def solution_text(solution: Any, ellipsis: str = "...") -> str:
 def label_text(item: object) -> str:
     if isinstance(item, list | tuple):
         return f"({', '.join(map(label_text, item))})"
-    text = decimal_text(item) if isinstance(item, Fraction) else str(item)
+    is_number = isinstance(item, Fraction) or type(item) is int
+    text = decimal_text(cast("Fraction | int", item)) if is_number else str(item)
     return repr(text) if "," in text else printable(text)
-
-
-def printable(text: str) -> str:
-    return text if text.isprintable() else repr(text)
 
 
 def html_table(caption: str, rows: Mapping[str, str]) -> str:

@@ -1,6 +1,10 @@
 """What the library raises and warns of. Infeasibility and time-outs are statuses instead."""
 
+import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
 
 
 class CompactILPError(Exception):
@@ -19,11 +23,15 @@ class TooLarge(InputError):
     """A model that is refused for its size."""
 
     def __init__(self, qualifier: str, count: int, limit: int, unit: str = "nonzeros") -> None:
+        self.qualifier, self.count, self.limit, self.unit = qualifier, count, limit, unit
         figure = f"{count:,}" if count < 10**18 else f"10^{int(count.bit_length() * 0.30103)}"
         super().__init__(
             f"the model would have {qualifier} {figure} {unit}, and the limit is {limit:,}; "
             "raise it with --size-limit, or size_limit= in Python"
         )
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return TooLarge, (self.qualifier, self.count, self.limit, self.unit)
 
 
 class CompactILPWarning(UserWarning):
@@ -35,11 +43,30 @@ class SolverDied(CompactILPWarning):
 
 
 def file_error(name: str, line: int | None, cause: str) -> InputError:
+    name = printable(name)
     return InputError(f"{name}: {cause}" if line is None else f"{name}, line {line}: {cause}")
 
 
 def warn(message: str, kind: type[CompactILPWarning] = CompactILPWarning) -> None:
     warnings.warn(message, kind, stacklevel=2)
+
+
+@contextmanager
+def ignoring_warnings(message: str = "", module: str = "") -> Iterator[None]:
+    """Of a library, by patterns. `warnings.catch_warnings` would swap every filter of every thread."""
+    filters: Any = warnings.filters
+    entry = "ignore", re.compile(message), Warning, re.compile(module), 0
+    filters.insert(0, entry)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):  # someone has reset the filters
+            filters.remove(entry)
+
+
+def printable(text: str) -> str:
+    """A terminal would obey the escape codes in a name."""
+    return text if text.isprintable() else repr(text)
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -2,14 +2,16 @@
 
 import numbers
 import re
-from decimal import Context, Decimal
+import sys
+from decimal import MAX_EMAX, Context, Decimal
 from fractions import Fraction
 
 from compactilp.support.errors import InputError, shown
 
 Number = int | float | Decimal | Fraction
 
-DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+# No digit is ever given back, so a long word that is no number fails in linear time.
+DECIMAL = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
 _MOST_DIGITS = 400  # past any float; "1e999999999" must not be expanded
 
 
@@ -38,14 +40,19 @@ def times(unit: Fraction, count: int) -> Fraction:
 
 
 def plain_number(value: Fraction) -> int | float:
-    return int(value) if value.denominator == 1 else float(value)
+    """A value past the largest float is rounded to a whole number."""
+    if value.denominator == 1 or abs(value) > sys.float_info.max:
+        return round(value)
+    return float(value)
 
 
 def decimal_text(value: Fraction | int) -> str:
     """Every digit of a finite decimal, and 17 digits of any other fraction."""
     if value.denominator == 1:
-        return str(value.numerator)
+        return str(Decimal(int(value.numerator)))  # `str` refuses an int of more than 4,300 digits
     bits = value.denominator.bit_length()
     finite = 10**bits % value.denominator == 0
     digits = value.numerator.bit_length() + bits if finite else 17
-    return str(Context(prec=digits).divide(value.numerator, value.denominator)).replace("E", "e")
+    return str(Context(prec=digits, Emax=MAX_EMAX).divide(value.numerator, value.denominator)).replace(
+        "E", "e"
+    )

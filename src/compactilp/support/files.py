@@ -17,7 +17,7 @@ _stand_ins: dict[Path, bytes] = {}
 
 @contextmanager
 def stand_in(contents: Mapping[str, bytes]) -> Iterator[None]:
-    """Meanwhile, these are read in place of the files of those names, which are on another machine."""
+    """Meanwhile, these are read in place of the named files, which may have changed or be elsewhere."""
     _stand_ins.update({Path(name): content for name, content in contents.items()})
     try:
         yield

@@ -1,4 +1,7 @@
-"""Ctrl-C stops a solve once. Pressed again, it must not lose the result that is being put together."""
+"""Ctrl-C stops a solve once. Pressed again, it must not lose the result that is being put together.
+
+The command also treats SIGTERM as Ctrl-C. The library leaves that signal to its caller.
+"""
 
 import signal
 import threading
@@ -17,6 +20,16 @@ class Interrupts:
             raise KeyboardInterrupt
 
 
+_counting: list[Interrupts] = []  # of the main thread's blocks, from the outermost
+
+
+def interrupt() -> None:
+    """For the handler of another signal. It acts as Ctrl-C would, even in a job that ignores Ctrl-C."""
+    if not _counting:
+        raise KeyboardInterrupt
+    _counting[0].handle()
+
+
 @contextmanager
 def one_interrupt() -> Iterator[Interrupts]:
     """Meanwhile only the first Ctrl-C raises.
@@ -24,12 +37,16 @@ def one_interrupt() -> Iterator[Interrupts]:
     A handler of the caller's own, or an outer one, is left alone.
     """
     interrupts = Interrupts()
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    if threading.current_thread() is not threading.main_thread():
         yield interrupts
         return
-    signal.signal(signal.SIGINT, interrupts.handle)
+    is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    _counting.append(interrupts)
     try:
+        if is_ours:
+            signal.signal(signal.SIGINT, interrupts.handle)
         yield interrupts
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _counting.pop()
+        if is_ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,11 +1,14 @@
 """One file of a batch. It is solved in a child process, so that a crash costs that file alone."""
 
+import hashlib
+import os
 import warnings
 from collections.abc import Callable, Mapping
-from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from compactilp.cli.exits import Exit, exit_for
+from compactilp.cli.options import has_limit
 from compactilp.cli.problems import option_files, problem_of, with_input
 from compactilp.formats.decoding.text import read_bytes
 from compactilp.formats.flags import Arguments
@@ -14,7 +17,7 @@ from compactilp.solving.problem import posed_of
 from compactilp.solving.solution_file import FORMAT, json_object
 from compactilp.solving.supervisor import work_was_abandoned
 from compactilp.support.child import Child, serve
-from compactilp.support.errors import CompactILPError, CompactILPWarning
+from compactilp.support.errors import CompactILPError, CompactILPWarning, SolverDied, printable
 from compactilp.support.files import stand_in
 
 ERROR = "error"  # the status of a file that could not be solved
@@ -35,11 +38,26 @@ class Job:
     own: Arguments  # the problem's own options
     solving: Arguments
     recorded: Arguments  # the options of both kinds that differ from their defaults
-    contents: Mapping[str, bytes] | None = None  # of its files, if it runs on another machine
+    contents: Mapping[str, bytes] | None = None  # of its files, which are then not read again
 
-    def packed(self) -> "Job":
-        paths = [self.file, *option_files(CATALOGUE[self.problem], self.own).values()]
-        return replace(self, contents={path: read_bytes(path) for path in paths})
+    def packed(self, *, with_streams: bool = True) -> "Job":
+        """With its files' bytes and their hashes. A file may have changed since the batch began.
+
+        A pipe has no hash. It can be left for the solve to read, under its time limit.
+        """
+        others = option_files(CATALOGUE[self.problem], self.own)
+        paths = {self.file, *others.values()}
+        contents = {path: read_bytes(path) for path in paths if with_streams or os.path.isfile(path)}
+
+        def digest(path: str) -> str | None:
+            return (
+                hashlib.sha256(contents[path]).hexdigest()
+                if path in contents and os.path.isfile(path)
+                else None
+            )
+
+        recorded = self.recorded | {f"{name}_sha256": digest(path) for name, path in others.items()}
+        return replace(self, contents=contents, digest=digest(self.file), recorded=recorded)
 
     def failed(self, error: str, **more: Any) -> Outcome:
         members = {"format": FORMAT, "problem": self.problem, "status": ERROR, "error": error}
@@ -47,7 +65,7 @@ class Job:
 
     def crashed(self, cause: str) -> Outcome:
         """The file may be blameless, so a later run tries it again."""
-        return self.failed(f"{self.file}: {cause}", crashed=True)
+        return self.failed(f"{printable(self.file)}: {cause}", crashed=True)
 
     def line(self, members: Mapping[str, Any]) -> str:
         return json_object(
@@ -64,26 +82,27 @@ class Runner(Child):
         return outcome or job.crashed(f"the solving {self.ending()}")._replace(spoils_process=True)
 
 
-def run_once(job: Job) -> Outcome:
-    with closing(Runner()) as runner:
-        return runner.run(job)
-
-
 def _solve(job: Job) -> Outcome:
     entry = CATALOGUE[job.problem]
     with warnings.catch_warnings(record=True) as caught, stand_in(job.contents or {}):
         warnings.simplefilter("default", CompactILPWarning)
         problem = problem_of(entry, with_input(entry, job.file, job.own))
         result = problem.solve(**job.solving)
-    notes = [str(warning.message) for warning in caught if warning.category is CompactILPWarning]
-    return Outcome(
-        str(result.status),
-        job.line(posed_of(problem).document(result) | ({"warnings": notes} if notes else {})),
-    )
+    members = posed_of(problem).document(result)
+    if notes := [
+        str(warning.message) for warning in caught if issubclass(warning.category, CompactILPWarning)
+    ]:
+        members["warnings"] = notes
+    is_unfinished = exit_for(result.status, has_limit(job.solving)) == Exit.UNFINISHED
+    if is_unfinished and any(warning.category is SolverDied for warning in caught):
+        members["crashed"] = True  # so that a later run tries the file again
+    return Outcome(str(result.status), job.line(members))
 
 
 def answer_job(job: Job, reply: Callable[[Outcome], None]) -> None:
     try:
+        if job.contents is None:
+            job = job.packed(with_streams=False)
         outcome = _solve(job)
     except CompactILPError as error:
         outcome = job.failed(str(error))

@@ -14,7 +14,8 @@ _SAMPLE_BYTES = 2**16
 _DECLARED = re.compile(rb"sep=([,;|\t])\n")  # Excel's hint
 _LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:[#%](?:[ #%].*|[^,;|\t\n]*))?\n)*+")
 _LAST_COMMENT = re.compile(rb"(?:\s*+[#%]++[ \t]*+(.*+)\n)++\s*+(.++)\n")  # and the row below it
-_QUOTED = re.compile(r'"[^"]*"|\{[^\n]*\}')  # the braces hold NetworkX's edge attributes
+# The braces hold NetworkX's edge attributes. One that never closes takes its line along, to keep this linear.
+_QUOTED = re.compile(r'"[^"]*"|\{[^\n]*\}|(?P<unclosed>\{[^\n]*)')
 
 
 def split_delimited(text: Text, is_header: Callable[[list[str]], bool] | None = None) -> Table:
@@ -41,7 +42,7 @@ def _commented_header(text: Text, delimiter: str, is_header: Callable[[list[str]
     """Where its first name starts."""
     if (found := _LAST_COMMENT.match(text.data, 0, _SAMPLE_BYTES)) is None:
         return None
-    names, row = (_QUOTED.sub("q", line.decode(errors="ignore")) for line in found.groups())
+    names, row = (_without_quoted(line.decode(errors="ignore")) for line in found.groups())
     separator = None if delimiter == " " else delimiter
     is_aligned = len(names.split(separator)) == len(row.split(separator))
     return (
@@ -71,8 +72,12 @@ def place_of(table: Table, header: int | None, column: str | int, first_row: int
     raise table.error(row, f"there is no column {shown(column)} among {', '.join(map(shown, names[:12]))}")
 
 
+def _without_quoted(text: str) -> str:
+    return _QUOTED.sub(lambda found: found["unclosed"] or "q", text)
+
+
 def _delimiter(sample: str) -> str:
-    lines = [line for line in _QUOTED.sub("q", sample).split("\n")[:200] if line.strip()]
+    lines = [line for line in _without_quoted(sample).split("\n")[:200] if line.strip()]
     lines = [line for line in lines if not re.match(r"\s*[#%] ", line)]
 
     def separates(mark: str) -> bool:

@@ -174,7 +174,7 @@ class Table:
             return self.error(rows[int((places == index).argmax())], cause)
 
         numbers = self.decimals(distinct, lambda index: rows[int((places == index).argmax())], blame)
-        return exact_weights(numbers, blame).take(places)
+        return exact_weights(numbers, blame).take(places, blame)
 
     def decimals(self, codes: Integers, row_of: Callable[[int], Any], blame: Blame) -> list[Any]:
         """The distinct numbers of one column, as integers or as text with a decimal point."""

@@ -2,11 +2,10 @@
 
 import csv
 import io
-import warnings
 import zipfile
 
 from compactilp.formats.notes import Notes
-from compactilp.support.errors import file_error, shown
+from compactilp.support.errors import file_error, ignoring_warnings, shown
 from compactilp.support.extras import require_extra
 from compactilp.support.stopping import check_stop
 
@@ -28,7 +27,7 @@ def first_sheet(name: str, data: bytes, notes: Notes) -> tuple[str, bytes]:
 
     text = io.StringIO()
     try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and other parts that it leaves out
+        with ignoring_warnings(module="openpyxl"):  # of styles and other parts that it leaves out
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             shown_sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
             for sheet in shown_sheets:

@@ -13,7 +13,7 @@ from compactilp.formats.graphs.positions import positions_in_attributes
 from compactilp.formats.notes import Notes
 from compactilp.structures.graph import Graph
 from compactilp.structures.weights import Weights, given_weights
-from compactilp.support.errors import InputError, shown
+from compactilp.support.errors import InputError, printable, shown
 
 Attributes = Sequence[Mapping[Any, Any]]
 Blame = Callable[[int | None, str], InputError]  # at an item that is weighed, or at none
@@ -84,7 +84,7 @@ def _prizes(graph: Graph, nodes: Attributes, wanted: str, notes: Notes) -> Weigh
         return None
 
     def blame(node: int, cause: str) -> InputError:
-        place = "" if notes.file is None else f"{notes.file}: "
+        place = "" if notes.file is None else f"{printable(notes.file)}: "
         return InputError(f"{place}vertex {shown(graph.labels[node])}: {cause.replace('weight', 'prize', 1)}")
 
     numbers = [node.get(matches[0]) for node in nodes]

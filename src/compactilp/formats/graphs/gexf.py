@@ -3,7 +3,7 @@
 from compactilp.formats.decoding.text import Text
 from compactilp.formats.decoding.xml_file import Path, read_xml
 from compactilp.formats.graphs.options import ReadOptions
-from compactilp.formats.graphs.records import Record, graph_of_records
+from compactilp.formats.graphs.records import Record, fill_in_defaults, graph_of_records
 from compactilp.structures.graph import Graph
 
 
@@ -16,8 +16,7 @@ def read_gexf(text: Text, options: ReadOptions) -> Graph:
     if any("weight" in edge.values for edge in edges):  # Gephi leaves out a weight of 1, the format's default
         document.defaults["edge"].setdefault("weight", "1")
     for kind, records in document.records.items():
-        for record in records:
-            record.values = document.defaults[kind] | record.values
+        fill_in_defaults(records, document.defaults[kind], options)
     if document.is_dynamic:
         text.notes.assume(
             "times are ignored, so every node and edge counts", "export one moment to read just that"

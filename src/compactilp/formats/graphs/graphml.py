@@ -3,7 +3,7 @@
 from compactilp.formats.decoding.text import Text
 from compactilp.formats.decoding.xml_file import Path, read_xml
 from compactilp.formats.graphs.options import ReadOptions
-from compactilp.formats.graphs.records import Record, graph_of_records
+from compactilp.formats.graphs.records import Record, fill_in_defaults, graph_of_records
 from compactilp.structures.graph import Graph
 
 
@@ -13,8 +13,7 @@ def read_graphml(text: Text, options: ReadOptions) -> Graph:
     if not document.has_graph:
         raise text.error(1, "there is no <graph> element")
     for kind, records in document.records.items():
-        for record in records if document.defaults[kind] else ():
-            record.values = document.defaults[kind] | record.values
+        fill_in_defaults(records, document.defaults[kind], options)
     return graph_of_records(text, document.records["node"], document.records["edge"], options)
 
 

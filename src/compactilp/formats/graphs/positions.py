@@ -12,6 +12,7 @@ from compactilp.structures.arrays import Integers
 Positions = NDArray[np.float64]
 
 _AXES = [("x", "y"), ("longitude", "latitude"), ("lon", "lat"), ("lng", "lat")]
+POSITION_NAMES = {"pos", *(name for pair in _AXES for name in pair)}
 _SAMPLE = 20
 
 

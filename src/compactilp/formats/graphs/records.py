@@ -10,6 +10,7 @@ from compactilp.formats.decoding.names import typed_labels
 from compactilp.formats.decoding.text import Text
 from compactilp.formats.graphs.attributes import with_attributes
 from compactilp.formats.graphs.options import ReadOptions
+from compactilp.formats.graphs.positions import POSITION_NAMES
 from compactilp.structures.graph import Graph
 from compactilp.support.errors import InputError, shown
 from compactilp.support.stopping import in_stretches
@@ -34,6 +35,17 @@ class Record:
         if key not in self.values:
             key = next((other for other in self.values if other.lower() == key), key)
         return None if (value := self.values.get(key)) is None else str(value)
+
+
+def fill_in_defaults(records: list[Record], defaults: dict[str, str], options: ReadOptions) -> None:
+    """A file may declare thousands. Those that nothing reads go to the first record alone, for messages."""
+    read = {"id", "source", "target", "label", "name", *POSITION_NAMES}
+    read |= {name.lower() for name in (options.weight, options.prize) if name is not None}
+    needed = {name: value for name, value in defaults.items() if name.lower() in read}
+    for record in records[:1]:
+        record.values = defaults | record.values
+    for record in records[1:] if needed else ():
+        record.values = needed | record.values
 
 
 def graph_of_records(text: Text, nodes: list[Record], edges: list[Record], options: ReadOptions) -> Graph:
