@@ -22,7 +22,7 @@ from compactilp.solving.result import Proof as Proof
 from compactilp.solving.result import Result as Result
 from compactilp.solving.result import Status as Status
 from compactilp.solving.result import Verdict as Verdict
-from compactilp.ilp.model import Model as Model
+from compactilp.solving.model import Model as Model
 from compactilp.problems.discretize.transformer import OptimalDiscretizer as OptimalDiscretizer
 from compactilp.solving.protocol import Protocol as Protocol
 from compactilp.witness.language.table import Table as Table

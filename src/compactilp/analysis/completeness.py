@@ -3,11 +3,11 @@
 import numpy as np
 
 from compactilp.ilp.blocks import DEFAULT_SIZE_LIMIT
-from compactilp.ilp.model import statement_of
 from compactilp.problems.halting.from_set_cover import machine_for_cover
 from compactilp.problems.halting.problem import NDTMHalting
 from compactilp.problems.integer_program.problem import IntegerProgram
 from compactilp.problems.set_cover.problem import SetCover
+from compactilp.solving.model import statement_of
 from compactilp.solving.problem import posed_of
 from compactilp.solving.protocol import Protocol
 from compactilp.solving.reduction import Reduction

@@ -12,7 +12,7 @@ from compactilp.cli.help_pages import ExplainedGroup
 from compactilp.cli.info import info
 from compactilp.cli.options import SAMPLE
 from compactilp.cli.per_problem import PerProblem
-from compactilp.cli.verbs import model, solve, verify
+from compactilp.cli.verbs import lift, model, solve, verify
 from compactilp.ilp.back_ends.choices import back_end_versions
 from compactilp.problems.catalogue import Entry
 from compactilp.support.errors import CompactILPError, CompactILPWarning
@@ -44,7 +44,7 @@ batch = PerProblem(
 @click.group(
     cls=ExplainedGroup,
     examples=["solve steiner-tree examples/roads.csv --terminals Mill,Dock,Inn"],
-    commands=[solve, verify, model, info, batch, generate],
+    commands=[solve, verify, model, lift, info, batch, generate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.option(

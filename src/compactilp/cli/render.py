@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from compactilp.ilp.model import Model, size_texts
 from compactilp.solving.definition import SolutionKind
+from compactilp.solving.model import Model, size_texts
 from compactilp.solving.result import Result, Verdict
 from compactilp.support.display import solution_text
 from compactilp.support.exact import decimal_text

@@ -1,4 +1,4 @@
-"""`solve`, `verify` and `model`, each with a subcommand for every problem."""
+"""`solve`, `verify`, `model` and `lift`, each with a subcommand for every problem."""
 
 import os
 import re
@@ -25,21 +25,19 @@ from compactilp.cli.options import (
 from compactilp.cli.per_problem import PerProblem
 from compactilp.cli.problems import input_files, problem_of, take_own
 from compactilp.formats.flags import LISTED_FILES
-from compactilp.ilp.model import require_model_extension
 from compactilp.problems.catalogue import Entry
+from compactilp.solving.model import require_model_extension
 from compactilp.solving.problem import Problem, posed_of
-from compactilp.solving.result import Verdict
+from compactilp.solving.result import Result, Verdict
 from compactilp.solving.solution_file import json_object, read_solution
-from compactilp.support.errors import warn
+from compactilp.support.errors import printable, warn
 from compactilp.support.exact import decimal_text
-from compactilp.support.files import require_writable, write_whole
+from compactilp.support.files import require_file, require_writable, write_whole
 from compactilp.support.interrupts import one_interrupt
 
 
-def _solve_options(entry: Entry) -> list[click.Option]:
+def _result_options(entry: Entry) -> list[click.Option]:
     return [
-        *solving_options(entry),
-        REDUCE,
         JSON,
         click.Option(["-o", "--output"], metavar="FILE", help="Save the result, as JSON that verify reads."),
         click.Option(
@@ -51,32 +49,44 @@ def _solve_options(entry: Entry) -> list[click.Option]:
     ]
 
 
-def _solve(
-    problem: Problem,
-    as_json: bool,
-    output: str | None,
-    plot: str | None,
-    **options: Any,
-) -> Exit:
+def _report(
+    problem: Problem, find: Callable[[], Result], as_json: bool, output: str | None, plot: str | None
+) -> Result | None:
+    """Finds a result, and saves, prints and draws it. None if that was interrupted."""
     posed = posed_of(problem)
     if plot is not None:
         posed.require_picture(plot)
+    closed_pipe = None
     with one_interrupt() as interrupts:
-        result = problem.solve(progress=True, **options)
+        result = find()
         interrupts.is_held = True  # until the result is printed and saved
         document = json_object(posed.document(result)) if as_json or output is not None else ""
         try:
             if output is not None:
                 write_whole(output, [document, "\n"])
         finally:
-            click.echo(document if as_json else render.summary(result, posed.definition.solution))
+            try:
+                click.echo(document if as_json else render.summary(result, posed.definition.solution))
+            except BrokenPipeError as error:  # the picture is still wanted
+                closed_pipe = error
     if result.interrupted or interrupts.count:
-        return Exit.INTERRUPTED
+        return None
     if plot is not None and result.solution is None:
-        warn(f"there is no solution to draw, so {plot} is not written")
+        warn(f"there is no solution to draw, so {printable(plot)} is not written")
     elif plot is not None:
         problem.plot(result, plot)
-    return exit_for(result.status, has_limit(options))
+    if closed_pipe is not None:
+        raise closed_pipe
+    return result
+
+
+def _solve_options(entry: Entry) -> list[click.Option]:
+    return [*solving_options(entry), *_result_options(entry)]
+
+
+def _solve(problem: Problem, as_json: bool, output: str | None, plot: str | None, **options: Any) -> Exit:
+    result = _report(problem, lambda: problem.solve(progress=True, **options), as_json, output, plot)
+    return Exit.INTERRUPTED if result is None else exit_for(result.status, has_limit(options))
 
 
 def _verify_options(entry: Entry) -> list[click.Option]:
@@ -103,17 +113,13 @@ def _verify(problem: Problem, solution: str, as_json: bool) -> Exit:
     return Exit.ANSWERED if verdict else Exit.REJECTED
 
 
+def _building_options(entry: Entry) -> list[click.Option]:
+    return [method("Which model.", entry.definition.models), AT_MOST, AT_LEAST, REDUCE, SIZE_LIMIT]
+
+
 def _model_options(entry: Entry) -> list[click.Option]:
     output = click.Option(["-o", "--output"], metavar="FILE", help="Save the model, as .mps or .lp.")
-    return [
-        method("Which model to build.", entry.definition.models),
-        AT_MOST,
-        AT_LEAST,
-        REDUCE,
-        SIZE_LIMIT,
-        JSON,
-        output,
-    ]
+    return [*_building_options(entry), JSON, output]
 
 
 def _model(problem: Problem, as_json: bool, output: str | None, **options: Any) -> Exit:
@@ -124,6 +130,30 @@ def _model(problem: Problem, as_json: bool, output: str | None, **options: Any) 
         built.write(output)
     click.echo(json_object(built.size()) if as_json else render.model_size(built))
     return Exit.ANSWERED
+
+
+def _lift_options(entry: Entry) -> list[click.Option]:
+    point = click.Option(
+        ["--point"],
+        metavar="FILE",
+        required=True,
+        help="A solution file of HiGHS, SCIP, Gurobi, CBC, GLPK or CPLEX.",
+    )
+    return [point, *_building_options(entry), *_result_options(entry)]
+
+
+def _lift_examples(case: str) -> list[str]:
+    """The point is what a solver has written for that model."""
+    point = f"examples/points/{case.split()[0]}.sol"
+    return [f"model {case} --reduce -o model.lp", f"lift {case} --reduce --point {point}"]
+
+
+def _lift(
+    problem: Problem, point: str, as_json: bool, output: str | None, plot: str | None, **options: Any
+) -> Exit:
+    require_file(point)
+    result = _report(problem, lambda: problem.model(**options).lift(point), as_json, output, plot)
+    return Exit.INTERRUPTED if result is None else Exit.ANSWERED
 
 
 def _verb(
@@ -137,6 +167,9 @@ def _verb(
         own = take_own(entry, values)
         problem = problem_of(entry, own)
         inputs = [*input_files(entry, own), *click.get_current_context().meta.get(LISTED_FILES, ())]
+        inputs += [values["point"]] if "point" in values else []
+        if inputs.count("-") > 1 and values.get("point") == "-":
+            raise click.UsageError("standard input can hold the input or the point, but not both")
         outputs = [values[name] for name in ("output", "plot") if values.get(name) is not None]
         if len({os.path.realpath(path) for path in outputs}) < len(outputs):
             raise click.UsageError("-o and --plot name the same file")
@@ -168,4 +201,11 @@ model = _verb(
     _model_options,
     _model,
     lambda case: [f"model {case} -o model.mps"],
+)
+lift = _verb(
+    "lift",
+    "Turn a solver's point of a model into a checked solution.",
+    _lift_options,
+    _lift,
+    _lift_examples,
 )

@@ -1,29 +1,34 @@
 """Writes the CPLEX LP format."""
 
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
-from compactilp.ilp.program import Program, Sense
+from compactilp.ilp.comments import comment_lines
+from compactilp.ilp.names import CONSTANT
+from compactilp.ilp.program import Sense
+from compactilp.ilp.statement import Statement
 from compactilp.structures.arrays import Integers
 from compactilp.support.exact import decimal_text
 
 _SIGNS = {Sense.AT_MOST: "<=", Sense.EQUAL: "=", Sense.AT_LEAST: ">="}
-_CONSTANT = "constant"  # a last column, fixed at 1, whose cost is the objective's constant term
 _LINE_WIDTH = 200  # readers limit a line's length
 
 
-def lp_lines(program: Program, unit: Fraction, names: list[str]) -> Iterator[str]:
-    rows = program.rows
+def lp_lines(statement: Statement) -> Iterator[str]:
+    program, unit, names = statement.program, statement.unit, statement.column_names()
+    rows, offset = program.rows, program.offset * unit
+    has_constant = offset != 0 or not names  # GLPK refuses a file without a column
+    any_name = names[0] if names else CONSTANT
+    yield from comment_lines(statement, names, "\\")
     yield f"{'Maximize' if unit < 0 else 'Minimize'}\n objective:"
     # Every column is listed here, even at no cost, because readers number columns as they meet them.
     costs = program.cost if unit > 0 else -program.cost
     yield from _terms(np.arange(len(names)), costs, names, cache(lambda cost: decimal_text(cost * abs(unit))))
-    if offset := program.offset * unit:  # Gurobi would take a bare number for a name
-        yield f"\n {'-' if offset < 0 else '+'} {decimal_text(abs(offset))} {_CONSTANT}"
+    if has_constant:  # Gurobi would take a bare number for a name
+        yield f"\n {'-' if offset < 0 else '+'} {decimal_text(abs(offset))} {CONSTANT}"
     yield "\nSubject To\n"
     spans = pairwise(rows.starts.tolist())
     for row, ((first, end), sense, side) in enumerate(
@@ -31,17 +36,19 @@ def lp_lines(program: Program, unit: Fraction, names: list[str]) -> Iterator[str
     ):
         yield f" r{row}:"
         yield from _terms(rows.columns[first:end], rows.values[first:end], names, str)
-        if first == end and names:
-            yield f" 0 {names[0]}"
+        if first == end:
+            yield f" 0 {any_name}"
         yield f" {_SIGNS[sense]} {side}\n"
+    if not rows:  # GLPK refuses a file without one
+        yield f" r0: 0 {any_name} >= 0\n"
     yield "Bounds\n"
     for name, upper in zip(names, program.upper.tolist(), strict=True):
         if upper < np.inf:
             yield f" 0 <= {name} <= {int(upper)}\n"
-    if offset:
-        yield f" {_CONSTANT} = 1\n"
-    if program.integer.any() or offset:
-        yield "General\n" + f" {_CONSTANT}\n" * bool(offset)
+    if has_constant:
+        yield f" {CONSTANT} = 1\n"
+    if program.integer.any() or has_constant:
+        yield "General\n" + f" {CONSTANT}\n" * has_constant
         yield from (f" {names[column]}\n" for column in np.flatnonzero(program.integer).tolist())
     yield "End\n"
 

@@ -3,6 +3,9 @@
 import re
 from collections.abc import Sequence
 
+CONSTANT = "constant"  # a last column in a file, fixed at 1, whose cost is the objective's constant term
+LONGEST_FOR_CBC = {".lp": 100, ".mps": 163}  # past these it renames the columns, or crashes
+
 _UNSAFE = re.compile(r"[^A-Za-z0-9_]")
 _LONGEST = 200
 

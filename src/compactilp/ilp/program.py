@@ -31,6 +31,14 @@ Legend = tuple[tuple[int, str], ...]
 _ROOMY = 2**60
 
 
+def meaning_of(legend: Legend, place: int) -> str:
+    for count, meaning in legend:
+        if place < count:
+            return meaning
+        place -= count
+    return ""
+
+
 class Sense(IntEnum):
     AT_MOST = -1
     EQUAL = 0

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -19,6 +19,7 @@ class ModelSize(TypedDict):
     max_coefficient: int
     upper_bounds: int
     parameter: int | None
+    left: NotRequired[dict[str, int]]  # of a reduced model: what preprocessing has left of the input
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +28,15 @@ class Statement:
     parameter: int | None = None
     unit: Fraction = Fraction(1)  # negative if the objective is maximised
     labels: Callable[[], Sequence[object]] | None = None
+    left: dict[str, int] | None = None  # if it is reduced
+    title: str = ""
 
     def column_names(self) -> list[str]:
         return column_names(self.labels() if self.labels else range(len(self.program.cost)))
 
     def size(self) -> ModelSize:
         program = self.program
-        return {
+        size: ModelSize = {
             "rows": len(program.rows),
             "columns": len(program.cost),
             "integer_columns": int(program.integer.sum()),
@@ -42,3 +45,6 @@ class Statement:
             "upper_bounds": int(np.isfinite(program.upper).sum()),
             "parameter": self.parameter,
         }
+        if self.left is not None:
+            size["left"] = self.left
+        return size

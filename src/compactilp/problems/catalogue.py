@@ -57,7 +57,7 @@ CATALOGUE = {entry.name: entry for entry in _ENTRIES}
 HOMES = {entry.class_name: f"problems.{entry.folder}.problem" for entry in _ENTRIES} | {
     **dict.fromkeys(["CompactILPError", "CompactILPWarning", "InputError"], "support.errors"),
     **dict.fromkeys(["Progress", "Proof", "Result", "Status", "Verdict"], "solving.result"),
-    "Model": "ilp.model",
+    "Model": "solving.model",
     "OptimalDiscretizer": "problems.discretize.transformer",
     "Protocol": "solving.protocol",
     "Table": "witness.language.table",

@@ -31,6 +31,13 @@ class Found(NamedTuple, Generic[Answer]):
 class InvalidSolution(CompactILPError):
     """A search has offered something that is no solution, or is worse than it said."""
 
+    @property
+    def reason(self) -> str:
+        return str(self.args[0])
+
+    def __str__(self) -> str:
+        return f"a solution failed its check, which is a bug: {self.reason}"
+
 
 class Incumbent(Generic[Answer]):
     """What all incumbents share. Any thread may call any method."""
@@ -188,9 +195,9 @@ class Root(Incumbent[Answer]):
             return
         checked = self._check(answer)
         if isinstance(checked, str):
-            raise InvalidSolution(f"a solution failed its check, which is a bug: {checked}")
+            raise InvalidSolution(checked)
         if value is not None and checked > value:
-            raise InvalidSolution("a solution is worse than its search said, which is a bug")
+            raise InvalidSolution("it is worse than its search said")
         if self._keep(found := Found(answer, checked)):
             self._on_solution(found)
 

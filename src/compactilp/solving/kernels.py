@@ -6,7 +6,7 @@ import numpy as np
 
 from compactilp.ilp.program import Program, Rows, Sense
 from compactilp.ilp.statement import Statement
-from compactilp.search.incumbent import Answer, Incumbent
+from compactilp.search.incumbent import Answer, Incumbent, Root
 from compactilp.search.reduced import Reduced
 from compactilp.solving.definition import Formulation, Instance, Kernel, Task
 from compactilp.solving.methods import solve_formulation
@@ -17,13 +17,25 @@ from compactilp.support.errors import CompactILPError
 KernelTask = Reduced[Task[Instance, Answer], Answer, Answer]
 
 
+def root_of(task: Task[Instance, Answer], limit: int | None) -> Incumbent[Answer]:
+    """The incumbent for preprocessing outside a solve. The task is the input as read."""
+    objective, obstacle = task.objective, task.definition.obstacle
+    root: Root[Answer] = Root(lambda answer: objective.value_of(task.check_tidy(answer)), limit)
+    if objective.floor is not None:
+        root.prove(objective.floor)
+    if obstacle is not None and obstacle(task.instance) is not None:
+        root.close()
+    return root
+
+
 def solve_reduced(name: str, task: Task[Instance, Answer], run: Run[Answer]) -> None:
     """Preprocesses the tidy task, and gives what is left to the named method."""
     run.stage = "reducing"
     whole = run.incumbent
     if (reduced := _preprocessed(task, whole)) is None:
+        run.model_size = _model_of_nothing(task, whole).statement.size()
         return
-    run.incumbent = whole.through(reduced)
+    run.incumbent, run.left = whole.through(reduced), _counts(reduced.instance)
     # A limit on large weights would be a row on which no solver is believed.
     limit = run.incumbent.limit if task.objective.fits_a_row else None
     if (strong := _strong_model(name, task, whole, reduced, limit, run.size_limit)) is not None:
@@ -46,9 +58,14 @@ def formulate_reduced(
     program = inner.statement.program
     if limit is None:
         program = replace(program, offset=program.offset + reduced.offset)
-    return Formulation(
-        replace(inner.statement, program=program), lambda point: reduced.lift(inner.decode(point))
-    )
+    statement = replace(inner.statement, program=program)
+    statement = replace(statement, left=_counts(reduced.instance) or {"columns": len(program.cost)})
+    return Formulation(statement, lambda point: reduced.lift(inner.decode(point)))
+
+
+def _counts(task: Task[Instance, Answer]) -> dict[str, int]:
+    """Empty for a user's verifier, of which only a model's columns can be counted."""
+    return {} if task.definition.counts is None else task.definition.counts(task.instance)
 
 
 def _preprocessed(
@@ -97,9 +114,12 @@ def _model_of_nothing(task: Task[Instance, Answer], incumbent: Incumbent[Answer]
     cost = best.value if best is not None and is_solved and limit is None else 0
     row = Rows.sums([[0]], Sense.EQUAL, 1 if is_solved else -1)
     program = Program(integer_array([cost]), np.full(1, np.inf), np.ones(1, np.bool_), row)
+    meaning = "the solution that preprocessing found" if is_solved else "there is no solution"
+    program = replace(program, row_legend=((1, "nothing is left to decide"),), column_legend=((1, meaning),))
 
     def decode(point: object) -> Answer:
         assert best is not None, "an infeasible model has no point"
         return best.answer
 
-    return Formulation(Statement(program, None, task.objective.unit, lambda: ["solved"]), decode)
+    left = dict.fromkeys(_counts(task) or ["columns"], 0)
+    return Formulation(Statement(program, None, task.objective.unit, lambda: ["solved"], left), decode)

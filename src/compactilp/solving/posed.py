@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import Any, Generic
 
 from compactilp.formats.source import Source
-from compactilp.search.incumbent import Answer, Root
+from compactilp.search.incumbent import Answer
 from compactilp.solving.arguments import Limit
-from compactilp.solving.definition import Definition, Formulation, Instance, Task
+from compactilp.solving.definition import Definition, Instance, Task
 from compactilp.solving.progress import Listener, listener_for
 from compactilp.solving.result import Result, Status
 from compactilp.solving.run import Run
@@ -30,6 +30,10 @@ class Posed(Generic[Instance, Answer]):
     source: Source[Instance]
     attribute: str | None = None  # that weighs a graph's edges, where a solution chooses among parallel ones
     is_directed: bool = False
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Without what has been worked out from the input."""
+        return Posed, (self.definition, self.source, self.attribute, self.is_directed)
 
     @cached_property
     def _task(self) -> Task[Instance, Answer]:
@@ -74,9 +78,9 @@ class Posed(Generic[Instance, Answer]):
         has_begun = self.source.is_read
         try:
             if has_begun and begin():
-                return self._result(run, name, interrupted=False)
+                return self.result(run, name, interrupted=False)
         except KeyboardInterrupt:
-            return self._result(run, name, interrupted=True)
+            return self.result(run, name, interrupted=True)
 
         def work() -> None:
             spend_from(run.memory)
@@ -87,7 +91,7 @@ class Posed(Generic[Instance, Answer]):
                     note_left_out(error, f"the stage '{run.stage}'")
 
         with one_interrupt():
-            result = self._result(run, name, _watch(work, run, progress))
+            result = self.result(run, name, _watch(work, run, progress))
             if run.memory.left_out and not run.is_decided:
                 warn(
                     f"the search left out {' and '.join(run.memory.left_out)}, which would pass its memory "
@@ -95,28 +99,11 @@ class Posed(Generic[Instance, Answer]):
                 )
             return result
 
-    def formulate(
-        self, name: str, limit: Limit | None, size_limit: int | None, reduce: bool
-    ) -> Formulation[Answer]:
-        """Its answers are the tidy instance's."""
-        task, formulate = self.task(), self.definition.methods[name].formulate
-        assert formulate is not None
-        if not reduce:
-            return formulate(task.tidy.instance, task.in_units(limit), size_limit)
-        from compactilp.solving.kernels import formulate_reduced
-
-        objective, obstacle = task.objective, self.definition.obstacle
-        root: Root[Answer] = Root(
-            lambda answer: objective.value_of(task.check_tidy(answer)), task.in_units(limit)
-        )
-        if objective.floor is not None:
-            root.tighten(objective.floor)
-        if obstacle is not None and obstacle(task.instance) is not None:
-            root.close()
-        return formulate_reduced(name, task.tidy.instance, root, size_limit)
-
-    def _result(self, run: Run[Answer], method: str, interrupted: bool) -> Result:
+    def result(self, run: Run[Answer], method: str, interrupted: bool) -> Result:
         status, best, bound = run.outcome()
+        size = run.model_size
+        if size is not None and run.left is not None:
+            size = size | {"left": run.left or {"columns": size["columns"]}}
         claims_something = bound is not None or status in (Status.INFEASIBLE, Status.UNBOUNDED)
         return Result(
             problem=self.definition.name,
@@ -125,7 +112,7 @@ class Posed(Generic[Instance, Answer]):
             verified=best is not None,
             method="+".join(run.routes) or method,
             seconds=time.monotonic() - run.started,
-            model=run.model_size,
+            model=size,
             interrupted=interrupted,
             exact_objective=None if best is None else times(run.unit, best.value),
             exact_bound=None if bound is None else times(run.unit, bound),

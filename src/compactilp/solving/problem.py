@@ -13,7 +13,7 @@ from compactilp.support.files import FilePath
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from compactilp.ilp.model import Model
+    from compactilp.solving.model import Model
 
 
 class Problem(Generic[Solution]):
@@ -159,13 +159,11 @@ class Problem(Generic[Solution]):
         >>> problem.model("standard").rows
         2
         """
-        from compactilp.ilp.model import Model
+        from compactilp.solving.model import build_model
 
         require_choice("model", method, self._posed.definition.models)
         limit = checked_limit(at_most, at_least)
-        return Model(
-            self._posed.formulate(method, limit, checked_size_limit(size_limit), bool(reduce)).statement
-        )
+        return build_model(self._posed, method, limit, checked_size_limit(size_limit), bool(reduce))
 
     def plot(self, solution: Any, path: FilePath | None = None) -> "Figure":
         """Draws a solution on its input.

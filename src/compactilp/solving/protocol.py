@@ -1,14 +1,14 @@
 """A prepared verifier as users see it: to check witnesses, and to carry into other problems."""
 
-from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from compactilp.solving.arguments import checked_limit, checked_size_limit, require_choice
+from compactilp.solving.arguments import Limit, checked_limit, checked_size_limit, require_choice
 from compactilp.solving.compiled import LOWERINGS, traced_within
-from compactilp.solving.definition import Task
+from compactilp.solving.definition import Formulation
+from compactilp.solving.posed import Posed
 from compactilp.solving.problem import Problem
 from compactilp.solving.result import Solution, Verdict
 from compactilp.solving.traced import Traced
@@ -19,7 +19,7 @@ from compactilp.support.loading import load
 from compactilp.witness.evaluator import Guessed
 
 if TYPE_CHECKING:
-    from compactilp.ilp.model import Model
+    from compactilp.solving.model import Model
     from compactilp.solving.reduction import Reduction
     from compactilp.witness.lowerings.compiler import Lowered
 
@@ -49,10 +49,7 @@ class CompiledProblem(Problem[Solution]):
         InputError
             If the verifier does not take this input, or would pass the size limit.
         """
-        limit, task = checked_limit(at_most, at_least), self._posed.task()
-        return Protocol(
-            task, traced_within(task.tidy.instance, task.in_units(limit), checked_size_limit(size_limit))
-        )
+        return Protocol(self._posed, checked_limit(at_most, at_least), checked_size_limit(size_limit))
 
 
 class Protocol:
@@ -61,9 +58,15 @@ class Protocol:
     A witness is a dictionary with a number, or a list of numbers, for each name that the verifier guesses.
     """
 
-    def __init__(self, task: Task[Any, Any], traced: Traced[Any]) -> None:
-        self._task, self._traced = task, traced
+    def __init__(self, posed: Posed[Any, Any], limit: Limit | None, size_limit: int | None) -> None:
+        self._posed, self._limit, self._size_limit = posed, limit, size_limit
+        self._task = task = posed.task()
+        self._traced = traced = traced_within(task.tidy.instance, task.in_units(limit), size_limit)
         self._run, self._cost, self._unit = traced.evaluator.run, traced.circuit.cost, task.objective.unit
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A copy prepares the verifier again, which gives the same one."""
+        return Protocol, (self._posed, self._limit, self._size_limit)
 
     @property
     def parameter(self) -> int:
@@ -162,9 +165,8 @@ class Protocol:
             If the input or an argument cannot be used, or a model would pass the size limit.
         """
         require_choice("lowering", method, LOWERINGS)
-        return Compiled(
-            self._traced, self._traced.lowered(method, checked_size_limit(size_limit)), self._unit
-        )
+        lowered = self._traced.lowered(method, checked_size_limit(size_limit))
+        return Compiled(self._posed, self._traced, method, lowered)
 
     def reduce_to(self, problem: str, *, size_limit: int | None = None) -> "Reduction":
         """An instance of `ilp`, `set-cover` or `ndtm-halting` that is solvable if and only if this is.
@@ -196,16 +198,22 @@ class Protocol:
 class Compiled:
     """A lowered verifier: its model, and the ways between the model's points and the witnesses."""
 
-    def __init__(self, traced: Traced[Any], lowered: "Lowered", unit: Fraction) -> None:
-        self._traced, self._lowered, self._unit = traced, lowered, unit
+    def __init__(self, posed: Posed[Any, Any], traced: Traced[Any], method: str, lowered: "Lowered") -> None:
+        self._posed, self._traced, self._method, self._lowered = posed, traced, method, lowered
 
     @cached_property
     def model(self) -> "Model":
         """The ILP."""
-        from compactilp.ilp.model import Model
         from compactilp.ilp.statement import Statement
+        from compactilp.solving.lifting import Lifting
+        from compactilp.solving.model import Model
 
-        return Model(Statement(self._lowered.program, self._traced.k, self._unit))
+        traced, lowered = self._traced, self._lowered
+        formulation = Formulation(
+            Statement(lowered.program, traced.k, self._posed.task().objective.unit),
+            lambda point: traced.scheme.decode(lowered.witness_at(point), traced.k),
+        )
+        return Model(Lifting(self._posed, formulation, self._method, traced.limit))
 
     def point_of(self, witness: Any) -> Integers:
         """A feasible point of the model, from an accepted witness.

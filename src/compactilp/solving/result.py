@@ -63,7 +63,7 @@ class Proof(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Generic[Solution]):
-    """The outcome of `solve`.
+    """The outcome of `solve`, or of a model's `lift`.
 
     `verified` says that the solution passed the problem's check in exact arithmetic. Only `status` says
     whether it is the best one, and `proof` what that and the bound rest on.
@@ -173,6 +173,8 @@ class Result(Generic[Solution]):
         rows["method"] = self.method
         if self.model:
             rows["model"] = f"{self.model['rows']:,} rows, {self.model['columns']:,} columns"
+        if self.model and "left" in self.model:
+            rows["left"] = left_text(self.model["left"])
         rows["time"] = f"{self.seconds:.3f} s"
         return rows
 
@@ -226,6 +228,13 @@ class Progress:
         return _gap(self.objective, self.bound)
 
 
+def left_text(left: dict[str, int]) -> str:
+    """What preprocessing has left of an input."""
+    if not any(left.values()):
+        return "nothing: preprocessing has settled it"
+    return ", ".join(f"{count:,} {name}" for name, count in left.items())
+
+
 def standing(result: Result) -> str:
     """The status, and how far from the best the solution may be."""
     if result.status == Status.OPTIMAL or result.exact_bound is None:
@@ -241,4 +250,5 @@ def _bound_text(result: Result, bound: Fraction) -> str:
 def _gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
-    return 0.0 if objective == bound else abs(objective - bound) / max(abs(objective), abs(bound))
+    one, other = Fraction(objective), Fraction(bound)  # either may be an int past the largest float
+    return 0.0 if one == other else float(abs(one - other) / max(abs(one), abs(other)))

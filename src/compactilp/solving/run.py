@@ -80,6 +80,7 @@ class Run(Generic[Answer]):
         self.stage = "reading"
         self.routes: list[str] = []
         self.model_size: ModelSize | None = None
+        self.left: dict[str, int] | None = None  # of the input, after preprocessing for a model
         self.objective = _COUNTING
         self._root: Root[Answer] = Root(lambda answer: "the input has not been read")
         self.incumbent: Incumbent[Answer] = self._root  # of the instance that the method is given

@@ -17,7 +17,7 @@ from compactilp.formats.programs.lp import read_lp
 from compactilp.formats.programs.mps import read_mps
 from compactilp.formats.programs.review import review
 from compactilp.formats.source import Source
-from compactilp.ilp.model import Model, statement_of
+from compactilp.ilp.statement import Statement
 from compactilp.structures.linear_program import LinearProgram
 from compactilp.support.errors import InputError, shown
 from compactilp.support.files import require_file
@@ -31,11 +31,11 @@ def program_source(source: Any, file_format: str | None, arrays: dict[str, Any])
     if file_format is not None and (not is_file or file_format not in PROGRAM_FORMATS):
         raise InputError(f"the format of a file is one of {', '.join(PROGRAM_FORMATS)}")
     given = {name: value for name, value in arrays.items() if value is not None}
-    if not is_file and not isinstance(source, Model):
+    if not is_file and not isinstance(source, Statement):
         return Source(lambda notes: _finished(_from_arrays(source, **given), notes), is_file=False)
     if given:
         raise InputError(f"{next(iter(given))} goes with an array of costs, not with a file or a model")
-    if isinstance(source, Model):
+    if isinstance(source, Statement):
         return Source.of(_from_model(source))
     require_file(source)
     return Source(lambda notes: _finished(_read(read_text(source, notes), file_format), notes), is_file=True)
@@ -55,16 +55,15 @@ def _finished(draft: Draft, notes: Notes) -> LinearProgram:
     return draft.finished()
 
 
-def _from_model(model: Model) -> LinearProgram:
-    statement = statement_of(model)
+def _from_model(statement: Statement) -> LinearProgram:
     program, rows = statement.program, statement.program.rows
     sides = rows.sides.astype(object)
     return LinearProgram(
-        names=model.column_names,
+        names=statement.column_names(),
         cost=program.cost,
         offset=program.offset,
         unit=statement.unit,
-        lower=np.zeros(model.columns, np.int64).astype(object),
+        lower=np.zeros(len(program.cost), np.int64).astype(object),
         upper=np.array(
             [bound if bound == math.inf else int(bound) for bound in program.upper.tolist()], object
         ),

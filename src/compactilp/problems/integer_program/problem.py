@@ -19,6 +19,7 @@ from compactilp.problems.integer_program.values import parse_values, present_val
 from compactilp.solving.compiled import by_verifier
 from compactilp.solving.definition import Definition, Formulation, Method, SolutionKind, Task
 from compactilp.solving.methods import by_model, by_search
+from compactilp.solving.model import Model, statement_of
 from compactilp.solving.posed import Posed
 from compactilp.solving.protocol import CompiledProblem
 from compactilp.solving.result import Value, Verdict
@@ -152,4 +153,5 @@ class IntegerProgram(CompiledProblem[dict[str, Value]]):
     ) -> None:
         arrays = {"A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq, "lower": lower, "upper": upper}
         arrays |= {"integer": integer, "maximise": maximise or None, "names": names}
+        source = statement_of(source) if isinstance(source, Model) else source
         super().__init__(Posed(DEFINITION, program_source(source, format, arrays)))

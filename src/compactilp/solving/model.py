@@ -1,14 +1,23 @@
-"""The solver-neutral sparse model."""
+"""The solver-neutral sparse model, as users see it."""
 
+import math
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
 from compactilp.ilp.lp_file import lp_lines
-from compactilp.ilp.mps_file import mps_lines
+from compactilp.ilp.mps_file import has_bare_constant, mps_lines
+from compactilp.ilp.names import LONGEST_FOR_CBC
 from compactilp.ilp.statement import ModelSize, Statement
+from compactilp.solving.arguments import Limit
+from compactilp.solving.kernels import formulate_reduced, root_of
+from compactilp.solving.lifting import Lifting
+from compactilp.solving.posed import Posed
+from compactilp.solving.result import Result, left_text
 from compactilp.support.display import html_table
+from compactilp.support.errors import warn
 from compactilp.support.exact import plain_number
 from compactilp.support.files import FilePath, require_extension, write_whole
 
@@ -21,7 +30,8 @@ class Model:
     Its columns are non-negative, and its objective is in the units of the input's weights.
     """
 
-    def __init__(self, statement: Statement) -> None:
+    def __init__(self, lifting: Lifting) -> None:
+        self._lifting, statement = lifting, lifting.formulation.statement
         self._statement, self._program, self._unit = statement, statement.program, statement.unit
 
     @property
@@ -108,10 +118,45 @@ class Model:
         ------
         InputError
             If it has another extension.
+
+        Warns
+        -----
+        CompactILPWarning
+            If CBC or GLPK would misread this model in this format.
         """
         require_model_extension(path)
-        lines = _WRITERS[PurePath(path).suffix.lower()]
-        write_whole(path, lines(self._program, self._unit, self.column_names))
+        extension = PurePath(path).suffix.lower()
+        write_whole(path, _WRITERS[extension](self._statement))
+        if (misreading := _misreading(self._statement, extension)) is not None:
+            warn(misreading)
+
+    def lift(self, point: Any) -> Result:
+        """The solution at a solver's point, checked against the input in exact arithmetic.
+
+        Parameters
+        ----------
+        point
+            A number for each column; or a mapping from `column_names`, in which a missing column is 0; or the
+            path of a solution file of HiGHS, SCIP, Gurobi, CBC, GLPK or CPLEX.
+
+        Returns
+        -------
+        Result
+            It is "feasible", whatever the solver says, unless a bound of the library's own proves it optimal.
+
+        Raises
+        ------
+        InputError
+            If the point is fractional, infeasible or of another model, or the file holds no solution.
+
+        Examples
+        --------
+        >>> from compactilp import VertexCover
+        >>> model = VertexCover([("a", "b"), ("b", "c")]).model("standard")
+        >>> model.lift({"x_b": 1}).solution
+        ['b']
+        """
+        return self._lifting.lift(point)
 
     def _repr_html_(self) -> str:
         return html_table("model", size_texts(self.size()))
@@ -120,13 +165,45 @@ class Model:
         return f"Model({', '.join(f'{name}={count}' for name, count in self.size().items())})"
 
 
+def build_model(
+    posed: Posed[Any, Any], method: str, limit: Limit | None, size_limit: int | None, reduce: bool
+) -> Model:
+    task, definition = posed.task(), posed.definition
+    units, bound = task.in_units(limit), -math.inf
+    if reduce:
+        incumbent = root_of(task, units)
+        formulation = formulate_reduced(method, task.tidy.instance, incumbent, size_limit)
+        bound = incumbent.bound
+    else:
+        formulate = definition.methods[method].formulate
+        assert formulate is not None
+        formulation = formulate(task.tidy.instance, units, size_limit)
+    title = f"The {'reduced ' * reduce}{method} model of {definition.name}, written by compactilp."
+    formulation = replace(formulation, statement=replace(formulation.statement, title=title))
+    return Model(Lifting(posed, formulation, method, units, bound))
+
+
+def _misreading(statement: Statement, extension: str) -> str | None:
+    """Where the format cannot serve every solver."""
+    if extension == ".lp":
+        return None
+    if statement.unit < 0:
+        return "this model is maximised, which in MPS CBC ignores and GLPK refuses; for those two, write .lp"
+    if max(map(len, statement.column_names()), default=0) > LONGEST_FOR_CBC[".mps"]:
+        return "CBC crashes on an MPS file with names this long; for CBC, write .lp"
+    if has_bare_constant(statement):
+        return "GLPK gives the objective's constant the wrong sign in MPS; for its true value, write .lp"
+    return None
+
+
 def statement_of(model: Model) -> Statement:
     """For the package's own use. As a member it would be public."""
     return model._statement  # noqa: SLF001
 
 
 def size_texts(size: ModelSize) -> dict[str, str]:
-    return {name.replace("_", " "): f"{count:,}" for name, count in size.items() if count is not None}
+    texts = {name.replace("_", " "): f"{count:,}" for name, count in size.items() if isinstance(count, int)}
+    return texts | ({"left": left_text(size["left"])} if "left" in size else {})
 
 
 def require_model_extension(path: FilePath) -> None:

@@ -1,0 +1,12 @@
+Model status
+Optimal
+
+# Primal solution values
+Feasible
+Objective 1.030927835051546e+19
+Objective_bound 1.030927835051546e+19
+MIP_rel_gap 0
+# Columns -3 sparse
+x_small 812 0
+x_large 2 2
+constant 1 3
