@@ -63,4 +63,5 @@ nav:
       - benchmarks.md
       - cases.md
       - architecture.md
+      - CONTRIBUTING.md
       - bibliography.md

@@ -24,6 +24,8 @@ SECTIONS = {
     "standard": Section("Beside the textbook ILP", "suite.py", is_public=True),
     "steinerpy": Section("Steiner tree beside steinerpy", "suite.py --peer steinerpy", is_public=True),
     "table1": Section("Table 1 of the paper", "table1.py"),
+    "models": Section("Every problem's models on a stock solver", "models.py"),
+    "routes": Section("What each route gains", "routes.py", is_public=True),
     "small-cover": Section("Small covers that reductions do not solve", "small_cover.py"),
     "networks": Section("Sparse real networks", "networks.py", is_public=True),
     "scale": Section("Size and start-up", "scale.py"),
@@ -32,7 +34,7 @@ SECTIONS = {
     "few-rows": Section("Integer programs with few rows", "few_rows.py"),
     "reductions": Section("Steiner tree's reductions", "steiner_reductions.py"),
     "approximations": Section("Steiner trees after one second", "steiner_peers.py"),
-    "verifiers": Section("Users' verifiers", "verifiers.py"),
+    "verifiers": Section("Eight example verifiers", "verifiers.py"),
     "threads": Section("Two threads", "threads.py", is_public=True),
     "small-parameter": Section("Large inputs", "small_parameter.py"),
 }

@@ -21,6 +21,7 @@ def on_config(config: MkDocsConfig) -> None:
 def on_files(files: Files, config: MkDocsConfig) -> Files:
     readme = (ROOT / "README.md").read_text("utf-8")
     pages = {"index.md": re.sub(r'(\]\(|src=")docs/', r"\1", readme).replace("(LICENSE)", "(LICENSE.txt)")}
+    pages["CONTRIBUTING.md"] = (ROOT / "CONTRIBUTING.md").read_text("utf-8").replace("](docs/", "](")
     pages["LICENSE.txt"] = (ROOT / "LICENSE").read_text("utf-8")
     cases = (ROOT / "benchmarks/cases/README.md").read_text("utf-8")
     pages["cases.md"] = cases.replace("../../docs/", "")

@@ -8,6 +8,8 @@ from scipy.optimize import milp
 import compactilp as ci
 from compactilp.search.routes import experiment
 
+# A directed path with weights or fixed ends has only the textbook model.
+HAVE_COMPACT = set(EVERY_MAKER) - {"directed_path"}
 HEURISTICS = pytest.mark.parametrize("heuristics", [True, False], ids=["as it is", "without heuristics"])
 
 
@@ -39,7 +41,7 @@ def test_a_reduced_solve_agrees_with_brute_force(name, heuristics):
 def test_a_reduced_model_has_the_optimum_and_its_point_lifts(name, is_compact, heuristics):
     for seed in seeds(8):
         made = case(name, seed, 1 if is_compact else 3)
-        method = "compact" if is_compact else plainest_model(made.problem)
+        method = "compact" if is_compact and name in HAVE_COMPACT else plainest_model(made.problem)
         limits = [] if made.limit is not None else [{}]
         limits += [] if made.best is None else [made.within(made.best)]
         for limit in [*limits, made.too_good()]:
@@ -59,7 +61,8 @@ def test_a_point_of_a_plain_model_lifts(name):
     for seed in seeds(4):
         made = case(name, seed, 1)
         limit = {} if made.limit is None else made.within(made.limit)
-        for method in {"compact", plainest_model(made.problem)} if made.best is not None else ():
+        methods = {plainest_model(made.problem), *["compact"] * (name in HAVE_COMPACT)}
+        for method in sorted(methods) if made.best is not None else ():
             model = made.problem.model(method, **limit)
             point = solved(model)[1] if model.columns else []
             result = model.lift(dict(zip(model.column_names, point, strict=True)))
