@@ -1,4 +1,4 @@
-"""The paper's Table 1 for all its problems: `standard` against `compact`, plain and reduced, on a stock HiGHS.
+"""The paper's Table 1 for all its problems: `standard` against `compact`, plain and reduced, on HiGHS.
 
 Each model is written to a file and solved by HiGHS in a process of its own. Its point is lifted, and held
 against the optimum that `auto` proves. The relaxation's gap is relative to that optimum.
@@ -127,8 +127,8 @@ def main() -> None:
             ]
             row(f"`{problem_name}`", family, f"{n:,}", *cells)
     note(
-        "A cell has the rows and columns, the relaxation's gap, and the solver's seconds. Preprocessing alone has "
-        f"solved what is emptied. Too large means more than {SIZE_LIMIT:,} nonzeros."
+        "A cell has the rows and columns, the relaxation's gap, and the solver's seconds. "
+        f"Preprocessing alone has solved what is emptied. Too large means more than {SIZE_LIMIT:,} nonzeros."
     )
 
 

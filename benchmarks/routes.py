@@ -1,4 +1,4 @@
-"""What each route gains: every case is solved with all routes, and again with each one that it took turned off.
+"""What each route gains: a case is solved with all routes, and again without each one that it took.
 
 The generated cases are in `route_cases/`. With `--root`, a sample of each list of public cases joins them.
 Times are the processor's. A solve without a route gets a few times as long as it took with all.
