@@ -2,11 +2,25 @@
 
 import itertools
 import math
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 import compactilp as ci
+from compactilp.support.memory import Budget, spend_from
+
+
+@contextmanager
+def budget_of(most_bytes):
+    """For searches that are called outside a solve."""
+    budget = Budget()
+    budget.most_bytes = most_bytes
+    spend_from(budget)
+    try:
+        yield budget
+    finally:
+        spend_from(Budget())
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,14 @@ class BlockReduction {
  public:
   using Vector = vector<int64_t>;
 
-  explicit BlockReduction(vector<Vector> vectors)
-      : basis(std::move(vectors)), size_(basis.size()), mu_(size_, vector<double>(size_)), squares_(size_) {}
+  static constexpr int64_t kMostEntry = int64_t(1) << 28;
+
+  BlockReduction(vector<Vector> vectors, const Stop& stop)
+      : basis(std::move(vectors)),
+        stop_(stop),
+        size_(basis.size()),
+        mu_(size_, vector<double>(size_)),
+        squares_(size_) {}
 
   // Spoils the basis a little, so that the next reduction ends somewhere else.
   void shuffle(uint64_t seed) {
@@ -19,11 +25,11 @@ class BlockReduction {
     for (int i = size_ - 1; i > 0; --i) std::swap(basis[i], basis[random.below(i + 1)]);
   }
 
-  void reduce(int block_size, int most_tours, const Stop& stop) {
+  void reduce(int block_size, int most_tours) {
     lll(0, size_);
     for (int tour = 0; tour < most_tours; ++tour) {
       bool has_changed = false;
-      for (int first = 0; first + 1 < size_ && is_sound_ && !stop.requested(); ++first) {
+      for (int first = 0; first + 1 < size_ && is_sound_ && !stop_.requested(); ++first) {
         int end = std::min(first + block_size, size_);
         lll(reduced_, end);
         if (Vector steps = shortest_in_block(first, end); !steps.empty()) {
@@ -42,7 +48,7 @@ class BlockReduction {
 
  private:
   static constexpr double kLovasz = 0.99, kMostMu = 0.51;
-  static constexpr int64_t kMostEntry = int64_t(1) << 28, kMostSwaps = 1 << 18, kMostNodes = 1 << 20;
+  static constexpr int64_t kMostSwaps = 1 << 18, kMostNodes = 1 << 20;
   static constexpr double kUnit = 1 << 20;  // a block's first vector is this long, for the enumeration
 
   // Vector `target` gains a multiple of `source`, unless an entry would grow too long to be safe.
@@ -91,7 +97,7 @@ class BlockReduction {
   // The vectors before `first` are reduced already.
   void lll(int first, int end) {
     int k = first;
-    for (int swaps = 0; k < end && is_sound_;) {
+    for (int swaps = 0; k < end && is_sound_ && !stop_.requested();) {
       size_reduce(k);
       if (k > 0 && squares_[k] < (kLovasz - mu_[k][k - 1] * mu_[k][k - 1]) * squares_[k - 1]) {
         std::swap(basis[k], basis[k - 1]);
@@ -108,7 +114,7 @@ class BlockReduction {
   Vector shortest_in_block(int first, int end) {
     while (end > first && squares_[end - 1] > squares_[first]) --end;  // too long to be of use
     const int count = end - first;
-    if (count < 2 || !is_sound_) return {};
+    if (count < 2 || !is_sound_ || stop_.requested()) return {};
     Vector triangle(count * count), shift(count), best;
     for (int k = 0; k < count; ++k) {
       double length = std::min(kUnit * std::sqrt(squares_[first + k] / squares_[first]), kUnit * 1024);
@@ -145,6 +151,7 @@ class BlockReduction {
     }
   }
 
+  const Stop& stop_;
   int size_, reduced_ = 0;
   vector<vector<double>> mu_;
   vector<double> squares_;

@@ -66,9 +66,10 @@ struct DenseSimplex {
   }
 
   // Stops early once the objective has passed `cutoff`. Adds its pivots to `pivots`.
-  Ending solve(double cutoff, int64_t& pivots) {
+  Ending solve(double cutoff, int64_t& pivots, const Stop& stop) {
     for (size_t step = 0; step < kMostStepsPerRank * (std::min(basic.size(), nonbasic.size()) + 1); ++step) {
       if (objective > cutoff) return Ending::kCutOff;
+      if (stop.requested()) break;
       int row = furthest_outside();
       if (row < 0) return Ending::kOptimal;
       double bound = std::clamp(basic[row].value, basic[row].lower, basic[row].upper);

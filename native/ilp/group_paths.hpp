@@ -21,6 +21,14 @@ class Residues {
     }
   }
 
+  bool contains(uint64_t element) const {
+    for (Field field : fields_) {
+      if ((element & field.mask) >= field.modulus) return false;
+      element &= ~field.mask;
+    }
+    return element == 0;
+  }
+
   uint64_t add(uint64_t a, uint64_t b) const {
     uint64_t result = 0;
     for (Field field : fields_) {
@@ -79,9 +87,10 @@ class GroupPaths {
       queue_.pop();
       const Label label = labels_[slot_of(entry.element)];
       if (label.length < entry.length) continue;
-      for (int i = 0; i <= label.last; ++i, --work) {
+      for (int i = 0; i <= label.last; ++i) {
         Length length = label.length + generators_[i].length;
         if (!(length < best_)) break;
+        --work;
         improve(group_.add(entry.element, generators_[i].element), length, i);
       }
       --work;

@@ -23,12 +23,15 @@ class KnapsackStates {
 
   // Gives each state the choice of one more change. A state stays if the change of least loss that is left,
   // taken in any fraction, would bring it past the profit `to_beat`. True if a state has beaten that.
-  bool extend(const Item& change, const Item& next_added, const Item& next_removed, Number to_beat) {
+  // `goes_on` is asked now and then. Once it says no, only `best_steps` is still of use.
+  template <class Poll>
+  bool extend(const Item& change, const Item& next_added, const Item& next_removed, Number to_beat,
+              Poll goes_on) {
     if (steps_ > 0 && steps_ % kStepsInMask == 0) archive_masks();
     const uint64_t bit = uint64_t(1) << (steps_++ % kStepsInMask);
     bool has_improved = false;
     merged_.clear();
-    merge(change, bit, [&](const State& state) {
+    merge(change, bit, goes_on, [&](const State& state) {
       Number room = capacity_ - state.weight;
       if (fits(room) && to_beat < state.profit) {
         to_beat = state.profit;
@@ -75,11 +78,15 @@ class KnapsackStates {
     return steps;
   }
 
+  // For the 64-bit kind: the sum of the capacity and of all changes so far, which no state can pass.
+  Wide reach = 0;
+
   size_t size() const { return states_.size(); }
   size_t bytes() const { return (states_.capacity() + merged_.capacity()) * sizeof(State) + archived_bytes_; }
 
  private:
   static constexpr int kStepsInMask = 64;
+  static constexpr size_t kStatesPerPoll = 1 << 13;
 
   struct State {
     Number weight, profit;
@@ -99,8 +106,8 @@ class KnapsackStates {
   }
 
   // Visits the states with and without the change by rising weight, leaving out the dominated ones.
-  template <class Visit>
-  void merge(const Item& change, uint64_t bit, Visit visit) const {
+  template <class Poll, class Visit>
+  void merge(const Item& change, uint64_t bit, Poll goes_on, Visit visit) const {
     const size_t count = states_.size();
     Item last{zero_, zero_};
     bool is_first = true;
@@ -112,7 +119,9 @@ class KnapsackStates {
       }
     };
     size_t kept = 0;
-    for (const State& source : states_) {
+    for (size_t place = 0; place < count; ++place) {
+      if ((place + 1) % kStatesPerPoll == 0 && !goes_on()) return;
+      const State& source = states_[place];
       State changed{source.weight + change.weight, source.profit + change.profit, source.mask | bit,
                     source.ancestor};
       while (kept < count && comes_before(states_[kept], changed)) offer(states_[kept++]);

@@ -5,6 +5,9 @@
 // there all is exact. For any y and any scale s, with r = A x:  s c x = (s c - y A) x + y r.  The least of
 // the right side over the bounds of x and r bounds the cost, limits each column by its reduced cost, and with
 // s = 0 shows that a node is empty. A poor y costs time and nothing else.
+//
+// For example, minimise 3 a + 5 b with r = 2 a + 3 b >= 7. With s = 2 and y = 3, twice the cost is b + 3 r.
+// So the cost is at least 10.5, and a cutoff of 11 leaves b at most 1.
 #pragma once
 
 #include "dense_simplex.hpp"
@@ -34,18 +37,18 @@ class ReducedCostSearch {
   // Looks for points that cost `cutoff` or less. True once none is left.
   bool run(int64_t cutoff, int64_t work, const Stop& stop) {
     cutoff_ = std::min(cutoff_, cutoff);
-    for (work_ = 0; open_ > 0 && work_ < work && bytes_ < kMostBytes && !stop.requested();)
+    stop_ = &stop;
+    for (work_ = 0; open_ > 0 && work_ < work && !stop.requested();)
       if (!process(nodes_[open_ - 1])) --open_;
     return open_ == 0;
   }
 
   int64_t work() const { return work_; }
-  bool is_out_of_memory() const { return bytes_ >= kMostBytes; }
+  size_t bytes() const { return bytes_; }
   vector<int64_t> best;  // empty until a point is found
 
  private:
   using Ending = DenseSimplex::Ending;
-  static constexpr size_t kMostBytes = size_t(1) << 28;
   static constexpr int kMultiplierBits = 58;
   static constexpr int64_t kWorkPerPass = 150;
   static constexpr double kWhole = 1e-6;
@@ -93,11 +96,11 @@ class ReducedCostSearch {
     const double before = simplex.objective;
     if (node.pending.variable >= 0) restrict_variable(node, node.pending);
     int64_t passes = 2;
-    Ending ending = simplex.solve(cutoff_ + kWhole, passes);
+    Ending ending = simplex.solve(cutoff_ + kWhole, passes, *stop_);
     if (node.distance != 0 && ending == Ending::kOptimal) record_gain(node, simplex.objective - before);
     bool is_open = survives(node, ending);
     if (is_open && ending == Ending::kCutOff) {  // floating point was wrong to stop
-      ending = simplex.solve(HUGE_VAL, passes);
+      ending = simplex.solve(HUGE_VAL, passes, *stop_);
       is_open = survives(node, ending);
     }
     work_ += passes * (kWorkPerPass + simplex.nonbasic.size() * (height_ + 4));
@@ -145,7 +148,9 @@ class ReducedCostSearch {
     reduced_.resize(node.simplex.nonbasic.size());
     for (size_t slot = 0; slot < reduced_.size(); ++slot) {
       int name = node.simplex.nonbasic[slot].name;
-      if (name < width_) least += least_term(name, reduced_[slot] = reduced_cost(name));
+      if (name >= width_) continue;
+      reduced_[slot] = reduced_cost(name);
+      least += least_term(name, reduced_[slot]);
     }
     return least;
   }
@@ -164,7 +169,8 @@ class ReducedCostSearch {
   // Narrows each column to what the cutoff leaves room for. False if it leaves none.
   bool apply_reduced_costs(Node& node) {
     DenseSimplex& simplex = node.simplex;
-    const int64_t scale = round_multipliers(simplex, [&](size_t slot) { return simplex.reduced[slot]; }, -1);
+    const int64_t scale = round_multipliers(
+        simplex, [&](size_t slot) { return simplex.reduced[slot]; }, -1);
     const Wide room = Wide(scale) * cutoff_ - least_value(node, scale);
     if (room < 0) return false;
     for (size_t slot = simplex.nonbasic.size(); slot-- > 0;) {
@@ -194,7 +200,8 @@ class ReducedCostSearch {
   }
 
   void set_bounds(Change change) {
-    int64_t &lower = program_.lower[change.variable], &upper = program_.upper[change.variable];
+    int64_t& lower = program_.lower[change.variable];
+    int64_t& upper = program_.upper[change.variable];
     trail_.push_back(
         {change.variable, std::exchange(lower, change.lower), std::exchange(upper, change.upper)});
   }
@@ -208,8 +215,8 @@ class ReducedCostSearch {
 
   void restrict_variable(Node& node, Change change) {
     set_bounds(change);
-    const double lower = change.lower * scales_[change.variable],
-                 upper = change.upper * scales_[change.variable];
+    const double lower = change.lower * scales_[change.variable];
+    const double upper = change.upper * scales_[change.variable];
     for (auto& variable : node.simplex.basic) {
       if (variable.name != change.variable) continue;
       variable.lower = lower;
@@ -257,7 +264,8 @@ class ReducedCostSearch {
       bytes_ += node.simplex.nonbasic.size() * (height_ + 5) * sizeof(double) + height_ * 40 + sizeof(Node);
       nodes_.emplace_back();
     }
-    Node& child = nodes_[open_] = nodes_[open_ - 1];
+    Node& child = nodes_[open_];
+    child = nodes_[open_ - 1];
     child.pending = sides[split.is_up_first];
     child.distance = distances[split.is_up_first];
     ++open_;
@@ -336,6 +344,7 @@ class ReducedCostSearch {
   vector<Gain> gains_;
   vector<Change> trail_;
   vector<Node> nodes_;
+  const Stop* stop_ = nullptr;  // while it runs
   size_t open_ = 1, bytes_ = 0;
   int64_t cutoff_ = INT64_MAX, work_ = 0;
 };

@@ -78,6 +78,9 @@ class SubsetSums {
   }
 
   bool is_done() const { return reached_ == modulus_; }
+  size_t bytes() const {
+    return heads_.size() * sizeof(int) + stored_.capacity() * (sizeof(HalfSums::Entry) + sizeof(int));
+  }
   bool has_overflowed = false;  // too many subsets share their sums, so it has given up
 
  private:

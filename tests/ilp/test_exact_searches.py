@@ -1,5 +1,6 @@
 """Each exact search alone, and all together, against enumeration: a hunt for false proofs."""
 
+import contextlib
 import itertools
 import math
 import random
@@ -11,6 +12,7 @@ from whole_programs import (
     SHAPES,
     Whole,
     binary_equations,
+    budget_of,
     disguised,
     knapsack,
     near_ties,
@@ -22,17 +24,22 @@ import compactilp as ci
 from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.exact import corner, enumeration, lattice, lenstra, reduced_costs, subset_sums, tree
 from compactilp.ilp.exact.knapsack import is_knapsack, solve_knapsack
-from compactilp.ilp.exact.ledger import Ledger, Standing
 from compactilp.ilp.exact.presolve import presolved
-from compactilp.ilp.exact.root import Root
+from compactilp.ilp.exact.relaxation import Relaxation
+from compactilp.ilp.exact.subproblem import Subproblem
 from compactilp.ilp.program import Rows, Sense
+from compactilp.search.incumbent import Root
+from compactilp.search.routes import experiment
 from compactilp.structures.arrays import narrowed
+from compactilp.support.memory import OverBudget
 
 ROUTES = {
-    "knapsack": lambda root: solve_knapsack(root.ledger) if is_knapsack(root.ledger.program) else (),
+    "knapsack": lambda relaxation: (
+        solve_knapsack(relaxation.subproblem) if is_knapsack(relaxation.subproblem.program) else ()
+    ),
     "corner": corner.solve_corner,
     "reduced costs": reduced_costs.enumerate_by_reduced_cost,
-    "lattice": lambda root: reduced_costs.enumerate_by_reduced_cost(root, lattice.over_lattice),
+    "lattice": lambda relaxation: reduced_costs.enumerate_by_reduced_cost(relaxation, lattice.over_lattice),
     "lenstra": lenstra.branch_on_lattice,
     "enumeration": enumeration.enumerate_lattice,
     "subset sums": subset_sums.meet_in_the_middle,
@@ -53,7 +60,7 @@ AT_HOME = {
 }
 
 
-def ledger_of(whole):
+def subproblem_of(whole, limit=None):
     width, parts = len(whole.cost), []
     for matrix, sense, sides in (
         (whole.below, Sense.AT_MOST, whole.sides),
@@ -67,26 +74,32 @@ def ledger_of(whole):
         narrowed(np.array(whole.cost, object)), Rows.joined(parts), lower, upper, np.full(width, True)
     )
 
-    def judge(point):
-        return int(program.cost @ point) if program.admits(point) else None
+    def check(point):
+        return int(program.cost @ point) if program.admits(point) else "no solution"
 
-    return Ledger(program, Standing(judge, lambda bound: None))
+    return Subproblem(program, Root(check, limit))
+
+
+def best_of(incumbent):
+    return math.inf if incumbent.best is None else incumbent.best.value
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("route", ROUTES)
 def test_a_search_alone_claims_nothing_false(route, shape):
+    """In turn: as usual, with no first solution, with a limit at the optimum, and with a loose one."""
     settled = []
-    for seed in seeds(12):
+    for seed in seeds(16):
         whole = shape(random.Random(seed))
         best = math.inf if whole.best is None else whole.best
-        if (ledger := presolved(ledger_of(whole))) is None:
-            assert whole.best is None, seed
-        elif ledger.program.width:
-            for _ in itertools.islice(ROUTES[route](Root(ledger)), 400):
-                assert ledger.standing.bound <= best <= ledger.standing.best, seed
-            assert ledger.standing.bound <= best <= ledger.standing.best, seed
-            settled.append(ledger.is_settled)
+        limit = None if whole.best is None else [None, None, best, best + abs(best) + 99][seed % 4]
+        program, root = subproblem = subproblem_of(whole, limit)
+        with experiment(heuristics=seed % 4 in (0, 3)), budget_of(2**25), contextlib.suppress(OverBudget):
+            kernel = subproblem.kernel(presolved(program))
+            for _ in itertools.islice(() if kernel is None else ROUTES[route](Relaxation(kernel)), 400):
+                assert root.bound <= best <= best_of(root), seed
+        assert root.bound <= best <= best_of(root), seed
+        settled.append(root.is_settled)
     assert sum(settled) >= AT_HOME.get((route, shape), 0) * len(settled)
 
 
@@ -102,6 +115,9 @@ def test_auto_proves_the_optimum_exactly(shape):
         if whole.best is not None and seed % 4 == 0:
             assert problem.solve(at_most=whole.best).objective == whole.best, seed
             assert problem.solve(at_most=whole.best - 1).status == "infeasible", seed
+        if whole.best is not None and seed % 4 == 1:
+            loose = problem.solve(at_most=whole.best + abs(whole.best) + 99)
+            assert loose.verified and (loose.bound is None or loose.bound <= whole.best), seed
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -133,9 +149,13 @@ def test_knapsacks_whose_profits_follow_their_weights(extra, factor):
         capacity = sum(weights) // rng.randint(2, 4)
         heavy = [weight * factor + (factor > 1 and place == 0) for place, weight in enumerate(weights)]
         room = (capacity + 1) * factor - 1
-        ledger = ledger_of(whole_knapsack(heavy, profits, room))
-        list(solve_knapsack(ledger))
-        assert ledger.standing.bound == ledger.standing.best == -best_filling(weights, profits, capacity)
+        subproblem = subproblem_of(whole_knapsack(heavy, profits, room))
+        list(solve_knapsack(subproblem))
+        assert (
+            subproblem.incumbent.bound
+            == best_of(subproblem.incumbent)
+            == -best_filling(weights, profits, capacity)
+        )
 
 
 def whole_knapsack(weights, profits, capacity):
@@ -158,10 +178,10 @@ def test_the_lattice_and_the_middle_agree_on_market_splits(rows, columns):
         )
         values = set()
         for route in "enumeration", "subset sums", "reduced costs":
-            ledger = ledger_of(whole)
-            list(ROUTES[route](Root(ledger)))
-            assert ledger.is_settled
-            values.add(ledger.standing.best)
+            subproblem = subproblem_of(whole)
+            list(ROUTES[route](Relaxation(subproblem)))
+            assert subproblem.incumbent.is_settled
+            values.add(best_of(subproblem.incumbent))
         assert len(values) == 1
 
 
@@ -173,6 +193,8 @@ def test_a_planted_market_split_is_found_by_pruned_tries():
 
 
 def test_meeting_in_the_middle_gives_up_where_too_many_sums_are_equal():
-    ledger = ledger_of(Whole(list(range(56)), [0] * 56, [1] * 56, equal=[[11] * 55 + [13]], totals=[11 * 27]))
-    list(subset_sums.meet_in_the_middle(Root(ledger)))
-    assert ledger.standing.bound <= sum(range(27)) <= ledger.standing.best
+    subproblem = subproblem_of(
+        Whole(list(range(56)), [0] * 56, [1] * 56, equal=[[11] * 55 + [13]], totals=[11 * 27])
+    )
+    list(subset_sums.meet_in_the_middle(Relaxation(subproblem)))
+    assert subproblem.incumbent.bound <= sum(range(27)) <= best_of(subproblem.incumbent)

@@ -16,7 +16,7 @@ import numpy as np
 
 from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.duality import Prices
-from compactilp.ilp.growing import STEPS_PER_MICROSECOND, GrowingProgram
+from compactilp.ilp.growing import STEPS_PER_MICROSECOND, WHOLE, GrowingProgram
 from compactilp.ilp.program import Floats, Rows
 from compactilp.ilp.pseudo_costs import PseudoCosts
 from compactilp.ilp.scaling import as_float, as_floats
@@ -26,7 +26,6 @@ from compactilp.search.routes import Turns
 from compactilp.structures.arrays import Exact, Integers, Mask, first_true, narrowed
 from compactilp.support.memory import Claim
 
-_WHOLE = 1e-6  # a value this near to an integer looks like one
 _NODE_WORK = 500  # microseconds, besides its linear program
 _NODE_BYTES = 200  # besides its bounds
 _IDLE_ROUNDS = 5  # a row that has had no price for this long is dropped, and found again if it is needed
@@ -183,7 +182,7 @@ class BranchAndCut(ABC):
             rows = None if not is_whole and self._is_tailing(history) else self._separate(point)
             if not rows:
                 break
-            self._add(rows, duals, may_drop=len(history) == 1 or history[-1] > history[-2] + _WHOLE)
+            self._add(rows, duals, may_drop=len(history) == 1 or history[-1] > history[-2] + WHOLE)
             if self.nodes == 1:
                 self._report(node.bound)
                 if len(history) % _ROUNDS_PER_ROUNDING == 0:
@@ -200,7 +199,7 @@ class BranchAndCut(ABC):
         return self._branch(node, places, values[places], history[-1])
 
     def _is_fractional(self, values: Floats) -> Mask:
-        is_fractional: Mask = (np.abs(values - np.rint(values)) >= _WHOLE) & self._is_discrete
+        is_fractional: Mask = (np.abs(values - np.rint(values)) >= WHOLE) & self._is_discrete
         return is_fractional
 
     def _process_exactly(self, node: _Node, values: Floats) -> _Node | None:
@@ -307,7 +306,7 @@ class BranchAndCut(ABC):
 def _cuts_off(rows: Rows, point: Floats) -> bool:
     totals = np.bincount(rows.owners(), as_floats(rows.values) * point[rows.columns], len(rows))
     least, most = rows.limits()
-    return bool(((totals < least - _WHOLE) | (totals > most + _WHOLE)).any())
+    return bool(((totals < least - WHOLE) | (totals > most + WHOLE)).any())
 
 
 def _compact_box(domain: Boxed) -> tuple[Integers, Integers]:

@@ -9,16 +9,18 @@ import numpy as np
 from compactilp.ilp.duality import Prices, refutes
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.ilp.scaling import as_floats, exponents
-from compactilp.ilp.simplex import Basis, Ending, Tableau
+from compactilp.ilp.simplex import Basis, Ending, Tableau, solved_if_it_fits
 from compactilp.structures.arrays import Indices, Integers, Mask, indices_of, is_finite, magnitude
 from compactilp.structures.graph import number_densely
 from compactilp.support.memory import Claim
 from compactilp.support.stopping import check_stop, stop_flag
 
 STEPS_PER_MICROSECOND = 100  # of `work`
+WHOLE = 1e-6  # a value this near to an integer looks like one
 
-# What HiGHS and this class hold together, with the factorisation.
-_BYTES_PER_ROW, _BYTES_PER_COLUMN, _BYTES_PER_ENTRY = 600, 300, 80
+# The peak of HiGHS and this class together, measured on tall, wide, dense and square programs with a sparse
+# factorisation.
+_BYTES_PER_ROW, _BYTES_PER_COLUMN, _BYTES_PER_ENTRY = 1100, 250, 125
 
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off"}
 _DEVEX, _STEEPEST_EDGE = 1, 2
@@ -193,8 +195,7 @@ class GrowingProgram:
             return None
         least, most = self.rows.exact_limits()
         lower, upper = np.append(self.lower.astype(object), least), np.append(self.upper.astype(object), most)
-        tableau = Tableau(self.rows.matrix(width), lower, upper, start)
-        return tableau.minimise(self.cost[self.columns]), tableau
+        return solved_if_it_fits(self.rows.matrix(width), self.cost[self.columns], lower, upper, start)
 
     def _basis(self) -> Basis | None:
         basis: Any = self._highs.getBasis()

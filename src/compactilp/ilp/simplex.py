@@ -15,12 +15,14 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.ilp.duality import Prices
-from compactilp.ilp.matrices import from_flint, to_flint
+from compactilp.ilp.matrices import product, solve_by_adjugate
 from compactilp.ilp.scaling import as_floats, exponents
 from compactilp.structures.arrays import Exact, Integers, Mask, is_finite, magnitude
-from compactilp.support.stopping import check_stop
+from compactilp.support.memory import Claim, note_left_out
+from compactilp.support.stopping import check_stop, stop_flag
 
 _FAR = 10**4  # times the largest finite bound stands for an infinite one, in a guess
+_BLOCK_WORDS = 10**5  # a pivot lets other threads run, and heeds the stop flag, after so many
 _PATIENCE = 5  # steps without gain before Bland's rule takes over
 
 
@@ -44,6 +46,7 @@ class Tableau:
     def __init__(self, matrix: Integers, lower: Exact, upper: Exact, start: Basis | None = None) -> None:
         height, self.width = matrix.shape
         self.lower, self.upper = lower, upper
+        self._memory, self._entry_bits = Claim("an exact simplex tableau"), magnitude(matrix).bit_length()
         self.entries, self.divisor = matrix.astype(object), 1
         self.nonbasic, self.basic = np.arange(self.width), np.arange(self.width, self.width + height)
         self.pivots = 0
@@ -88,26 +91,27 @@ class Tableau:
         """The nonbasic variables that can rise, and those that can fall."""
         return self.values < self.upper[self.nonbasic], self.values > self.lower[self.nonbasic]
 
+    def _claim(self, divisor_bits: int) -> None:
+        """Every entry is a minor, about as long as the divisor. Python packs 30 bits in 4 bytes."""
+        self._memory.resize(self.entries.size * (40 + (divisor_bits + self._entry_bits) // 7))
+
     def _install(self, is_basic: Mask) -> bool:
         """Makes all the pivots at once. False if the flags name no basis."""
         columns, rows = np.flatnonzero(is_basic[: self.width]), np.flatnonzero(~is_basic[self.width :])
         if len(columns) != len(rows) or len(rows) == 0:
             return len(columns) == len(rows)
-        kernel = to_flint(self.entries[np.ix_(rows, columns)])
-        if (divisor := abs(int(kernel.det()))) == 0:
-            return False
-        check_stop()
-        adjugate = (kernel.inv() * divisor).numer_denom()[0]
         # Each tight row, solved for the basic columns. Its own variable takes one such column's place.
         sides = -self.entries[rows]
         sides[:, columns] = np.eye(len(rows), dtype=np.int64)
-        solved = adjugate * to_flint(sides)
-        check_stop()
+        self._claim(len(rows) * self._entry_bits)
+        solved, divisor = solve_by_adjugate(self.entries[np.ix_(rows, columns)], sides)
+        if divisor == 0:
+            return False
         loose = np.flatnonzero(is_basic[self.width :])
         rest = self.entries[loose] * divisor
         rest[:, columns] = 0
-        self.entries[loose] = rest + from_flint(to_flint(self.entries[np.ix_(loose, columns)]) * solved)
-        self.entries[rows] = from_flint(solved)
+        self.entries[loose] = rest + product(self.entries[np.ix_(loose, columns)], solved)
+        self.entries[rows] = solved
         self.basic[rows], self.nonbasic[columns], self.divisor = columns, rows + self.width, divisor
         self.pivots += len(rows)
         return True
@@ -207,16 +211,33 @@ class Tableau:
 
     def _pivot(self, row: int, slot: int, bound: int) -> None:
         """The basic variable of the row leaves, and stays at the bound."""
-        check_stop()
         sign = 1 if self.entries[row, slot] > 0 else -1
         pivot_row, pivot_column = self.entries[row] * sign, self.entries[:, slot].copy()
         pivot = pivot_row[slot]
-        self.entries = (self.entries * pivot - pivot_column[:, None] * pivot_row) // self.divisor
+        self._claim(pivot.bit_length())
+        block = 1 + _BLOCK_WORDS // (self.width * (1 + pivot.bit_length() // 64))
+        for first in range(0, len(self.entries), block):
+            check_stop()
+            rows = slice(first, first + block)
+            self.entries[rows] = (
+                self.entries[rows] * pivot - pivot_column[rows, None] * pivot_row
+            ) // self.divisor
         self.entries[row], self.entries[:, slot] = -pivot_row, pivot_column * sign
         self.entries[row, slot], self.divisor = self.divisor * sign, pivot
         self.basic[row], self.nonbasic[slot] = self.nonbasic[slot], self.basic[row]
         self.values[slot] = bound
         self.pivots += 1
+
+
+def solved_if_it_fits(
+    matrix: Integers, cost: Integers, lower: Exact, upper: Exact, start: Basis | None
+) -> tuple[Ending, Tableau] | None:
+    try:
+        tableau = Tableau(matrix, lower, upper, start)
+        return tableau.minimise(cost), tableau
+    except MemoryError as error:
+        note_left_out(error, "an exact simplex tableau")
+        return None
 
 
 def guessed_basis(matrix: Integers, cost: Integers, lower: Exact, upper: Exact) -> Basis:
@@ -235,7 +256,7 @@ def guessed_basis(matrix: Integers, cost: Integers, lower: Exact, upper: Exact) 
     reach = 2 * np.abs(entries) @ np.abs(ends[:, :width]).max(axis=0)
     ends[:, width:] = np.clip(ends[:, width:], -reach - far, reach + far)
     costs = as_floats(cost, -magnitude(cost).bit_length())
-    sides = _native.guess_basis(np.ascontiguousarray(entries.T), costs, *ends)
+    sides = _native.guess_basis(np.ascontiguousarray(entries.T), costs, ends[0], ends[1], stop_flag())
     return Basis(sides == 0, sides > 0)
 
 

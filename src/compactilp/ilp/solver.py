@@ -1,7 +1,7 @@
 """Solves the programs of one run: by the back end where it is believed, and otherwise by exact searches."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,9 @@ from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.duality import Prices
 from compactilp.ilp.oracle import Listener, Oracle
 from compactilp.ilp.program import Floats, Program
+from compactilp.ilp.scaling import as_exact
 from compactilp.ilp.smallness import SMALL_OBJECTIVE
+from compactilp.search.incumbent import Found, Root
 from compactilp.structures.arrays import Exact, narrowed
 
 OnPoint = Callable[[Any], object]  # with a solver's floats, or with exact integers
@@ -38,7 +40,12 @@ class Solver:
         Passes on each point, unchecked, and each bound. False if proved infeasible.
         """
         if len(program.cost) == 0 or not self.oracle.believes(program):
-            return self.search(program, on_point, on_bound, start)
+            search = self.search_in_turns(program, on_point, on_bound, start)
+            try:
+                while True:
+                    next(search)
+            except StopIteration as end:
+                return bool(end.value)
         bounds: list[int | float] = []
 
         def on_word(bound: int | float) -> None:
@@ -49,34 +56,32 @@ class Solver:
         self.oracle.ask(program, Listener(on_point, on_word), start)
         return math.inf not in bounds
 
-    def search(
+    def search_in_turns(
         self,
         program: Program,
         on_point: OnPoint,
         on_bound: Callable[[int], None],
         start: Floats | None = None,
-        limit: int | None = None,
-        on_route: Callable[[str], None] = lambda route: None,
-    ) -> bool:
-        """The same, with the exact searches first.
+    ) -> Generator[float, None, bool]:
+        """The same by the exact searches, which yield their work in nominal microseconds."""
+        from compactilp.ilp.exact.portfolio import search_in_turns
+        from compactilp.ilp.exact.subproblem import Subproblem
 
-        It ends at a solution within the limit, or a bound past it.
-        """
-        from compactilp.ilp.exact.ledger import Ledger, Standing
-        from compactilp.ilp.exact.portfolio import settle
+        def check(point: Exact) -> int | str:
+            return int(program.cost @ point) if program.admits(point) else "it breaks a row or a bound"
 
-        def judge(point: Exact) -> int | None:
-            value = int(program.cost @ point) + program.offset
-            if value >= standing.best or not program.admits(point):
-                return None
-            on_point(narrowed(point))
-            return value
+        def on_solution(found: Found[Exact]) -> None:
+            on_point(narrowed(found.answer))
 
-        standing = Standing(judge, on_bound, math.inf if limit is None else limit)
+        root = Root(
+            check,
+            on_solution=on_solution,
+            on_bound=lambda bound: None if bound == math.inf else on_bound(int(bound) + program.offset),
+        )
         if start is not None:
-            standing.offer(np.rint(start).astype(np.int64).astype(object))
-        settle(Ledger(Boxed.of(program), standing, offset=program.offset), self.oracle, on_route)
-        return standing.bound != math.inf
+            root.offer_if_valid(as_exact(start, np.ones(len(start), np.bool_)))
+        yield from search_in_turns(Subproblem(Boxed.of(program), root), self.oracle)
+        return root.bound != math.inf
 
     def relax(
         self, program: Program, on_point: Callable[[Floats], None], on_bound: Callable[[int], None]

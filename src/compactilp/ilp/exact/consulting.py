@@ -10,29 +10,30 @@ from functools import partial
 
 import numpy as np
 
-from compactilp.ilp.exact.ledger import Ledger, Route
-from compactilp.ilp.exact.root import Root
+from compactilp.ilp.exact.relaxation import Relaxation
+from compactilp.ilp.exact.subproblem import Subproblem
 from compactilp.ilp.oracle import Listener, Oracle
 from compactilp.ilp.program import Floats, Program, Rows
 from compactilp.ilp.scaling import as_exact
+from compactilp.search.routes import Turns
 from compactilp.structures.arrays import EXACT_IN_A_FLOAT, Integers, narrowed, running_totals
 
 _FIRST_NODES, _NODE_GROWTH = 200, 8  # it starts afresh at each turn
 _START_WORK, _NODE_WORK, _ENTRY_WORK = 300_000, 300, 0.3
 
 
-def consult(root: Root, oracle: Oracle, to_the_end: bool) -> Route:
+def consult(relaxation: Relaxation, oracle: Oracle, to_the_end: bool) -> Turns:
     """With `to_the_end`, a back end that is believed keeps its turn until it has finished."""
     nodes, has_finished = _FIRST_NODES, False
-    while (ledger := root.narrowed()) is not None:
-        program, free = _for_a_back_end(ledger)
-        is_believed, cutoff = oracle.believes(program), ledger.cutoff
+    while (subproblem := relaxation.narrowed()) is not None:
+        program, free = _for_a_back_end(subproblem)
+        is_believed, cutoff = oracle.believes(program), subproblem.incumbent.cutoff
         if has_finished and not is_believed:
             return
-        listener = Listener(partial(_offer, ledger, free), ledger.tighten)
+        listener = Listener(partial(_offer, subproblem, free), subproblem.incumbent.tighten)
         final = oracle.ask(program, listener, most_nodes=None if is_believed and to_the_end else nodes)
         has_finished = not final.is_cut_short
-        if final.failure or (has_finished and (is_believed or ledger.cutoff == cutoff)):
+        if final.failure or (has_finished and (is_believed or subproblem.incumbent.cutoff == cutoff)):
             return
         yield (
             0 if has_finished else _START_WORK + nodes * (_NODE_WORK + _ENTRY_WORK * len(program.rows.values))
@@ -40,17 +41,17 @@ def consult(root: Root, oracle: Oracle, to_the_end: bool) -> Route:
         nodes *= _NODE_GROWTH
 
 
-def _offer(ledger: Ledger, free: Integers, point: Floats) -> None:
-    width = ledger.program.width
+def _offer(subproblem: Subproblem, free: Integers, point: Floats) -> None:
+    width = subproblem.program.width
     joined = point[:width].copy()
     joined[free] -= point[width:]
     if np.isfinite(joined).all():
-        ledger.offer(as_exact(joined, ledger.program.is_discrete))
+        subproblem.offer_if_valid(as_exact(joined, subproblem.program.is_discrete))
 
 
-def _for_a_back_end(ledger: Ledger) -> tuple[Program, Integers]:
+def _for_a_back_end(subproblem: Subproblem) -> tuple[Program, Integers]:
     """Each column without a lower bound gets a negative twin, after the others. Also gives those columns."""
-    program = ledger.program
+    program = subproblem.program
     free = np.flatnonzero(program.lower == -math.inf)
     upper = np.where(program.upper > EXACT_IN_A_FLOAT, math.inf, program.upper).astype(np.float64)
     for_the_solver = Program(

@@ -1,18 +1,19 @@
 """Good solutions of wide programs, from a core: a few columns of least reduced cost (Balas and Zemel, 1980).
 
 The other columns stay as they are at the relaxation's vertex. What is proved of a core proves nothing more.
+For example, the first core of a knapsack has the break item and the 12 nearest items on each side of it.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
-from compactilp.ilp.exact.ledger import Ledger, Route, Standing
-from compactilp.ilp.exact.root import Root
+from compactilp.ilp.exact.relaxation import Relaxation
+from compactilp.ilp.exact.subproblem import Subproblem, moved
 from compactilp.ilp.simplex import Tableau
+from compactilp.search.routes import Turns
 from compactilp.structures.arrays import Exact, Integers, mask_of
 
 LEAST_WIDTH = 70  # narrower programs are their own core
@@ -20,11 +21,10 @@ _SIZES = 24, 36, 48, 64, 90  # of the nonbasic columns; tried in turn, again and
 _FIRST_WORK, _WORK_GROWTH = 20_000, 1.4
 
 
-def search_cores(root: Root, search: Callable[[Ledger], Route]) -> Route:
-    ledger, tableau = root.ledger, root.tableau
-    if tableau is None:
+def search_cores(relaxation: Relaxation, search: Callable[[Subproblem], Turns]) -> Turns:
+    if (tableau := relaxation.tableau) is None:
         return
-    program, random = root.near_vertex, np.random.default_rng(0)
+    program, random = relaxation.near_vertex, np.random.default_rng(0)
     vertex = tableau.numerators() // tableau.divisor
     ranks = np.unique(np.abs(tableau.reduced_costs()), return_inverse=True)[1]
     for turn in count():
@@ -38,7 +38,8 @@ def search_cores(root: Root, search: Callable[[Ledger], Route]) -> Route:
         )
         budget = _FIRST_WORK * _WORK_GROWTH**turn
         yield program.width
-        for work in search(_without_bounds(ledger).restated(core).moved(vertex)):
+        solutions_only = relaxation.subproblem.incumbent.beside(-math.inf)
+        for work in search(Subproblem(core, solutions_only).through(moved(core, vertex))):
             yield work
             if (budget := budget - work) < 0:
                 break
@@ -54,15 +55,3 @@ def _core(tableau: Tableau, ranks: Exact, size: int, blur: int, random: np.rando
     variables = np.concatenate(chosen)
     columns: Integers = variables[variables < tableau.width]
     return columns
-
-
-def _without_bounds(ledger: Ledger) -> Ledger:
-    """One that passes its solutions on, and keeps its bounds to itself."""
-    outer = ledger.standing
-
-    def judge(point: Exact) -> int | None:
-        outer.offer(point)
-        return None if outer.best == math.inf else int(outer.best)
-
-    standing = Standing(judge, lambda bound: None, outer.limit, best=outer.best, bound=outer.bound)
-    return replace(ledger, standing=standing)

@@ -3,30 +3,34 @@
 What is left is to move nonbasic variables, at their reduced costs, until the basic ones are whole. That is a
 shortest path among the residues of the basis's lattice, a group whose order is the basis's determinant. The
 path's length is a bound. Where the sides are large beside the entries, its point is feasible, and so optimal.
+
+For example, minimise x + y with 3 x + 5 y = 19. The basis is y, so 3 x must be 19 modulo 5. The least such x
+is 3, which leaves y = 2.
 """
 
 import numpy as np
 
 from compactilp import _native
-from compactilp.ilp.exact.ledger import Route
-from compactilp.ilp.exact.root import Root
-from compactilp.ilp.matrices import from_flint, to_flint
+from compactilp.ilp.exact.relaxation import Relaxation
+from compactilp.ilp.exact.subproblem import claim_doubling
+from compactilp.ilp.matrices import hermite_form
 from compactilp.ilp.simplex import Tableau
+from compactilp.search.routes import Turns
 from compactilp.structures.arrays import Exact, Integers, magnitude, narrowed, totals_by
+from compactilp.support.memory import Claim
 from compactilp.support.stopping import check_stop, stop_flag
 
-_MOST_BYTES = 2**28  # the table of labels doubles from here once more
 _ELEMENT_BITS = 62
 _COST_BITS, _SIZE_BITS = 56, 24  # of a generator
 _FIRST_GENERATORS, _FEW_LABELS, _HIGHEST_CEILING = 8, 20_000, 2**61
 _STEPS, _STEP_WORK = 40_000, 0.08
 
 
-def solve_corner(root: Root) -> Route:
-    ledger, tableau = root.ledger, root.tableau
-    if tableau is None or ledger.is_settled or tableau.divisor.bit_length() > _ELEMENT_BITS:
+def solve_corner(relaxation: Relaxation) -> Turns:
+    subproblem, tableau = relaxation.subproblem, relaxation.tableau
+    if tableau is None or subproblem.incumbent.is_settled or tableau.divisor.bit_length() > _ELEMENT_BITS:
         return
-    rows = ledger.program.rows
+    rows = subproblem.program.rows
     variables = np.hstack([rows.matrix(tableau.width), -np.eye(len(rows), dtype=np.int64)])
     group = _Group(variables[:, tableau.basic])
     if group.bits > _ELEMENT_BITS:
@@ -51,22 +55,24 @@ def solve_corner(root: Root) -> Route:
 
     # Paths past a ceiling are not labelled, so it is raised gently where that makes the labels multiply.
     ceiling, label_count = int(costs[order][:_FIRST_GENERATORS].max(initial=0)) + 1, 1
+    memory = Claim("the corner relaxation's labels")
     while True:
         paths = _native.GroupPaths(group.moduli, elements[order], costs[order], sizes[order], target, ceiling)
         is_done = False
-        while not is_done and paths.bytes <= _MOST_BYTES:
+        while not is_done:
+            claim_doubling(memory, paths.bytes)
             is_done = paths.run(_STEPS, stop_flag())
             check_stop()
-            ledger.tighten(-(-(least + (paths.bound << shift)) // tableau.divisor))
+            subproblem.incumbent.tighten(-(-(least + (paths.bound << shift)) // tableau.divisor))
             yield min(_STEPS, paths.label_count + len(order)) * _STEP_WORK
-        if paths.has_path or not is_done or ceiling >= _HIGHEST_CEILING:
+        if paths.has_path or ceiling >= _HIGHEST_CEILING:
             break
         is_multiplying = paths.label_count > max(2 * label_count, _FEW_LABELS)
         ceiling = min(_HIGHEST_CEILING, ceiling + ceiling // 4 + 1 if is_multiplying else 2 * ceiling)
         label_count = paths.label_count
     if paths.has_path:
         steps = totals_by(slots[order], paths.counts() * ways[order], len(tableau.nonbasic))
-        ledger.offer(_point_after(tableau, steps))
+        subproblem.offer_if_valid(_point_after(tableau, steps))
 
 
 def _point_after(tableau: Tableau, steps: Integers) -> Exact:
@@ -87,9 +93,8 @@ class _Group:
         size = len(basis)
         square, operations = basis.astype(object), np.eye(size, dtype=np.int64).astype(object)
         while True:
-            check_stop()
-            square, operations = np.hsplit(from_flint(to_flint(np.hstack([square, operations])).hnf()), 2)
-            square = from_flint(to_flint(square.T).hnf()).T
+            square, operations = np.hsplit(hermite_form(np.hstack([square, operations])), 2)
+            square = hermite_form(square.T).T
             if np.count_nonzero(square) == size:
                 break
         is_proper = square.diagonal() > 1

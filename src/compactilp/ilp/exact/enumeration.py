@@ -3,6 +3,9 @@
 The box lies within a ball around its middle, so every solution is among the lattice's points in that ball.
 After block reduction, those are few and quick to list. Listing them all is a proof. Where that would take
 long, it takes turns with tries that prune hard, each on another basis (Gama, Nguyen and Regev, 2010).
+
+For example, every 0/1 point x of 50 columns has 2 x - 1 at the distance sqrt(50) from 0, and any other whole
+point is further. So the equations' whole solutions within that distance are just their 0/1 solutions.
 """
 
 import math
@@ -13,10 +16,11 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.ilp.exact.lattice import Lattice, boxed_lattice, centred, weights_for
-from compactilp.ilp.exact.ledger import Ledger, Route
-from compactilp.ilp.exact.root import Root
+from compactilp.ilp.exact.relaxation import Relaxation
+from compactilp.ilp.exact.subproblem import Subproblem
 from compactilp.ilp.matrices import product, solve_exactly
 from compactilp.ilp.program import Floats
+from compactilp.search.routes import Turns
 from compactilp.structures.arrays import Exact, Integers, magnitude, narrowed
 from compactilp.support.stopping import check_stop, stop_flag
 
@@ -31,29 +35,30 @@ _FIRST_TRY_NODES, _TRY_GROWTH = 3 * 10**6, 1.2
 _BINS = 200
 
 
-def enumerate_lattice(root: Root) -> Route:
+def enumerate_lattice(relaxation: Relaxation) -> Turns:
     """First for the solutions that meet the bound, if the reduced costs fix many columns for those."""
-    whole = root.narrowed()
+    whole = relaxation.narrowed()
     if whole is None:
         return
-    tight = root.narrowed(root.ledger.bound) if root.ledger.bound != -math.inf else None
+    bound = relaxation.subproblem.incumbent.bound
+    tight = None if bound == -math.inf else relaxation.narrowed(bound)
     if tight is not None and tight.program.width < whole.program.width:
-        yield from _enumerate(tight, root)
-    if (whole := root.narrowed()) is not None:
-        yield from _enumerate(whole, root)
+        yield from _enumerate(tight)
+    if (whole := relaxation.narrowed()) is not None:
+        yield from _enumerate(whole)
 
 
-def _enumerate(ledger: Ledger, root: Root) -> Route:
-    program = ledger.program
+def _enumerate(subproblem: Subproblem) -> Turns:
+    program = subproblem.program
     if not program.is_bounded or len(program.equations) == 0 or program.width > MOST_COLUMNS:
         return
-    if (lattice := boxed_lattice(ledger)) is None:
+    if (lattice := boxed_lattice(subproblem)) is None:
         return
     yield program.width**3 / 5
     weights = weights_for(program.upper - program.lower)
     if magnitude(lattice.basis * weights).bit_length() > _ENTRY_BITS:
         return
-    ball = _Ball(ledger, lattice, weights)
+    ball = _Ball(subproblem, lattice, weights)
     for block_size in _BLOCK_SIZES:
         if ball.expected_nodes() > _QUICK_NODES / 100:
             yield ball.reduce(block_size, 0)
@@ -67,7 +72,7 @@ def _enumerate(ledger: Ledger, root: Root) -> Route:
         yield from ball.list_some(budget)
         share = min(1.0, 100 * _QUICK_NODES / nodes)
         yield from (work for _, work in zip(range(int(share * budget / _NODES) + 1), proof, strict=False))
-        if ledger.is_settled:
+        if subproblem.incumbent.is_settled:
             return
         yield ball.reduce(_BLOCK_SIZES[-1], number)
 
@@ -83,8 +88,8 @@ class _Triangle:
 class _Ball:
     """A point x is at `weights * (2 x - lower - upper)`. Those of the box have `square` as their limit."""
 
-    def __init__(self, ledger: Ledger, lattice: Lattice, weights: Exact) -> None:
-        self._ledger, self._program = ledger, ledger.program
+    def __init__(self, subproblem: Subproblem, lattice: Lattice, weights: Exact) -> None:
+        self._subproblem, self._program = subproblem, subproblem.program
         self._lattice, self._weights = lattice, weights
         self._square = int((((self._program.upper - self._program.lower) * weights) ** 2).sum())
 
@@ -117,7 +122,7 @@ class _Ball:
             frame.diagonal()[:-1], self._square - frame[-1, -1] ** 2, np.ones(len(frame) - 1)
         )
 
-    def list_some(self, nodes: float) -> Route:
+    def list_some(self, nodes: float) -> Turns:
         frame = self._frame()
         square = self._square - frame[-1, -1] ** 2
         shares = _pruning(frame.diagonal()[:-1], square, nodes)
@@ -126,18 +131,18 @@ class _Ball:
         stretches = self._list(self._lattice, _points(triangle, limits))
         yield from (work for _, work in zip(range(int(3 * nodes / _NODES) + 1), stretches, strict=False))
 
-    def list_all(self) -> Route:
+    def list_all(self) -> Turns:
         """On the basis as it is now."""
         triangle, lattice = self._rounded(self._frame()), self._lattice
         limit = self._safe_limit(triangle)
 
-        def listing() -> Route:
+        def listing() -> Turns:
             if limit >= 2 ** (2 * _RADIUS_BITS + 2):
                 return
             points = _points(triangle, np.full(len(lattice.basis), max(limit, -1)))
             yield from self._list(lattice, points)
             if points.is_done and not points.has_overflowed:
-                self._ledger.close()
+                self._subproblem.incumbent.close()
 
         return listing()
 
@@ -173,21 +178,21 @@ class _Ball:
         steps = np.array([*reach, 1], object)
         return int((((self._square << 2 * up) + steps @ errors @ steps) >> 2 * down) - entries[-1, -1] ** 2)
 
-    def _list(self, lattice: Lattice, points: _native.BallPoints) -> Route:
-        ledger, program = self._ledger, self._program
+    def _list(self, lattice: Lattice, points: _native.BallPoints) -> Turns:
+        subproblem, program = self._subproblem, self._program
         basis, origin = narrowed(lattice.basis), narrowed(lattice.origin)
         lower, upper = narrowed(program.lower), narrowed(program.upper)
-        while not points.is_done and not ledger.is_settled:
+        while not points.is_done and not subproblem.incumbent.is_settled:
             steps = points.run(_NODES, _POINTS).reshape(-1, len(basis))
             check_stop()
             found = origin + steps @ basis
-            offer_cheapest(ledger, found[((lower <= found) & (found <= upper)).all(axis=1)])
+            offer_cheapest(subproblem, found[((lower <= found) & (found <= upper)).all(axis=1)])
             yield _NODES * _NODE_WORK + _POINT_WORK * len(steps) * basis.size / 10
 
 
-def offer_cheapest(ledger: Ledger, points: Integers) -> None:
+def offer_cheapest(subproblem: Subproblem, points: Integers) -> None:
     """Of points in the program's box, the cheapest that keeps its rows."""
-    program = ledger.program
+    program = subproblem.program
     if len(points) == 0:
         return
     forms = np.vstack([program.rows.matrix(program.width), program.cost])
@@ -195,8 +200,8 @@ def offer_cheapest(ledger: Ledger, points: Integers) -> None:
     values = points @ forms.T if is_short else product(points, forms.T)
     least, most = program.rows.exact_limits()
     holds = np.flatnonzero(((least <= values[:, :-1]) & (values[:, :-1] <= most)).all(axis=1))
-    if len(holds) and values[best := holds[values[holds, -1].argmin()], -1] <= ledger.cutoff:
-        ledger.offer(points[best])
+    if len(holds) and values[best := holds[values[holds, -1].argmin()], -1] <= subproblem.incumbent.cutoff:
+        subproblem.offer(points[best])
 
 
 def _points(triangle: _Triangle, limits: Integers) -> _native.BallPoints:

@@ -4,9 +4,13 @@ The items are sorted by profit per weight, and the best ones are packed until on
 that filling are then considered from the break outwards, keeping the states that no other dominates and that
 the linear bound does not rule out. A bound on the number of items, and pairing the states with items outside
 the core, end the search early where profits follow weights (Martello, Pisinger and Toth, 1999).
+
+For example, weights 4, 3, 2 with profits 8, 5, 3 and room for 6: the first filling is the first item. Adding
+the second passes the room, and adding the third gives 11, which meets the linear bound.
 """
 
 import math
+import sys
 from collections import deque
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,23 +19,26 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.ilp.boxed import Boxed
-from compactilp.ilp.exact.ledger import Ledger, Route
 from compactilp.ilp.exact.propagation import propagated
+from compactilp.ilp.exact.subproblem import Restated, Subproblem, claim_doubling, restated
 from compactilp.ilp.program import Rows, Sense
+from compactilp.search.routes import Turns
 from compactilp.structures.arrays import (
     SAFE_INTEGER,
     Exact,
     Integers,
     exact_sum,
+    magnitude,
     narrowed,
     running_totals,
     totals_by,
 )
-from compactilp.support.stopping import check_stop
+from compactilp.support.memory import Claim
+from compactilp.support.stopping import check_stop, stop_flag
 
-_MOST_BYTES = 2**28  # the states may double once more
 _LONG_STATE_COST = 30  # a state of Python's integers takes this many times the time of a plain one
-_LONG_STATE_BYTES = 4  # and this many times the memory
+_STATE_BYTES = 32  # without the two integers of a long state
+_ITEM_NUMBERS = 8  # Python's integers that the lists hold for each item
 _FIRST_PAIRING = 1000  # states
 _STEP_WORK, _STATE_WORK, _ITEM_WORK = 3, 0.01, 0.3
 _BYTE_WORK = 0.002  # of memory that is touched for the first time
@@ -62,20 +69,29 @@ def is_knapsack(program: Boxed) -> bool:
     return len(program.rows) == 1 and program.is_whole
 
 
-def solve_knapsack(ledger: Ledger) -> Route:
-    if (program := propagated(ledger.program, ledger.program.rows)) is None:
-        ledger.close()
-    elif program.is_bounded:
-        ledger = _with_positive_weights(ledger.restated(program))
-        yield from _Core(ledger, _split_into_items(ledger.program)).grow()
+def solve_knapsack(subproblem: Subproblem) -> Turns:
+    program = propagated(subproblem.program, subproblem.program.rows)
+    if program is not None and not program.is_bounded:
+        return
+    turned = None if program is None else _with_positive_weights(program)
+    if turned is None or turned.instance.rows.sides[0] < 0:
+        subproblem.incumbent.close()
+        return
+    with Claim("the knapsack's items", _item_bytes(turned.instance)):
+        yield from _Core(subproblem.through(turned), _split_into_items(turned.instance)).grow()
 
 
-def _with_positive_weights(ledger: Ledger) -> Ledger:
+def _item_bytes(program: Boxed) -> int:
+    """A column gives an item for each bit of its range."""
+    largest = magnitude(program.upper) * max(magnitude(program.cost), program.rows.max_coefficient())
+    return sum(map(int.bit_length, program.upper.tolist())) * _ITEM_NUMBERS * (8 + sys.getsizeof(largest))
+
+
+def _with_positive_weights(program: Boxed) -> Restated:
     """Counts each column from the end of its range at which it weighs least.
 
     The row becomes an upper limit.
     """
-    program = ledger.program
     row, sign = program.rows.matrix(program.width)[0], -1 if program.rows.senses[0] == Sense.AT_LEAST else 1
     weights = sign * row
     ways = np.where((weights < 0) | ((weights == 0) & (program.cost < 0)), -1, 1)
@@ -89,7 +105,7 @@ def _with_positive_weights(ledger: Ledger) -> Ledger:
         program.upper - program.lower,
         program.integer,
     )
-    return ledger.restated(turned, lambda point: origin + ways * point, int(program.cost @ origin))
+    return restated(turned, lambda point: origin + ways * point, int(program.cost @ origin))
 
 
 def _split_into_items(program: Boxed) -> _Knapsack:
@@ -118,8 +134,8 @@ def _split_into_items(program: Boxed) -> _Knapsack:
 class _Core:
     """Weights and profits of states count from the first filling, which has the items before the break."""
 
-    def __init__(self, ledger: Ledger, knapsack: _Knapsack) -> None:
-        self._ledger, self._knapsack = ledger, knapsack
+    def __init__(self, subproblem: Subproblem, knapsack: _Knapsack) -> None:
+        self._subproblem, self._incumbent, self._knapsack = subproblem, subproblem.incumbent, knapsack
         totals = running_totals(knapsack.weights)
         self._break = int(np.searchsorted(totals, knapsack.capacity, "right")) - 1
         self._room = knapsack.capacity - int(totals[self._break])
@@ -137,21 +153,25 @@ class _Core:
         self._to_remove = deque(range(self._break - 1, -1, -1))
         self._steps: list[int] = []  # the item that each step of the states has considered
         self._to_beat = -exact_sum(np.abs(knapsack.profits)) - 1
-        self._unoffered: list[int] | None = None  # the changes of a solution that the ledger has yet to see
+        self._unoffered: list[int] | None = None  # the changes of a solution that is not offered yet
 
-    def grow(self) -> Route:
-        ledger, states = self._ledger, self._states
+    def grow(self) -> Turns:
+        incumbent, states = self._incumbent, self._states
         self._offer([])
         if not self._to_add:  # everything fits
-            ledger.close()
+            incumbent.close()
             return
         pivot = self._item(self._break)
-        ledger.tighten(-(self._profit + self._room * pivot.profit // pivot.weight))
+        incumbent.tighten(-(self._profit + self._room * pivot.profit // pivot.weight))
         # The linear bound with each item changed. Where that is no more than the profit to beat, it stays.
         weights, profits = (np.array(numbers, object) for numbers in (self._weights, self._profits))
         self._reach = (profits + (self._room - weights) * pivot.profit // pivot.weight).tolist()
         next_pairing, work = _FIRST_PAIRING, 0.0
-        while not ledger.is_settled and states.size and (self._to_add or self._to_remove):
+        memory, swelling = Claim("the knapsack's states"), 1
+        if self._is_long:
+            longest = exact_sum(np.abs(weights)) + exact_sum(np.abs(profits))
+            swelling += math.ceil(2 * sys.getsizeof(longest) / _STATE_BYTES)
+        while not incumbent.is_settled and states.size and (self._to_add or self._to_remove):
             held = states.bytes
             self._extend()
             work += (states.bytes - held) * _BYTE_WORK
@@ -163,13 +183,12 @@ class _Core:
                 next_pairing, work = 2 * states.size, work + _ITEM_WORK * len(self._weights)
             if work >= _STRETCH:
                 self._hand_in()
-                if states.bytes * (_LONG_STATE_BYTES if self._is_long else 1) > _MOST_BYTES:
-                    return
+                claim_doubling(memory, states.bytes * swelling)
                 yield work
                 work = 0
         self._hand_in()
-        if not ledger.is_settled:
-            ledger.close()
+        if not incumbent.is_settled:
+            incumbent.close()
 
     def _change(self, item: int) -> _Item:
         return _Item(self._weights[item], self._profits[item])
@@ -190,8 +209,9 @@ class _Core:
         next_added = self._item(self._to_add[0]) if self._to_add else nothing_added
         next_removed = self._item(self._to_remove[0]) if self._to_remove else _Item(0, 1)
         self._steps.append(item)
-        if self._states.extend(self._change(item), next_added, next_removed, self._to_beat):
+        if self._states.extend(self._change(item), next_added, next_removed, self._to_beat, stop_flag()):
             self._keep([self._steps[step] for step in self._states.best_steps().tolist()])
+        check_stop()
 
     def _pair(self) -> None:
         outside = [item for item in (*self._to_add, *self._to_remove) if self._reach[item] > self._to_beat]
@@ -212,56 +232,58 @@ class _Core:
     def _offer(self, changed: list[int]) -> None:
         knapsack, is_packed = self._knapsack, np.arange(len(self._weights)) < self._break
         is_packed[changed] ^= True
-        width = self._ledger.program.width
-        self._ledger.offer(totals_by(knapsack.columns[is_packed], knapsack.counts[is_packed], width))
+        width = self._subproblem.program.width
+        self._subproblem.offer_if_valid(
+            totals_by(knapsack.columns[is_packed], knapsack.counts[is_packed], width)
+        )
         self._unoffered = None
         self._heed_cutoff()
 
     def _heed_cutoff(self) -> None:
-        if (cutoff := self._ledger.cutoff) != math.inf:
+        if (cutoff := self._incumbent.cutoff) != math.inf:
             self._to_beat = max(self._to_beat, -int(cutoff) - 1 - self._profit)
 
     def _bound_by_count(self) -> None:
-        """If no more items fit than the first filling has, or no fewer could do better, an item has a price.
+        """Perhaps no more items fit than the first filling has, or only more could do better.
 
-        For any price of the right sign, the linear bound with that price on every item is a bound.
+        That is a row on their number. For any multiplier of the right sign, its Lagrangian gives a bound.
         """
         knapsack, count = self._knapsack, self._break
         if knapsack.must_fill:
             return
         if exact_sum(np.sort(knapsack.weights)[: count + 1]) > knapsack.capacity:
-            self._ledger.tighten(-_priced_bound(knapsack, count, 1))
+            self._incumbent.tighten(-_lagrangian_bound(knapsack, count, 1))
         elif exact_sum(np.sort(knapsack.profits)[::-1][:count]) <= self._profit + self._to_beat:
             self._hand_in()
-            self._ledger.tighten(-_priced_bound(knapsack, count + 1, -1))
+            self._incumbent.tighten(-_lagrangian_bound(knapsack, count + 1, -1))
 
 
-def _priced_bound(knapsack: _Knapsack, count: int, sign: int) -> int:
+def _lagrangian_bound(knapsack: _Knapsack, count: int, sign: int) -> int:
     """Of the profit with at most `count` items, or with a negative sign at least so many.
 
-    Floats choose a price for an item and one for a unit of weight. The bound is exact for any such pair.
+    Floats choose a multiplier for the count and one for the weight. The bound is exact for any such pair.
     """
     weights, profits = knapsack.weights.astype(object), knapsack.profits.astype(object)
     shift = max(0, int(max(weights.max(), profits.max())).bit_length() - 500)
     rough_weights, rough_profits = ((numbers >> shift).astype(np.float64) for numbers in (weights, profits))
 
-    def break_item(price: int) -> tuple[int | None, bool]:
+    def break_item(multiplier: int) -> tuple[int | None, bool]:
         """The item that does not fit, and whether the filling up to it passes the count."""
-        gains = rough_profits - float(price >> shift)
+        gains = rough_profits - float(multiplier >> shift)
         order = np.argsort(-gains / np.maximum(rough_weights, 0.5))[: int((gains > 0).sum())]
         packed = int(np.searchsorted(np.cumsum(rough_weights[order]), knapsack.capacity >> shift, "right"))
         is_full = packed < len(order)
         return int(order[packed]) if is_full else None, (packed >= count) == (sign > 0)
 
-    def bound(price: int) -> int:
-        pivot = break_item(price)[0]
-        top, bottom = (0, 1) if pivot is None else (max(0, profits[pivot] - price), weights[pivot])
-        surplus = np.maximum((profits - price) * bottom - weights * top, 0).sum()
-        return int(price * count + (surplus + knapsack.capacity * top) // bottom)
+    def bound(multiplier: int) -> int:
+        pivot = break_item(multiplier)[0]
+        top, bottom = (0, 1) if pivot is None else (max(0, profits[pivot] - multiplier), weights[pivot])
+        surplus = np.maximum((profits - multiplier) * bottom - weights * top, 0).sum()
+        return int(multiplier * count + (surplus + knapsack.capacity * top) // bottom)
 
     low, high = 0, int(profits.max() if sign > 0 else profits.max() * weights.max())
     while high - low > max(1, low >> 48):
         check_stop()
         middle = (low + high) // 2 if high < 4 * low + 4 else math.isqrt((low + 1) * high)
         low, high = (middle, high) if break_item(sign * min(middle, 2**1000))[1] else (low, middle)
-    return min(bound(sign * min(price, 2**1000)) for price in (low, high))
+    return min(bound(sign * min(multiplier, 2**1000)) for multiplier in (low, high))

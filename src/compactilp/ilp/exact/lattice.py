@@ -1,15 +1,18 @@
-"""The whole solutions of equations as a lattice, and Aardal, Hurkens and Lenstra's reformulation (2000)."""
+"""The whole solutions of equations as a lattice, and Aardal, Hurkens and Lenstra's reformulation (2000).
+
+For example, the whole solutions of 3 x + 5 y = 19 are (3, 2) + t (5, -3). Over the step t the equation is
+gone, and the bounds x, y >= 0 are rows that leave only t = 0.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from compactilp.ilp.boxed import Boxed
-from compactilp.ilp.exact.ledger import Ledger
-from compactilp.ilp.matrices import from_flint, product, solve_exactly, to_flint
+from compactilp.ilp.exact.subproblem import Subproblem, restated
+from compactilp.ilp.matrices import hermite_form, lll_reduced, product, solve_exactly
 from compactilp.ilp.program import Rows, Sense
 from compactilp.structures.arrays import Exact, Integers, narrowed
-from compactilp.support.stopping import check_stop
 
 _WEIGHT_PRECISION = 4  # a column's weight is right to one part in twice this
 
@@ -30,8 +33,7 @@ def solution_lattice(equations: Rows, width: int) -> Lattice | None:
     """None if there is no whole solution, by the Hermite normal form."""
     count, identity = len(equations), np.eye(width, dtype=np.int64)
     # Row operations on [A' | I] keep "the right part times A' is the left part".
-    hermite = from_flint(to_flint(np.hstack([equations.matrix(width).T, identity])).hnf())
-    check_stop()
+    hermite = hermite_form(np.hstack([equations.matrix(width).T, identity]))
     is_pivot = (hermite[:, :count] != 0).any(axis=1)
     rest = np.append(-equations.sides.astype(object), np.zeros(width, object))
     for row in hermite[is_pivot]:
@@ -52,8 +54,7 @@ def reduced(vectors: Exact, weights: Exact) -> Exact:
     """An LLL-reduced basis of the same lattice, in the norm that weighs each coordinate."""
     if len(vectors) == 0:
         return vectors
-    short: Exact = from_flint(to_flint(vectors * weights).lll()) // weights
-    check_stop()
+    short: Exact = lll_reduced(vectors * weights) // weights
     return short
 
 
@@ -67,34 +68,33 @@ def centred(lattice: Lattice, program: Boxed, weights: Exact) -> Lattice:
     return Lattice(lattice.at((steps[:, 0] + divisor) // (2 * divisor)), lattice.basis)
 
 
-def boxed_lattice(ledger: Ledger) -> Lattice | None:
-    """Of a bounded program's equations, reduced for its box. None if the ledger is closed instead."""
-    program = ledger.program
+def boxed_lattice(subproblem: Subproblem) -> Lattice | None:
+    """Of a bounded program's equations, reduced for its box. None if the incumbent is closed instead."""
+    program = subproblem.program
     lattice = solution_lattice(program.equations, program.width)
     if lattice is None or len(lattice.basis) == 0:
         if lattice is not None:
-            ledger.offer(lattice.origin)
-        ledger.close()
+            subproblem.offer_if_valid(lattice.origin)
+        subproblem.incumbent.close()
         return None
     weights = weights_for(program.upper - program.lower)
     return centred(Lattice(lattice.origin, reduced(lattice.basis, weights)), program, weights)
 
 
-def over_lattice(ledger: Ledger) -> Ledger | None:
+def over_lattice(subproblem: Subproblem) -> Subproblem | None:
     """A bounded program in the steps of its lattice.
 
     Short steps make the thin directions ones to branch on.
     """
-    if not ledger.program.is_bounded or (lattice := boxed_lattice(ledger)) is None:
+    if not subproblem.program.is_bounded or (lattice := boxed_lattice(subproblem)) is None:
         return None
-    program, basis, origin = ledger.program, lattice.basis, lattice.origin
-    inverse, divisor = solve_exactly(
-        product(basis, basis.T), basis
-    )  # from a point, less the origin, to steps
+    program, basis, origin = subproblem.program, lattice.basis, lattice.origin
+    # This takes a point, less the origin, to its steps.
+    inverse, divisor = solve_exactly(product(basis, basis.T), basis)
     ends = np.array([inverse * (program.lower - origin), inverse * (program.upper - origin)])
     lower, upper = -(-ends.min(axis=0).sum(axis=1) // divisor), ends.max(axis=0).sum(axis=1) // divisor
     if (lower > upper).any():
-        ledger.close()
+        subproblem.incumbent.close()
         return None
     loose = program.rows.taken(np.flatnonzero(program.rows.senses != Sense.EQUAL))
     excesses = loose.excesses(origin)
@@ -103,4 +103,4 @@ def over_lattice(ledger: Ledger) -> Ledger | None:
     most = np.append(program.upper - origin, np.where(loose.senses < 0, -excesses, np.inf))
     rows = Rows.of_matrix(matrix, Sense.EQUAL, 0).between(least, most)
     steps = Boxed(narrowed(basis @ program.cost), rows, lower, upper, np.ones(len(basis), np.bool_))
-    return ledger.restated(steps, lattice.at, int(program.cost @ origin))
+    return subproblem.through(restated(steps, lattice.at, int(program.cost @ origin)))

@@ -4,6 +4,9 @@ A polytope without a whole point is thin in some whole direction, so few paralle
 points. The rows, each divided by its width over some extreme corners, give a norm in which the polytope is
 about round. In a basis that is reduced for that norm, the last coordinate is such a direction. The optimum is
 found by bisection on the cost, which is one more row. All of it is exact.
+
+For example, 1 <= 1000 x - 999 y <= 2 with x and y up to 500 is long in both columns. But x - y is between
+-1/2 and 1/500 there, so the one hyperplane x = y holds all its whole points.
 """
 
 import math
@@ -14,10 +17,11 @@ from itertools import count
 import numpy as np
 
 from compactilp.ilp.exact.lattice import boxed_lattice, reduced, weights_for
-from compactilp.ilp.exact.ledger import Route, shifted
-from compactilp.ilp.exact.root import Root
+from compactilp.ilp.exact.relaxation import Relaxation
+from compactilp.ilp.exact.subproblem import shifted
 from compactilp.ilp.program import Sense
 from compactilp.ilp.simplex import Ending, Tableau, guessed_basis
+from compactilp.search.routes import Turns
 from compactilp.structures.arrays import Exact
 
 MOST_DIMENSIONS = 16
@@ -51,13 +55,17 @@ class _Polytope:
         return _Polytope(self.vectors[:-1], shifted(self.least, -shift), shifted(self.most, -shift))
 
 
-def branch_on_lattice(root: Root) -> Route:
-    ledger = root.narrowed()
-    if ledger is None or not ledger.program.is_bounded or (lattice := boxed_lattice(ledger)) is None:
+def branch_on_lattice(relaxation: Relaxation) -> Turns:
+    subproblem = relaxation.narrowed()
+    if (
+        subproblem is None
+        or not subproblem.program.is_bounded
+        or (lattice := boxed_lattice(subproblem)) is None
+    ):
         return
     if len(lattice.basis) > MOST_DIMENSIONS:
         return
-    program = ledger.program
+    program = subproblem.program
     loose = program.rows.taken(np.flatnonzero(program.rows.senses != Sense.EQUAL))
     forms = np.vstack([np.eye(program.width, dtype=np.int64), loose.matrix(program.width), program.cost])
     start, (least, most) = forms @ lattice.origin, loose.exact_limits()
@@ -65,18 +73,18 @@ def branch_on_lattice(root: Root) -> Route:
     most = shifted(np.concatenate([program.upper, most, [math.inf]]), -start)
     search = _Search(lattice.basis @ forms.T)
     for turn in count():
-        if ledger.is_settled:
+        if subproblem.incumbent.is_settled:
             return
         # Every other question is for any better solution, which ends the search once the best is known.
-        ceiling = ledger.cutoff
+        ceiling = subproblem.incumbent.cutoff
         if turn % 2 and ceiling != math.inf:
-            ceiling = (ledger.bound + ceiling) // 2
+            ceiling = (subproblem.incumbent.bound + ceiling) // 2
         most[-1] = ceiling if ceiling == math.inf else ceiling - start[-1]
         found = yield from search.point_in(_Polytope(search.vectors, least, most))
         if found is None:
-            ledger.up_to(ceiling).close()
+            subproblem.incumbent.tighten(ceiling + 1)
         else:
-            ledger.offer((start + found)[: program.width])
+            subproblem.offer((start + found)[: program.width])
 
 
 class _Search:

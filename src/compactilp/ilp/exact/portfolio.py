@@ -1,14 +1,14 @@
-"""Lets the exact searches that suit a program take turns with each other, and with the back end.
+"""The exact searches for an integer program, as a table of routes that take turns with the back end.
 
-Turns go by counted work and not by the clock, so that a solve repeats its answer. All searches share the best
-solution and bound.
+It takes a `Subproblem` and gives its solutions and bounds to the incumbent, until that is settled or no route
+can go on. Each route's own file has its source.
+
+For example, a 0/1 knapsack has one row. After the presolve, `knapsack` runs alone for 5 ms of work. Then
+`reduced-costs` joins it with a quarter as much. The back end would wait until `knapsack` has had 8 s.
 """
 
-import heapq
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
 
-from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.duality import Prices
 from compactilp.ilp.exact import (
     cores,
@@ -22,116 +22,180 @@ from compactilp.ilp.exact import (
 )
 from compactilp.ilp.exact.consulting import consult
 from compactilp.ilp.exact.lattice import over_lattice
-from compactilp.ilp.exact.ledger import Ledger, Route
 from compactilp.ilp.exact.presolve import presolved
-from compactilp.ilp.exact.root import FEW_ROWS, Root, is_narrow
+from compactilp.ilp.exact.relaxation import FEW_ROWS, Relaxation, is_narrow
+from compactilp.ilp.exact.subproblem import Subproblem
 from compactilp.ilp.oracle import Oracle
-from compactilp.support.stopping import check_stop
+from compactilp.search.routes import MILLISECOND, SECOND, Role, Route, Turns, turns
+from compactilp.structures.arrays import Exact
 
-_SECOND = 10**6  # in counted work
-_SOLVER_DELAY = 5  # for each entry, since its first turn cannot be cut short
+# A search that is made for the program's shape nearly always finishes first, so it gets most of the work.
+_USUAL_SHARE, _TAILORED_SHARE = 2, 8
+_HEAD_START = 5 * MILLISECOND  # enough for an easy program, which then spares the next route's setting up
+_SOLVER_DELAY = 5  # for each entry, since the back end's first turn cannot be cut short
 _MOST_LATTICE_COLUMNS = 1000  # before the reduced costs have fixed any
 _LARGE_ENTRY = 10  # equations with smaller entries are combinatorial, and gain nothing from a lattice
 
 
-class _Entry(NamedTuple):
-    name: str
-    route: Route
-    share: float = 1  # of the work, beside the others
-    delay: float = 0  # it begins once the others have had this much for each share
+class _State:
+    """What the routes share, and what the table asks about the presolved program."""
+
+    def __init__(self, subproblem: Subproblem, oracle: Oracle) -> None:
+        program, equations = subproblem.program, subproblem.program.equations
+        self.relaxation, self.oracle = Relaxation(subproblem), oracle
+        self.width, self.height, self.equations = program.width, len(program.rows), len(equations)
+        self.is_binary, self.is_narrow = program.is_binary, is_narrow(program)
+        # Only such a program has routes besides the back end and branch and bound.
+        self.is_dense_whole = self.is_narrow and program.is_whole
+        self.is_knapsack = knapsack.is_knapsack(program)
+        self.is_packing = self.height > 1 and reduced_costs.is_packing(program)
+        self.has_lattice = (
+            self.is_dense_whole
+            and equations.max_coefficient() >= _LARGE_ENTRY
+            and self.width <= _MOST_LATTICE_COLUMNS
+        )
+        # Without bounds the corner is likely to fit, and the knapsack's items would be many.
+        self.knapsack_delay = 0 if program.is_bounded else 3 * self.width
+        self.after_knapsack = self.knapsack_delay + _HEAD_START + self.width if self.is_knapsack else 0
+        self.loading_work = _SOLVER_DELAY * len(program.rows.values)
+
+    @property
+    def has_tailored_route(self) -> bool:
+        is_plain_knapsack = self.is_knapsack and not self.equations
+        return is_plain_knapsack or self.is_packing or (self.has_lattice and self.is_binary)
 
 
-def settle(ledger: Ledger, oracle: Oracle, on_route: Callable[[str], None]) -> None:
-    """Until the ledger is settled, or no search can go on."""
+def _solver_share(state: _State) -> float:
+    if not state.is_dense_whole:
+        return 1
+    return 0.5 if state.has_tailored_route else _USUAL_SHARE
+
+
+def _solver_delay(state: _State) -> float:
+    if not state.is_dense_whole:  # a narrow mixed program often ends at the exact relaxation
+        return 50 * MILLISECOND if state.is_narrow else 0
+    return (SECOND if state.has_tailored_route else 100 * MILLISECOND) + state.loading_work
+
+
+def _tree_share(state: _State) -> float:
+    """It has no cutting planes, so it gets little work where other exact routes apply."""
+    if not state.is_dense_whole:
+        return 1 if state.is_narrow else _USUAL_SHARE
+    return _solver_share(state) / 4
+
+
+_Route = Route[_State, Exact]
+
+_DENSE_ROUTES: list[_Route] = [
+    Route(
+        "corner",
+        "few rows whose sides are far above their entries",
+        lambda state, _: corner.solve_corner(state.relaxation),
+        lambda state: state.is_dense_whole and state.height <= FEW_ROWS and not state.is_binary,
+        share=_USUAL_SHARE,
+    ),
+    Route(
+        "knapsack",
+        "one row",
+        lambda state, _: knapsack.solve_knapsack(state.relaxation.subproblem),
+        lambda state: state.is_knapsack,
+        # In an equation only states of equal weight dominate each other.
+        share=lambda state: _USUAL_SHARE if state.equations else _TAILORED_SHARE,
+        delay=lambda state: state.knapsack_delay,
+    ),
+    Route(
+        "reduced-costs",
+        "several knapsack rows, and any small tableau",
+        lambda state, _: reduced_costs.enumerate_by_reduced_cost(state.relaxation),
+        lambda state: state.is_dense_whole,
+        share=lambda state: _TAILORED_SHARE if state.is_packing else _USUAL_SHARE,
+        delay=lambda state: state.after_knapsack,
+    ),
+    Route(
+        "lattice-branching",
+        "few dimensions with ranges of any size",
+        lambda state, _: lenstra.branch_on_lattice(state.relaxation),
+        lambda state: (
+            state.is_dense_whole
+            and state.width - state.equations <= lenstra.MOST_DIMENSIONS
+            and not state.is_binary
+        ),
+        share=_USUAL_SHARE,
+        delay=lambda state: state.after_knapsack,
+    ),
+    Route(
+        "lattice-enumeration",
+        "equations over small ranges",
+        lambda state, _: enumeration.enumerate_lattice(state.relaxation),
+        lambda state: state.has_lattice,
+        # The ball around a box fits it best if the box is 0/1.
+        share=lambda state: 2 * _TAILORED_SHARE if state.is_binary else 1,
+        delay=lambda state: state.after_knapsack + _HEAD_START,
+    ),
+    Route(
+        "lattice",
+        "equations over wide ranges, or with costs that prune",
+        lambda state, _: reduced_costs.enumerate_by_reduced_cost(state.relaxation, over_lattice),
+        lambda state: state.has_lattice and state.width <= enumeration.MOST_COLUMNS,
+        share=lambda state: 0.5 if state.is_binary else _USUAL_SHARE,
+        delay=lambda state: state.after_knapsack + _HEAD_START,
+    ),
+    Route(
+        "meet-in-the-middle",
+        "0/1 equations with so many solutions that the lattice cannot list them",
+        lambda state, _: subset_sums.meet_in_the_middle(state.relaxation),
+        lambda state: state.has_lattice and state.is_binary and state.width <= subset_sums.MOST_COLUMNS,
+        share=_TAILORED_SHARE,
+        delay=lambda state: state.after_knapsack + _HEAD_START,
+    ),
+]
+
+ROUTES: list[_Route] = [
+    *_DENSE_ROUTES,
+    Route(
+        "cores",
+        "good solutions of wide programs, by the routes above on a few columns",
+        lambda state, _: cores.search_cores(
+            state.relaxation, lambda core: search_in_turns(core, state.oracle, routes=_DENSE_ROUTES)
+        ),
+        lambda state: state.is_dense_whole and state.width >= cores.LEAST_WIDTH,
+        # With equations, rounding finds no first solution.
+        share=lambda state: _USUAL_SHARE if state.equations else 1,
+        delay=lambda state: 4 * _HEAD_START + state.width,
+        role=Role.ENDLESS,
+    ),
+    Route(
+        "solver",
+        "any program, by the back end, whose bounds count only where it is believed",
+        lambda state, _: consult(state.relaxation, state.oracle, to_the_end=not state.is_dense_whole),
+        share=_solver_share,
+        delay=_solver_delay,
+    ),
+    Route(
+        "branch-and-bound",
+        "any program, exactly",
+        lambda state, _: tree.branch_and_bound(state.relaxation),
+        share=_tree_share,
+        delay=lambda state: _solver_delay(state) if state.is_dense_whole else 0,
+    ),
+]
+
+
+def settle(
+    subproblem: Subproblem, oracle: Oracle, on_route: Callable[[str], None] = lambda method: None
+) -> None:
     on_route("presolve")
-    for _ in _take_turns(ledger, lambda root: _entries(root, oracle), on_route):
+    for _ in search_in_turns(subproblem, oracle, on_route):
         pass
 
 
-def _take_turns(
-    ledger: Ledger, entries_for: Callable[[Root], list[_Entry]], on_route: Callable[[str], None]
-) -> Route:
-    reduced = presolved(ledger)
-    if reduced is None or reduced.program.width == 0:
-        if reduced is not None:
-            reduced.offer(reduced.program.lower)
-        ledger.close()
-        return
-    program = reduced.program
-    reduced.tighten(Prices(1, 0, program.cost).bound(program.lower, program.upper))
-    entries = entries_for(Root(reduced))
-    queue = [(entry.delay, place) for place, entry in enumerate(entries)]
-    heapq.heapify(queue)
-    while queue and not ledger.is_settled:
-        check_stop()
-        spent, place = heapq.heappop(queue)
-        name, route, share, _ = entries[place]
-        on_route(name)
-        if (work := next(route, None)) is not None:
-            heapq.heappush(queue, (spent + work / share, place))
-            yield work
-
-
-def _entries(root: Root, oracle: Oracle) -> list[_Entry]:
-    program = root.ledger.program
-    if not is_narrow(program):
-        return [
-            _Entry("solver", consult(root, oracle, to_the_end=True)),
-            _Entry("branch-and-bound", tree.branch_and_bound(root), 2),
-        ]
-    if not program.is_whole:
-        return [
-            _Entry("branch-and-bound", tree.branch_and_bound(root)),
-            _Entry("solver", consult(root, oracle, to_the_end=True), 1, _SECOND / 20),
-        ]
-    entries = _few_row_entries(root)
-    # Where a search is made for the program's shape, the general ones are a last resort.
-    is_special = max(entry.share for entry in entries) > 2
-    share, delay = (0.5, _SECOND) if is_special else (2, _SECOND / 10)
-    delay += _SOLVER_DELAY * len(program.rows.values)
-    if program.width >= cores.LEAST_WIDTH:
-        route = cores.search_cores(root, lambda core: _take_turns(core, _few_row_entries, lambda name: None))
-        entries.append(
-            _Entry("cores", route, 2 if len(program.equations) else 1, _SECOND / 50 + program.width)
-        )
-    return [
-        *entries,
-        _Entry("solver", consult(root, oracle, to_the_end=False), share, delay),
-        _Entry("branch-and-bound", tree.branch_and_bound(root), share / 4, delay),
-    ]
-
-
-def _few_row_entries(root: Root) -> list[_Entry]:
-    program, entries = root.ledger.program, []
-    equations = program.equations
-    is_lattice_like = equations.max_coefficient() >= _LARGE_ENTRY
-    is_binary, is_one_row, delay = program.is_binary, knapsack.is_knapsack(program), 0.0
-    if len(program.rows) <= FEW_ROWS and not is_binary:
-        entries.append(_Entry("corner", corner.solve_corner(root), 2))
-    if is_one_row:
-        # Without bounds the corner is likely to fit, and the items would be many.
-        lateness = 0 if program.is_bounded else 3 * program.width
-        entries.append(
-            _Entry("knapsack", knapsack.solve_knapsack(root.ledger), 2 if len(equations) else 8, lateness)
-        )
-        delay = _SECOND / 200 + lateness + program.width
-    share = 8 if reduced_costs.is_packing(program) and len(program.rows) > 1 else 2
-    entries.append(_Entry("reduced-costs", reduced_costs.enumerate_by_reduced_cost(root), share, delay))
-    if program.width - len(equations) <= lenstra.MOST_DIMENSIONS and not is_binary:
-        entries.append(_Entry("lattice-branching", lenstra.branch_on_lattice(root), 2, delay))
-    if is_lattice_like and program.width <= _MOST_LATTICE_COLUMNS:
-        delay += _SECOND / 200
-        entries.append(
-            _Entry("lattice-enumeration", enumeration.enumerate_lattice(root), _ball_share(program), delay)
-        )
-        if program.width <= enumeration.MOST_COLUMNS:
-            route = reduced_costs.enumerate_by_reduced_cost(root, over_lattice)
-            entries.append(_Entry("lattice", route, 0.5 if is_binary else 2, delay))
-        if is_binary and program.width <= subset_sums.MOST_COLUMNS:
-            entries.append(_Entry("meet-in-the-middle", subset_sums.meet_in_the_middle(root), 8, delay))
-    return entries
-
-
-def _ball_share(program: Boxed) -> float:
-    """The ball around a box fits it best if the box is 0/1."""
-    return 16 if program.is_binary else 1
+def search_in_turns(
+    subproblem: Subproblem,
+    oracle: Oracle,
+    on_route: Callable[[str], None] = lambda method: None,
+    routes: Sequence[_Route] = ROUTES,
+) -> Turns:
+    if (kernel := subproblem.kernel(presolved(subproblem.program))) is not None:
+        program, incumbent = kernel
+        incumbent.tighten(Prices(1, 0, program.cost).bound(program.lower, program.upper))
+        yield from turns(routes, _State(kernel, oracle), incumbent, on_route)

@@ -1,6 +1,9 @@
 """Exact reductions that keep a best solution. They leave the bounds as loose as they were given.
 
 A bound that is only implied would cut the relaxation's corner, which the corner relaxation needs whole.
+
+For example, over whole columns 4 x + 4 y <= 10 becomes x + y <= 2. If x and y cost the same and are in no
+other row, they merge into one column z, and the row becomes the bound z <= 2.
 """
 
 import math
@@ -9,8 +12,9 @@ from dataclasses import replace
 import numpy as np
 
 from compactilp.ilp.boxed import Boxed
-from compactilp.ilp.exact.ledger import Ledger, shifted
+from compactilp.ilp.exact.subproblem import Restated, moved, restated, shifted
 from compactilp.ilp.program import Rows, Sense
+from compactilp.search.reduced import Reduced
 from compactilp.structures.arrays import (
     Exact,
     Integers,
@@ -27,21 +31,22 @@ _MOST_ROUNDS = 4
 _HASH_PRIME = 2**61 - 1
 
 
-def presolved(ledger: Ledger) -> Ledger | None:
+def presolved(program: Boxed) -> Restated | None:
     """None if it finds that there is no solution."""
+    reduced: Restated = Reduced(program)
     for _ in range(_MOST_ROUNDS):
-        size = ledger.program.width + len(ledger.program.rows)
-        ledger = _merge_equal_columns(ledger)
-        if (program := _tidy_rows(ledger.program)) is None:
+        size = reduced.instance.width + len(reduced.instance.rows)
+        reduced = reduced.then(merge_equal_columns)
+        if (tidy := tidy_rows(reduced.instance)) is None:
             return None
-        ledger = ledger.restated(_fix_by_signs(program)).moved(np.zeros(program.width, object))
-        if ledger.program.width + len(ledger.program.rows) == size:
+        reduced = replace(reduced, instance=fix_by_signs(tidy)).then(moved)
+        if reduced.instance.width + len(reduced.instance.rows) == size:
             break
-    tidy = _tidy_rows(ledger.program)
-    return None if tidy is None else ledger.restated(tidy)
+    tidy = tidy_rows(reduced.instance)
+    return None if tidy is None else replace(reduced, instance=tidy)
 
 
-def _tidy_rows(program: Boxed) -> Boxed | None:
+def tidy_rows(program: Boxed) -> Boxed | None:
     """Divides each row by its entries' divisor, joins parallel rows, and makes bounds of rows with one entry.
 
     A row of whole columns has a whole value, so its limits round inwards.
@@ -77,7 +82,7 @@ def _tidy_rows(program: Boxed) -> Boxed | None:
     return replace(program, rows=rows.taken(kept).between(least[kept], most[kept]), lower=lower, upper=upper)
 
 
-def _fix_by_signs(program: Boxed) -> Boxed:
+def fix_by_signs(program: Boxed) -> Boxed:
     """A column that neither its cost nor any row would stop from falling can go to its lower bound."""
     rows = program.rows
     pulls = np.sign(rows.values) * rows.senses[rows.owners()]
@@ -88,14 +93,19 @@ def _fix_by_signs(program: Boxed) -> Boxed:
     return program.within(lower, upper)
 
 
-def _merge_equal_columns(ledger: Ledger) -> Ledger:
-    """Columns with the same entries and cost, up to their sign, become one that stands for their sum.
+def fix_dominated_columns(program: Boxed) -> Boxed:
+    """Of two columns with the same entries, the dearer is fixed if the cheaper can rise without end.
 
-    Of two with the same entries, the dearer goes to its lower bound if the cheaper has no upper one: moving
-    value from the one to the other changes no row, and costs nothing.
+    Moving value from the one to the other changes no row, and costs nothing. Of equally cheap ones, the first
+    takes it all.
     """
+    return _fix_dominated(program, *_equal_columns(program))
+
+
+def _equal_columns(program: Boxed) -> tuple[Integers, Integers]:
+    """For each column the first with the same entries up to their sign, and its first entry's sign."""
     check_stop()
-    program, rows = ledger.program, ledger.program.rows
+    rows = program.rows
     order = np.argsort(rows.columns, kind="stable")
     lengths = np.bincount(rows.columns, minlength=program.width)
     starts, values = running_totals(lengths), rows.values[order]
@@ -103,17 +113,31 @@ def _merge_equal_columns(ledger: Ledger) -> Ledger:
     signs[lengths > 0] = np.sign(values[starts[:-1][lengths > 0]])
     kinds = 2 * rows.owners()[order].astype(np.int64) + program.is_discrete[rows.columns[order]]
     leaders = _first_equal_lines(starts, kinds, values * np.repeat(signs, lengths))
-    leaders = np.where(lengths > 0, leaders, np.arange(program.width))
+    return np.where(lengths > 0, leaders, np.arange(program.width)), signs
+
+
+def _signed(lower: Exact, upper: Exact, signs: Integers) -> tuple[Exact, Exact]:
+    """The bounds of each column times its sign."""
+    return np.where(signs > 0, lower, -upper), np.where(signs > 0, upper, -lower)
+
+
+def _fix_dominated(program: Boxed, leaders: Integers, signs: Integers) -> Boxed:
+    lower, upper = _signed(program.lower, program.upper, signs)
+    ranks = np.argsort(np.argsort(program.cost * signs, kind="stable"))
+    cheapest_open = np.full(program.width, program.width)
+    np.minimum.at(cheapest_open, leaders[upper == math.inf], ranks[upper == math.inf])
+    upper = np.where((ranks > cheapest_open[leaders]) & is_finite(lower), lower, upper)
+    return program.within(*_signed(lower, upper, signs))
+
+
+def merge_equal_columns(program: Boxed) -> Restated:
+    """Columns with the same entries and cost, up to their sign, become one that stands for their sum."""
+    leaders, signs = _equal_columns(program)
     if (leaders == np.arange(program.width)).all():
-        return ledger
-
-    cost = program.cost * signs
-    lower = np.where(signs > 0, program.lower, -program.upper)
-    upper = np.where(signs > 0, program.upper, -program.lower)
-    cheapest_open = np.full(program.width, math.inf, object)
-    np.minimum.at(cheapest_open, leaders[upper == math.inf], cost[upper == math.inf].astype(object))
-    upper = np.where((cost > cheapest_open[leaders]) & is_finite(lower), lower, upper)
-
+        return Reduced(program)
+    program = _fix_dominated(program, leaders, signs)
+    rows, cost = program.rows, program.cost * signs
+    lower, upper = _signed(program.lower, program.upper, signs)
     keys = leaders * program.width + np.unique(cost, return_inverse=True)[1]
     _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
     is_first = mask_of(firsts, program.width)
@@ -127,7 +151,7 @@ def _merge_equal_columns(ledger: Ledger) -> Ledger:
         program.integer[is_first],
         program.is_whole,
     )
-    return ledger.restated(merged, lambda totals: signs * _shared_out(totals, groups, lower, upper))
+    return restated(merged, lambda totals: signs * _shared_out(totals, groups, lower, upper))
 
 
 def _sums(bounds: Exact, groups: Integers, endless: float) -> Exact:

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from compactilp.ilp.boxed import Boxed
-from compactilp.ilp.exact.root import is_narrow, solved_exactly, solved_in_floats
+from compactilp.ilp.exact.relaxation import is_narrow, solved_exactly, solved_in_floats
 from compactilp.ilp.program import Program
 from compactilp.ilp.simplex import Ending
 from compactilp.structures.arrays import Exact, Mask, mask_of
@@ -39,11 +39,11 @@ def improving_ray(program: Program, *, surely: bool = False) -> Exact | None:
 
 def _direction(cone: Boxed, surely: bool) -> Exact | None:
     if not surely and not is_narrow(cone):
-        ending, relaxation = solved_in_floats(cone)
-        if ending == Ending.OPTIMAL and relaxation.estimate() >= 0:
+        ending, floats = solved_in_floats(cone)
+        if ending == Ending.OPTIMAL and floats.estimate() >= 0:
             return None
         for denominator in _DENOMINATORS:
-            point = relaxation.solution()[0].tolist()
+            point = floats.solution()[0].tolist()
             ray = _whole([Fraction(number).limit_denominator(denominator) for number in point])
             if cone.cost @ ray < 0 and (ray >= 0).all() and cone.rows.hold_at(ray):
                 return ray

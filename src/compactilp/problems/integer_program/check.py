@@ -12,6 +12,11 @@ from compactilp.support.exact import decimal_text
 
 # A row with a continuous column may be off by the first, plus the second times the size of such terms.
 _ABSOLUTE, _RELATIVE = Fraction(1, 10**6), Fraction(1, 10**9)
+STEPS_PER_UNIT = 10**10  # a mixed program's objective is counted in steps this much finer than its last digit
+
+
+def unit_of(program: LinearProgram) -> Fraction:
+    return program.unit if program.integer.all() else program.unit / STEPS_PER_UNIT
 
 
 def check_values(program: LinearProgram, values: Exact) -> Verdict:
@@ -39,6 +44,6 @@ def check_values(program: LinearProgram, values: Exact) -> Verdict:
         broken := first_true((totals + slack < program.row_lower) | (totals - slack > program.row_upper))
     ) is not None:
         return Verdict(f"the row {shown(program.row_names[broken])} does not hold")
-    return Verdict(
-        None, program.unit * (program.offset + (program.cost[used].astype(object) * values[used]).sum())
-    )
+    objective = program.unit * (program.offset + (program.cost[used].astype(object) * values[used]).sum())
+    unit = unit_of(program)
+    return Verdict(None, round(objective / unit) * unit)

@@ -20,22 +20,44 @@ _MOST_ENTRIES = 10**8  # of the dense matrix
 
 def standard(given: LinearProgram, limit: Fraction | None) -> Formulation[Exact]:
     form = normal_form(given)
-    model = Statement(limited(form.program, limit), None, given.unit, lambda: form.names(given))
+    program = replace(
+        form.program,
+        row_legend=(
+            (len(form.program.rows), "a side of an input's row, or a bound that is far or fractional"),
+        ),
+        column_legend=((len(form.sources), "an input's column, counted from its bound; a free one has two"),),
+    )
+    model = Statement(limited(program, limit), None, given.unit, lambda: form.names(given))
     return Formulation(model, lambda point: exact_values(given, form, point))
 
 
 def compact(given: LinearProgram, limit: int | None) -> Formulation[Exact]:
     """Its columns are the normal form's and then the slacks, each less its proximity shift."""
     form = whole_normal_form(given)
-    equations, shift = reduced_equations(limited(form.program, limit))
+    inequalities = limited(form.program, limit)
+    equations, shift = reduced_equations(inequalities)
     rows, size = Rows.of_matrix(equations.matrix, Sense.EQUAL, narrowed(equations.sides)), len(equations.cost)
     box = np.array(
         [bound if bound <= EXACT_IN_A_FLOAT else np.inf for bound in value_bounds(equations)], np.float64
     )
+    own, sides = len(form.sources), len(form.program.rows)
     program = Program(
-        equations.cost, np.full(size, np.inf), np.ones(size, np.bool_), rows, equations.offset, box
+        equations.cost,
+        np.full(size, np.inf),
+        np.ones(size, np.bool_),
+        rows,
+        equations.offset,
+        box,
+        row_legend=(
+            (sides, "a side of an input's row, as an equation"),
+            (len(inequalities.rows) - sides, "the objective is within the limit"),
+            (len(rows) - len(inequalities.rows), "a column and its slack add up to its upper bound"),
+        ),
+        column_legend=(
+            (own, "an input's column, less what some optimum is known to have of it"),
+            (size - own, "the slack of an inequality or of an upper bound, likewise"),
+        ),
     )
-    own = len(form.sources)
 
     def decode(point: Floats) -> Exact:
         return form.values_at((whole_point(point) + shift)[:own])
@@ -70,4 +92,5 @@ def limited(program: Program, limit: Fraction | int | None) -> Program:
         return program
     side = limit - program.offset
     row = Rows.dense(narrowed(program.cost.astype(object) * side.denominator), Sense.AT_MOST, side.numerator)
-    return replace(program.without_cost(), rows=program.rows + row)
+    legend = (*program.row_legend, (1, "the objective is within the limit"))
+    return replace(program.without_cost(), rows=program.rows + row, row_legend=legend)

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from compactilp.ilp.program import Program, Rows, Sense
-from compactilp.structures.arrays import EXACT_IN_A_FLOAT, Exact, Integers, narrowed
+from compactilp.structures.arrays import EXACT_IN_A_FLOAT, Exact, Integers, Mask, narrowed
 from compactilp.structures.linear_program import LinearProgram
 
 _FAR = 10**6
@@ -44,13 +44,11 @@ class NormalForm:
 def normal_form(given: LinearProgram) -> NormalForm:
     from scipy.sparse import csr_array
 
-    lower, upper = _rounded(given.lower, given.integer, True), _rounded(given.upper, given.integer, False)
+    lower, upper = rounded(given.lower, True, given.integer), rounded(given.upper, False, given.integer)
     # Shifting by a far bound would swamp the right sides, so such a bound is a row.
     has_lower, has_upper = (lower >= -_FAR) & (lower != math.inf), np.abs(upper) != math.inf
     has_upper &= has_lower | (upper <= _FAR)
-    origin = np.where(
-        has_lower, _rounded(lower, has_lower, False), np.where(has_upper, _rounded(upper, has_upper, True), 0)
-    )
+    origin = np.where(has_lower, rounded(lower, up=False), np.where(has_upper, rounded(upper, up=True), 0))
     free = np.flatnonzero(~has_lower & ~has_upper)
     sources = np.concatenate([np.arange(len(lower)), free])
     signs = np.concatenate([np.where(has_upper & ~has_lower, -1, 1), np.full(len(free), -1)])
@@ -113,9 +111,9 @@ def normal_form(given: LinearProgram) -> NormalForm:
     return NormalForm(program, sources, signs, origin)
 
 
-def _rounded(numbers: Exact, where: Integers, up: bool) -> Exact:
+def rounded(numbers: Exact, up: bool, where: Mask | bool = True) -> Exact:
     rounding = math.ceil if up else math.floor
-    pairs = zip(numbers.tolist(), where.tolist(), strict=True)
+    pairs = zip(numbers.tolist(), np.broadcast_to(where, len(numbers)).tolist(), strict=True)
     return np.array(
         [rounding(number) if flag and type(number) is Fraction else number for number, flag in pairs], object
     )
@@ -126,7 +124,7 @@ def _sides(
 ) -> tuple[list[int], list[Sense], list[Fraction | int]]:
     """A row for each finite limit, or one for both where they are equal."""
     found = []
-    limits = zip(_rounded(lowers, is_whole, True), _rounded(uppers, is_whole, False), shifts, strict=True)
+    limits = zip(rounded(lowers, True, is_whole), rounded(uppers, False, is_whole), shifts, strict=True)
     for row, (lower, upper, shift) in enumerate(limits):
         if lower == math.inf or upper == -math.inf:
             found += [(row, Sense.AT_LEAST, 1), (row, Sense.AT_MOST, 0)]

@@ -2,19 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from compactilp.formats.programs.source import program_source
 from compactilp.ilp.exact.rays import improving_ray
 from compactilp.ilp.statement import Statement
-from compactilp.problems.integer_program.check import check_values
+from compactilp.problems.integer_program.check import check_values, unit_of
 from compactilp.problems.integer_program.formulations import compact, standard, whole_normal_form
-from compactilp.problems.integer_program.mixed import STEPS_PER_UNIT, solve_mixed
 from compactilp.problems.integer_program.normal_form import normal_form
 from compactilp.problems.integer_program.protocol import SupportScheme
-from compactilp.problems.integer_program.search import indivisible_row, search
-from compactilp.problems.integer_program.unbounded import follow_ray
+from compactilp.problems.integer_program.reduce import reduce_program
+from compactilp.problems.integer_program.search import follow_ray, indivisible_row, search, solve_mixed
 from compactilp.problems.integer_program.values import parse_values, present_values
 from compactilp.solving.compiled import by_verifier
 from compactilp.solving.definition import Definition, Formulation, Method, SolutionKind, Task
@@ -22,7 +20,7 @@ from compactilp.solving.methods import by_model, by_search
 from compactilp.solving.model import Model, statement_of
 from compactilp.solving.posed import Posed
 from compactilp.solving.protocol import CompiledProblem
-from compactilp.solving.result import Value, Verdict
+from compactilp.solving.result import Value
 from compactilp.solving.run import Objective, Run
 from compactilp.structures.arrays import Exact, first_true
 from compactilp.structures.linear_program import LinearProgram
@@ -31,36 +29,14 @@ from compactilp.support.errors import shown
 
 def _objective(given: LinearProgram) -> Objective:
     loose = first_true(~given.integer)
-    unit = _unit(given)
+    unit = unit_of(given)
     floor = None if given.cost.any() else int(given.offset * given.unit / unit)
     tolerance = None if loose is None else f"{shown(given.names[loose])} is continuous"
     return Objective(unit, floor, costs=given.cost, tolerance=tolerance)
 
 
-def _unit(given: LinearProgram) -> Fraction:
-    return given.unit if given.integer.all() else given.unit / STEPS_PER_UNIT
-
-
-def _check(given: LinearProgram, values: Exact) -> Verdict:
-    verdict = check_values(given, values)
-    if verdict.exact_objective is None:
-        return verdict
-    return Verdict(None, round(verdict.exact_objective / _unit(given)) * _unit(given))
-
-
-def _search(given: LinearProgram, run: Run[Exact]) -> None:
-    form = normal_form(given)
-    if (ray := improving_ray(form.program)) is not None:
-        run.enter("ray")
-        follow_ray(given, form, ray, run)
-    elif form.program.is_whole:
-        search(form, run)
-    else:
-        solve_mixed(given, form, run, solver_first=False)
-
-
 def _standard(given: LinearProgram, limit: int | None, size_limit: int | None) -> Formulation[Exact]:
-    return standard(given, None if limit is None else limit * _unit(given) / given.unit)
+    return standard(given, None if limit is None else limit * unit_of(given) / given.unit)
 
 
 def _unless_unbounded(
@@ -86,14 +62,16 @@ DEFINITION: Definition[LinearProgram, Exact] = Definition(
     name="ilp",
     solution=SolutionKind("values", present_values, parse_values),
     objective=_objective,
-    check=_check,
+    check=check_values,
     methods={
-        "auto": by_search(_search),
+        "auto": by_search(search),
         "compact": _unless_unbounded(by_model(lambda given, limit, _: compact(given, limit))),
         **{name: _unless_unbounded(method) for name, method in by_verifier("witness", "set-cover").items()},
         "standard": _unless_unbounded(by_model(_standard), is_standard=True),
     },
     obstacle=indivisible_row,
+    reduce=reduce_program,
+    counts=lambda given: {"columns": len(given.names), "rows": len(given.row_names)},
     prepare=SupportScheme,
 )
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from compactilp.ilp.boxed import Boxed
-from compactilp.ilp.exact.root import solved_exactly
+from compactilp.ilp.exact.relaxation import solved_exactly
 from compactilp.ilp.program import Rows, Sense
 from compactilp.ilp.simplex import Ending
 from compactilp.problems.integer_program.normal_form import Equations

@@ -1,4 +1,8 @@
-"""A program's linear relaxation, and the small box around its vertex that holds a best solution."""
+"""A program's linear relaxation, and the small box around its vertex that holds a best solution.
+
+For example, a column at 0 has the reduced cost 7, the relaxation's bound is 100 and the cutoff is 115. Then
+no solution of use has that column above 2.
+"""
 
 import math
 from dataclasses import replace
@@ -8,12 +12,17 @@ import numpy as np
 
 from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.duality import Prices
-from compactilp.ilp.exact.ledger import Ledger
 from compactilp.ilp.exact.presolve import without_idle_rows
 from compactilp.ilp.exact.propagation import propagated
-from compactilp.ilp.growing import GrowingProgram
+from compactilp.ilp.exact.subproblem import Subproblem, moved
+from compactilp.ilp.growing import WHOLE, GrowingProgram
 from compactilp.ilp.program import Rows, Sense
-from compactilp.ilp.simplex import Ending, Tableau, guessed_basis
+from compactilp.ilp.scaling import as_exact
+from compactilp.ilp.simplex import Ending, Tableau, guessed_basis, solved_if_it_fits
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.reduced import Reduced
+from compactilp.search.routes import Role, takes
+from compactilp.search.values import Value
 from compactilp.structures.arrays import Exact, is_finite, totals_by
 
 FEW_ROWS, FEW_COLUMNS = 40, 40
@@ -34,21 +43,24 @@ def solved_exactly(program: Boxed) -> tuple[Ending, Tableau] | None:
     least, most = program.rows.exact_limits()
     matrix = program.rows.matrix(program.width)
     lower, upper = np.append(program.lower, least), np.append(program.upper, most)
-    tableau = Tableau(matrix, lower, upper, guessed_basis(matrix, program.cost, lower, upper))
-    return tableau.minimise(program.cost), tableau
+    return solved_if_it_fits(
+        matrix, program.cost, lower, upper, guessed_basis(matrix, program.cost, lower, upper)
+    )
 
 
 def solved_in_floats(program: Boxed) -> tuple[Ending, GrowingProgram]:
-    relaxation = GrowingProgram(program.cost, (program.lower, program.upper))
-    relaxation.add(program.rows)
-    return relaxation.solve(), relaxation
+    floats = GrowingProgram(program.cost, (program.lower, program.upper))
+    floats.add(program.rows)
+    return floats.solve(), floats
 
 
-class Root:
-    """Nothing is solved until it is asked for. What the relaxation proves then goes into the ledger."""
+class Relaxation:
+    """Nothing is solved until it is asked for. What the relaxation proves then goes to the incumbent."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger, self._program = ledger, ledger.program
+    def __init__(self, subproblem: Subproblem) -> None:
+        self.subproblem = subproblem
+        self._program, self._incumbent = subproblem
+        self.vertex: Exact | None = None  # known once `prices` has found an optimum, perhaps in floats
 
     @cached_property
     def tableau(self) -> Tableau | None:
@@ -59,60 +71,66 @@ class Root:
             return None
         ending, tableau = solved
         if ending == Ending.INFEASIBLE:
-            self.ledger.close()
+            self._incumbent.close()
         if ending != Ending.OPTIMAL:
             return None
-        self.ledger.tighten(math.ceil(tableau.objective()))
-        self.ledger.offer(tableau.numerators() // tableau.divisor if program.is_whole else tableau.vertex())
+        self._incumbent.tighten(math.ceil(tableau.objective()))
+        self.vertex = tableau.vertex()
+        if takes("vertex-rounding", Role.HEURISTIC):
+            self.subproblem.offer_if_valid(self.vertex // 1 if program.is_whole else self.vertex)
         return tableau
 
     @cached_property
     def prices(self) -> Prices | None:
         if self.tableau is not None:
             return self.tableau.prices()
-        if self.ledger.is_settled:
+        if self._incumbent.is_settled:
             return None
-        ending, relaxation = solved_in_floats(self._program)
-        if ending == Ending.INFEASIBLE and relaxation.is_refuted():
-            self.ledger.close()
-        return relaxation.prices(relaxation.solution()[1]) if ending == Ending.OPTIMAL else None
+        ending, floats = solved_in_floats(self._program)
+        if ending == Ending.INFEASIBLE and floats.is_refuted():
+            self._incumbent.close()
+        if ending != Ending.OPTIMAL:
+            return None
+        values, duals = floats.solution()
+        self.vertex = as_exact(values, np.abs(values - np.rint(values)) < WHOLE)
+        return floats.prices(duals)
 
-    def narrowed(self, most: int | float = math.inf) -> Ledger | None:
+    def narrowed(self, most: Value = math.inf) -> Subproblem | None:
         """The program for the solutions that cost `most` or less, with each column counted from its bound.
 
-        None if there are no such solutions, which the ledger then knows.
+        None if the incumbent needs no search of them: there are none, or it is settled.
         """
-        ledger = self.ledger.up_to(most)
-        program = self._within_cutoff(ledger)
-        if program is None or ledger.is_settled:
-            ledger.close()
+        window = self.subproblem.up_to(most)
+        if (program := self.within_cutoff(window.incumbent)) is None:
             return None
         origin = np.where(is_finite(program.upper), program.upper, 0)
         origin = np.where(is_finite(program.lower), program.lower, origin)
-        ledger = ledger.restated(program).moved(origin)
-        ledger = ledger.restated(without_idle_rows(ledger.program))
-        if ledger.program.width == 0:
-            ledger.offer(np.zeros(0, object))
-            ledger.close()
-            return None
-        return ledger
+        return window.kernel(moved(program, origin).then(lambda part: Reduced(without_idle_rows(part))))
 
-    def _within_cutoff(self, ledger: Ledger) -> Boxed | None:
+    def within_cutoff(self, incumbent: Incumbent[Exact]) -> Boxed | None:
+        """The program in a box that holds a best solution, if one is within the cutoff. None once settled."""
+        program = self._implied_box(incumbent)
+        # A solution within a limit settles the incumbent too. That proves nothing, so it must not close it.
+        if program is None and not incumbent.is_settled:
+            incumbent.close()
+        return program
+
+    def _implied_box(self, incumbent: Incumbent[Exact]) -> Boxed | None:
         prices, program, rows = self.prices, self.near_vertex, self._program.rows
-        if ledger.is_settled:
+        if incumbent.is_settled:
             return None
-        if ledger.cutoff != math.inf:
-            rows += Rows.dense(program.cost, Sense.AT_MOST, int(ledger.cutoff))
+        if incumbent.cutoff != math.inf:
+            rows += Rows.dense(program.cost, Sense.AT_MOST, int(incumbent.cutoff))
         if (implied := propagated(program, rows)) is None:
             return None
         if not implied.is_bounded and self.tableau is None:
             implied = _bounded_by_a_sum(implied, rows)
         if implied is None or prices is None:
             return implied
-        ledger.tighten(prices.bound(implied.lower, implied.upper))
-        if ledger.is_settled:
+        incumbent.tighten(prices.bound(implied.lower, implied.upper))
+        if incumbent.is_settled:
             return None
-        box = prices.narrowed(implied.lower, implied.upper, ledger.cutoff, program.is_discrete)
+        box = prices.narrowed(implied.lower, implied.upper, incumbent.cutoff, program.is_discrete)
         return propagated(program.within(*box), rows)
 
     @cached_property
@@ -149,9 +167,9 @@ def _hadamard_bound(squared_lengths: Exact, rank: int) -> int:
 def _bounded_by_a_sum(program: Boxed, rows: Rows) -> Boxed | None:
     """Maximises the sum of the open columns. The duals add the rows up to one that bounds them all."""
     pull = is_finite(program.upper).astype(np.int64) - is_finite(program.lower)
-    ending, relaxation = solved_in_floats(replace(program, cost=pull, rows=rows))
+    ending, floats = solved_in_floats(replace(program, cost=pull, rows=rows))
     if ending != Ending.OPTIMAL:
         return program
-    total = Prices.of(np.zeros(program.width, object), rows, relaxation.solution()[1])
+    total = Prices.of(np.zeros(program.width, object), rows, floats.solution()[1])
     row = Rows.dense(total.reduced, Sense.AT_MOST, -total.base)
     return propagated(program, rows + row)
