@@ -7,26 +7,20 @@ Rounds that are cut short have a > before their time.
 
 import argparse
 import time
-from dataclasses import replace
 
 import numpy as np
 from families import NETWORKS
 from harness import heading, row
 
-from compactilp.problems.steiner_tree.effort import FULL
-from compactilp.problems.steiner_tree.kernel import Kernel
-from compactilp.problems.steiner_tree.search import Search
+from compactilp.problems.steiner_tree.reduce import ALL_RULES, Kernel, by_rules
+from compactilp.problems.steiner_tree.rounds import ROUNDS, repeat
+from compactilp.problems.steiner_tree.search import solve
 from compactilp.problems.steiner_tree.subproblem import Subproblem
 from compactilp.structures.arrays import mask_of
 from compactilp.support.helping import helped_by
 
 VERTICES_PER_TERMINAL = 50
 MOST_SECONDS = 15  # on the clock, for the rounds on one graph
-ROUNDS_ALONE = replace(
-    FULL,
-    rounds=tuple(replace(round_, restart_work=0, branching_work=0, subset_work=0) for round_ in FULL.rounds),
-    is_exhaustive=False,
-)
 
 
 def instance(family: str, n: int) -> Kernel:
@@ -40,12 +34,15 @@ def instance(family: str, n: int) -> Kernel:
 def reductions(kernel: Kernel) -> list[str]:
     """The share of the edges that is left, and the time, for the plain reductions and for the rounds."""
     start = time.process_time()
-    plain = kernel.reduced().edge_count
+    plain = by_rules(kernel, ALL_RULES).instance.edge_count
     middle = time.process_time()
-    problem = Subproblem(kernel, seed=0)
+    problem = Subproblem(kernel)
     mark, deadline = ">", time.monotonic() + MOST_SECONDS
     with helped_by([], lambda: time.monotonic() >= deadline):
-        Search(problem, ROUNDS_ALONE).solve()
+        problem.join_regions()
+        problem.reduce(grows_tree=False)
+        for round_ in ROUNDS:
+            repeat(problem, round_, solve)
         mark = ""
     left, end = 0 if problem.is_closed else problem.kernel.edge_count, time.process_time()
     shares = [f"{count / kernel.edge_count:.1%}" for count in (plain, left)]

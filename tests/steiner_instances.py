@@ -9,7 +9,8 @@ import networkx as nx
 import numpy as np
 from cases import WIDE
 
-from compactilp.problems.steiner_tree.kernel import Kernel
+import compactilp as ci
+from compactilp.problems.steiner_tree.reduce import Kernel
 from compactilp.structures.arrays import mask_of
 
 ENDLESS = 2**120
@@ -19,7 +20,7 @@ def optimum(kernel):
     """Dreyfus and Wagner's program, with no pruning. It is ENDLESS or more if there is no tree."""
     size, terminals = len(kernel.is_terminal), kernel.terminals.tolist()
     if len(terminals) < 2:
-        return kernel.offset
+        return 0
     distances = np.full((size, size), ENDLESS, object)
     np.fill_diagonal(distances, 0)
     for (tail, head), length in zip(kernel.ends.tolist(), kernel.lengths.tolist(), strict=True):
@@ -32,13 +33,20 @@ def optimum(kernel):
         if group not in best:
             splits = [best[part] + best[group ^ part] for part in range(1, group) if part & group == part]
             best[group] = (distances + np.min(splits, axis=0)).min(axis=1)
-    return kernel.offset + best[(1 << len(others)) - 1][root]
+    return best[(1 << len(others)) - 1][root]
 
 
 def joins_terminals(kernel, edges):
     graph = nx.Graph(kernel.ends[edges].tolist())
     graph.add_nodes_from(terminals := kernel.terminals.tolist())
     return set(terminals) <= nx.node_connected_component(graph, terminals[0])
+
+
+def problem_of(kernel, **options):
+    edges = [
+        (*ends, length) for ends, length in zip(kernel.ends.tolist(), kernel.lengths.tolist(), strict=True)
+    ]
+    return ci.SteinerTree(edges, kernel.terminals.tolist(), **options)
 
 
 def small_graph(rng):
@@ -54,19 +62,23 @@ def small_graph(rng):
 
 
 def small_kernel(seed):
-    """With ties, and perhaps lengths of 0 or past 64 bits. Dear edges at terminals defeat simple rules."""
+    """With ties, and perhaps parallel edges, or lengths of 0 or past 64 bits.
+
+    Dear edges at the terminals defeat the simple rules.
+    """
     rng = random.Random(seed)
     graph = small_graph(rng)
     terminals = rng.sample(list(graph), rng.randint(3, 7))
     least, most = rng.choice([(1, 1), (0, 3), (1, 3), (5, 20), (50, 99)])
     extra, unit = rng.choice([0, 0, 1, 10]) * most, WIDE if seed % 7 == 0 else 1
+    edges = [*graph.edges, *rng.sample(list(graph.edges), 4 * (seed % 3 == 0))]
     lengths = [
         (rng.randint(least, most) + extra * sum(end in terminals for end in edge)) * unit
         + sum(edge) * (unit > 1)
-        for edge in graph.edges
+        for edge in edges
     ]
     return Kernel(
-        np.array(list(graph.edges), np.int32),
+        np.array(edges, np.int32),
         np.array(lengths, object if unit > 1 else np.int64),
         mask_of(terminals, len(graph)),
         np.zeros(len(lengths), np.bool_),

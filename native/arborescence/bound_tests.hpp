@@ -15,7 +15,7 @@ vector<W> reduced_distances(const Instance<W>& graph, const vector<W>& reduced, 
                             bool is_forward, W limit, Meter& meter) {
   vector<W> distances(graph.size(), limit);
   for (int v : level) distances[v] = 0;
-  MinHeap<W> heap;
+  MinQueue<W> heap;
   auto relax = [&](int from, int arc, int to) {
     if (distances[from] + reduced[arc] >= distances[to]) return;
     distances[to] = distances[from] + reduced[arc];

@@ -1,17 +1,20 @@
 // Dual ascent (Wong, 1984), with prizes as in Leitner, Ljubić, Luipersbeck and Sinnl (2018).
 //
-// A set of vertices without the root gets a price, which is charged to every arc into it and to the prize of
-// one of its members. A required member can bear any charge. A tree either enters the set or misses that
-// member, so it pays the price one way or the other. If no arc or prize is charged more than it has, then
+// A set of vertices without the root gets a dual value, which is charged to every arc into it and to the
+// prize of one of its members. A required member can bear any charge. A tree either enters the set or misses
+// that member, so it pays the value one way or the other. If no arc or prize is overcharged, then
 //
-//     a tree's value >= the sum of the prices + its arcs' reduced costs + the spare prizes that it misses.
+//     a tree's value >= the sum of the duals + its arcs' reduced costs + the spare prizes that it misses.
 //
-// Without a root, any vertex r of the tree can serve as one, and the sets that hold r do not count. Their
-// prices are r's *load*.
+// Without a root, any vertex r of the tree can serve as one, and the sets that hold r do not count. The sum
+// of their duals is r's *load*.
 //
-// The set that is priced is all that reaches a terminal at no reduced cost. Raising its price, and taking in
+// The set that is raised is all that reaches a terminal at no reduced cost. Raising its dual, and taking in
 // the tails of the arcs that this uses up, is a backward Dijkstra search. Sets with few arcs into them go
 // first, since they use up the least.
+//
+// `steiner_tree/dual_ascent.hpp` has no prizes and needs a root. It keeps each terminal's share of the bound,
+// which the pruned subset program needs, and the cuts, which the cut ILP starts from.
 #pragma once
 
 #include "instance.hpp"
@@ -22,13 +25,13 @@ template <class W>
 class DualAscent {
  public:
   vector<W> reduced;       // by arc
-  vector<W> saturated_at;  // for an arc of no reduced cost, the sum of the prices when it lost the last
+  vector<W> saturated_at;  // for an arc of no reduced cost, the sum of the duals when it lost the last
   vector<W> spare_prizes;
   vector<W> loads;
-  W total;  // the prices and the instance's offset
+  W total;  // the duals and the instance's offset
 
   // The root must reach every vertex. If `is_guided`, sets that the guiding arcs enter only once go first:
-  // were their tree the best, only such sets would have a price.
+  // were their tree the best, only such sets would have a dual value.
   DualAscent(const Instance<W>& graph, bool is_guided, Random& random, Meter& meter)
       : reduced(graph.arc_count()),
         saturated_at(graph.arc_count()),
@@ -109,7 +112,7 @@ class DualAscent {
     frontier_.clear();
     fresh_.clear();
     arrivals_ = {leader};
-    price_ = crossing_ = 0;
+    level_ = crossing_ = 0;
     has_required_ = false;
     see(leader, turn_).distance = 0;
     Ending ending = Ending::kGrowing;
@@ -119,7 +122,7 @@ class DualAscent {
       } else if (score() > most_score || meter_.is_stopped()) {
         ending = Ending::kPaused;
       } else {
-        ending = raise_price();
+        ending = raise_dual();
       }
     }
     charge_arcs();
@@ -169,7 +172,7 @@ class DualAscent {
     crossing_ -= states_[v].crossing;
     meter_.work += 1 + graph_.end_into(v) - graph_.first_into(v);
     // Most of the search's time goes here, so the loop keeps to local values and has few branches.
-    const W price = price_;
+    const W level = level_;
     const int64_t turn = turn_, guide_weight = guide_weight_;
     int64_t crossing = 0;
     for (int arc = graph_.first_into(v), end = graph_.end_into(v); arc < end; ++arc) {
@@ -178,46 +181,44 @@ class DualAscent {
       const int64_t weight = (state.inside_in != turn) * (1 + graph_.arcs[arc].is_guide * guide_weight);
       state.crossing += weight;
       crossing += weight;
-      if (price + reduced[arc] >= state.distance) continue;  // as for every tail inside
-      state.distance = price + reduced[arc];
+      if (level + reduced[arc] >= state.distance) continue;  // as for every tail inside
+      state.distance = level + reduced[arc];
       (reduced[arc] == 0 ? arrivals_ : fresh_).push_back(tail);
     }
     crossing_ += crossing;
   }
 
   // Until the next arc is used up, or the members' prizes are.
-  Ending raise_price() {
+  Ending raise_dual() {
     for (int v : fresh_) {
       if (is_inside(v)) continue;
-      frontier_.push_back({states_[v].distance, v});
-      std::push_heap(frontier_.begin(), frontier_.end(), std::greater<>());
+      frontier_.push({states_[v].distance, v});
     }
     fresh_.clear();
-    while (!frontier_.empty() && is_inside(frontier_.front().second)) pop_frontier();
+    while (!frontier_.empty() && is_inside(frontier_.top().second)) pop_frontier();
     if (frontier_.empty()) {
       // A whole component of a graph without a root. A tree elsewhere misses all of its prizes, and for a
-      // tree within it the price does not count. So the spare prizes stay, to guide the choice of a root.
-      for (int v : payers_) price_ += spare_prizes[v];
+      // tree within it the dual does not count. So the spare prizes stay, to guide the choice of a root.
+      for (int v : payers_) level_ += spare_prizes[v];
       return Ending::kJoined;
     }
-    W next = frontier_.front().first;
-    while (!has_required_ && price_ < next) {
+    W next = frontier_.top().first;
+    while (!has_required_ && level_ < next) {
       if (payers_.empty()) return Ending::kSpent;
       W& spare = spare_prizes[payers_.back()];
-      W paid = std::min(spare, next - price_);
-      price_ += paid;
+      W paid = std::min(spare, next - level_);
+      level_ += paid;
       spare -= paid;
       if (spare == 0) payers_.pop_back();
     }
-    price_ = next;
-    while (!frontier_.empty() && frontier_.front().first == next) arrivals_.push_back(pop_frontier());
+    level_ = next;
+    while (!frontier_.empty() && frontier_.top().first == next) arrivals_.push_back(pop_frontier());
     return Ending::kGrowing;
   }
 
   int pop_frontier() {
-    std::pop_heap(frontier_.begin(), frontier_.end(), std::greater<>());
-    int v = frontier_.back().second;
-    frontier_.pop_back();
+    int v = frontier_.top().second;
+    frontier_.pop();
     return v;
   }
 
@@ -226,12 +227,12 @@ class DualAscent {
     vector<int> rooted;
     for (int v : members_) {
       W from = states_[v].distance;
-      if (from == price_) break;
-      loads[v] += price_ - from;
-      const W price = price_;
+      if (from == level_) break;
+      loads[v] += level_ - from;
+      const W level = level_;
       for (int arc = graph_.first_into(v), end = graph_.end_into(v); arc < end; ++arc) {
         const int tail = graph_.arcs[arc].tail;
-        const W until = std::min(price, states_[tail].distance);  // no tail outside is nearer than the price
+        const W until = std::min(level, states_[tail].distance);  // no tail outside is nearer than this level
         const W charge = std::max(until - from, W(0)), left = reduced[arc] - charge;
         reduced[arc] = left;
         if (left > 0 || charge == 0) continue;
@@ -239,7 +240,7 @@ class DualAscent {
         if (states_[tail].is_rooted) rooted.push_back(v);
       }
     }
-    total += price_;
+    total += level_;
     spread_from_root(std::move(rooted));
   }
 
@@ -267,15 +268,15 @@ class DualAscent {
   Meter& meter_;
   int64_t guide_weight_;
   vector<State> states_;
-  MinHeap<int64_t> active_;  // leaders, by their sets' last known scores
+  MinQueue<int64_t> active_;  // leaders, by their sets' last known scores
 
   // The set that is growing.
   int64_t turn_ = 0, crossing_ = 0;
-  W price_ = 0;
+  W level_ = 0;
   bool has_required_ = false;
   vector<int> members_, payers_;
-  vector<int> arrivals_, fresh_;  // tails at the present price; and further ones, not yet in the frontier
-  vector<std::pair<W, int>> frontier_;
+  vector<int> arrivals_, fresh_;  // tails at the present level; and further ones, not yet in the frontier
+  MinQueue<W> frontier_;
 };
 
 }  // namespace arborescence

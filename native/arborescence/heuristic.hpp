@@ -43,12 +43,12 @@ Tree<W> pruned(const Instance<W>& graph, const vector<int>& forest) {
   return tree;
 }
 
-// Follows the saturated arcs, the earliest first. If every vertex is required, each priced set is strongly
+// Follows the saturated arcs, the earliest first. If every vertex is required, each raised set is strongly
 // connected by arcs that are earlier than any into it. It is then entered once, and the tree meets the bound.
 template <class W>
 Tree<W> tree_of_ascent(const Instance<W>& graph, const DualAscent<W>& dual, int start, Meter& meter) {
   Flags is_reached(graph.size());
-  MinHeap<W> heap;
+  MinQueue<W> heap;
   vector<int> forest;
   auto reach = [&](int v) {
     is_reached[v] = 1;
@@ -153,7 +153,7 @@ class Growth {
   vector<double> distances_;
   vector<int> last_arcs_, forest_;
   Flags is_joined_, is_wanted_;
-  MinHeap<double> heap_;
+  MinQueue<double> heap_;
   int missing_ = 0;
 };
 

@@ -5,9 +5,7 @@
 // reverse of the same cost, and no vertex is required.
 #pragma once
 
-#include <queue>
-
-#include "common.hpp"
+#include "steiner_tree/queues.hpp"
 
 namespace arborescence {
 
@@ -16,9 +14,6 @@ constexpr int kNone = -1;
 // Above every sum of costs and prizes, with room to add a few such numbers.
 template <class W>
 constexpr W kInfinite = W(1) << (8 * sizeof(W) - 4);
-
-template <class Key>
-using MinHeap = std::priority_queue<std::pair<Key, int>, vector<std::pair<Key, int>>, std::greater<>>;
 
 // Counts the arcs that were looked at. Schedules go by this and not by time, so that a solve is repeatable.
 struct Meter {

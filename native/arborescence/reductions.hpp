@@ -8,15 +8,16 @@ namespace arborescence {
 // Takes away vertices with at most two neighbours, until none is left.
 //
 // Without a root, each step also loses the tree that is that vertex alone, so the best of those is kept
-// aside.
+// aside. With `keeps_prizes`, the vertices that have a prize stay, and no such tree is lost.
 template <class W>
 class DegreeTests {
  public:
   Vertex<W> best_alone{0, kNone, false};
 
-  DegreeTests(Instance<W>& graph, Bundles& bundles)
+  DegreeTests(Instance<W>& graph, Bundles& bundles, bool keeps_prizes)
       : graph_(graph),
         bundles_(bundles),
+        keeps_prizes_(keeps_prizes),
         is_dead_(graph.size()),
         degrees_(graph.size()),
         first_ends_(graph.size(), kNone) {}
@@ -66,6 +67,7 @@ class DegreeTests {
   }
 
   void test(int v) {
+    if (keeps_prizes_ && graph_.vertices[v].prize > 0) return;
     collect(v);
     Side sides[2];
     for (int arc : around_) {
@@ -127,6 +129,7 @@ class DegreeTests {
 
   Instance<W>& graph_;
   Bundles& bundles_;
+  bool keeps_prizes_;
   Flags is_dead_;
   vector<int> degrees_, waiting_, around_;
   vector<int> first_ends_, next_ends_;  // each vertex's list of arc ends; end e belongs to arc e / 2
@@ -166,7 +169,8 @@ void contract_forced_arcs(Instance<W>& graph, Bundles& bundles) {
   std::iota(waiting.begin(), waiting.end(), 0);
   auto contract = [&](const Arc<W>& arc) {
     int into = merged.find(arc.tail);
-    Vertex<W>&head = graph.vertices[arc.head], &tail = graph.vertices[into];
+    Vertex<W>& head = graph.vertices[arc.head];
+    Vertex<W>& tail = graph.vertices[into];
     tail.bundle = bundles.join(tail.bundle, bundles.join(arc.bundle, head.bundle));
     if (!std::exchange(tail.is_required, true)) waiting.push_back(into);
     head.prize = 0;

@@ -1,10 +1,12 @@
-// The search for a best arborescence, on any number of threads and in turns of any length.
+// The search for a best arborescence, on any number of threads and in turns of any length. It takes an
+// `Instance` and an upper bound, and hands better trees and bounds to the callbacks of its `team`.
 //
 // One worker reduces the input and bounds the root. The others meanwhile look for trees, and later take
 // subtrees from whoever has some to spare.
 #pragma once
 
 #include "parallel.hpp"
+#include "require.hpp"
 #include "worker.hpp"
 
 namespace arborescence {
@@ -14,11 +16,11 @@ enum class Outcome { kProved, kPaused, kGivenUp };
 template <class W>
 class Search {
  public:
-  Search(Instance<W> graph, W upper, Effort effort, uint64_t seed, int threads, const Stop& stop)
+  Search(Instance<W> graph, W upper, Schedule schedule, uint64_t seed, int threads, const Stop& stop)
       : team(graph, upper, threads), kernel_(std::move(graph)), threads_(threads), stop_(stop) {
-    effort.most_bytes /= threads;
+    schedule.most_bytes /= threads;
     workers_.reserve(threads);
-    workers_.emplace_back(kernel_, team, effort, seed, stop);
+    workers_.emplace_back(kernel_, team, schedule, seed, stop);
   }
 
   // Until some worker has done so much work. It gives up at a stop, or where it would pass its memory limit.
@@ -33,9 +35,18 @@ class Search {
     return team.is_proved ? Outcome::kProved : has_ended() ? Outcome::kGivenUp : Outcome::kPaused;
   }
 
+  // In place of `run`. The instance's bundles are those of `bundles`.
+  std::optional<Instance<W>> reduced_root() {
+    require(!std::exchange(has_begun_, true), "a search is reduced only before it runs");
+    workers_[0].prepare(kernel_);
+    return workers_[0].reduced_root();
+  }
+
+  const Bundles& bundles() const { return workers_[0].bundles(); }
+
   // An estimate of the share of the search that is done.
   double progress() const {
-    double open = team.share_of_gifts();
+    double open = team.share_of_donations();
     for (const auto& worker : workers_) open += worker.open_share();
     return 1 - open;
   }

@@ -22,11 +22,11 @@ class SmallTrees {
         seen_(is_terminal.size()) {}
 
   // Nothing, if no tree is proved best with so much work.
-  std::optional<vector<int>> best_in(const Part& part, int64_t work, Effort effort, uint64_t seed,
+  std::optional<vector<int>> best_in(const Part& part, int64_t work, Schedule schedule, uint64_t seed,
                                      const Stop& stop) {
     W upper = 1;
     for (int e : part.edges) upper += lengths_[e];
-    Search<W> search(instance_of(part), upper, effort, seed, 1, stop);
+    Search<W> search(instance_of(part), upper, schedule, seed, 1, stop);
     std::optional<vector<int>> tree;
     search.team.on_bound = [](W) {};
     search.team.on_tree = [&](int, vector<int> arcs) {
@@ -58,7 +58,9 @@ class SmallTrees {
     if (part.is_bridged) add_edge(part.more_terminals[0], part.more_terminals[1], 0);
     for (int v : part.more_terminals) graph.vertices[number_of(v)].is_required = true;
     auto is_required = [](const Vertex<W>& vertex) { return vertex.is_required; };
-    graph.root = std::find_if(graph.vertices.begin(), graph.vertices.end(), is_required)->name;
+    auto root = std::find_if(graph.vertices.begin(), graph.vertices.end(), is_required);
+    require(root != graph.vertices.end(), "a part has a terminal");
+    graph.root = root->name;
     return graph;
   }
 

@@ -48,7 +48,8 @@ class SubsetProgram {
     }
     // Paths may overlap, but no tree within them costs more.
     Flags is_used = arcs_of(best_set, best_top);
-    return grown(graph_, best_top, {}, [&](int arc) { return is_used[arc] ? 0.0 : kBarred; }, meter);
+    return grown(
+        graph_, best_top, {}, [&](int arc) { return is_used[arc] ? 0.0 : kBarred; }, meter);
   }
 
  private:
@@ -83,7 +84,7 @@ class SubsetProgram {
   // A tree that costs as much as the root's own to the same set is of no use: that one can take its place.
   void extend(int set, W most, Meter& meter) {
     W* costs = &costs_[at(set, 0)];
-    MinHeap<W> heap;
+    MinQueue<W> heap;
     auto scan = [&](int v) {
       if (costs[v] >= most || (graph_.is_rooted() && costs[v] >= costs[graph_.root])) return;
       for (int number = graph_.first_into(v); number < graph_.end_into(v); ++number) {

@@ -27,7 +27,7 @@ struct Incumbent {
 template <class W>
 class Team {
  public:
-  struct Gift {
+  struct Donation {
     Node<W> node;
     Bundles bundles;
   };
@@ -88,32 +88,32 @@ class Team {
     announce(upper_);
   }
 
-  bool wants_gift() const { return wanted_ > 0; }
+  bool wants_donation() const { return wanted_ > 0; }
 
-  void give(Gift gift) {
+  void donate(Donation donation) {
     std::lock_guard lock(mutex_);
-    gifts_.push_back(std::move(gift));
+    donations_.push_back(std::move(donation));
     --wanted_;
   }
 
   // For a worker that has closed all of its nodes.
-  std::optional<Gift> take(int worker) {
+  std::optional<Donation> take(int worker) {
     std::lock_guard lock(mutex_);
     wanted_ += std::exchange(bounds_[worker], kIdle) != kIdle;
-    if (gifts_.empty()) {
+    if (donations_.empty()) {
       announce();
       return {};
     }
-    Gift gift = std::move(gifts_.back());
-    gifts_.pop_back();
-    bounds_[worker] = gift.node.bound;
-    return gift;
+    Donation donation = std::move(donations_.back());
+    donations_.pop_back();
+    bounds_[worker] = donation.node.bound;
+    return donation;
   }
 
-  double share_of_gifts() const {
+  double share_of_donations() const {
     std::lock_guard lock(mutex_);
     double share = 0;
-    for (const Gift& gift : gifts_) share += gift.node.share;
+    for (const Donation& donation : donations_) share += donation.node.share;
     return share;
   }
 
@@ -122,7 +122,7 @@ class Team {
 
   void announce() {
     W least = std::min(upper_, *std::min_element(bounds_.begin(), bounds_.end()));
-    for (const Gift& gift : gifts_) least = std::min(least, gift.node.bound);
+    for (const Donation& donation : donations_) least = std::min(least, donation.node.bound);
     announce(least);
   }
 
@@ -138,8 +138,8 @@ class Team {
   Incumbent incumbent_;
   W upper_, reported_ = 0;
   vector<W> bounds_;  // by worker
-  vector<Gift> gifts_;
-  std::atomic<int> wanted_;  // idle workers, less the gifts that wait for them
+  vector<Donation> donations_;
+  std::atomic<int> wanted_;  // idle workers, less the donations that wait for them
 };
 
 }  // namespace arborescence

@@ -4,6 +4,10 @@
 // shrinks. It then branches on whether the tree has some vertex. Without a root, that vertex becomes the
 // root. Once every vertex is required, the ascent's own tree meets its bound, so the search is finite.
 //
+// For example, the root has arcs of 2 to the vertices x, y and z, and each of three required vertices has
+// free arcs from two of those. An ascent gives the bound 2, and a tree of 4. With x required, the bound is 4.
+// Without x, both y and z are forced. So 4 is best.
+//
 // The proof takes turns with a search for better trees. If it has cost as much as the subset program would,
 // that takes over, so few terminals never cost much more than that program.
 #pragma once
@@ -20,25 +24,26 @@
 
 namespace arborescence {
 
-// `Effort` in `problems/steiner_tree/arborescence.py` describes these.
-struct Effort {
+// `Schedule` in `problems/steiner_tree/arborescence.py` describes these.
+struct Schedule {
   int root_patience;
   int64_t first_turn;
   double subset_bias;
   bool uses_heuristics;
   int64_t most_bytes;
   int many_arcs;
+  bool keeps_ties;
 };
 
 template <class W>
 class Worker {
  public:
-  Worker(const Instance<W>& kernel, Team<W>& team, Effort effort, uint64_t seed, const Stop& stop)
+  Worker(const Instance<W>& kernel, Team<W>& team, Schedule schedule, uint64_t seed, const Stop& stop)
       : kernel_(kernel),
         team_(team),
         bundles_(kernel.arc_count()),
         upper_(team.upper()),
-        effort_(effort),
+        schedule_(schedule),
         random_{seed},
         meter_{stop, team.ended} {}
 
@@ -48,10 +53,10 @@ class Worker {
     if (meter_.is_stopped()) return;
     bool has_tree = !kernel.is_rooted() || drop_unreachable(kernel);
     if (!has_tree) team_.lower_to(0);  // so that it claims no bound
-    if (has_tree && kernel.arc_count() >= effort_.many_arcs && kernel.size() > 0) glance();
+    if (has_tree && kernel.arc_count() >= schedule_.many_arcs && kernel.size() > 0) glance();
     if (!has_tree || !simplify(kernel)) return conclude();
-    turn_ = effort_.first_turn + kernel.arc_count();
-    if (!effort_.uses_heuristics) return;
+    turn_ = schedule_.first_turn + kernel.arc_count();
+    if (!schedule_.uses_heuristics) return;
     best_ = plain_tree();
     offer(kernel, best_);
     guide_by(kernel, best_);
@@ -74,9 +79,9 @@ class Worker {
       if (root_ && are_subsets_due(*root_, turn_)) {
         solve_by_subsets(*root_);
         conclude();
-      } else if (!open_.empty() || take_gift()) {
+      } else if (!open_.empty() || take_donation()) {
         take_turn(end);
-      } else if (effort_.uses_heuristics) {
+      } else if (schedule_.uses_heuristics) {
         find_better_trees(1);
       } else if (!meter_.is_stopped()) {
         std::this_thread::sleep_for(kNap);
@@ -84,6 +89,16 @@ class Worker {
       if (meter_.work >= end) team_.is_paused = true;
     }
   }
+
+  // In place of `run`: bounds and reduces the root, and does not branch. Nothing if that ends the proof.
+  std::optional<Instance<W>> reduced_root() {
+    Node<W> root{kernel_};
+    if (!meter_.is_stopped() && evaluate(root, schedule_.root_patience, true)) return std::move(root.graph);
+    conclude();
+    return {};
+  }
+
+  const Bundles& bundles() const { return bundles_; }
 
   double open_share() const {
     double share = 0;
@@ -108,30 +123,30 @@ class Worker {
 
   void evaluate_root() {
     Node<W> root{kernel_};
-    if (!evaluate(root, effort_.root_patience, true)) return;
-    if (SubsetProgram<W>(root.graph).bytes() < effort_.most_bytes) root_ = root.graph;
+    if (!evaluate(root, schedule_.root_patience, true)) return;
+    if (SubsetProgram<W>(root.graph).bytes() < schedule_.most_bytes) root_ = root.graph;
     push(open_, std::move(root));
   }
 
-  bool take_gift() {
+  bool take_donation() {
     if (meter_.is_stopped()) return false;
-    auto gift = team_.take(number_);
-    if (!gift) return false;
-    bundles_ = std::move(gift->bundles);
-    push(open_, std::move(gift->node));
+    auto donation = team_.take(number_);
+    if (!donation) return false;
+    bundles_ = std::move(donation->bundles);
+    push(open_, std::move(donation->node));
     return true;
   }
 
   void take_turn(int64_t latest_end) {
     int64_t start = meter_.work;
-    if (effort_.uses_heuristics) find_better_trees(turn_);
+    if (schedule_.uses_heuristics) find_better_trees(turn_);
     int64_t end =
         std::min(latest_end, meter_.work + kProofTurns * std::max(turn_, (meter_.work - start) / kOverrun));
     do {
-      if (bytes_of(open_) > effort_.most_bytes) team_.ended.flag = true;
+      if (bytes_of(open_) > schedule_.most_bytes) team_.ended.flag = true;
       if (meter_.is_stopped()) return;
       branch(open_, true);
-      if (open_.size() > 1 && team_.wants_gift()) give_oldest();
+      if (open_.size() > 1 && team_.wants_donation()) donate_oldest();
     } while (!open_.empty() && meter_.work < end && !team_.is_paused);
     if (!open_.empty()) turn_ += turn_ / 4;
     W least = upper_;
@@ -140,8 +155,8 @@ class Worker {
   }
 
   // It has the largest subtree.
-  void give_oldest() {
-    team_.give({std::move(open_.front()), bundles_});
+  void donate_oldest() {
+    team_.donate({std::move(open_.front()), bundles_});
     open_.erase(open_.begin());
   }
 
@@ -153,8 +168,8 @@ class Worker {
 
   bool are_subsets_due(const Instance<W>& graph, int64_t next_work) const {
     SubsetProgram<W> subsets(graph);
-    return subsets.bytes() < effort_.most_bytes &&
-           subsets.work() <= effort_.subset_bias * (meter_.work + next_work);
+    return schedule_.subset_bias > 0 && subsets.bytes() < schedule_.most_bytes &&
+           subsets.work() <= schedule_.subset_bias * (meter_.work + next_work);
   }
 
   void solve_by_subsets(const Instance<W>& graph) {
@@ -167,7 +182,7 @@ class Worker {
   }
 
   // Replaces the last node by its children. The one with the lower bound comes last, and so is next.
-  void branch(Stack& open, bool may_give) {
+  void branch(Stack& open, bool may_donate) {
     Node<W> with = std::move(open.back());
     open.pop_back();
     if (with.bound >= upper_) return;
@@ -189,10 +204,11 @@ class Worker {
       with.graph.compact();
     }
     bool is_new_root = !without.graph.is_rooted();
-    patience = is_new_root ? effort_.root_patience : 1;
-    if (may_give && open.empty() && team_.wants_gift()) {  // where one child always closes, no node is spare
+    patience = is_new_root ? schedule_.root_patience : 1;
+    if (may_donate && open.empty() &&
+        team_.wants_donation()) {  // where one child always closes, no node is spare
       with.patience = patience;
-      team_.give({std::move(with), bundles_});
+      team_.donate({std::move(with), bundles_});
       if (evaluate(without, 1, false)) push(open, std::move(without));
       return;
     }
@@ -249,7 +265,7 @@ class Worker {
         guide_value = tree.value;
         guide_by(graph, tree);
       }
-      if (!rule_out(graph, dual, upper_, meter_)) break;
+      if (!rule_out(graph, dual, upper_ + schedule_.keeps_ties, meter_)) break;
     }
     return false;
   }
@@ -269,7 +285,7 @@ class Worker {
       before = graph.arc_count();
       meter_.work += 4 * before + graph.size();
       W total = graph.total();
-      DegreeTests<W> tests(graph, bundles_);
+      DegreeTests<W> tests(graph, bundles_, schedule_.keeps_ties && !graph.is_rooted());
       if (!tests.run(meter_) || meter_.is_stopped()) return false;
       if (!graph.is_rooted()) {
         const Vertex<W>& alone = tests.best_alone;
@@ -290,7 +306,7 @@ class Worker {
       start = std::max_element(dual.loads.begin(), dual.loads.end()) - dual.loads.begin();
     Tree<W> tree = tree_of_ascent(graph, dual, start, meter_);
     offer(graph, tree);
-    if (!effort_.uses_heuristics || tree.value <= dual.bound() || meter_.is_stopped()) return tree;
+    if (!schedule_.uses_heuristics || tree.value <= dual.bound() || meter_.is_stopped()) return tree;
     auto length = [&](int arc) { return dual.reduced[arc] == 0 ? double(graph.arcs[arc].cost) : kBarred; };
     vector<int> keys;
     if (tree.top != kNone) keys = key_vertices(graph, tree, graph.size());
@@ -318,13 +334,14 @@ class Worker {
     auto by_prize = [](auto& one, auto& other) { return one.prize < other.prize; };
     auto richest = std::max_element(kernel_.vertices.begin(), kernel_.vertices.end(), by_prize);
     int start = kernel_.is_rooted() ? kernel_.root : richest - kernel_.vertices.begin();
-    return grown(kernel_, start, {}, [&](int arc) { return double(kernel_.arcs[arc].cost); }, meter_);
+    return grown(
+        kernel_, start, {}, [&](int arc) { return double(kernel_.arcs[arc].cost); }, meter_);
   }
 
   // An ascent may take many passes over a large graph. Meanwhile the caller gets its bound, and better trees.
   void bridge(const DualAscent<W>& dual) {
     report(dual.bound());
-    if (effort_.uses_heuristics && best_.value == upper_)
+    if (schedule_.uses_heuristics && best_.value == upper_)
       best_ = polished(kernel_, std::move(best_), kBridgeRounds);
   }
 
@@ -356,7 +373,7 @@ class Worker {
       if (Node<W> part{kernel_}; part.graph.compact(is_unused) && evaluate(part, 2, false))
         push(open, std::move(part));
       int64_t last = 2 * meter_.work - start;
-      while (!open.empty() && meter_.work < last && bytes_of(open) <= effort_.most_bytes / 8 &&
+      while (!open.empty() && meter_.work < last && bytes_of(open) <= schedule_.most_bytes / 8 &&
              !meter_.is_stopped())
         branch(open, false);
       bundles_.forget_since(mark);
@@ -429,7 +446,7 @@ class Worker {
   int number_ = 0;
   Bundles bundles_;
   W upper_;  // only trees below this are of use; the team may know a lower one
-  Effort effort_;
+  Schedule schedule_;
   Random random_;
   Meter meter_;
   Tree<W> best_;  // of those in the kernel

@@ -1,7 +1,6 @@
+// Every entry point takes a `Kernel` of `problems/steiner_tree/reduce.py`. `with_instance` says what all of
+// them assume, and each says what else it does.
 #include <nanobind/stl/vector.h>
-
-#include <memory>
-#include <thread>
 
 #include "annealing.hpp"
 #include "arrays.hpp"
@@ -23,21 +22,99 @@ Array<const T> array_at(nb::handle owner, const char* name) {
   return nb::cast<Array<const T>>(owner.attr(name), false);
 }
 
+Span all_of(const vector<int>& items) { return {items.data(), items.data() + items.size()}; }
+
 // Calls `work` with the instance, and a weight of its type.
+//
+// Assumes edges between the vertices, no loop, two terminals or more, and lengths that are not negative and
+// whose total fits their type. The graph may have parallel edges, lengths of 0 and several components.
 template <class Work>
-nb::object with_instance(nb::handle given, Work work) {
+nb::object with_instance(nb::handle given, int threads, Work work) {
+  require(threads > 0, "there is a thread");
   return with_weights(given.attr("lengths"), [&](auto lengths) {
     using W = typename decltype(lengths)::value_type;
     vector<int> ends = copy_of(array_at<int>(given, "ends"));
     Flags is_terminal = flags_of(array_at<bool>(given, "is_terminal"));
-    auto graph = unlocked([&] { return Instance<W>(std::move(ends), std::move(lengths), is_terminal); });
+    auto graph = unlocked([&] {
+      require_loopless_edges(all_of(ends), is_terminal.size());
+      require_weights(lengths, ends.size() / 2);
+      return Instance<W>(std::move(ends), std::move(lengths), is_terminal);
+    });
+    require(graph.terminals.size() >= 2, "there are two terminals");
     return nb::object(work(graph, W()));
   });
 }
 
-AscentPlan plan_of(nb::handle plan) {
-  return {nb::cast<int>(plan.attr("root")), nb::cast<uint64_t>(plan.attr("seed")),
-          copy_of(array_at<int>(plan, "guide")), nb::cast<int64_t>(plan.attr("widest_cut"))};
+template <class W>
+W length_of(nb::handle given) {
+  W length = weight_of<W>(given);
+  require(0 <= length && length <= kMostTotal<W>, "an upper bound is no more than a total can be");
+  return length;
+}
+
+template <class W>
+int root_of(nb::handle owner, const Instance<W>& graph) {
+  int root = nb::cast<int>(owner.attr("root"));
+  require_index(root, graph.size());
+  require(graph.is_terminal[root], "the root is a terminal");
+  return root;
+}
+
+// Assumes a root that is a terminal, and a guide among the edges.
+template <class W>
+AscentPlan plan_of(nb::handle plan, const Instance<W>& graph) {
+  vector<int> guide = copy_of(array_at<int>(plan, "guide"));
+  require_indices(all_of(guide), graph.edge_count());
+  return {root_of(plan, graph), nb::cast<uint64_t>(plan.attr("seed")), std::move(guide),
+          nb::cast<int64_t>(plan.attr("widest_cut"))};
+}
+
+// Assumes a root that is a terminal, reduced costs from 0 to the lengths, and a flag for each edge and
+// vertex.
+template <class W>
+Evidence<W> evidence_of(nb::handle given, const Instance<W>& graph) {
+  Evidence<W> evidence{root_of(given, graph), weights_of<W>(given.attr("reduced_costs")),
+                       length_of<W>(given.attr("gap")), flags_of(array_at<bool>(given, "is_dead")),
+                       flags_of(array_at<bool>(given, "is_thin"))};
+  require_size(evidence.reduced_costs.size(), graph.ends.size());
+  require_size(evidence.is_dead.size(), graph.edge_count());
+  require_size(evidence.is_thin.size(), graph.size());
+  for (size_t arc = 0; arc < graph.ends.size(); ++arc) {
+    W cost = evidence.reduced_costs[arc];
+    require(0 <= cost && cost <= graph.length(arc), "a reduced cost is between 0 and the length");
+  }
+  return evidence;
+}
+
+// Assumes one tree that holds every terminal.
+template <class W>
+Tree<W> tree_of(nb::handle given, const Instance<W>& graph) {
+  vector<int> edges = copy_of(nb::cast<Array<const int>>(given));
+  require_indices(all_of(edges), graph.edge_count());
+  UnionFind parts(graph.size());
+  for (int e : edges) require(parts.join(graph.tail(2 * e), graph.head(2 * e)), "a tree has no cycle");
+  int part = parts.find(graph.terminals[0]);
+  for (int e : edges) require(parts.find(graph.tail(2 * e)) == part, "a tree is connected");
+  for (int terminal : graph.terminals) require(parts.find(terminal) == part, "a tree has every terminal");
+  return measured(graph, std::move(edges));
+}
+
+// Assumes a spanning tree of the terminals, by their places, with the shortest span first.
+template <class W>
+vector<TerminalPath<W>> spans_of(nb::handle voronoi, const Instance<W>& graph) {
+  vector<int> ends = copy_of(array_at<int>(voronoi, "span_ends"));
+  vector<W> lengths = weights_of<W>(voronoi.attr("span_lengths"));
+  require_edges(all_of(ends), graph.terminals.size());
+  require_size(ends.size() / 2, graph.terminals.size() - 1);
+  require_weights(lengths, ends.size() / 2);
+  require(std::is_sorted(lengths.begin(), lengths.end()), "the shortest span comes first");
+  UnionFind parts(graph.terminals.size());
+  vector<TerminalPath<W>> spans;
+  for (size_t i = 0; i < lengths.size(); ++i) {
+    require(parts.join(ends[2 * i], ends[2 * i + 1]), "a tree has no cycle");
+    spans.push_back({ends[2 * i], ends[2 * i + 1], lengths[i]});
+  }
+  return spans;
 }
 
 template <class W>
@@ -48,11 +125,9 @@ nb::object edges_or_none(Tree<W> tree) {
 template <int Words, class W>
 Ending search(const Instance<W>& graph, const DualAscent<W>& dual, W upper, int64_t work, int64_t bytes,
               int threads, vector<int>& tree, const Stop& stop) {
-  auto subsets = std::make_unique<SubsetSearch<W, Words>>(graph, dual, upper, stop);
-  Ending ending = subsets->run(work, bytes, threads);
-  tree = std::move(subsets->tree);
-  // Freeing millions of states takes up to a second, which a caller who asked for a stop should not wait for.
-  if (stop.requested()) std::thread([doomed = std::move(subsets)] {}).detach();
+  SubsetSearch<W, Words> subsets(graph, dual, upper, stop);
+  Ending ending = subsets.run(work, bytes, threads);
+  tree = std::move(subsets.tree);
   return ending;
 }
 
@@ -71,7 +146,7 @@ void bind_reductions(nb::module_& module) {
   module.def(
       "steiner_reduce",
       [](nb::handle given, int rules, int threads, const Stop& stop) {
-        return with_instance(given, [&](auto& graph, auto zero) {
+        return with_instance(given, threads, [&](auto& graph, auto zero) {
           Reducer<decltype(zero)> reducer(std::move(graph), threads, stop);
           unlocked([&] { reducer.run(rules); });
           return kernel_of(reducer);
@@ -79,18 +154,18 @@ void bind_reductions(nb::module_& module) {
       },
       "given"_a, "rules"_a, "threads"_a, "stop"_a, "SteinerKernel");
 
+  // Assumes what `evidence_of` does, and balls whose size is a power of 2.
   module.def(
       "steiner_extend",
       [](nb::handle given, nb::handle evidence, nb::handle limits, uint64_t seed, int rules, int threads,
          const Stop& stop) {
-        return with_instance(given, [&](auto& graph, auto zero) {
+        return with_instance(given, threads, [&](auto& graph, auto zero) {
           using W = decltype(zero);
-          Evidence<W> known{nb::cast<int>(evidence.attr("root")),
-                            weights_of<W>(evidence.attr("reduced_costs")), weight_of<W>(evidence.attr("gap")),
-                            flags_of(array_at<bool>(evidence, "is_dead")),
-                            flags_of(array_at<bool>(evidence, "is_thin"))};
+          Evidence<W> known = evidence_of(evidence, graph);
           ExtensionLimits most{nb::cast<int>(limits.attr("depth")), nb::cast<int>(limits.attr("pieces")),
                                nb::cast<int>(limits.attr("ball_size"))};
+          require(most.ball_size > 0 && most.ball_size <= 1024 && __builtin_popcount(most.ball_size) == 1,
+                  "a ball's size is a small power of 2");
           Reducer<W> reducer(std::move(graph), threads, stop);
           unlocked([&] {
             reducer.apply(extend(reducer.graph, std::move(known), most, seed, threads, stop));
@@ -105,7 +180,7 @@ void bind_reductions(nb::module_& module) {
   module.def(
       "steiner_blocks",
       [](nb::handle given) {
-        return with_instance(given, [&](auto& graph, auto) {
+        return with_instance(given, 1, [&](auto& graph, auto) {
           Blocks blocks = unlocked([&] { return blocks_of(graph); });
           return kBlocks(to_numpy(blocks.labels), to_mask(blocks.is_terminal));
         });
@@ -116,7 +191,7 @@ void bind_reductions(nb::module_& module) {
   module.def(
       "steiner_sides",
       [](nb::handle given, int most_edges, uint64_t seed, int threads, const Stop& stop) {
-        return with_instance(given, [&](auto& graph, auto) {
+        return with_instance(given, threads, [&](auto& graph, auto) {
           Sides sides = unlocked([&] { return sides_of(graph, most_edges, seed, threads, stop); });
           return kSides(to_numpy(std::move(sides.edges)), to_numpy(std::move(sides.gates)));
         });
@@ -130,7 +205,7 @@ void bind_heuristics(nb::module_& module) {
   module.def(
       "steiner_voronoi_tree",
       [](nb::handle given, const Stop& stop) {
-        return with_instance(given, [&](auto& graph, auto zero) {
+        return with_instance(given, 1, [&](auto& graph, auto zero) {
           auto found = unlocked([&] { return voronoi_tree(graph, stop); });
           vector<int> ends;
           vector<decltype(zero)> lengths;
@@ -145,10 +220,14 @@ void bind_heuristics(nb::module_& module) {
       "given"_a, "stop"_a, "VoronoiTree");
 
   // Grows a tree under the lengths times the factors, and improves it under the lengths alone.
+  // Assumes a factor for each edge, and none negative.
   module.def(
       "steiner_grown_tree",
       [](nb::handle given, Array<const double> factors, int passes, uint64_t seed, const Stop& stop) {
-        return with_instance(given, [&](auto& graph, auto) {
+        return with_instance(given, 1, [&](auto& graph, auto) {
+          require_size(factors.size(), graph.edge_count());
+          for (size_t e = 0; e < factors.size(); ++e)
+            require(factors.data()[e] >= 0, "no factor is negative");
           return edges_or_none(unlocked([&] {
             Random random{seed};
             auto cost = [&](int arc) { return double(graph.length(arc)) * factors.data()[arc >> 1]; };
@@ -162,11 +241,12 @@ void bind_heuristics(nb::module_& module) {
   module.def(
       "steiner_annealed_tree",
       [](nb::handle given, int64_t work, uint64_t seed, const Stop& stop) {
-        return with_instance(given, [&](auto& graph, auto zero) {
+        return with_instance(given, 1, [&](auto& graph, auto zero) {
           return edges_or_none(unlocked([&] {
             Random random{seed};
             int start = graph.terminals[random.below(graph.terminals.size())];
-            auto tree = grown_tree(graph, start, [&](int arc) { return double(graph.length(arc)); }, stop);
+            auto tree = grown_tree(
+                graph, start, [&](int arc) { return double(graph.length(arc)); }, stop);
             tree = improved(graph, std::move(tree), 1, random, stop);
             // Pruning leaves a lightest spanning tree of the vertices that stay.
             return tree.exists() ? Annealing<decltype(zero)>(graph, tree, random).run(work, stop) : tree;
@@ -175,14 +255,13 @@ void bind_heuristics(nb::module_& module) {
       },
       "given"_a, "work"_a, "seed"_a, "stop"_a, "Array | None");
 
-  // The pool after some restarts, which began with the given trees.
+  // The pool after some restarts, which began with the given trees. Assumes what `tree_of` does of each.
   module.def(
       "steiner_multistart",
       [](nb::handle given, nb::list trees, int restarts, uint64_t seed, const Stop& stop) {
-        return with_instance(given, [&](auto& graph, auto zero) {
+        return with_instance(given, 1, [&](auto& graph, auto zero) {
           Multistart<decltype(zero)> multistart(graph, seed, stop);
-          for (nb::handle tree : trees)
-            multistart.add(measured(graph, copy_of(nb::cast<Array<const int>>(tree))));
+          for (nb::handle tree : trees) multistart.add(tree_of(tree, graph));
           unlocked([&] {
             for (int i = 0; i < restarts && !stop.requested(); ++i) multistart.restart();
           });
@@ -197,15 +276,17 @@ void bind_heuristics(nb::module_& module) {
 void bind_bounds(nb::module_& module) {
   // The bounds on trees with an edge, and on those that branch at a vertex, are capped at `upper`. The tree
   // follows the arcs of no reduced cost, and has had `passes` of local search. With none, there is no tree.
+  // Assumes what `plan_of` does.
   static const Record kAscent(module, "Ascent", "bound tree reduced_costs edge_bounds branch_bounds");
   module.def(
       "steiner_ascent",
       [](nb::handle given, nb::handle given_plan, nb::handle limit, int passes, int threads,
          const Stop& stop) {
-        return with_instance(given, [&](auto& graph, auto zero) {
+        return with_instance(given, threads, [&](auto& graph, auto zero) {
           using W = decltype(zero);
-          AscentPlan plan = plan_of(given_plan);
-          W upper = weight_of<W>(limit), bound = 0;
+          AscentPlan plan = plan_of(given_plan, graph);
+          W upper = length_of<W>(limit);
+          W bound = 0;
           vector<W> reduced, edge_bounds(graph.edge_count(), upper), branch_bounds(graph.size(), upper);
           Tree<W> tree;
           unlocked([&] {
@@ -232,19 +313,20 @@ void bind_bounds(nb::module_& module) {
   module.def(
       "steiner_distances",
       [](nb::handle given, nb::handle limit, const Stop& stop) {
-        return with_instance(given, [&](auto& graph, auto zero) {
-          auto cap = weight_of<decltype(zero)>(limit);
+        return with_instance(given, 1, [&](auto& graph, auto zero) {
+          auto cap = length_of<decltype(zero)>(limit);
           return to_numpy(unlocked([&] { return terminal_distances(graph, cap, stop); }));
         });
       },
       "given"_a, "cap"_a, "stop"_a, "Array");
 
+  // The cuts that an ascent raises. Assumes what `plan_of` does.
   module.def(
       "steiner_cuts",
       [](nb::handle given, nb::handle given_plan, const Stop& stop) {
-        return with_instance(given, [&](auto& graph, auto zero) {
+        return with_instance(given, 1, [&](auto& graph, auto zero) {
           using Dual = DualAscent<decltype(zero)>;
-          AscentPlan plan = plan_of(given_plan);
+          AscentPlan plan = plan_of(given_plan, graph);
           return to_numpy(unlocked([&] { return Dual(graph, plan, Dual::kCuts, stop).cuts; }));
         });
       },
@@ -259,14 +341,16 @@ void bind_subset_search(nb::module_& module) {
       .value("OUT_OF_MEMORY", Ending::kOutOfMemory);
 
   static const Record kSubsetResult(module, "SubsetResult", "ending tree");
+  // Assumes what `plan_of` does, and at most MOST_TERMINALS.
   module.def(
       "steiner_subsets",
       [](nb::handle given, nb::handle given_plan, nb::handle limit, int64_t work, int64_t bytes, int threads,
          const Stop& stop) {
-        return with_instance(given, [&](auto& graph, auto zero) {
+        return with_instance(given, threads, [&](auto& graph, auto zero) {
           using W = decltype(zero);
-          AscentPlan plan = plan_of(given_plan);
-          W upper = weight_of<W>(limit);
+          AscentPlan plan = plan_of(given_plan, graph);
+          W upper = length_of<W>(limit);
+          require(graph.terminals.size() <= 64 * kMostWords, "a set of terminals fits its bits");
           vector<int> tree;
           Ending ending = unlocked([&] {
             DualAscent<W> dual(graph, plan, DualAscent<W>::kShares, stop);
@@ -279,19 +363,16 @@ void bind_subset_search(nb::module_& module) {
       },
       "given"_a, "plan"_a, "upper"_a, "work"_a, "bytes"_a, "threads"_a, "stop"_a, "SubsetResult");
 
+  // Assumes what `spans_of` does, and at most 16 terminals.
   module.def(
       "steiner_centroids",
       [](nb::handle given, nb::handle voronoi, nb::handle limit, int64_t work, int64_t bytes, int threads,
          const Stop& stop) {
-        return with_instance(given, [&](auto& graph, auto zero) {
+        return with_instance(given, threads, [&](auto& graph, auto zero) {
           using W = decltype(zero);
-          if (graph.terminals.size() > CentroidSearch<W>::kMostTerminals)
-            return kSubsetResult(Ending::kOutOfMemory, nb::none());
-          vector<TerminalPath<W>> spans;
-          const int* ends = array_at<int>(voronoi, "span_ends").data();
-          for (W length : weights_of<W>(voronoi.attr("span_lengths")))
-            spans.push_back({ends[2 * spans.size()], ends[2 * spans.size() + 1], length});
-          CentroidSearch<W> centroids(graph, std::move(spans), weight_of<W>(limit), stop);
+          require(graph.terminals.size() <= CentroidSearch<W>::kMostTerminals,
+                  "a set of terminals fits its bits");
+          CentroidSearch<W> centroids(graph, spans_of(voronoi, graph), length_of<W>(limit), stop);
           Ending ending = unlocked([&] { return centroids.run(work, bytes, threads); });
           return kSubsetResult(ending, centroids.tree.empty() ? nb::none() : to_numpy(centroids.tree));
         });

@@ -212,8 +212,9 @@ class CentroidSearch {
     for (const State& state : states_[first]) labels[state.vertex].length = state.length;
     each_split(rest, [&](Set second, Set third) {
       if (least_[first] + least_[second] + least_[third] >= upper_) return;
-      each_meeting(second, third,
-                   [&](int v, W length) { offer(v, length + labels[v].length, {first, second, third}); });
+      each_meeting(second, third, [&](int v, W length) {
+        offer(v, length + labels[v].length, {first, second, third});
+      });
     });
     for (const State& state : states_[first]) labels[state.vertex] = {};
   }

@@ -66,7 +66,8 @@ class Detours {
     for (Link link : graph_[terminal]) {
       W length = graph_.length(link.arc);
       second = std::min(second, std::max(first, length));
-      if (length < first) first = length, shortest = link;
+      if (length < first) shortest = link;
+      first = std::min(first, length);
     }
     if (first < second && second - first > profits_[shortest.head].amount)
       profits_[shortest.head] = {second - first, shortest.edge()};
@@ -101,15 +102,16 @@ class Detours {
 
   // Dijkstra's algorithm. A settled label never changes, so each walk is a simple path.
   void fill(size_t ball, int centre) {
-    seen_.clear(), seen_.add(centre);
+    seen_.clear();
+    seen_.add(centre);
     reached_.assign(1, centre);
-    heap_.assign(1, {0, centre});
+    heap_.clear();
+    heap_.push({0, centre});
     labels_[centre] = {{0, 0}, {0, 0}, -1};
     size_t most = slots_ * 3 / 4;
     for (int work = kLinksPerSlot * slots_; !heap_.empty() && work > 0 && reached_.size() < most;) {
-      std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
-      auto [longest, v] = heap_.back();
-      heap_.pop_back();
+      auto [longest, v] = heap_.top();
+      heap_.pop();
       if (longest != labels_[v].longest.implied) continue;
       for (Link link : graph_[v]) {
         if (--work < 0) break;
@@ -117,11 +119,10 @@ class Detours {
         if (is_new ? reached_.size() == most : labels_[link.head].longest.implied <= longest) continue;
         Label label = extended(labels_[v], v, link);
         if (!is_new && labels_[link.head].longest.implied <= label.longest.implied) continue;
-        if (is_new) seen_.add(link.head), reached_.push_back(link.head);
+        if (seen_.insert(link.head)) reached_.push_back(link.head);
         labels_[link.head] = label;
         const std::pair<W, int> entry{label.longest.implied, link.head};
-        heap_.push_back(entry);
-        std::push_heap(heap_.begin(), heap_.end(), std::greater<>());
+        heap_.push(entry);
       }
     }
     std::fill_n(keys_.begin() + ball * slots_, slots_, -1);
@@ -143,7 +144,7 @@ class Detours {
   vector<Label> labels_;
   Marks seen_;
   vector<int> reached_;
-  vector<std::pair<W, int>> heap_;
+  MinQueue<W> heap_;
 };
 
 }  // namespace steiner

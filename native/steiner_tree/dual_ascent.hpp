@@ -3,6 +3,8 @@
 // A terminal's cut is the arcs that enter the set of vertices that reach it at no reduced cost. Every tree
 // directed away from the root has one of them, so their common cost can move into the bound. Raising one
 // terminal's cuts in a row is Dijkstra's algorithm, so the costs are updated once for many cuts.
+//
+// The graph must have no loop: `scan` would count it out of a cut that it never entered.
 #pragma once
 
 #include "nearest.hpp"
@@ -63,8 +65,8 @@ class DualAscent {
 
  private:
   static constexpr double kDone = -1;
-  static constexpr double kLeeway =
-      1.25;  // a terminal goes on until its cut is this much wider than the next
+  // A terminal goes on until its cut is this much wider than the next.
+  static constexpr double kLeeway = 1.25;
   static constexpr double kCrossingPenalty = 2;  // for each further arc of the guide in a cut
   static constexpr size_t kMostCutArcs = 2'000'000;
 
@@ -124,7 +126,10 @@ class DualAscent {
   double ascend(int i, double limit) {
     ++turn_;
     level_ = width_ = crossings_ = 0;
-    members_.clear(), newly_due_.clear(), due_.clear(), cut_.clear();
+    members_.clear();
+    newly_due_.clear();
+    due_.clear();
+    cut_.clear();
     admit(graph_.terminals[i]);
     double score = grow(limit);
     if (score == kDone) active_[graph_.terminals[i]] = 0;

@@ -25,7 +25,7 @@ struct Findings {
   vector<Bypass> bypasses;
 };
 
-// `Evidence` in `kernel.py` describes these.
+// `Evidence` in `reduce.py` describes these.
 template <class W>
 struct Evidence {
   int root;
@@ -153,7 +153,9 @@ class Extension {
       if (piece_[at].degree != 1 || graph_.is_terminal[v] || graph_.degree(v) > kMostScannedLinks) continue;
       Choices ways = ways_on(at, fewest.count);
       if (ways.count == 0) return true;
-      if (ways.count < fewest.count) fewest = ways, chosen = at;
+      if (ways.count >= fewest.count) continue;
+      fewest = ways;
+      chosen = at;
     }
     if (chosen < 0 || leaves + fewest.count - 1 > kMostLeaves) return false;
     bool is_thin = thin_[piece_[chosen].vertex];
@@ -205,8 +207,11 @@ class Extension {
     std::array<const Node*, kMostLeaves + 1> leaves;
     int count = 0;
     W onward = reduced_cost_;
-    for (const Node& node : piece_)
-      if (node.degree == 1) leaves[count++] = &node, onward += costs_.to_terminal(node.vertex);
+    for (const Node& node : piece_) {
+      if (node.degree != 1) continue;
+      leaves[count++] = &node;
+      onward += costs_.to_terminal(node.vertex);
+    }
     auto is_cheap_from = [&](const Node& entry) {
       W cost = onward + entry.turning_cost + costs_.from_root(entry.vertex);
       if (entry.degree == 1) cost -= costs_.to_terminal(entry.vertex);

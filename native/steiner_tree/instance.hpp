@@ -1,19 +1,16 @@
-// A Steiner tree instance as the kernels see it.
+// A Steiner tree instance as the kernels see it. It has no loop, and may have parallel edges and lengths of
+// 0.
 #pragma once
 
 #include <array>
-#include <queue>
 
 #include "common.hpp"
-#include "radix_queue.hpp"
+#include "queues.hpp"
 
 namespace steiner {
 
 template <class W>
 constexpr W kEndless = W(1) << (8 * sizeof(W) - 4);
-
-template <class Key, class Item = int>
-using MinQueue = std::priority_queue<std::pair<Key, Item>, vector<std::pair<Key, Item>>, std::greater<>>;
 
 struct Link {
   int head, arc;  // arc 2e runs from edge e's first end to its second, and arc 2e + 1 back
@@ -30,7 +27,8 @@ struct Instance {
 
   Instance(vector<int> ends_, vector<W> lengths_, Flags terminal)
       : ends(std::move(ends_)), lengths(std::move(lengths_)), is_terminal(std::move(terminal)) {
-    starts.resize(size() + 1), links.resize(ends.size());
+    starts.resize(size() + 1);
+    links.resize(ends.size());
     for (int end : ends) ++starts[end];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
     for (int arc = int(ends.size()) - 1; arc >= 0; --arc) links[--starts[ends[arc]]] = {ends[arc ^ 1], arc};

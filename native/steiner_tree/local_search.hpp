@@ -193,7 +193,8 @@ class KeyMoves {
 
   // Gives the regions of the removed nodes to their neighbours, for now.
   void share_out_regions(W reach) {
-    old_labels_.clear(), queue_.clear();
+    old_labels_.clear();
+    queue_.clear();
     for (int at : removed_)
       for (int v = nodes_[at].first_member; v >= 0; v = next_members_[v])
         old_labels_.push_back({v, std::exchange(labels_[v], Label{})});
@@ -255,7 +256,8 @@ Flags with_insertions(const Instance<W>& graph, Tree<W> tree, const Stop& stop) 
   vector<int> replaced;
   for (int v = 0; v < graph.size() && !stop.requested(); ++v) {
     if (inside[v]) continue;
-    links.clear(), replaced.clear();
+    links.clear();
+    replaced.clear();
     for (Link link : graph[v])
       if (numbers[link.head] >= 0) links.push_back({graph.length(link.arc), numbers[link.head]});
     if (links.size() < 3) continue;

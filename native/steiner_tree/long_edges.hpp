@@ -32,9 +32,8 @@ class WalkSearch {
       offer(u, link.head, {length, length, link.edge()});
     }
     for (int work = kLeastWork + kWorkPerLink * graph_.degree(u); work > 0 && !queue_.empty();) {
-      std::pop_heap(queue_.begin(), queue_.end(), std::greater<>());
-      auto [longest, v] = queue_.back();
-      queue_.pop_back();
+      auto [longest, v] = queue_.top();
+      queue_.pop();
       Label label = place_of(v).label;
       if (longest != label.longest || is_dead_[label.first_edge]) continue;
       for (auto link = graph_[v].begin(); link != graph_[v].end() && work-- > 0; ++link) {
@@ -73,15 +72,14 @@ class WalkSearch {
     place.start = start;
     place.label = label;
     const std::pair<W, int> entry{label.longest, v};
-    queue_.push_back(entry);
-    std::push_heap(queue_.begin(), queue_.end(), std::greater<>());
+    queue_.push(entry);
   }
 
   const Instance<W>& graph_;
   Interval region_;
   Flags& is_dead_;
   vector<Place> places_;
-  vector<std::pair<W, int>> queue_;
+  MinQueue<W> queue_;
 };
 
 template <class W>

@@ -18,21 +18,23 @@ class Multistart {
     scale_ = kPerturbedTotal / total;
   }
 
-  // In a full pool, a tree replaces the likest of those that are no shorter, which keeps the pool varied.
+  // In a full pool, a tree replaces the closest of those that are no shorter, which keeps the pool varied.
   void add(Tree<W> tree) {
     if (!tree.exists()) return;
     std::sort(tree.edges.begin(), tree.edges.end());
-    Tree<W>* likest = nullptr;
+    Tree<W>* closest = nullptr;
     size_t least = SIZE_MAX;
     for (Tree<W>& other : pool) {
       size_t difference = difference_of(tree, other);
       if (difference == 0) return;
-      if (other.length >= tree.length && difference < least) likest = &other, least = difference;
+      if (other.length < tree.length || difference >= least) continue;
+      closest = &other;
+      least = difference;
     }
     if (pool.size() < kPoolSize)
       pool.push_back(std::move(tree));
-    else if (likest)
-      *likest = std::move(tree);
+    else if (closest)
+      *closest = std::move(tree);
   }
 
   void restart() {

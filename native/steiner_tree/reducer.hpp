@@ -115,9 +115,13 @@ class Reducer {
   }
 
   void begin_pass() {
-    dead_.assign(graph.edge_count(), 0), touched_.assign(graph.size(), 0), pinned_.assign(graph.size(), 0);
+    dead_.assign(graph.edge_count(), 0);
+    touched_.assign(graph.size(), 0);
+    pinned_.assign(graph.size(), 0);
     terminal_count_ = graph.terminals.size();
-    terminal_ = graph.is_terminal, merged_ = UnionFind(graph.size()), added_.clear();
+    terminal_ = graph.is_terminal;
+    merged_ = UnionFind(graph.size());
+    added_.clear();
   }
 
   Edge edge(int e) const { return {graph.ends[2 * e], graph.ends[2 * e + 1], graph.lengths[e], origins_[e]}; }
@@ -152,8 +156,11 @@ class Reducer {
     for (int e = 0; e < graph.edge_count(); ++e)
       if (!dead_[e]) edges.push_back(edge(e));
     vector<int> numbers(graph.size(), -1);
-    for (Edge& e : edges)
-      if (e.u = merged_.find(e.u), e.v = merged_.find(e.v); e.u != e.v) numbers[e.u] = numbers[e.v] = 0;
+    for (Edge& e : edges) {
+      e.u = merged_.find(e.u);
+      e.v = merged_.find(e.v);
+      if (e.u != e.v) numbers[e.u] = numbers[e.v] = 0;
+    }
     Flags terminal;
     for (int i = 0; i < graph.size(); ++i) {
       int v = order.empty() ? i : order[i];
@@ -323,7 +330,8 @@ class Reducer {
       for (unsigned in = inside; in; in &= in - 1)
         for (unsigned out = subset & ~inside; out; out &= out - 1)
           best = std::min(best, {table[__builtin_ctz(in)][__builtin_ctz(out)], __builtin_ctz(out)});
-      total += best.first, inside |= 1u << best.second;
+      total += best.first;
+      inside |= 1u << best.second;
     }
     return total;
   }
@@ -338,7 +346,8 @@ class Reducer {
       W first = kEndless<W>, second = kEndless<W>;
       void add(int new_arc, W length) {
         second = std::min(second, std::max(first, length));
-        if (length < first) first = length, arc = new_arc;
+        if (length < first) arc = new_arc;
+        first = std::min(first, length);
       }
     };
     vector<Exits> of_region(graph.size()), of_vertex(graph.size());
@@ -356,7 +365,8 @@ class Reducer {
         auto goal = nearest[head][base(head) == t];
         if (goal.source < 0 || touched_[t] || touched_[goal.source]) continue;
         if (nearest[tail][0].distance + exits.first + goal.distance > exits.second) continue;
-        touched_[t] = touched_[goal.source] = 1, contract(exits.arc >> 1, true);
+        touched_[t] = touched_[goal.source] = 1;
+        contract(exits.arc >> 1, true);
       }
   }
 

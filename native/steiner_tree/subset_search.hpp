@@ -3,6 +3,9 @@
 // the seeds of larger sets.
 //
 // The sets of one size do not depend on one another, so threads share them out. One thread merges at a time.
+//
+// For example, with the root r and the terminals a and b, the sets {a} and {b} spread from their terminals.
+// Each vertex that both reach gets a seed of {a, b}. That set spreads to r, where its state is the tree.
 #pragma once
 
 #include <mutex>
@@ -34,7 +37,7 @@ class SubsetSearch {
         count_(graph.terminals.size()),
         layers_(count_ + 1),
         hanging_(graph.size()),
-        holders_(graph.size()),
+        terminal_bits_(graph.size()),
         places_(graph.size()),
         seen_(graph.size()) {
     for (int i = 0; i < count_; ++i) {
@@ -128,10 +131,10 @@ class SubsetSearch {
     for (int i : terminals) own.excess -= slacks_.shares_at(v)[i];
     W room = slacks_.at(v) - own.excess;
     vector<Hanging>& states = hanging_[v];
-    vector<uint64_t>& holders = holders_[v];
+    vector<uint64_t>& bits = terminal_bits_[v];
     for (size_t first = 0; first < states.size(); first += 64) {
       uint64_t clashing = states.size() - first < 64 ? ~uint64_t(0) << (states.size() - first) : 0;
-      for (int i : terminals) clashing |= holders[first / 64 * count_ + i];
+      for (int i : terminals) clashing |= bits[first / 64 * count_ + i];
       work_ += 1 + terminals.size() / 4;
       for (uint64_t free = ~clashing; free; free &= free - 1) {
         const Hanging& other = states[first + __builtin_ctzll(free)];
@@ -140,8 +143,8 @@ class SubsetSearch {
           add_seed(target_with(other.set_number), {own.length + other.length, v, {own.step, other.step}});
       }
     }
-    holders.resize((states.size() / 64 + 1) * count_);
-    for (int i : terminals) holders[states.size() / 64 * count_ + i] |= uint64_t(1) << states.size() % 64;
+    bits.resize((states.size() / 64 + 1) * count_);
+    for (int i : terminals) bits[states.size() / 64 * count_ + i] |= uint64_t(1) << states.size() % 64;
     states.push_back(own);
     bytes_ += 3 * (sizeof(Hanging) + count_ / 8) / 2;
   }
@@ -207,7 +210,7 @@ class SubsetSearch {
   vector<Layer> layers_;             // by the size of the set
   vector<vector<Hanging>> hanging_;  // the states at each vertex
   // For each vertex, each 64 of its states and each terminal: which of those states hold the terminal.
-  vector<vector<uint64_t>> holders_;
+  vector<vector<uint64_t>> terminal_bits_;
   vector<Step> new_steps_;
   vector<Settled> settled_;
   std::optional<int> top_;  // the step that joins all terminals

@@ -47,7 +47,8 @@ class Slacks {
   Slacks(const Instance<W>& graph, const DualAscent<W>& dual_, W upper, const Stop& stop)
       : dual(dual_),
         gap_(upper - dual.bound),
-        from_root_(graph, {dual.root}, [&](int arc) { return dual.reduced[arc]; }, stop, gap_) {}
+        from_root_(
+            graph, {dual.root}, [&](int arc) { return dual.reduced[arc]; }, stop, gap_) {}
 
   const W* shares_at(int v) const { return &dual.shares[v * dual.totals.size()]; }
   W at(int v) const { return gap_ - from_root_[v][0].distance; }
@@ -207,7 +208,8 @@ class alignas(64) StateSearch {  // a line of the cache is not shared with anoth
     W level = labels_[states_.back()].length, lowest = labels_[states_[0]].length;
     int missing = count_ - members_.size();
     vector<int> kept, reached;
-    stack_.clear(), seen_.clear();
+    stack_.clear();
+    seen_.clear();
     seen_.add(root_);
     waiting.push({labelled_.has(root_) ? labels_[root_].length : level, root_});
     while (!waiting.empty() && waiting.top().first >= lowest) {

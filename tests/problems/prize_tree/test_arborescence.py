@@ -10,31 +10,23 @@ from cases import WIDE, assert_matches_standard, assert_solves, case, seeds
 from prized_graphs import best_by_vertex_sets, covering
 
 import compactilp as ci
-from compactilp.formats.graphs.source import graph_source
-from compactilp.problems.prize_tree.check import check_prize_tree
-from compactilp.problems.prize_tree.instance import PrizedGraph
-from compactilp.problems.prize_tree.search import first_tree
-from compactilp.problems.steiner_tree.arborescence import Arborescence, Effort
+from compactilp.problems.prize_tree import search
+from compactilp.problems.steiner_tree import arborescence
+from compactilp.problems.steiner_tree.arborescence import Schedule
+from compactilp.search.routes import experiment
 
-BARE = partial(Effort, root_patience=1, uses_heuristics=False)
-EFFORTS = {
-    "usual": Effort(),
+BARE = partial(Schedule, root_patience=1, uses_heuristics=False)
+SCHEDULES = {
+    "usual": Schedule(),
     "branching": BARE(subset_bias=0),
     "subsets": BARE(subset_bias=50),
-    "short turns": Effort(root_patience=1, first_turn=0, many_arcs=0, subset_bias=0),
+    "short turns": Schedule(root_patience=1, first_turn=0, many_arcs=0, subset_bias=0),
 }
 
 
 @pytest.fixture
 def use(monkeypatch):
-    search = Arborescence.search
-
-    def use(effort):
-        monkeypatch.setattr(
-            Arborescence, "search", lambda self, run, decode, *_: search(self, run, decode, effort)
-        )
-
-    return use
+    return partial(monkeypatch.setattr, arborescence, "SCHEDULE")
 
 
 def one_way(rng, graph):
@@ -52,8 +44,8 @@ def test_every_route_agrees_with_brute_force(use):
         root, arcs = rng.choice([None, None, 0]), one_way(rng, graph)
         best = best_by_vertex_sets(graph, prizes, root)
         directed = best_by_vertex_sets(arcs, dict.fromkeys(prizes, math.inf), 0)
-        for effort in EFFORTS.values():
-            use(effort)
+        for schedule in SCHEDULES.values():
+            use(schedule)
             result = ci.PrizeCollectingTree(graph, prizes, root=root).solve()
             assert (result.status, result.objective) == ("optimal", best)
             result = ci.SteinerTree(arcs, list(prizes), directed=True).solve()
@@ -63,7 +55,7 @@ def test_every_route_agrees_with_brute_force(use):
 
 @pytest.mark.parametrize("name", ["prize_tree", "directed_tree"])
 def test_the_proof_needs_no_heuristic(name, use):
-    use(EFFORTS["branching"])
+    use(SCHEDULES["branching"])
     for seed in seeds(40):
         assert_solves(case(name, seed, 3))
 
@@ -77,8 +69,8 @@ def test_the_routes_agree_where_the_search_is_deep(use):
         ]
         for problem in problems:
             outcomes = set()
-            for effort in EFFORTS.values():
-                use(effort)
+            for schedule in SCHEDULES.values():
+                use(schedule)
                 result = problem.solve(seed=rng.randrange(99), threads=rng.choice([1, 2, 3]))
                 outcomes.add((result.status, result.objective))
             assert len(outcomes) == 1 and result.status in ("optimal", "infeasible")
@@ -118,25 +110,43 @@ def test_annealing_improves_on_the_trees_of_the_root(use):
     ):
         values = []
         for uses_heuristics in (False, True):
-            use(Effort(most_bytes=0, first_turn=10**6, uses_heuristics=uses_heuristics))
+            use(Schedule(memory_share=0, first_turn=10**6, uses_heuristics=uses_heuristics))
             with pytest.warns(ci.CompactILPWarning, match="memory limit"):
                 values.append(problem.solve().objective)
         assert values[1] < values[0]
 
 
-def test_a_first_tree_is_the_best_part_of_a_tree_through_all_prizes():
+def test_a_first_tree_is_the_best_part_of_a_tree_through_all_prizes(monkeypatch):
+    monkeypatch.setattr(search, "LARGE_GRAPH", 0)
     for rng in map(random.Random, seeds(20)):
         graph = nx.random_labeled_tree(9, seed=rng.randrange(999))
         nx.set_edge_attributes(graph, {edge: rng.randint(0, 4) for edge in graph.edges}, "weight")
         prizes, root = {v: rng.randint(1, 6) for v in rng.sample(range(9), 4)}, rng.choice([None, 0])
-        read = graph_source(graph, "weight", None, None, True, prizes=prizes).instance()
-        instance = PrizedGraph.of(read, None if root is None else read.find(root))
-        value = check_prize_tree(instance, first_tree(instance)).exact_objective
-        assert value == best_by_vertex_sets(graph, prizes, root)
+        with experiment(off=["dual-ascent", "one-vertex"]):
+            result = ci.PrizeCollectingTree(graph, prizes, root=root).solve()
+        assert (result.objective, result.bound) == (best_by_vertex_sets(graph, prizes, root), 0)
+
+
+def test_a_limit_without_a_first_tree():
+    for rng in map(random.Random, seeds(15)):
+        graph, prizes = covering(rng, 4, 5)
+        root, arcs = rng.choice([None, 0]), graph.to_directed()
+        pairs = [
+            (ci.PrizeCollectingTree(graph, prizes, root=root), best_by_vertex_sets(graph, prizes, root)),
+            (
+                ci.SteinerTree(arcs, list(prizes), directed=True),
+                best_by_vertex_sets(arcs, dict.fromkeys(prizes, math.inf), 0),
+            ),
+        ]
+        with experiment(off=rng.choice([(), ["subsets"]]), heuristics=False):
+            for problem, best in pairs:
+                assert problem.solve(at_most=best).objective == best
+                assert problem.solve(at_most=best - 1).status == "infeasible"
+                assert problem.solve(at_most=2 * best).bound <= best
 
 
 def test_a_spanning_arborescence_needs_no_branching(use):
-    use(BARE(subset_bias=0, most_bytes=0))
+    use(BARE(subset_bias=0, memory_share=0))
     for rng in map(random.Random, seeds(20)):
         graph = nx.DiGraph()
         graph.add_weighted_edges_from((0, v, 50) for v in range(1, 30))
@@ -158,7 +168,7 @@ def test_weights_past_64_bits():
 
 
 def test_a_search_without_memory_claims_no_optimum(use):
-    use(BARE(most_bytes=0))
+    use(BARE(memory_share=0))
     graph, prizes = covering(random.Random(1), 30, 90)
     with pytest.warns(ci.CompactILPWarning, match="memory limit"):
         result = ci.PrizeCollectingTree(graph, prizes).solve()

@@ -11,6 +11,7 @@ from prized_graphs import best_by_vertex_sets, covering
 
 import compactilp as ci
 from compactilp.problems.prize_tree.choices import shortest_tours
+from compactilp.search.routes import experiment
 
 FAR_RING = [(-1 - place, -1 - (place + 1) % 6000, 1) for place in range(6000)]  # it makes any graph large
 
@@ -48,6 +49,9 @@ def test_the_best_choice_agrees_with_brute_force(scale):
         assert (result.status, result.objective) == ("optimal", best)
         assert problem.solve(at_most=best).objective == best
         assert best == 0 or problem.solve(at_most=best - 1).status == "infeasible"
+        assert problem.solve(at_most=2 * best).bound <= best
+        with experiment(off=["dual-ascent"], heuristics=False):
+            assert problem.solve().exact_bound == best
         joined += "reductions" in result.method
     assert joined > 5
 

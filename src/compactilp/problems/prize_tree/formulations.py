@@ -6,7 +6,7 @@ from compactilp.ilp.blocks import Blocks
 from compactilp.ilp.program import Floats, Sense
 from compactilp.ilp.statement import Statement
 from compactilp.problems.prize_tree.instance import PrizedGraph, Tree
-from compactilp.problems.steiner_tree.reach import arborescence_within
+from compactilp.problems.steiner_tree.arborescence import arborescence_within
 from compactilp.solving.definition import Formulation
 from compactilp.structures.arrays import exact_sum
 
@@ -16,12 +16,11 @@ def standard(instance: PrizedGraph, limit: int | None, size_limit: int | None) -
 
     Unless it is given, the root is the first terminal that is taken, so that a tree has only one point.
     """
-    size, terminals, (arcs, costs) = instance.graph.size, instance.terminals, instance.both_ways()
-    usable = np.flatnonzero(arcs[:, 0] != arcs[:, 1])
-    tails, heads = arcs[usable].T
+    size, terminals, problem = instance.graph.size, instance.terminals, instance.as_arborescence()
+    tails, heads = problem.arcs.T
     roots = terminals if instance.root is None else np.array([instance.root])
     blocks = Blocks((4 * len(tails) + 2 * len(roots)) * len(terminals), size_limit)
-    bought = blocks.columns(len(tails), costs[usable])
+    bought = blocks.columns(len(tails), problem.costs)
     taken, is_root = blocks.columns(size, -instance.prizes), blocks.columns(len(roots))
     blocks.sums(1, [(0, is_root, 1)], Sense.EQUAL, min(len(roots), 1))
     blocks.sums(size, [(heads, bought, 1), (roots, is_root, 1), (np.arange(size), taken, -1)], Sense.EQUAL, 0)
@@ -41,10 +40,11 @@ def standard(instance: PrizedGraph, limit: int | None, size_limit: int | None) -
 
     def decode(point: Floats) -> Tree:
         if len(roots) == 0:
-            return instance.tree_of(None, usable[:0])
+            return instance.tree_of(None, terminals)
         root = int(roots[point[is_root].argmax()])
         return instance.tree_of(
-            root, arborescence_within(arcs, usable[point[bought] > 0.5], size, root, terminals)
+            root,
+            arborescence_within(problem.arcs, np.flatnonzero(point[bought] > 0.5), size, root, terminals),
         )
 
     program = blocks.program(exact_sum(instance.prizes))

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compactilp.problems.steiner_tree.kernel import Kernel
+from compactilp.problems.steiner_tree.arborescence import Arborescence
+from compactilp.problems.steiner_tree.reduce import Kernel
 from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, mask_of
 from compactilp.structures.graph import Graph
 from compactilp.structures.weights import WIDE_TOTAL, fitted
@@ -66,9 +67,10 @@ class PrizedGraph:
         is_terminal = mask_of(self.terminals, self.graph.size)
         return Kernel(self.graph.edges, self.costs, is_terminal, np.zeros(len(self.costs), np.bool_))
 
-    def both_ways(self) -> tuple[Indices, Integers]:
-        """Arcs and their costs. Of m edges, edge e gives the arcs e and m + e."""
-        return np.concatenate([self.graph.edges, self.graph.edges[:, ::-1]]), np.tile(self.costs, 2)
+    def as_arborescence(self) -> Arborescence:
+        return Arborescence(
+            self.graph.edges, self.costs, self.prizes, self.is_required, self.root
+        ).both_ways()
 
     def tree_of(self, vertex: int | None, arcs: Integers) -> Tree:
         """From its arcs or edges, and one of its vertices unless it is empty."""

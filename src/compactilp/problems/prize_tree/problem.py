@@ -24,7 +24,7 @@ from compactilp.solving.run import Objective
 from compactilp.solving.solutions import attribute_of, parse_edges, parse_labels, present_edges, vertex_of
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import first_true
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, graph_counts
 from compactilp.support.errors import shown
 
 
@@ -78,6 +78,7 @@ DEFINITION: Definition[PrizedGraph, Tree] = Definition(
     methods={"auto": by_search(search), **by_verifier(), "standard": by_model(standard)},
     obstacle=_separated_vertices,
     draw=_draw,
+    counts=lambda instance: graph_counts(instance.graph) | {"prizes": len(instance.terminals)},
     tidy=tidy,
     project=project,
     prepare=PrizeScheme,

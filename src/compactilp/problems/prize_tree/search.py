@@ -1,68 +1,103 @@
 """The `auto` method: each edge becomes two arcs, and the tree an arborescence.
 
-A few prizes in a large graph go to `choices.py` instead.
+It takes a graph without loops, and gives trees and bounds to the run's incumbent. Its routes run in turn,
+each to its end. For example, 100 prizes go straight to `dual-ascent`, and 5 on a city's map end in `choices`.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from compactilp import _native
 from compactilp.problems.prize_tree.choices import Choices
 from compactilp.problems.prize_tree.instance import PrizedGraph, Tree
-from compactilp.problems.steiner_tree.arborescence import ENDLESS_WORK, USUAL_EFFORT, Arborescence, Effort
+from compactilp.problems.steiner_tree.arborescence import Arborescence, Branching
+from compactilp.problems.steiner_tree.reduce import NO_EDGES
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.routes import Role, Route, take_turns, takes
 from compactilp.solving.run import Run
-from compactilp.structures.arrays import Indices, exact_sum
+from compactilp.structures.arrays import Indices
 from compactilp.support.stopping import check_stop, stop_flag
 
-_LARGE_GRAPH = 7 * 10**5  # edges; from here on, the search's own first tree is long in coming
-_FEW_TERMINALS, _SMALL_GRAPH = 12, 5000  # edges; on no more, one search for all choices is quicker
-_MOST_OPEN_CHOICES, _TRIAL_WORK_PER_EDGE = 12, 50  # with more, dual ascent is tried on all of them at once
+LARGE_GRAPH = 7 * 10**5  # edges; from here on, the branching's own first tree is long in coming
+SMALL_GRAPH = 5000  # edges; on no more, one search for all choices is quicker
+_FEW_PRIZES = 12
+_MOST_OPEN_CHOICES = 12  # with more, the branching tries all of them at once for a short while
+_TRIAL_WORK_PER_EDGE = 1  # microsecond
 
 
-def search(instance: PrizedGraph, run: Run[Tree], effort: Effort = USUAL_EFFORT) -> None:
-    if instance.is_required.sum() <= 1:
+class _State(NamedTuple):
+    instance: PrizedGraph
+    run: Run[Tree]
+
+
+def search(instance: PrizedGraph, run: Run[Tree]) -> None:
+    offer_one_vertex(instance, run.incumbent)
+    take_turns(ROUTES, _State(instance, run), run.incumbent, run.enter)
+
+
+def offer_one_vertex(instance: PrizedGraph, incumbent: Incumbent[Tree]) -> None:
+    """With fewer than two prizes that is best, and its value 0 settles the incumbent."""
+    if instance.is_required.sum() <= 1 and (
+        len(instance.terminals) < 2 or takes("one-vertex", Role.HEURISTIC)
+    ):
         richest = int(instance.prizes.argmax()) if instance.graph.size else None
-        run.offer(
-            instance.tree_of(richest if instance.root is None else instance.root, np.empty(0, np.int64))
-        )
-    terminals, edges = len(instance.terminals), len(instance.costs)
-    if 1 < terminals <= _FEW_TERMINALS and edges > _SMALL_GRAPH + 2**terminals and not run.is_settled:
-        choices = Choices(instance, run)
-        choices.search(_MOST_OPEN_CHOICES)
-        _search_arborescences(instance, run, effort, _TRIAL_WORK_PER_EDGE * edges)
-        choices.search()
-    elif edges >= _LARGE_GRAPH and not run.is_settled and (tree := first_tree(instance)):
-        run.offer(tree)
-    _search_arborescences(instance, run, effort, ENDLESS_WORK)
+        incumbent.offer(instance.tree_of(richest if instance.root is None else instance.root, NO_EDGES))
 
 
-def _search_arborescences(instance: PrizedGraph, run: Run[Tree], effort: Effort, work: int) -> None:
-    if not run.is_settled:
-        arcs, costs = instance.both_ways()
-        problem = Arborescence(arcs, costs, instance.prizes, instance.is_required, instance.root)
-        problem.search(run, instance.tree_of, effort, work)
+def _has_few_prizes(state: _State) -> bool:
+    count = len(state.instance.terminals)
+    return count <= _FEW_PRIZES and len(state.instance.costs) > SMALL_GRAPH + 2**count
 
 
-def first_tree(instance: PrizedGraph) -> Tree | None:
-    """The best part of Mehlhorn's tree through every prize. None if they are not all connected."""
-    graph = instance.graph
-    if len(instance.terminals) < 2:
-        return None
+def _choose(state: _State, incumbent: Incumbent[Tree]) -> None:
+    choices = Choices(*state)
+    choices.search(_MOST_OPEN_CHOICES)
+    if not incumbent.is_settled:
+        state.run.enter("dual-ascent")
+        _branch(state, incumbent, _TRIAL_WORK_PER_EDGE * len(state.instance.costs))
+    choices.search()
+
+
+def _branch(state: _State, incumbent: Incumbent[Tree], work: float = np.inf) -> None:
+    instance, run = state
+    if Branching(instance.as_arborescence(), incumbent, instance.tree_of, run.seed, run.threads).run(work):
+        incumbent.close()
+
+
+def _prune_a_tree(state: _State, incumbent: Incumbent[Tree]) -> None:
+    instance = state.instance
     edges = _native.steiner_voronoi_tree(instance.as_steiner(), stop_flag()).tree
     check_stop()
     if edges is None:
-        return None
-    vertices, places = np.unique(graph.edges[edges].ravel(), return_inverse=True)
+        return
+    vertices, places = np.unique(instance.graph.edges[edges].ravel(), return_inverse=True)
     ends, costs = places.astype(np.int32).reshape(-1, 2), instance.costs[edges]
     root = None if instance.root is None else int(np.searchsorted(vertices, instance.root))
-    prizes, is_required = instance.prizes[vertices], instance.is_required[vertices]
-    problem = Arborescence(
-        np.concatenate([ends, ends[:, ::-1]]), np.tile(costs, 2), prizes, is_required, root
-    )
-    found: list[tuple[int, Indices]] = []
-    upper = exact_sum(costs) + exact_sum(prizes) + 1
-    # The degree tests alone solve a tree.
-    solver = _native.ArborescenceSearch(problem, upper, USUAL_EFFORT, 0, 1, stop_flag())
-    solver.run(upper, ENDLESS_WORK, lambda top, arcs: found.append((top, arcs)), lambda bound: None)
-    check_stop()
-    top, arcs = found[-1]
-    return instance.tree_of(int(vertices[top]), edges[arcs % len(edges)])
+    tree = Arborescence(ends, costs, instance.prizes[vertices], instance.is_required[vertices], root)
+
+    def decode(top: int, arcs: Indices) -> Tree:
+        return instance.tree_of(int(vertices[top]), edges[arcs % len(edges)])
+
+    # The degree tests alone solve a tree. Its bounds say nothing of the graph's other trees.
+    Branching(tree.both_ways(), incumbent.beside(-np.inf), decode).run()
+
+
+ROUTES: list[Route[_State, Tree]] = [
+    Route(
+        "choices",
+        "a Steiner tree for each promising choice of a few prizes",
+        _choose,
+        _has_few_prizes,
+        method="",
+    ),
+    Route(
+        "first-tree",
+        "the best part of Mehlhorn's tree through every prize",
+        _prune_a_tree,
+        applies=lambda state: len(state.instance.costs) >= LARGE_GRAPH,
+        role=Role.HEURISTIC,
+        method="",
+    ),
+    Route("dual-ascent", "branch and bound on dual ascent", _branch),
+]

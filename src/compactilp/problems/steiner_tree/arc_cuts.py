@@ -1,4 +1,8 @@
-"""The bidirected cut ILP: an arc enters every set of vertices that has a terminal and not the root."""
+"""The bidirected cut ILP: an arc enters every set of vertices that has a terminal and not the root.
+
+It takes a subproblem, and gives its incumbent trees and exact bounds. Violated cuts come from maximum flows.
+For example, if arcs of 0.3 and 0.4 enter a terminal, the row "their sum is at least 1" is added.
+"""
 
 from itertools import chain
 
@@ -7,10 +11,11 @@ import numpy as np
 from compactilp import _native
 from compactilp.ilp.blocks import Blocks
 from compactilp.ilp.branch_and_cut import BranchAndCut
-from compactilp.ilp.connectivity import entering_arcs, starved_sets
+from compactilp.ilp.connectivity import entering_arcs, violated_cuts
 from compactilp.ilp.program import Floats, Rows, Sense
-from compactilp.problems.steiner_tree.improving import TreeAmong
+from compactilp.problems.steiner_tree.rounds import search_among
 from compactilp.problems.steiner_tree.subproblem import Subproblem
+from compactilp.search.routes import Role, takes
 from compactilp.support.stopping import check_stop, stop_flag
 
 _MARGIN = 1e-3
@@ -26,14 +31,13 @@ class ArcCuts(BranchAndCut):
     patience = 60
     uses_steepest_edge = True
 
-    def __init__(self, problem: Subproblem, tree_among: TreeAmong) -> None:
-        assert problem.ascents is not None
-        kernel, plan = problem.kernel, problem.ascents.plan
-        self._problem, self._kernel, self._root, self._tree_among = problem, kernel, plan.root, tree_among
+    def __init__(self, problem: Subproblem) -> None:
+        kernel, plan = problem.kernel, problem.plan
+        self._problem, self._kernel, self._root = problem, kernel, plan.root
         self._arcs = np.column_stack([kernel.ends, kernel.ends[:, ::-1]]).reshape(-1, 2)
         starts, arcs = _native.steiner_cuts(kernel, plan, stop_flag())
         check_stop()
-        size, (tails, heads) = len(kernel.is_terminal), self._arcs.T
+        size, (tails, heads) = kernel.size, self._arcs.T
         blocks = Blocks()
         columns = blocks.columns(len(tails), np.repeat(kernel.lengths, 2))
         self._vertices = blocks.columns(size)
@@ -41,17 +45,11 @@ class ArcCuts(BranchAndCut):
         blocks.sums(size, [(heads, columns, 1), (others, self._vertices[others], -1)], Sense.EQUAL, 0)
         blocks.each([(self._vertices[kernel.terminals], 1)], Sense.EQUAL, 1)
         program = blocks.program()
-        super().__init__(program.cost, program.rows, 0)
+        super().__init__(program.cost, program.rows, 0, incumbent=problem.incumbent)
         self.add_cuts(Rows.of(np.diff(starts), arcs, 1, Sense.AT_LEAST, 1))
 
     def priorities(self) -> Floats:
         return np.append(np.full(len(self._arcs), 1e-9), np.ones(len(self._vertices)))
-
-    def cutoff(self) -> int:
-        return self._problem.upper - 1 - self._kernel.offset
-
-    def report(self, bound: int) -> None:
-        self._problem.tighten(bound + self._kernel.offset)
 
     def violated(self, point: Floats) -> Rows:
         values, visits, tails = point[: len(self._arcs)].copy(), point[self._vertices], self._arcs[:, 0]
@@ -65,8 +63,8 @@ class ArcCuts(BranchAndCut):
         terms = [(numbers[tails[leaving]], leaving, 1), (numbers[is_leaf], self._vertices[is_leaf], -1)]
         blocks.sums(int(is_leaf.sum()), terms, Sense.AT_LEAST, 0)
         for _ in range(_NESTED_CUTS):
-            sets = starved_sets(self._arcs, values + _CREEP, self._root, demands)
-            sets = sets or starved_sets(self._arcs, values, self._root, demands)
+            sets = violated_cuts(self._arcs, values + _CREEP, self._root, demands)
+            sets = sets or violated_cuts(self._arcs, values, self._root, demands)
             cuts = [cut.tolist() for cut in entering_arcs(self._arcs, sets, len(visits))]
             if not cuts:
                 break
@@ -78,10 +76,10 @@ class ArcCuts(BranchAndCut):
         problem, kernel = self._problem, self._kernel
         used = point[: len(self._arcs)].reshape(-1, 2).sum(axis=1)
         if is_solution:
-            problem.offer(kernel, np.flatnonzero(used > 0.5))
-        elif self.nodes % _NODES_PER_ROUNDING == 1:
+            self.incumbent.offer(np.flatnonzero(used > 0.5))
+        elif self.nodes % _NODES_PER_ROUNDING == 1 and takes("rounding", Role.HEURISTIC):
             factors = np.maximum(_MARGIN, 1 - used)
             problem.keep(_native.steiner_grown_tree(kernel, factors, _PASSES, problem.seed(), stop_flag()))
             check_stop()
             support = kernel.union_of(np.flatnonzero(used > _MARGIN), *problem.trees[:2])
-            problem.keep(self._tree_among(problem.favoured_kernel(), support, problem.seed(), 1))
+            search_among(problem, support, threads=1)

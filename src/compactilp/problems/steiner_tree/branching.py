@@ -1,54 +1,61 @@
-"""Branch and bound on dual ascent for an undirected kernel, whose edges become arcs both ways."""
+"""The branching of `arborescence.py` on an undirected kernel, or on many small parts of one."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from compactilp import _native
-from compactilp.problems.steiner_tree.arborescence import Arborescence, Effort, Outcome
-from compactilp.problems.steiner_tree.kernel import Kernel
-from compactilp.structures.arrays import Indices, Integers, exact_sum
-from compactilp.support.memory import MOST_BYTES
+from compactilp.problems.steiner_tree.arborescence import (
+    PROOF_ALONE,
+    STEPS_PER_MICROSECOND,
+    Arborescence,
+    Branching,
+)
+from compactilp.problems.steiner_tree.reduce import Kernel
+from compactilp.problems.steiner_tree.subproblem import WIDE_GAP, Subproblem
+from compactilp.structures.arrays import Indices, Integers
+from compactilp.support.memory import Claim, free_bytes
 from compactilp.support.stopping import check_stop, stop_flag
 
-_PROOF_ALONE = Effort(root_patience=2, subset_bias=0, uses_heuristics=False, most_bytes=MOST_BYTES // 4)
+FEW_TERMINALS = 48  # up to here the subset program is worth its turns
+_STEPS = 50  # of a turn; after each the branching must show that it gets on
+_PATIENCE = 3  # it goes on while it looks set to end within so many turns
+_HOPELESS_PROGRESS = 1e-4  # with less after a turn, it gets no other
+_PART_WORK_PER_EDGE = 40  # microseconds
 
 
-class Branching:
-    """It goes on where its last turn ended. Each node is reduced by its own ascent."""
+def branching_on(problem: Subproblem) -> Branching[Integers]:
+    kernel, root = (
+        problem.kernel,
+        problem.ascents.plan.root if problem.ascents else problem.kernel.terminals[0],
+    )
+    prizes = np.zeros(kernel.size, kernel.lengths.dtype)
+    arcs = Arborescence(kernel.ends, kernel.lengths, prizes, kernel.is_terminal, int(root)).both_ways()
+    return Branching(
+        arcs,
+        problem.incumbent,
+        lambda _, tree: tree % kernel.edge_count,
+        problem.seed(),
+        problem.threads,
+        PROOF_ALONE,
+    )
 
-    def __init__(self, kernel: Kernel, root: int, seed: int, threads: int = 1) -> None:
-        arcs, costs = np.concatenate([kernel.ends, kernel.ends[:, ::-1]]), np.tile(kernel.lengths, 2)
-        prizes = np.zeros(len(kernel.is_terminal), costs.dtype)
-        problem = Arborescence(arcs, costs, prizes, kernel.is_terminal, root)
-        self._kernel, self._longest = kernel, exact_sum(kernel.lengths)
-        self._search = _native.ArborescenceSearch(
-            problem, self._longest + 1, _PROOF_ALONE, seed, threads, stop_flag()
-        )
 
-    @property
-    def progress(self) -> float:
-        """An estimate of the share of the search that is done."""
-        return self._search.progress
-
-    def run(
-        self,
-        work: int,
-        on_tree: Callable[[Integers], object],
-        upper: int | None = None,
-        on_bound: Callable[[int], object] = lambda bound: None,
-    ) -> Outcome:
-        """Each tree is shorter than the last, and than `upper`. The bounds hold for such trees."""
-        kernel = self._kernel
-
-        def pass_tree(top: int, arcs: Indices) -> None:
-            on_tree(arcs % kernel.edge_count)
-
-        length = self._longest + 1 if upper is None else min(upper - kernel.offset, self._longest + 1)
-        outcome = self._search.run(length, work, pass_tree, lambda bound: on_bound(kernel.offset + bound))
-        check_stop()
-        return outcome
+def branch(problem: Subproblem, branching: Branching[Integers], work: float) -> bool:
+    """One turn, or as much of it as looks useful. True if it is worth another."""
+    before = branching.progress
+    # The estimate is rough. It is not asked where dual ascent is strong and the other methods are slow.
+    is_suited = problem.kernel.is_dense and problem.gap < WIDE_GAP and problem.terminal_count <= FEW_TERMINALS
+    for steps in range(1, _STEPS + 1):
+        if branching.run(work / _STEPS):
+            problem.enter("dual-ascent")
+            problem.incumbent.close()
+            return False
+        progress_per_turn = (branching.progress - before) / steps * _STEPS
+        if not is_suited and progress_per_turn * _PATIENCE < 1 - before:
+            break
+        problem.enter("dual-ascent")
+    return branching.progress >= _HOPELESS_PROGRESS
 
 
 class Part(NamedTuple):
@@ -59,12 +66,14 @@ class Part(NamedTuple):
     is_bridged: bool = False  # two more terminals are joined at no cost
 
 
-def best_trees(
-    kernel: Kernel, parts: list[Part], work_per_edge: int, seed: int, threads: int = 1
-) -> list[Indices | None]:
-    """In the kernel's edges. None for each that is not proved best with so much work."""
+def best_trees(kernel: Kernel, parts: list[Part], seed: int, threads: int = 1) -> list[Indices | None]:
+    """In the kernel's edges. None for each that is not proved best with a little work for each edge."""
     if not parts:  # the call would copy the whole kernel
         return []
-    trees = _native.small_trees(kernel, parts, work_per_edge, _PROOF_ALONE, seed, threads, stop_flag())
+    steps, room = _PART_WORK_PER_EDGE * STEPS_PER_MICROSECOND, int(PROOF_ALONE.memory_share * free_bytes())
+    with Claim("the open nodes of branch and bound", room):
+        trees = _native.small_trees(
+            kernel, parts, steps, PROOF_ALONE, room // threads, seed, threads, stop_flag()
+        )
     check_stop()
     return trees

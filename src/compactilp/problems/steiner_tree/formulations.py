@@ -5,7 +5,7 @@ import numpy as np
 from compactilp.ilp.blocks import Blocks
 from compactilp.ilp.program import Floats, Sense
 from compactilp.ilp.statement import Statement
-from compactilp.problems.steiner_tree.reach import arborescence_within
+from compactilp.problems.steiner_tree.arborescence import arborescence_within
 from compactilp.solving.definition import Formulation
 from compactilp.solving.solutions import terminals_of
 from compactilp.structures.arrays import Integers

@@ -1,80 +1,113 @@
-"""The search for better trees: annealing or a multistart, and then the best tree in the union of theirs."""
+"""The search for better trees: annealing or a multistart, and then the best tree in the union of theirs.
 
-import contextlib
+It takes a subproblem and some microseconds of work, and leaves better trees in it. The kernel stays.
+`annealing.hpp` and `multistart.hpp` have the algorithms.
+"""
+
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+
+import numpy as np
 
 from compactilp import _native
-from compactilp.problems.steiner_tree.kernel import NO_EDGES, Kernel
-from compactilp.problems.steiner_tree.subproblem import FIRST_PASSES, LEAST_RESTARTS, Subproblem
+from compactilp.problems.steiner_tree.reduce import Kernel, subgraph
+from compactilp.problems.steiner_tree.rounds import recombine
+from compactilp.problems.steiner_tree.subproblem import FIRST_PASSES, WIDE_GAP, Subproblem
+from compactilp.search.incumbent import Incumbent, Root
+from compactilp.search.routes import SECOND, Role, takes
 from compactilp.structures.arrays import Integers
-from compactilp.support.stopping import Stopped, check_stop, obey
+from compactilp.support.parallel import side_by_side
+from compactilp.support.stopping import check_stop, stop_flag
 
-TreeAmong = Callable[[Kernel, Integers, int, int], Integers | None]  # some edges, given a seed and threads
+_LOOKS_PER_MICROSECOND = 25  # at a link; so a first cooling takes a third of the time of the multistart
+_LEAST_LOOKS, _USUAL_LOOKS = 100, 3000  # of a first cooling, for each edge and for each second of work
+_NEAR_DIVISOR = 4  # once annealing has matched the best tree, it may fall behind by this part of the gap
+_RESTART_WORK_PER_VERTEX = 10
+_LEAST_RESTARTS = 12
+_RESTART_EDGES_PER_VERTEX = 10  # few edges of a denser graph are of use
+_RESTART_PASSES = 4
 
-WIDE_GAP = 0.02  # of the upper bound; under a narrower gap, better trees get less work in proportion
 
-_LOOKS_PER_WORK = 250  # at a link; so a first cooling takes a third of the time that the multistart would
-_LEAST_LOOKS, _USUAL_LOOKS = 100, 3000  # of a first cooling, for each edge
-_USUAL_WORK = 10**5  # with more, even a small graph gets longer coolings
+def improve(problem: Subproblem, work: int, may_restart: bool = True, is_thrifty: bool = True) -> bool:
+    """Annealing if it keeps up, or else the multistart, while trees get better. True if they did."""
+    first, edges = problem.upper, problem.kernel.edge_count
+    most_looks = min(_LOOKS_PER_MICROSECOND * work, _USUAL_LOOKS * edges * max(1, work // SECOND))
+
+    def due(full: int) -> int:
+        """Under a narrow gap, better trees get less work in proportion."""
+        return int(full * min(1, problem.gap / WIDE_GAP)) if is_thrifty else full
+
+    anneals = due(most_looks) >= _LEAST_LOOKS * edges and anneal(problem, due(most_looks))
+    before = math.inf
+    while (anneals or may_restart) and work and problem.upper < before and not problem.is_closed:
+        before = problem.upper
+        if anneals:  # one long cooling, or a short one on each thread
+            anneal(problem, due(most_looks if problem.threads > 1 else 2 * most_looks))
+        if anneals or restart(problem, due(work)):
+            recombine(problem)
+    return problem.upper < first
 
 
-@dataclass(frozen=True)
-class Improver:
-    tree_among: TreeAmong
+def improve_endlessly(
+    kernel: Kernel, incumbent: Incumbent[Integers], work: int, seed: int, threads: int
+) -> None:
+    """For spare threads. It has trees of its own, which keeps it apart from those of the search."""
+    own: Root[Integers] = Root(kernel.length_of, on_solution=lambda found: incumbent.offer(*found))
+    own.tighten(incumbent.bound)
+    problem = Subproblem(kernel, own, seed, threads)
+    work = max(work, _LEAST_RESTARTS * _RESTART_WORK_PER_VERTEX * kernel.size)
+    with suppress(MemoryError):  # which must not end the route that it helps
+        while not problem.is_closed:
+            check_stop()
+            problem.grow_trees(1, FIRST_PASSES)
+            improve(problem, work, is_thrifty=False)
 
-    def recombine(self, problem: Subproblem, more_edges: Integers = NO_EDGES) -> None:
-        """The union of some good trees is sparse, so it reduces well, and it often holds a better tree."""
-        if problem.trees and not problem.is_closed:
-            edges = problem.kernel.union_of(more_edges, *problem.trees)
-            problem.keep(self.tree_among(problem.favoured_kernel(), edges, problem.seed(), problem.threads))
 
-    def improve(
-        self, problem: Subproblem, work: int, may_restart: bool = True, is_thrifty: bool = True
-    ) -> bool:
-        """Annealing if it keeps up, or else the multistart, while trees get better. True if they did."""
-        first, edges = problem.upper, problem.kernel.edge_count
-        most_looks = min(_LOOKS_PER_WORK * work, _USUAL_LOOKS * edges * max(1, work // _USUAL_WORK))
+def anneal(problem: Subproblem, looks: int) -> bool:
+    """Coolings from new trees, one on each thread. True if annealing keeps up with the other methods."""
+    if problem.is_closed or not takes("annealing", Role.HEURISTIC):
+        return False
+    kernel, seeds = problem.kernel, [problem.seed() for _ in range(problem.threads)]
+    found = side_by_side(
+        lambda seed: _native.steiner_annealed_tree(kernel, looks, seed, stop_flag()), seeds, problem.threads
+    )
+    trees = [tree for tree in found if tree is not None]
+    for tree in trees:
+        problem.keep(tree)
+    check_stop()
+    allowance = (problem.upper - problem.incumbent.bound) // _NEAR_DIVISOR if problem.anneals_well else 0
+    keeps_up = any(kernel.length_of(tree) <= problem.upper + allowance for tree in trees)
+    problem.anneals_well |= keeps_up
+    return keeps_up
 
-        def due(full: int) -> int:
-            return int(full * min(1, problem.gap / WIDE_GAP)) if is_thrifty else full
 
-        anneals = due(most_looks) >= _LEAST_LOOKS * edges and problem.anneal(due(most_looks))
-        before = math.inf
-        while (anneals or may_restart) and work and problem.upper < before and not problem.is_closed:
-            before = problem.upper
-            if anneals:  # one long cooling, or a short one on each thread
-                problem.anneal(due(most_looks if problem.threads > 1 else 2 * most_looks))
-            if anneals or problem.restart(due(work)):
-                self.recombine(problem)
-        return problem.upper < first
-
-    @contextlib.contextmanager
-    def alongside(self, problem: Subproblem, work: int, threads: int) -> Iterator[None]:
-        """Improves on spare threads while the block runs, or with none after it. The kernel must stay."""
-        if threads == 0:
-            yield
-            self.improve(problem, work)
-            return
-        from concurrent.futures import ThreadPoolExecutor
-
-        kernel, is_over = problem.favoured_kernel(), _native.Stop()
-        twin = Subproblem(kernel, problem.seed(), None, threads, lambda tree: problem.offer(kernel, tree))
-        twin.tighten(problem.bound - kernel.offset)
-        with ThreadPoolExecutor(1, "compactilp", obey, (is_over,)) as pool:
-            job = pool.submit(
-                self._improve_until_stopped, twin, max(work, LEAST_RESTARTS * len(kernel.is_terminal))
-            )
-            try:
-                yield
-            finally:
-                is_over.request()
-            job.result()
-
-    def _improve_until_stopped(self, problem: Subproblem, work: int) -> None:
-        with contextlib.suppress(Stopped):
-            while not problem.is_closed:
-                check_stop()
-                problem.grow_trees(1, FIRST_PASSES)
-                self.improve(problem, work, is_thrifty=False)
+def restart(problem: Subproblem, work: int) -> bool:
+    """The multistart. False if the work does not pay for a pool of trees."""
+    kernel, threads = problem.kernel, problem.threads
+    restarts = work // (_RESTART_WORK_PER_VERTEX * max(1, kernel.size))
+    restarts = min(restarts, max(_LEAST_RESTARTS, kernel.size))  # a small graph has few trees
+    if restarts < _LEAST_RESTARTS or problem.is_closed or not takes("multistart", Role.HEURISTIC):
+        return False
+    if not problem.trees:
+        problem.grow_trees(1, _RESTART_PASSES)
+    edges: Integers = np.arange(kernel.edge_count)
+    if len(edges) > (most_edges := _RESTART_EDGES_PER_VERTEX * kernel.size):
+        if problem.ascents is None:
+            problem.ascend(1, _RESTART_PASSES)
+        if problem.ascents is not None:
+            edges = kernel.union_of(problem.ascents.promising_edges(most_edges), *problem.trees)
+    if problem.is_closed or not problem.trees:
+        return False
+    part = subgraph(kernel, edges).instance
+    pool = [np.searchsorted(edges, tree).astype(np.int32) for tree in problem.trees]
+    pools = side_by_side(
+        lambda seed: _native.steiner_multistart(part, pool, -(-restarts // threads), seed, stop_flag()),
+        [problem.seed() for _ in range(threads)],
+        threads,
+    )
+    problem.trees = []
+    distinct = {np.sort(tree).tobytes(): tree for found in pools for tree in found}
+    for tree in sorted(distinct.values(), key=part.length_of):
+        problem.keep(edges[tree])
+    check_stop()
+    return True

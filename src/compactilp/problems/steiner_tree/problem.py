@@ -9,7 +9,6 @@ import numpy as np
 from compactilp.formats.graphs.options import Directions
 from compactilp.formats.graphs.source import graph_source
 from compactilp.pictures.graphs import draw_graph
-from compactilp.problems.steiner_tree.arborescence import directed_search
 from compactilp.problems.steiner_tree.check import check_tree
 from compactilp.problems.steiner_tree.formulations import standard
 from compactilp.problems.steiner_tree.protocol import SteinerScheme
@@ -21,11 +20,11 @@ from compactilp.solving.methods import by_model, by_search
 from compactilp.solving.posed import Posed
 from compactilp.solving.protocol import CompiledProblem
 from compactilp.solving.result import Edges
-from compactilp.solving.run import Objective, Run
+from compactilp.solving.run import Objective
 from compactilp.solving.solutions import EDGE_LIST, attribute_of, terminals_of, with_terminals
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Integers, first_true
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, graph_counts
 from compactilp.support.errors import shown
 
 
@@ -40,10 +39,6 @@ def _separated_terminals(instance: Graph) -> str | None:
     return f"no path joins the terminals {shown(one)} and {shown(other)}"
 
 
-def _search(instance: Graph, run: Run[Integers]) -> None:
-    (directed_search if instance.is_directed else search)(instance, run)
-
-
 def _draw(instance: Graph, answer: Integers, axes: Any) -> str:
     pairs, terminals = instance.edges[answer], terminals_of(instance)
     root = int(terminals[0]) if instance.is_directed and len(terminals) else None
@@ -55,9 +50,10 @@ DEFINITION: Definition[Graph, Integers] = Definition(
     solution=EDGE_LIST,
     objective=lambda graph: Objective.of(graph.lengths),
     check=check_tree,
-    methods={"auto": by_search(_search), **by_verifier(), "standard": by_model(standard)},
+    methods={"auto": by_search(search), **by_verifier(), "standard": by_model(standard)},
     obstacle=_separated_terminals,
     draw=_draw,
+    counts=lambda graph: graph_counts(graph) | {"terminals": len(terminals_of(graph))},
     tidy=tidy,
     project=project,
     prepare=SteinerScheme,

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from compactilp.problems.steiner_tree.reach import arborescence_within
+from compactilp.problems.steiner_tree.arborescence import arborescence_within
 from compactilp.solving.scheme import Scheme
 from compactilp.solving.solutions import terminals_of
 from compactilp.structures.arrays import Integers, Mask, exact_sum, plain

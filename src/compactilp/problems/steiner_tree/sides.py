@@ -1,4 +1,8 @@
-"""Splits a kernel at two vertices: a side that meets the rest only at two gates becomes a short path.
+"""Splits a kernel at one vertex or two, and solves the parts that hang there by themselves.
+
+Every tree passes a vertex that separates two terminals. So a best tree is made of a best tree of each block.
+
+A side is a part that meets the rest only at two vertices, its gates. It becomes a short path.
 
 A tree uses a side in one of four ways. The side's terminals hang on the first gate, or on the second, or are
 shared out between the two; or they hang on both and join them. The rest of the tree sees only which way it
@@ -6,22 +10,23 @@ is, so each is solved by itself. Joining is the dearest, since it serves for any
 
 The path has three edges and two new terminals inside, so a tree has all of its edges or all but one: four
 ways again. Each edge is as long as the way without it saves. A tree then costs the same as before, but for a
-constant.
+constant. For example, the side has one terminal, at 2 from the first gate and 3 from the second. The ways
+cost 3 on the second gate, 2 shared, 2 on the first and 5 joining. So the path is 2, 3, 3, and 3 is taken off.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from compactilp import _native
-from compactilp.problems.steiner_tree.branching import Part
-from compactilp.problems.steiner_tree.kernel import Kernel
-from compactilp.structures.arrays import Indices, Integers, exact_sum, mask_of
+from compactilp.problems.steiner_tree.branching import Part, best_trees
+from compactilp.problems.steiner_tree.reduce import NO_EDGES, Kernel, ReducedKernel, by_rules, subgraph
+from compactilp.search.reduced import Reduced
+from compactilp.structures.arrays import Indices, Integers, indices_of, mask_of
 from compactilp.support.stopping import check_stop, stop_flag
-
-BestTrees = Callable[[list[Part]], list[Indices | None]]  # it may give up on some
 
 
 class Side(NamedTuple):
@@ -38,26 +43,55 @@ class Ways(NamedTuple):
     joining: Integers
 
 
-def sides_of(kernel: Kernel, most_edges: int, seed: int, threads: int = 1) -> list[Side]:
-    """They share nothing but gates. Each has a terminal inside, and leaves one outside."""
-    (starts, edges), gates = _native.steiner_sides(kernel, most_edges, seed, threads, stop_flag())
+def by_blocks(
+    kernel: Kernel, most_edges: float, solve: Callable[[Kernel, list[Indices]], list[Indices | None]]
+) -> ReducedKernel:
+    """Drops the blocks that no tree needs. Contracts a best tree of each other block but the largest.
+
+    `solve` is given those of up to `most_edges`, by falling size. It may give up on some.
+    """
+    labels, is_terminal = _native.steiner_blocks(kernel)
+    by_label = np.argsort(labels, kind="stable").astype(np.int32)
+    needless, *blocks = np.split(by_label, np.cumsum(np.bincount(labels + 1))[:-1])
+    if len(needless) == 0 and len(blocks) == 1:
+        return Reduced(kernel)
+    kernel = replace(kernel, is_terminal=is_terminal)
+    blocks = [edges for edges in sorted(blocks, key=len, reverse=True)[1:] if len(edges) <= most_edges]
+    solved = [pair for pair in zip(blocks, solve(kernel, blocks), strict=True) if pair[1] is not None]
+    fixed = np.concatenate([NO_EDGES, *(tree for _, tree in solved)])
+    is_kept = ~mask_of(np.concatenate([needless, *(edges for edges, _ in solved)]), kernel.edge_count)
+    lengths = kernel.lengths.copy()
+    is_kept[fixed], lengths[fixed] = True, 0  # so the degree tests contract them
+    free: ReducedKernel = Reduced(
+        replace(kernel, lengths=lengths), lambda edges: np.append(edges, fixed), kernel.length_of(fixed)
+    )
+    return free.then(lambda graph: subgraph(graph, indices_of(is_kept))).then(by_rules)
+
+
+def block_of(kernel: Kernel, edges: Integers) -> Kernel:
+    """The subgraph of some edges, with just the terminals that they touch."""
+    vertices, places = np.unique(kernel.ends[edges].ravel(), return_inverse=True)
+    ends = places.astype(np.int32).reshape(-1, 2)
+    return Kernel(ends, kernel.lengths[edges], kernel.is_terminal[vertices], kernel.is_favoured[edges])
+
+
+def by_sides(kernel: Kernel, most_edges: int, seeds: Callable[[], int], threads: int = 1) -> ReducedKernel:
+    """Replaces the sides of up to `most_edges` whose four ways are soon solved. See `sides.hpp`."""
+    most_edges = min(most_edges, kernel.edge_count // 2)
+    (starts, edges), gates = _native.steiner_sides(kernel, most_edges, seeds(), threads, stop_flag())
     check_stop()
     spans = zip(pairwise(starts.tolist()), map(tuple, gates.reshape(-1, 2).tolist()), strict=True)
-    return [Side(edges[first:end], pair) for (first, end), pair in spans]
-
-
-def solved_sides(kernel: Kernel, sides: list[Side], best_trees: BestTrees) -> list[tuple[Side, Ways]]:
-    """Those for which all four ways were found."""
-    joinings = best_trees([Part(side.edges, side.gates) for side in sides])
+    sides = [Side(edges[first:end], pair) for (first, end), pair in spans]
+    joinings = best_trees(kernel, [Part(side.edges, side.gates) for side in sides], seeds(), threads)
     joined = [(side, tree) for side, tree in zip(sides, joinings, strict=True) if tree is not None]
     parts = [_parts_of(kernel, side) for side, _ in joined]
-    found = iter(best_trees([part for three in parts for part in three if part is not None]))
+    found = iter(best_trees(kernel, [part for three in parts for part in three if part], seeds(), threads))
     solved = []
     for (side, joining), three in zip(joined, parts, strict=True):
         trees = [joining if part is None else next(found) for part in three]
         if len(others := [tree for tree in trees if tree is not None]) == len(trees):
             solved.append((side, Ways._make([*others, joining])))
-    return solved
+    return _with_paths(kernel, solved).then(by_rules) if solved else Reduced(kernel)
 
 
 def _parts_of(kernel: Kernel, side: Side) -> list[Part | None]:
@@ -70,7 +104,7 @@ def _parts_of(kernel: Kernel, side: Side) -> list[Part | None]:
     ]
 
 
-def with_paths(kernel: Kernel, solved: list[tuple[Side, Ways]]) -> Kernel:
+def _with_paths(kernel: Kernel, solved: list[tuple[Side, Ways]]) -> ReducedKernel:
     """The kernel with a path in place of each side. The paths' edges come last."""
     replaced = np.concatenate([side.edges for side, _ in solved])
     kept = np.flatnonzero(~mask_of(replaced, kernel.edge_count))
@@ -80,31 +114,29 @@ def with_paths(kernel: Kernel, solved: list[tuple[Side, Ways]]) -> Kernel:
     ends: list[tuple[int, int]] = []
     lengths: list[int] = []
     is_favoured: list[bool] = []
-    offset = kernel.offset
+    offset = 0
     for number, (side, ways) in enumerate(solved):
         check_stop()
         inner = len(is_terminal) + 2 * number
         ends += pairwise([side.gates[0], inner, inner + 1, side.gates[1]])
-        *others, joining = (exact_sum(kernel.lengths[way]) for way in ways)
+        *others, joining = map(kernel.length_of, ways)
         lengths += [joining - other for other in others]
         offset += joining - sum(lengths[-3:])
         misfits = [len(way) - 2 * np.count_nonzero(kernel.is_favoured[way]) for way in ways]
-        likest = misfits.index(min(misfits))
-        is_favoured += [place != likest for place in range(3)]
+        closest = misfits.index(min(misfits))
+        is_favoured += [place != closest for place in range(3)]
 
     def lift(tree: Integers) -> Integers:
         is_used = mask_of(tree, len(kept) + len(lengths))
         paths = is_used[len(kept) :].reshape(-1, 3)
         choices = np.where(paths.all(axis=1), 3, paths.argmin(axis=1)).tolist()
         within = [ways[choice] for (_, ways), choice in zip(solved, choices, strict=True)]
-        return kernel_lift(np.concatenate([kept[is_used[: len(kept)]], *within]))
+        return np.concatenate([kept[is_used[: len(kept)]], *within])
 
-    kernel_lift = kernel.lift
-    return Kernel(
+    smaller = Kernel(
         np.vstack([kernel.ends[kept], np.array(ends, np.int32)]),
         np.append(kernel.lengths[kept], np.array(lengths, kernel.lengths.dtype)),
         np.append(is_terminal, np.ones(2 * len(solved), np.bool_)),
         np.append(kernel.is_favoured[kept], is_favoured),
-        offset,
-        lift,
     )
+    return Reduced(smaller, lift, offset)

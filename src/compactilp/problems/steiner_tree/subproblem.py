@@ -1,17 +1,28 @@
-"""One instance as it is worked on: its kernel, its bounds, and the steps that bring them together."""
+"""The state that the routes of one undirected search share, and the steps that they are made of.
 
+A `Subproblem` has the present kernel, with its own incumbent, its best trees and its dual ascents. `apply`
+moves it to a smaller kernel. All lengths are the present kernel's, and no step works once it is closed.
+"""
+
+import math
 import random
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from compactilp import _native
+from compactilp.problems.steiner_tree.arborescence import STEPS_PER_MICROSECOND
 from compactilp.problems.steiner_tree.ascents import ANY_WIDTH, Ascents, Plan, central_terminals
-from compactilp.problems.steiner_tree.kernel import NO_EDGES, ExtensionLimits, Kernel
-from compactilp.structures.arrays import Indices, Integers, exact_sum
-from compactilp.support.memory import MOST_BYTES
+from compactilp.problems.steiner_tree.reduce import ALL_RULES, NO_EDGES, Kernel, ReducedKernel, by_rules
+from compactilp.search.incumbent import Incumbent, Root
+from compactilp.search.reduced import Reduced
+from compactilp.search.routes import Role, takes
+from compactilp.structures.arrays import Indices, Integers, exact_sum, mask_of
+from compactilp.structures.weights import WIDE_TOTAL, fitted
+from compactilp.support.memory import Claim, free_bytes
 from compactilp.support.parallel import side_by_side
 from compactilp.support.stopping import check_stop, stop_flag
 
@@ -19,106 +30,115 @@ Ending = _native.SubsetEnding
 Job = Callable[[], None]
 
 FIRST_PASSES = 2  # of local search, where a tree is wanted quickly
-LEAST_RESTARTS = 12
-_MOST_SHARES = 4 * 10**7  # the subset program keeps a number for each vertex and terminal
+CENTRAL_ASCENTS = 6  # before an exact method, whose time depends much on the bound
+WIDE_GAP = 0.02  # of the upper bound; under a narrower one, a proof is wanted more than better trees
 _MOST_TREES = 12
 _FAVOUR = 0.02  # what a favoured edge costs, by its length, when a good tree is grown again
 _MOST_NOISE = 0.4  # a restart lengthens each edge by up to this share
-_RESTART_EDGES_PER_VERTEX = 10
-_RESTART_PASSES = 4
-_NEAR_DIVISOR = 4  # once annealing has matched the best tree, it may fall behind by this part of the gap
+_SCRATCH_BYTES = 64  # of a subset program, for each vertex and thread
+_TABLE_SHARE = 2 / 3  # of the free memory, which a subset program's states may take
 
 
 class Subproblem:
-    """It looks only for trees shorter than `upper`, so the kernel may lose every tree that merely ties."""
-
     def __init__(
         self,
-        given: Kernel,
-        seed: int,
-        upper: int | None = None,
+        kernel: Kernel,
+        whole: Incumbent[Integers] | None = None,
+        seed: int = 0,
         threads: int = 1,
-        on_tree: Callable[[Integers], object] = lambda tree: None,
-        on_bound: Callable[[int], object] = lambda bound: None,
+        enter: Callable[[str], None] = lambda method: None,
+        *,
+        is_polynomial: bool = False,
     ) -> None:
-        self._given = self.kernel = given.as_input()
-        self._random, self.threads = random.Random(seed), threads
-        self._on_tree, self._on_bound = on_tree, on_bound
-        self._lock = threading.RLock()  # trees and bounds may come from several threads
-        self.upper = exact_sum(given.lengths) + 1
-        self.upper = self.upper if upper is None else min(upper, self.upper)
-        self.bound = 0
-        self.best: Integers | None = None  # in the given edges
-        self.trees: list[Indices] = []  # in the kernel, the shortest first
-        self.ascents: Ascents | None = None  # on the kernel
-        self._anneals_well = False
-        self.move_to(self.kernel)
+        """`whole` is given trees of this first kernel. `enter` is told the methods that the result names."""
+        self.whole = whole or Root(kernel.length_of)
+        self.threads, self.enter = threads, enter
+        self.is_polynomial = is_polynomial  # then no step branches, or runs a subset program
+        self.keeps_ties = False  # then each kernel keeps a tree as short as the best that is known
+        self.rules = ALL_RULES
+        self.anneals_well = False  # whether a cooling has matched the best tree
+        self._random = random.Random(seed)
+        self._lock = threading.RLock()  # trees and ascents may come from several threads
+        self._move_to(Reduced(kernel, kernel.pruned))
+
+    def _move_to(self, reduced: ReducedKernel) -> None:
+        self.reduced, self.kernel = reduced, reduced.instance
+        self.incumbent = self.whole.through(reduced)
+        self.trees: list[Indices] = []  # the shortest first
+        self.ascents: Ascents | None = None
+        self._voronoi: _native.VoronoiTree | None = None
+        self._total = exact_sum(self.kernel.lengths)
+        self.incumbent.tighten(0)
+        if self.terminal_count < 2:
+            self.incumbent.offer(NO_EDGES, 0)
+        if self.terminal_count < 2 or self.kernel.edge_count == 0:
+            self.incumbent.close()
+
+    def apply(self, rule: Callable[[Kernel], ReducedKernel]) -> None:
+        """Moves to the kernel that the rule leaves."""
+        if self.is_closed:
+            return
+        kernel = self.favoured_kernel()
+        if (left := rule(kernel)).instance is kernel:
+            return
+        reduced = self.reduced.then(lambda _: left)
+        # New edges can share old ones, so a rule can raise the total length past what its type holds.
+        lengths = fitted(reduced.instance.lengths)
+        if lengths.dtype != object or exact_sum(lengths) <= WIDE_TOTAL:
+            self._move_to(replace(reduced, instance=replace(reduced.instance, lengths=lengths)))
 
     @property
     def is_closed(self) -> bool:
-        return self.bound >= self.upper
+        return self.incumbent.is_settled
+
+    @property
+    def terminal_count(self) -> int:
+        return len(self.kernel.terminals)
+
+    @property
+    def upper(self) -> int:
+        """Only trees that are shorter than this are of use."""
+        return int(max(0, min(self.incumbent.cutoff + self.keeps_ties, self._total) + 1))
 
     @property
     def gap(self) -> float:
-        """As a share of the upper bound."""
-        return 0 if self.is_closed else (self.upper - self.bound) / self.upper
+        """As a share of the whole tree's upper bound."""
+        upper = self.upper
+        return 0 if self.is_closed else (upper - self.incumbent.bound) / max(1, upper + self.reduced.offset)
+
+    @property
+    def plan(self) -> Plan:
+        """That of the best ascent, if there is one."""
+        return self.ascents.plan if self.ascents else Plan(int(self.kernel.terminals[0]), self.seed())
 
     def seed(self) -> int:
         return self._random.getrandbits(63)
 
-    def tighten(self, bound: int) -> None:
-        """For a bound on the trees that are shorter than `upper`."""
-        with self._lock:
-            self.bound = max(self.bound, min(bound, self.upper))
-            self._on_bound(self.bound)
-
-    def close(self) -> None:
-        self.tighten(self.upper)
-
-    def offer(self, kernel: Kernel, edges: Integers) -> None:
-        """For edges that join the terminals, in this or any earlier kernel."""
-        if kernel.length_of(edges) >= self.upper and self.best is not None:
-            return
-        tree = _pruned(self._given, kernel.lift(edges))
-        with self._lock:
-            if self.best is None or self._given.length_of(tree) < self._given.length_of(self.best):
-                self.best = tree
-                self._on_tree(tree)
-                self.upper = min(self.upper, self._given.length_of(tree))
-
     def keep(self, tree: Integers | None) -> None:
-        """For a tree of the kernel, if one was found."""
+        """Offers a tree of the kernel, if one was found, and keeps it for the heuristics."""
         if tree is not None:
             with self._lock:
                 trees = sorted([*self.trees, tree.astype(np.int32)], key=self.kernel.length_of)
                 self.trees = trees[:_MOST_TREES]
-            self.offer(self.kernel, trees[0])
+            self.incumbent.offer(trees[0], self.kernel.length_of(trees[0]))
 
     def favoured_kernel(self) -> Kernel:
         """The kernel to reduce, so that its best tree can be grown again afterwards."""
-        return self.kernel.favouring(self.trees[0]) if self.trees else self.kernel
-
-    def move_to(self, kernel: Kernel) -> None:
-        """For a kernel that has a best tree, if any is shorter than `upper`."""
-        self.kernel, self.trees, self.ascents = kernel, [], None
-        self.tighten(kernel.offset)
-        if len(kernel.terminals) < 2:
-            self.offer(kernel, NO_EDGES)
-            self.close()
-        elif kernel.edge_count == 0:
-            self.close()
+        if not self.trees:
+            return self.kernel
+        return replace(self.kernel, is_favoured=mask_of(self.trees[0], self.kernel.edge_count))
 
     def join_regions(self) -> _native.VoronoiTree:
         """A first tree and a first bound, from one search that ends as soon as the terminals are joined."""
-        voronoi = _native.steiner_voronoi_tree(self.kernel, stop_flag())
-        check_stop()
-        self.keep(voronoi.tree)
-        if voronoi.tree is None:
-            self.close()
-        # A walk round a best tree, less its longest stretch, spans the terminals in 2 - 2/k of its length.
-        count, span = len(self.kernel.terminals), exact_sum(voronoi.span_lengths)
-        self.tighten(self.kernel.offset - (-span * count // (2 * count - 2)))
-        return voronoi
+        if self._voronoi is None:
+            voronoi = self._voronoi = _native.steiner_voronoi_tree(self.kernel, stop_flag())
+            check_stop()
+            if takes("trees", Role.HEURISTIC):
+                self.keep(voronoi.tree)
+            # A walk round a best tree, less its longest stretch, spans them in 2 - 2/k of its length.
+            count, span = self.terminal_count, exact_sum(voronoi.span_lengths)
+            self.incumbent.tighten(math.inf if voronoi.tree is None else -(-span * count // (2 * count - 2)))
+        return self._voronoi
 
     def grow_trees(self, count: int, passes: int) -> None:
         self._run(self._tree_jobs(max(count, self.threads), passes))
@@ -132,15 +152,32 @@ class Subproblem:
         ascents = max(ascents, self.threads - trees)
         self._run(self._tree_jobs(trees, passes) + self._ascent_jobs(ascents, passes))
 
+    def reduce(self, grows_tree: bool) -> None:
+        """The plain reductions. They may take all the time, so a tree can be grown first, or beside them."""
+        jobs = self._tree_jobs(int(grows_tree), FIRST_PASSES)
+        threads = max(1, self.threads - len(jobs))
+        left: list[ReducedKernel] = []
+        self._run([*jobs, lambda: left.append(by_rules(self.favoured_kernel(), self.rules, threads))])
+        self.apply(lambda kernel: left[0])
+
     def _run(self, jobs: list[Job]) -> None:
         side_by_side(lambda job: None if self.is_closed else job(), jobs, self.threads)
 
     def _tree_jobs(self, count: int, passes: int) -> list[Job]:
         """Restarts under perturbed lengths. On a new kernel, the first follows the favoured edges."""
+        kernel = self.kernel
 
         def grow(seed: int, follows_favour: bool) -> None:
-            self.keep(_grown_tree(self.kernel, passes, seed, follows_favour))
+            if follows_favour:
+                factors = np.where(kernel.is_favoured, _FAVOUR, 1.0)
+            else:
+                generator = np.random.default_rng(seed)
+                factors = 1 + _MOST_NOISE * generator.random() * generator.random(kernel.edge_count)
+            tree = _native.steiner_grown_tree(kernel, factors, passes, seed, stop_flag())
+            check_stop()
+            self.keep(tree)
 
+        count = count if takes("trees", Role.HEURISTIC) else 0
         return [partial(grow, self.seed(), not self.trees and index == 0) for index in range(count)]
 
     def _ascent_jobs(
@@ -149,144 +186,55 @@ class Subproblem:
         """Dual ascents from random roots. Every other one is guided by the best tree."""
         if self.is_closed:
             return []
-        kernel = self.kernel
-        roots = (central_terminals(kernel) if centrally else kernel.terminals).tolist()
+        roots = (central_terminals(self.kernel) if centrally else self.kernel.terminals).tolist()
+        passes = passes if takes("trees", Role.HEURISTIC) else 0  # with none, an ascent gives no tree
 
         def ascend(root: int, seed: int, is_guided: bool) -> None:
             plan = Plan(root, seed, self.trees[0] if is_guided and self.trees else NO_EDGES, widest_cut)
-            ascent = _native.steiner_ascent(
-                kernel, plan, self.upper - kernel.offset, passes, threads, stop_flag()
-            )
+            ascent = _native.steiner_ascent(self.kernel, plan, self.upper, passes, threads, stop_flag())
             check_stop()
             self.keep(ascent.tree)
             with self._lock:
-                self.ascents = self.ascents or Ascents(kernel, plan, ascent)
+                self.ascents = self.ascents or Ascents(plan, ascent)
                 self.ascents.add(plan, ascent)
-                self.tighten(self.ascents.bound)
+            self.incumbent.tighten(math.inf if ascent.bound > self._total else ascent.bound)
 
         return [
             partial(ascend, self._random.choice(roots), self.seed(), index % 2 == 1) for index in range(count)
         ]
 
-    def restart(self, work: int) -> bool:
-        """The multistart of `multistart.hpp`. False if the work does not pay for a pool of trees."""
-        vertices = len(self.kernel.is_terminal)
-        restarts = min(work // max(1, vertices), max(LEAST_RESTARTS, vertices))  # a small graph has few trees
-        most_edges = _RESTART_EDGES_PER_VERTEX * vertices
-        if restarts < LEAST_RESTARTS or self.is_closed:
-            return False
-        if not self.trees:
-            self.grow_trees(1, _RESTART_PASSES)
-        edges: Integers = np.arange(self.kernel.edge_count)
-        if len(edges) > most_edges:  # few edges of a dense graph are of use
-            if self.ascents is None:
-                self.ascend(1, _RESTART_PASSES)
-            if self.ascents is not None:
-                edges = self.kernel.union_of(self.ascents.promising_edges(most_edges), *self.trees)
-        if self.is_closed or not self.trees:
-            return False
-        part, pool = (
-            self.kernel.keeping(edges),
-            [np.searchsorted(edges, tree).astype(np.int32) for tree in self.trees],
-        )
-        pools = side_by_side(
-            lambda seed: _native.steiner_multistart(
-                part, pool, -(-restarts // self.threads), seed, stop_flag()
-            ),
-            [self.seed() for _ in range(self.threads)],
-            self.threads,
-        )
-        self.trees = []
-        distinct = {np.sort(tree).tobytes(): tree for found in pools for tree in found}
-        for tree in sorted(distinct.values(), key=part.length_of):
-            self.keep(edges[tree])
-        check_stop()
-        return True
-
-    def anneal(self, work: int) -> bool:
-        """Coolings from new trees, one on each thread. True if annealing keeps up with the other methods."""
-        if self.is_closed:
-            return False
-        kernel, seeds = self.kernel, [self.seed() for _ in range(self.threads)]
-        found = side_by_side(
-            lambda seed: _native.steiner_annealed_tree(kernel, work, seed, stop_flag()), seeds, self.threads
-        )
-        trees = [tree for tree in found if tree is not None]
-        for tree in trees:
-            self.keep(tree)
-        check_stop()
-        allowance = (self.upper - self.bound) // _NEAR_DIVISOR if self._anneals_well else 0
-        keeps_up = any(kernel.length_of(tree) <= self.upper + allowance for tree in trees)
-        self._anneals_well |= keeps_up
-        return keeps_up
-
-    def reduce(self, grows_tree: bool) -> None:
-        """The plain reductions. They may take all the time, so a tree can be grown first, or beside them."""
-        if self.is_closed:
-            return
-        jobs = self._tree_jobs(int(grows_tree), FIRST_PASSES)
-        left = [self.kernel]  # it stays if the tree closes the problem first
-        threads = max(1, self.threads - len(jobs))
-        self._run([*jobs, lambda: left.append(self.favoured_kernel().reduced(threads=threads))])
-        self.move_to(left[-1])
-
-    def extend(self, limits: ExtensionLimits) -> None:
-        """The extended reductions, with what the ascents have shown, and then the plain ones."""
-        if self.ascents is not None and not self.is_closed:
-            evidence = self.ascents.evidence(self.upper)
-            self.move_to(self.favoured_kernel().extended(evidence, limits, self.seed(), threads=self.threads))
-
-    @property
-    def fits_subsets(self) -> bool:
-        count = len(self.kernel.terminals)
-        return count <= _native.MOST_TERMINALS and count * len(self.kernel.is_terminal) <= _MOST_SHARES
-
-    def search_subsets(self, work: int) -> Ending:
+    def search_subsets(self, work: float, ascends_first: bool = False) -> Ending:
         """The dynamic program of `subset_search.hpp`, pruned by the best ascent."""
+        if self.is_closed or self.is_polynomial or self.terminal_count > _native.MOST_TERMINALS:
+            return Ending.OUT_OF_WORK
+        if ascends_first:
+            self.enter("subsets")
+        if ascends_first and self.ascents is None:
+            self.ascend(CENTRAL_ASCENTS, FIRST_PASSES, centrally=True)
+        share_bytes = 16 if self.kernel.lengths.dtype == object else 8  # for each vertex and terminal
+        return self._fill_table(_native.steiner_subsets, self.plan, work, share_bytes * self.terminal_count)
+
+    def search_centroids(self, work: float) -> Ending:
+        """The dynamic program of `centroid_search.hpp`, which needs no bound."""
+        if self.is_closed or self.is_polynomial:
+            return Ending.OUT_OF_WORK
+        self.enter("subsets")
+        return self._fill_table(_native.steiner_centroids, self.join_regions(), work, 0)
+
+    def _fill_table(
+        self, program: Callable[..., _native.SubsetResult], guide: object, work: float, vertex_bytes: int
+    ) -> Ending:
+        fixed_bytes = self.kernel.size * (vertex_bytes + _SCRATCH_BYTES * self.threads)
+        room = int(_TABLE_SHARE * (free_bytes() - fixed_bytes))
         if self.is_closed:
-            return Ending.COMPLETE
-        if not self.fits_subsets:
+            return Ending.OUT_OF_WORK
+        if room <= 0:
             return Ending.OUT_OF_MEMORY
-        kernel = self.kernel
-        plan = self.ascents.plan if self.ascents else Plan(int(kernel.terminals[0]), self.seed())
-        found = _native.steiner_subsets(
-            kernel, plan, self.upper - kernel.offset, work, MOST_BYTES // 2, self.threads, stop_flag()
-        )
-        return self._conclude(found)
-
-    def search_centroids(self, voronoi: _native.VoronoiTree, work: int) -> Ending:
-        """The dynamic program of `centroid_search.hpp`, on the kernel whose regions were joined."""
-        if self.is_closed:
-            return Ending.COMPLETE
-        length = self.upper - self.kernel.offset
-        return self._conclude(
-            _native.steiner_centroids(
-                self.kernel, voronoi, length, work, MOST_BYTES // 2, self.threads, stop_flag()
-            )
-        )
-
-    def _conclude(self, found: _native.SubsetResult) -> Ending:
+        steps = int(min(work * STEPS_PER_MICROSECOND, 2**62))
+        with Claim("the subset program", fixed_bytes + room):
+            found = program(self.kernel, guide, self.upper, steps, room, self.threads, stop_flag())
         check_stop()
         self.keep(found.tree)
         if found.ending == Ending.COMPLETE:
-            self.close()
+            self.incumbent.close()
         return Ending(found.ending)
-
-
-def _pruned(kernel: Kernel, edges: Integers) -> Integers:
-    """A tree among edges that join the terminals."""
-    if len(kernel.terminals) < 2:
-        return np.empty(0, np.int64)
-    part = kernel.keeping(kernel.union_of(edges))
-    return np.sort(part.lift(_native.steiner_voronoi_tree(part, _native.Stop()).tree))
-
-
-def _grown_tree(kernel: Kernel, passes: int, seed: int, follows_favour: bool) -> Indices | None:
-    if follows_favour:
-        factors = np.where(kernel.is_favoured, _FAVOUR, 1.0)
-    else:
-        generator = np.random.default_rng(seed)
-        factors = 1 + _MOST_NOISE * generator.random() * generator.random(kernel.edge_count)
-    tree = _native.steiner_grown_tree(kernel, factors, passes, seed, stop_flag())
-    check_stop()
-    return tree

@@ -1,10 +1,18 @@
-// A priority queue for Dijkstra's algorithm, whose least key never falls.
+// The two priority queues of the searches for trees. Both give the least key first.
 #pragma once
 
 #include <array>
+#include <queue>
 
 #include "common.hpp"
 
+// A binary heap, for any keys in any order.
+template <class Key>
+struct MinQueue : std::priority_queue<std::pair<Key, int>, vector<std::pair<Key, int>>, std::greater<>> {
+  void clear() { this->c.clear(); }  // it keeps its room
+};
+
+// A radix heap, for Dijkstra's algorithm on a whole graph. No key may be below the one that was popped last.
 template <class Key, class Item = int>
 class RadixQueue {
  public:
@@ -13,7 +21,8 @@ class RadixQueue {
   bool has_tie() const { return !buckets_[0].empty(); }  // with the key that was popped last
   void clear() {
     for (auto& bucket : buckets_) bucket.clear();
-    size_ = 0, least_ = 0;
+    size_ = 0;
+    least_ = 0;
   }
   void push(Key key, Item item) {
     const std::pair<Key, Item> entry{key, item};  // GCC inlines `push_back` only for a named value
@@ -30,7 +39,8 @@ class RadixQueue {
       first.clear();
     }
     auto entry = buckets_[0].back();
-    buckets_[0].pop_back(), --size_;
+    buckets_[0].pop_back();
+    --size_;
     return entry;
   }
 
