@@ -7,8 +7,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 import compactilp as ci
-from compactilp.problems.vertex_cover.incumbent import Incumbent
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
+from compactilp.search.incumbent import Root
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.weights import fitted
 
@@ -32,9 +32,13 @@ class Instance(NamedTuple):
         vertices = set(vertices)
         return all(u in vertices or v in vertices for u, v in self.edges)
 
-    def weight_of_independent(self, chosen):
-        assert self.is_cover(np.flatnonzero(~chosen).tolist())
-        return sum(weight for weight, taken in zip(self.weights, chosen, strict=True) if taken)
+    def weight_of_cover(self, cover):
+        assert self.is_cover(np.flatnonzero(cover).tolist())
+        return sum(weight for weight, taken in zip(self.weights, cover, strict=True) if taken)
+
+    def incumbent(self):
+        """It checks every cover that it is offered."""
+        return Root(self.weight_of_cover)
 
     def heaviest_set(self):
         """Tries the lowest vertex both ways, with no rule and no bound."""
@@ -61,8 +65,17 @@ def instance_of(graph):
     return Instance(graph.adjacency.edges().tolist(), graph.weights.tolist())
 
 
-def incumbent(graph):
-    return Incumbent(graph, lambda chosen: None, lambda bound: None)
+def untidy_twin(instance, rng, scale=1):
+    """Renumbered, shuffled and scaled, with repeated edges and stray vertices.
+
+    The last vertex has no edge and weighs 1, which keeps the unit at 1.
+    """
+    weights = [scale * weight for weight in instance.weights] + [0, 7 * scale, 0]
+    numbers = rng.permutation(len(weights)).tolist()
+    edges = [[numbers[u], numbers[v]] for u, v in instance.edges]
+    edges += [[v, u] for u, v in edges if rng.random() < 0.3]
+    edges = [edges[place] for place in rng.permutation(len(edges))]
+    return Instance(edges, [weights[place] for place in np.argsort(numbers)] + [1])
 
 
 WEIGHT_RANGES = [(1, 1), (0, 3), (1, 2), (8, 12), (1, 200)]

@@ -1,4 +1,8 @@
-// Branches on a vertex of largest degree, reducing and bounding at every node. For small graphs.
+// Branch and reduce for a heaviest independent set of a small graph. It branches on a vertex of high degree,
+// first without it and then with it, and reduces and bounds at every node.
+//
+// For example, on a cycle of five vertices of weight 1 it needs no branch: folding one vertex gains 1 and
+// leaves a triangle, which gains 1 more.
 #pragma once
 
 #include "conflict_bound.hpp"
@@ -62,19 +66,26 @@ class BranchAndReduce : public Search<W> {
     choices_.pop_back();
     for (; trail_.size() > choice.trail; trail_.pop_back()) {
       const Saved& old = trail_.back();
-      weights_[old.vertex] = old.weight, rows_[old.vertex] = old.row;
+      weights_[old.vertex] = old.weight;
+      rows_[old.vertex] = old.row;
     }
-    free_ = choice.free, value_ = choice.value, steps_.resize(choice.steps);
+    free_ = choice.free;
+    value_ = choice.value;
+    steps_.resize(choice.steps);
     take(choice.vertex);
   }
 
   // Of the vertices of nearly largest degree, the one whose neighbours are closest to being folded and
   // least joined to each other. The constants come from trials on random graphs.
   int choose_branch() {
-    int branch = -1, top = 0, best = INT32_MIN;
+    int branch = -1;
+    int top = 0;
+    int best = INT32_MIN;
     free_.each([&](int v) {
       degrees_[v] = (rows_[v] & free_).count();
-      if (degrees_[v] >= top) top = degrees_[v], branch = v;
+      if (degrees_[v] < top) return;
+      top = degrees_[v];
+      branch = v;
     });
     if (top > 24) return branch;  // no folding is near
     free_.each([&](int v) {
@@ -82,13 +93,18 @@ class BranchAndReduce : public Search<W> {
       int score = 0;
       Set around = rows_[v] & free_;
       around.each([&](int u) { score += 200 + 1024 / degrees_[u] - 50 * (rows_[u] & around).count(); });
-      if (score > best) best = score, branch = v;
+      if (score <= best) return;
+      best = score;
+      branch = v;
     });
     return branch;
   }
 
   void save(int v) { trail_.push_back({v, weights_[v], rows_[v]}); }
-  void remove(int v) { free_.remove(v), dirty_ |= rows_[v]; }
+  void remove(int v) {
+    free_.remove(v);
+    dirty_ |= rows_[v];
+  }
 
   void settle(int centre, int partner) {
     value_ += weights_[centre];
@@ -103,7 +119,9 @@ class BranchAndReduce : public Search<W> {
 
   void lighten(int v, W amount) {
     if (amount >= weights_[v]) return remove(v);
-    save(v), weights_[v] -= amount, dirty_ |= rows_[v];
+    save(v);
+    weights_[v] -= amount;
+    dirty_ |= rows_[v];
   }
 
   void reduce() {
@@ -119,13 +137,21 @@ class BranchAndReduce : public Search<W> {
     Set around = rows_[v] & free_;
     int degree = around.count();
     if (degree > 4) return;
-    W weight = weights_[v], total = 0;
-    int missing = 0, odd = -1, odd_missing = 0, heavier = 0;
+    const W weight = weights_[v];
+    W total = 0;
+    int missing = 0;  // edges among the neighbours, counted at both ends
+    int odd = -1;     // the neighbour that misses the most
+    int odd_missing = 0;
+    int heavier = 0;
     around.each([&](int u) {
       int apart = degree - 1 - (rows_[u] & around).count();
-      if (apart > odd_missing || (apart == odd_missing && odd >= 0 && weights_[u] > weights_[odd]))
-        odd = u, odd_missing = apart;
-      missing += apart, total += weights_[u], heavier += weights_[u] > weight;
+      if (apart > odd_missing || (apart == odd_missing && odd >= 0 && weights_[u] > weights_[odd])) {
+        odd = u;
+        odd_missing = apart;
+      }
+      missing += apart;
+      total += weights_[u];
+      heavier += weights_[u] > weight;
       if (apart == 0 && weights_[u] <= weight) remove(u);  // v can always stand in for u
     });
     if (!(around - free_).any() && weight < total) {
@@ -151,9 +177,13 @@ class BranchAndReduce : public Search<W> {
     Set beyond = rows_[outlet] & free_;
     lighten(outlet, weights_[v]);
     clique &= free_;
-    beyond.each([&](int x) { save(x), rows_[x] |= clique; });
+    beyond.each([&](int x) {
+      save(x);
+      rows_[x] |= clique;
+    });
     clique.each([&](int u) {
-      save(u), rows_[u] |= beyond;
+      save(u);
+      rows_[u] |= beyond;
       if (shortfall) lighten(u, shortfall);
     });
     dirty_ |= beyond;

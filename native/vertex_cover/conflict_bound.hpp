@@ -25,13 +25,20 @@ class ConflictBound {
 
  private:
   W cover(const W* weights, const int* degrees, Set open) {
-    int n = 0, tally[34] = {};
-    open.each(
-        [&](int v) { left_[v] = weights[v], holders_[v] = {}, ++tally[std::min(degrees[v], 32) + 1], ++n; });
+    int n = 0;
+    int tally[34] = {};  // a counting sort by degree, in which all degrees from 32 are alike
+    open.each([&](int v) {
+      left_[v] = weights[v];
+      cliques_of_[v] = {};
+      ++tally[std::min(degrees[v], 32) + 1];
+      ++n;
+    });
     std::partial_sum(tally, tally + 34, tally);
     open.each([&](int v) { order_[tally[std::min(degrees[v], 32)]++] = v; });
     W total = 0;
-    count_ = 0, live_ = harmless_ = {}, usable_ = open;
+    count_ = 0;
+    live_ = harmless_ = {};
+    usable_ = open;
     for (int i = 0; i < n; ++i)
       for (int v = order_[i]; open.has(v);) {
         Set clique;
@@ -39,14 +46,18 @@ class ConflictBound {
         W share = left_[v];
         for (Set common = rows_[v] & open; common.any();) {
           int next = next_member(common, open);
-          clique.add(next), share = std::min(share, left_[next]), common &= rows_[next];
+          clique.add(next);
+          share = std::min(share, left_[next]);
+          common &= rows_[next];
         }
         clique.each([&](int u) {
-          holders_[u].add(count_);
+          cliques_of_[u].add(count_);
           if ((left_[u] -= share) == 0) open.remove(u);
         });
         live_.add(count_);
-        members_[count_] = clique, size_[count_] = clique.count(), share_[count_++] = share;
+        members_[count_] = clique;
+        size_[count_] = clique.count();
+        share_[count_++] = share;
         total += share;
       }
     work += n;
@@ -55,14 +66,21 @@ class ConflictBound {
 
   // Prefers a vertex that lets the clique grow on, then one that few other cliques could use.
   int next_member(const Set& common, const Set& open) {
-    int next = common.first(), score = INT32_MIN, count = common.count();
-    if (count > 12)
-      return ++work, next;  // where there is this much choice, choosing costs more than it gains
+    int next = common.first();
+    const int count = common.count();
+    if (count > 12) {  // where there is this much choice, choosing costs more than it gains
+      ++work;
+      return next;
+    }
+    int score = INT32_MIN;
     common.each([&](int u) {
       int value = 4 * kMost * (rows_[u] & common).any() - (rows_[u] & open).count();
-      if (value > score) score = value, next = u;
+      if (value <= score) return;
+      score = value;
+      next = u;
     });
-    return work += count, next;
+    work += count;
+    return next;
   }
 
   bool all_members_fail(int c) {
@@ -81,22 +99,37 @@ class ConflictBound {
   // the cliques that led there to the group.
   bool fails(int v, int home) {
     Set possible = usable_;
-    int queue[kMost], head = 0, tail = 0;
+    int queue[kMost];
+    int head = 0;
+    int tail = 0;
     Set waiting = live_;
     waiting.remove(home);
     for (int cause = home;;) {
-      Set lost = rows_[v] & possible, touched;
+      Set lost = rows_[v] & possible;
+      Set touched;
       possible -= lost;
-      lost.each([&](int u) { cause_[u] = cause, touched |= holders_[u]; });
+      lost.each([&](int u) {
+        cause_[u] = cause;
+        touched |= cliques_of_[u];
+      });
       int empty = -1;
       (touched & live_).each([&](int c) {
         int count = (members_[c] & possible).count();
         if (count == 0 && c != home && (empty < 0 || size_[c] < size_[empty])) empty = c;
-        if (count == 1 && waiting.has(c)) waiting.remove(c), queue[tail++] = c;
+        if (count == 1 && waiting.has(c)) {
+          waiting.remove(c);
+          queue[tail++] = c;
+        }
       });
       work += 6;
-      if (empty >= 0) return blame(empty, home, possible), true;
-      if (head == tail) return harmless_ |= live_ - waiting, false;
+      if (empty >= 0) {
+        blame(empty, home, possible);
+        return true;
+      }
+      if (head == tail) {
+        harmless_ |= live_ - waiting;
+        return false;
+      }
       cause = queue[head++];
       v = (members_[cause] & possible).first();
     }
@@ -104,11 +137,17 @@ class ConflictBound {
 
   void blame(int empty, int home, const Set& possible) {
     Set blamed;
-    int stack[kMost], top = 0;
-    blamed.add(home), blamed.add(stack[top++] = empty);
+    int stack[kMost];
+    int top = 0;
+    auto push = [&](int c) {
+      blamed.add(c);
+      stack[top++] = c;
+    };
+    blamed.add(home);
+    push(empty);
     while (top)
       (members_[stack[--top]] - possible).each([&](int u) {
-        if (!blamed.has(cause_[u])) blamed.add(stack[top++] = cause_[u]);
+        if (!blamed.has(cause_[u])) push(cause_[u]);
       });
     group_ |= blamed;
   }
@@ -124,7 +163,7 @@ class ConflictBound {
   }
 
   const Set* rows_;
-  Set members_[kMost], holders_[kMost];  // a clique uses up a vertex, so there are at most kMost
+  Set members_[kMost], cliques_of_[kMost];  // a clique uses up a vertex, so there are at most kMost
   Set live_, group_, usable_;
   Set harmless_;  // cliques with a member that propagated without a conflict
   W share_[kMost], left_[kMost];

@@ -1,5 +1,10 @@
-// Branches only on the vertices of a small cover, heaviest first. The rest of the graph is a list of
-// groups: a set of neighbours in the cover, and a weight that is lost when one of them is chosen.
+// Finds a heaviest independent set by branching only on the vertices of a small cover. The rest of the graph
+// is a list of groups: a set of neighbours in the cover, and a weight that is lost when one of them is
+// chosen.
+//
+// For example, a and b of weight 5 share a neighbour of weight 7. The root chooses neither, and has 7. It
+// charges the 7 to a, so a's profit is -2, b's is 5, and the bound is 12. Choosing b gives 5, and frees a of
+// its charge. Choosing a as well gives the optimum, 10.
 //
 // A ban is a set of the cover's vertices that may not all be chosen. A connected cover has such.
 #pragma once
@@ -7,6 +12,7 @@
 #include <unordered_set>
 
 #include "conflict_bound.hpp"
+#include "require.hpp"
 #include "search.hpp"
 
 template <class W, int Words>
@@ -20,16 +26,24 @@ class CoverSearch : public Search<W> {
     vector<int> index(graph.n, -1);
     for (int i = 0; i < k_; ++i) index[cover.first[i]] = i;
     Node& root = nodes_[0];
-    root.free = Set::below(k_), root.own.resize(k_), root.groups.reserve(graph.n - k_);
+    root.free = Set::below(k_);
+    root.own.resize(k_);
+    root.groups.reserve(graph.n - k_);
     for (int v = 0; v < graph.n; ++v) {
       Set inside;
       for (int u : graph[v])
         if (index[u] >= 0) inside.add(index[u]);
-      if (index[v] >= 0)
-        rows_[index[v]] = inside, root.own[index[v]] = weights[v];
-      else
-        root.groups.push_back({inside, {}, weights[v]}), root.value += weights[v];
+      if (index[v] >= 0) {
+        rows_[index[v]] = inside;
+        root.own[index[v]] = weights[v];
+      } else {
+        require(inside.count() == graph[v].size(), "every edge has an end in the cover, and is listed once");
+        root.groups.push_back({inside, {}, weights[v]});
+        root.value += weights[v];
+      }
     }
+    for (int v = 0; v < k_; ++v)
+      rows_[v].each([&](int u) { require(u != v && rows_[u].has(v), "the cover induces a simple graph"); });
     root.profit = root.own;
     add_bans(bans, index);
   }
@@ -72,9 +86,17 @@ class CoverSearch : public Search<W> {
     vector<Set> larger;
     for (int row = 0; row < bans.n; ++row) {
       Set ban;
-      for (int v : bans[row]) ban.add(index[v]);
+      for (int v : bans[row]) {
+        require(index[v] >= 0, "a ban lies within the cover");
+        ban.add(index[v]);
+      }
+      require(ban.any(), "no ban is empty");
       if (ban.count() == 1) nodes_[0].free.remove(ban.first());
-      if (ban.count() == 2) ban.each([&](int v) { rows_[v] |= ban, rows_[v].remove(v); });
+      if (ban.count() == 2)
+        ban.each([&](int v) {
+          rows_[v] |= ban;
+          rows_[v].remove(v);
+        });
       if (ban.count() > 2 && seen.insert(ban).second) larger.push_back(ban);
     }
     for (const Set& ban : larger) {
@@ -130,14 +152,19 @@ class CoverSearch : public Search<W> {
   }
 
   void choose(int v, const Node& parent, Node& child) {
-    child.chosen = parent.chosen, child.chosen.add(v);
-    child.free = parent.free - rows_[v], child.profit = parent.profit, child.own = parent.own,
+    child.chosen = parent.chosen;
+    child.chosen.add(v);
+    child.free = parent.free - rows_[v];
+    child.profit = parent.profit;
+    child.own = parent.own;
     child.merged_at = parent.merged_at;
     child.value = parent.value + parent.own[v];
     stored_ -= child.bytes();
     pass_on_bans(v, parent, child);
-    child.groups.clear(), child.groups.reserve(parent.groups.size());
-    this->out_of_memory = (stored_ += child.bytes()) > most_stored_;
+    child.groups.clear();
+    child.groups.reserve(parent.groups.size());
+    stored_ += child.bytes();
+    this->out_of_memory = stored_ > most_stored_;
     for (const Group& group : parent.groups) {
       if (!group.members.has(v)) {
         child.groups.push_back(group);
@@ -153,8 +180,12 @@ class CoverSearch : public Search<W> {
   // A charge to all of a group's members is exact, so the group is folded into them.
   void recharge(Node& node) {
     int free = node.free.count();
-    if (5 * free <= 3 * node.merged_at && node.groups.size() > 32) merge_twins(node), node.merged_at = free;
-    size_t kept = 0, turn = ++recharges_;
+    if (5 * free <= 3 * node.merged_at && node.groups.size() > 32) {
+      merge_twins(node);
+      node.merged_at = free;
+    }
+    size_t kept = 0;
+    size_t turn = ++recharges_;
     for (Group group : node.groups) {
       group.members &= node.free;
       if (!group.charged.any() || (group.charged - node.free).any() || ++turn % 8 == 0) charge(group, node);
@@ -175,12 +206,15 @@ class CoverSearch : public Search<W> {
       int richest = common.first();  // the heaviest: good enough while there are many to choose from
       if (common.count() < 8)
         common.each([&](int v) { richest = profit[v] > profit[richest] ? v : richest; });
-      group.charged.add(richest), profit[richest] -= group.weight, common &= rows_[richest];
+      group.charged.add(richest);
+      profit[richest] -= group.weight;
+      common &= rows_[richest];
     }
   }
 
   void merge_twins(Node& node) {
-    size_t size = 64, kept = 0;
+    size_t size = 64;
+    size_t kept = 0;
     while (size < 2 * node.groups.size()) size *= 2;
     slots_.assign(size, -1);
     for (Group group : node.groups) {
@@ -189,7 +223,8 @@ class CoverSearch : public Search<W> {
       while (slots_[at] >= 0 && !(node.groups[slots_[at]].members == group.members))
         at = (at + 1) & (size - 1);
       if (slots_[at] < 0) {
-        slots_[at] = kept, node.groups[kept++] = group;
+        slots_[at] = kept;
+        node.groups[kept++] = group;
         continue;
       }
       Group& twin = node.groups[slots_[at]];

@@ -1,7 +1,7 @@
 // Independent sets and bounds that are quick to find and prove nothing alone.
 #pragma once
 
-#include "common.hpp"
+#include "require.hpp"
 
 // Takes each vertex of `order` that has no neighbour in the set yet.
 inline Flags greedy_independent_set(RowsView graph, Span order) {
@@ -20,8 +20,10 @@ vector<W> pack_edges(RowsView graph, vector<W> left) {
   for (int v = 0; v < graph.n; ++v)
     for (int u : graph[v]) {
       if (left[v] == 0) break;
+      require(u != v, "no vertex is its own neighbour");
       W amount = std::min(left[u], left[v]);
-      left[u] -= amount, left[v] -= amount;
+      left[u] -= amount;
+      left[v] -= amount;
     }
   return left;
 }

@@ -16,10 +16,12 @@ class LocalSearch : public Search<W> {
         random_{seed} {
     vector<int64_t> next(starts_);
     for (int v = 0; v < n_; ++v) {
-      vertices_[v].weight = weights[v], vertices_[v].inverse = 1 / (double(weights[v]) + 1e-9);
+      vertices_[v].weight = weights[v];
+      vertices_[v].inverse = 1 / (double(weights[v]) + 1e-9);
       for (int u : graph[v]) {
         if (u < v) continue;
-        arcs_[next[v]++] = {u, int(edges_.size())}, arcs_[next[u]++] = {v, int(edges_.size())};
+        arcs_[next[v]++] = {u, int(edges_.size())};
+        arcs_[next[u]++] = {v, int(edges_.size())};
         edges_.push_back({u, v});
       }
     }
@@ -56,44 +58,59 @@ class LocalSearch : public Search<W> {
     this->work_ += 4;
     if (conflicts_.empty() && weight_ > this->record_) keep_solution();
     W spare = barred_ < 0 ? 0 : vertices_[barred_].weight;  // so that it is still ahead after the next loss
-    if (ranking_[1].cost < kNever && (weight_ <= this->record_ + spare || conflicts_.empty()))
-      return flip(ranking_[1].vertex), true;
-    if (barred_ >= 0) vertices_[barred_].barred = false, rank(barred_);
+    if (ranking_[1].cost < kNever && (weight_ <= this->record_ + spare || conflicts_.empty())) {
+      flip(ranking_[1].vertex);
+      return true;
+    }
+    if (barred_ >= 0) {
+      vertices_[barred_].barred = false;
+      rank(barred_);
+    }
     if (conflicts_.empty()) return true;
     const Edge& edge = edges_[conflicts_[random_.below(conflicts_.size())]];
     barred_ = leaves_first(vertices_[edge.u], vertices_[edge.v]) ? edge.u : edge.v;
     vertices_[barred_].barred = true;
     flip(barred_);
-    for (int e : conflicts_)
-      ++edges_[e].penalty, ++vertices_[edges_[e].u].load, ++vertices_[edges_[e].v].load;
+    for (int e : conflicts_) {
+      if (edges_[e].penalty == INT32_MAX) continue;
+      ++edges_[e].penalty;
+      ++vertices_[edges_[e].u].load;
+      ++vertices_[edges_[e].v].load;
+    }
     this->work_ += conflicts_.size();
     return true;
   }
 
   static bool leaves_first(const Vertex& a, const Vertex& b) {
     if (a.may_leave != b.may_leave) return a.may_leave;
-    float gain = a.load * a.inverse, other = b.load * b.inverse;
+    float gain = a.load * a.inverse;
+    float other = b.load * b.inverse;
     return gain > other || (gain == other && a.moved_at < b.moved_at);
   }
 
   void flip(int v) {
     Vertex& vertex = vertices_[v];
-    int sign = (vertex.inside ^= 1) ? 1 : -1;
+    vertex.inside = !vertex.inside;
+    int sign = vertex.inside ? 1 : -1;
     weight_ += sign * vertex.weight;
     if (vertex.moved_at <= kept_at_) moved_.push_back(v);
-    vertex.moved_at = ++moves_, vertex.may_leave = false;
+    vertex.moved_at = ++moves_;
+    vertex.may_leave = false;
     rank(v);
     for (int64_t i = starts_[v]; i < starts_[v + 1]; ++i) {
       auto [u, e] = arcs_[i];
       Vertex& neighbour = vertices_[u];
-      neighbour.load += sign * edges_[e].penalty, neighbour.may_leave = true;
+      neighbour.load += sign * edges_[e].penalty;
+      neighbour.may_leave = true;
       if (!neighbour.inside) {
         rank(u);
       } else if (vertex.inside) {
-        edges_[e].place = conflicts_.size(), conflicts_.push_back(e);
+        edges_[e].place = conflicts_.size();
+        conflicts_.push_back(e);
       } else {
         edges_[conflicts_.back()].place = edges_[e].place;
-        conflicts_[edges_[e].place] = conflicts_.back(), conflicts_.pop_back();
+        conflicts_[edges_[e].place] = conflicts_.back();
+        conflicts_.pop_back();
       }
     }
     this->work_ += 2 * (starts_[v + 1] - starts_[v]);
@@ -116,7 +133,9 @@ class LocalSearch : public Search<W> {
     if (ranking_[1].cost == 0) return;  // the next step adds a vertex for free
     this->record_ = weight_;
     for (int v : moved_) kept_[v] = vertices_[v].inside;
-    moved_.clear(), kept_at_ = moves_, unpublished_ = true;
+    moved_.clear();
+    kept_at_ = moves_;
+    unpublished_ = true;
   }
 
   void publish() override {

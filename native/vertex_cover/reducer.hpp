@@ -1,17 +1,24 @@
 // Local reductions for maximum weight independent set, the complement of a least cover.
-// Each keeps: optimum before = offset + optimum after. problems/vertex_cover/kernel.py says why.
+// Each keeps: optimum before = offset + optimum after. problems/vertex_cover/reduce.py says why.
 #pragma once
 
+#include <tuple>
+
 #include "editable_graph.hpp"
+#include "require.hpp"
 
 template <class W>
 class Reducer {
  public:
   W offset = 0;
 
-  // With `keep_sparse`, no folding adds more edges than it removes.
-  Reducer(RowsView graph, const vector<W>& weights, bool keep_sparse)
-      : g_(graph, weights), keep_sparse_(keep_sparse), input_size_(graph.n) {
+  // With `keep_sparse`, no folding adds more edges than it removes. Folding ends once it has taken
+  // `spare_bytes`. With none, the kernel is an induced subgraph.
+  Reducer(RowsView graph, const vector<W>& weights, bool keep_sparse, size_t spare_bytes)
+      : g_(graph, weights),
+        keep_sparse_(keep_sparse),
+        most_bytes_(g_.bytes() + spare_bytes),
+        input_size_(graph.n) {
     fit_scratch();
     steps_.reserve(graph.n);
   }
@@ -40,11 +47,17 @@ class Reducer {
     reduce(most_work_, stop);
   }
 
-  std::pair<Rows, vector<W>> kernel() {
+  // Its neighbours, its weights, and each vertex's number in the input, or -1 if folding made it.
+  std::tuple<Rows, vector<W>, vector<int>> kernel() {
     vector<int> index(g_.size());
     vector<W> weights;
-    for (int v = 0; v < g_.size(); ++v)
-      if (g_.alive(v)) index[v] = weights.size(), weights.push_back(g_.weight(v));
+    vector<int> origins;
+    for (int v = 0; v < g_.size(); ++v) {
+      if (!g_.alive(v)) continue;
+      index[v] = weights.size();
+      weights.push_back(g_.weight(v));
+      origins.push_back(v < input_size_ ? v : -1);
+    }
     Rows rows;
     rows.items.reserve(2 * g_.edge_count());
     for (int v = 0; v < g_.size(); ++v) {
@@ -52,11 +65,12 @@ class Reducer {
       for (int u : g_.neighbours(v)) rows.items.push_back(index[u]);
       rows.end_row();
     }
-    return {std::move(rows), std::move(weights)};
+    return {std::move(rows), std::move(weights), std::move(origins)};
   }
 
   // From an independent set of the kernel to one of the input that is heavier by `offset`.
   Flags lift(const Flags& in_kernel) const {
+    require_size(in_kernel.size(), g_.vertex_count());
     Flags chosen(g_.size());
     for (int v = 0, i = 0; v < g_.size(); ++v)
       if (g_.alive(v)) chosen[v] = in_kernel[i++];
@@ -64,8 +78,14 @@ class Reducer {
     for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) {
       auto [kind, v, u] = *step;
       if (kind == kTwin) chosen[u] = chosen[v];
-      if (kind == kMember && chosen[v]) chosen[u] = 1, taken = v;
-      if (kind == kCentre) chosen[v] = taken < 0, taken = -1;
+      if (kind == kMember && chosen[v]) {
+        chosen[u] = 1;
+        taken = v;
+      }
+      if (kind == kCentre) {
+        chosen[v] = taken < 0;
+        taken = -1;
+      }
     }
     chosen.resize(input_size_);
     return chosen;
@@ -84,13 +104,17 @@ class Reducer {
   };
   static constexpr int kLevels = 4;
   static constexpr int kDegrees[kLevels] = {1, 2, 8, INT32_MAX};  // a vertex waits at the first that it fits
-  static constexpr int kScanLimit = 4096;  // keeps the work near a hub from growing with its degree
+  static constexpr int kScanLimit = 4096;  // keeps the work at one vertex from growing with its degree
 
   void fit_scratch() {
     size_t size = g_.size();
     if (size <= queued_.size()) return;
     size += size / 8;
-    queued_.resize(size), slot_.resize(size), near_.resize(size), inside_.resize(size), pull_.resize(size);
+    queued_.resize(size);
+    slot_.resize(size);
+    near_.resize(size);
+    inside_.resize(size);
+    pull_.resize(size);
   }
 
   void push(int level, int v) {
@@ -100,8 +124,8 @@ class Reducer {
   }
 
   void enqueue(int v) {
-    int degree = g_.degree(v),
-        level = (degree > kDegrees[0]) + (degree > kDegrees[1]) + (degree > kDegrees[2]);
+    int degree = g_.degree(v);
+    int level = (degree > kDegrees[0]) + (degree > kDegrees[1]) + (degree > kDegrees[2]);
     if (level < levels_) push(level, v);
   }
 
@@ -110,7 +134,9 @@ class Reducer {
     for (int level = 0; level < kLevels && work_ < most_work_ && !stop.requested();) {
       Queue& queue = queues_[level];
       if (queue.head == queue.items.size()) {
-        queue.items.clear(), queue.head = 0, ++level;
+        queue.items.clear();
+        queue.head = 0;
+        ++level;
         continue;
       }
       int v = queue.items[queue.head++];
@@ -122,7 +148,10 @@ class Reducer {
 
   bool reduce_at(int v) {
     if (take_if_heavy(v)) return true;
-    if (g_.degree(v) == 1) return fold_leaf(v), true;
+    if (g_.degree(v) == 1) {
+      fold_leaf(v);
+      return true;
+    }
     return g_.degree(v) <= 8 ? fold(v, 0) || drop_if_unconfined(v) : drop_if_unconfined(v) || fold(v, 0);
   }
 
@@ -142,16 +171,23 @@ class Reducer {
   void fold_leaf(int v) {
     int u = *g_.neighbours(v).begin();
     offset += g_.weight(v);
-    steps_.push_back({kCentre, v, v}), steps_.push_back({kMember, u, u});
+    steps_.push_back({kCentre, v, v});
+    steps_.push_back({kMember, u, u});
     remove(v);
     set_weight(u, g_.weight(u) - g_.weight(v));
   }
 
   bool take_if_heavy(int v) {
-    if (g_.weight(v) == 0) return remove(v), true;
+    if (g_.weight(v) == 0) {
+      remove(v);
+      return true;
+    }
     W spare = g_.weight(v);
-    for (int u : g_.neighbours(v))
-      if (++work_, (spare -= g_.weight(u)) < 0) return false;
+    for (int u : g_.neighbours(v)) {
+      ++work_;
+      spare -= g_.weight(u);
+      if (spare < 0) return false;
+    }
     offset += g_.weight(v);
     steps_.push_back({kCentre, v, v});
     remove(v);
@@ -161,12 +197,18 @@ class Reducer {
 
   // Supposes that v is in every optimum, gathers what else must be, and looks for a contradiction.
   bool drop_if_unconfined(int v) {
-    near_.clear(), inside_.clear(), frontier_.clear();
+    near_.clear();
+    inside_.clear();
+    frontier_.clear();
     int64_t limit = work_ + kScanLimit + 4 * g_.degree(v);
     auto assume = [&](int x) {
-      inside_.add(x), near_.add(x);
+      inside_.add(x);
+      near_.add(x);
       for (int u : g_.neighbours(x)) {
-        if (near_.insert(u)) pull_[u] = 0, frontier_.push_back(u);
+        if (near_.insert(u)) {
+          pull_[u] = 0;
+          frontier_.push_back(u);
+        }
         pull_[u] += g_.weight(x);
       }
       work_ += g_.degree(x);
@@ -175,18 +217,30 @@ class Reducer {
     for (bool grew = true; grew;) {
       grew = false;
       for (size_t i = 0; i < frontier_.size() && work_ < limit; ++i) {
-        int u = frontier_[i], heaviest = -1;
-        W slack = g_.weight(u) - pull_[u], others = 0, most = 0;
+        int u = frontier_[i];
+        int heaviest = -1;
+        W slack = g_.weight(u) - pull_[u];
+        W most = 0;  // the weight of the heaviest neighbour that could block u
+        W others = 0;
         if (slack < 0 || g_.degree(u) > kScanLimit) continue;
         for (int x : g_.neighbours(u)) {
           ++work_;
           if (near_.has(x)) continue;
           others += std::min(most, g_.weight(x));
           if (others > slack) break;
-          if (g_.weight(x) > most) most = g_.weight(x), heaviest = x;
+          if (g_.weight(x) > most) {
+            most = g_.weight(x);
+            heaviest = x;
+          }
         }
-        if (others + most <= slack) return remove(v), true;
-        if (others <= slack && g_.degree(heaviest) <= kScanLimit) assume(heaviest), grew = true;
+        if (others + most <= slack) {
+          remove(v);
+          return true;
+        }
+        if (others <= slack && g_.degree(heaviest) <= kScanLimit) {
+          assume(heaviest);
+          grew = true;
+        }
       }
     }
     return false;
@@ -195,7 +249,7 @@ class Reducer {
   // Replaces v and its neighbours by a clique with a vertex for each independent set of neighbours that
   // outweighs v, provided that there are at most degree + growth of them.
   bool fold(int v, int growth) {
-    if (g_.degree(v) > 64 || !read_neighbourhood(v)) return false;
+    if (g_.bytes() >= most_bytes_ || g_.degree(v) > 64 || !read_neighbourhood(v)) return false;
     int degree = around_.size();
     subsets_.clear();
     effort_ = 64 + 8 * (degree + growth);
@@ -232,15 +286,22 @@ class Reducer {
     near_.clear();
     for (int i = 0; i < around_.size(); ++i) {
       int u = around_[i];
-      near_.add(u), slot_[u] = i, conflicts_[i] = 0, scan += g_.degree(u);
+      near_.add(u);
+      slot_[u] = i;
+      conflicts_[i] = 0;
+      scan += g_.degree(u);
       if (g_.degree(u) > g_.degree(around_[largest])) largest = i;
     }
-    if (!around_.empty() && (scan -= g_.degree(around_[largest])) > kScanLimit) return false;
+    if (!around_.empty()) scan -= g_.degree(around_[largest]);
+    if (scan > kScanLimit) return false;
     work_ += scan;
     for (int i = 0; i < around_.size(); ++i) {
       if (i == largest) continue;  // its edges are seen from their other ends
-      for (int x : g_.neighbours(around_[i]))
-        if (near_.has(x)) conflicts_[i] |= Subset(1) << slot_[x], conflicts_[slot_[x]] |= Subset(1) << i;
+      for (int x : g_.neighbours(around_[i])) {
+        if (!near_.has(x)) continue;
+        conflicts_[i] |= Subset(1) << slot_[x];
+        conflicts_[slot_[x]] |= Subset(1) << i;
+      }
     }
     return true;
   }
@@ -254,7 +315,8 @@ class Reducer {
     while (open && reach > 0) {
       int i = __builtin_ctzll(open);
       W weight = g_.weight(around_[i]);
-      open &= open - 1, reach -= weight;
+      open &= open - 1;
+      reach -= weight;
       if (!list_heavy_subsets(chosen | Subset(1) << i, open & ~conflicts_[i], gain + weight, limit))
         return false;
     }
@@ -295,8 +357,11 @@ class Reducer {
   void inherit_edges(int heir, Subset subset) {
     inside_.clear();
     each(subset, [&](int i) {
-      for (int x : g_.neighbours(around_[i]))
-        if (!near_.has(x) && inside_.insert(x)) g_.add_edge(heir, x), enqueue(x);
+      for (int x : g_.neighbours(around_[i])) {
+        if (near_.has(x) || !inside_.insert(x)) continue;
+        g_.add_edge(heir, x);
+        enqueue(x);
+      }
     });
   }
 
@@ -305,10 +370,18 @@ class Reducer {
     W old_offset = offset;
     size_t old_steps = steps_.size();
     g_.checkpoint();
-    if (!fold(v, growth)) return g_.commit(), false;
+    if (!fold(v, growth)) {
+      g_.commit();
+      return false;
+    }
     drain(stop);
-    if (stop.requested() || std::pair(g_.vertex_count(), g_.edge_count()) < before) return g_.commit(), true;
-    g_.roll_back(), offset = old_offset, steps_.resize(old_steps);
+    if (stop.requested() || std::pair(g_.vertex_count(), g_.edge_count()) < before) {
+      g_.commit();
+      return true;
+    }
+    g_.roll_back();
+    offset = old_offset;
+    steps_.resize(old_steps);
     return false;
   }
 
@@ -324,7 +397,8 @@ class Reducer {
     std::sort(keyed.begin(), keyed.end());
     bool merged = false;
     for (size_t first = 0, i = 1; i < keyed.size(); ++i) {
-      int v = keyed[first].second, u = keyed[i].second;
+      int v = keyed[first].second;
+      int u = keyed[i].second;
       if (keyed[i].first != keyed[first].first || !are_twins(v, u)) {
         first = i;
         continue;
@@ -347,6 +421,7 @@ class Reducer {
 
   EditableGraph<W> g_;
   bool keep_sparse_;
+  size_t most_bytes_;
   int input_size_, effort_ = 0;
   int levels_ = 0;  // how many of the queues are in use
   int64_t work_ = 0, most_work_ = INT64_MAX;

@@ -30,7 +30,8 @@ class Relaxation {
 
   // Transposing sorts each row; in sorted rows the opposite arcs are met in order.
   void pair_arcs(const Stop& stop) {
-    sorted_.resize(g_.entries()), opposite_.resize(g_.entries());
+    sorted_.resize(g_.entries());
+    opposite_.resize(g_.entries());
     std::copy_n(g_.starts, n_, next_.begin());
     for (int v = 0; v < n_ && !stop.requested(); ++v)
       for (int u : g_[v]) sorted_[next_[u]++] = v;
@@ -45,7 +46,10 @@ class Relaxation {
     std::fill(level_.begin(), level_.end(), -1);
     path_.clear();
     for (int v = 0; v < n_; ++v)
-      if (spare_[v] > 0) level_[v] = 0, path_.push_back(v);
+      if (spare_[v] > 0) {
+        level_[v] = 0;
+        path_.push_back(v);
+      }
     bool reached = false;
     for (size_t i = 0; i < path_.size(); ++i) {
       int node = path_[i];
@@ -53,7 +57,10 @@ class Relaxation {
       reached |= node >= n_ && spare_[node] > 0;
       for (int64_t arc = first_arc(node); arc < end_arc(node); ++arc) {
         int to = head(node, arc);
-        if (open(node, arc) && level_[to] < 0) level_[to] = level_[node] + 1, path_.push_back(to);
+        if (open(node, arc) && level_[to] < 0) {
+          level_[to] = level_[node] + 1;
+          path_.push_back(to);
+        }
       }
     }
     return reached;
@@ -65,19 +72,25 @@ class Relaxation {
       int node = path_.back();
       int64_t& arc = next_[node];
       while (arc < end_arc(node) && !(open(node, arc) && level_[head(node, arc)] == level_[node] + 1)) ++arc;
-      if (arc < end_arc(node))
+      if (arc < end_arc(node)) {
         path_.push_back(head(node, arc));
-      else
-        level_[node] = -1, path_.pop_back();
+      } else {
+        level_[node] = -1;
+        path_.pop_back();
+      }
     }
     if (path_.empty()) return;
     W amount = std::min(spare_[source], spare_[path_.back()]);
     for (size_t i = 1; i + 1 < path_.size(); i += 2) amount = std::min(amount, inflow_[next_[path_[i]]]);
     for (size_t i = 0; i + 1 < path_.size(); ++i) {
       int64_t arc = next_[path_[i]];
-      i % 2 ? inflow_[arc] -= amount : inflow_[opposite_[arc]] += amount;
+      if (i % 2)
+        inflow_[arc] -= amount;
+      else
+        inflow_[opposite_[arc]] += amount;
     }
-    spare_[source] -= amount, spare_[path_.back()] -= amount;
+    spare_[source] -= amount;
+    spare_[path_.back()] -= amount;
   }
 
   // Complementary slackness is a 2-SAT formula: "outside" puts the neighbours inside, and "inside" puts
@@ -97,8 +110,10 @@ class Relaxation {
     vector<int> component(2 * n_, -1), order(2 * n_, -1), low(2 * n_), pending;
     int visited = 0, found = 0;
     auto enter = [&](int node) {
-      order[node] = low[node] = visited++, next_[node] = first_arc(node);
-      path_.push_back(node), pending.push_back(node);
+      order[node] = low[node] = visited++;
+      next_[node] = first_arc(node);
+      path_.push_back(node);
+      pending.push_back(node);
     };
     path_.clear();
     for (int root = 0; root < 2 * n_; ++root) {

@@ -21,6 +21,7 @@ class Team : public Search<W> {
     this->record_ = std::max(this->record_, known);
     work_left_ = work * threads_;
     on_each_thread(threads_, [&](int) { take_part(stop); });
+    if (this->out_of_memory) return false;  // a member may be lost, and its subtree with it
     auto has_no_bound = [](const Member& member) { return member->bound < 0; };
     if (std::any_of(waiting_.begin(), waiting_.end(), has_no_bound)) return false;
     this->bound = this->record_;

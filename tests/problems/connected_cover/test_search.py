@@ -2,7 +2,6 @@
 
 import itertools
 import random
-from dataclasses import replace
 
 import networkx as nx
 import pytest
@@ -14,18 +13,20 @@ from cases import (
     random_graph,
     seeds,
 )
-from efforts import with_effort
 
 import compactilp as ci
-from compactilp.problems.connected_cover.search import Effort, search
+from compactilp.problems.connected_cover import relaxation, search
+from compactilp.search.routes import experiment
+from compactilp.support import memory
 
 
-@pytest.mark.parametrize("patience", [0, 4])
-def test_larger_connected_covers(patience):
+@pytest.mark.parametrize("off", [["separator-rows"], []])
+def test_larger_connected_covers(off):
     for rng in map(random.Random, seeds(12)):
         size = rng.randint(8, 13)
         problem = ci.ConnectedVertexCover(random_graph(rng, size, rng.randint(size, 4 * size)))
-        assert_matches_standard(with_effort(problem, search, Effort(patience=patience)))
+        with experiment(off):
+            assert_matches_standard(problem)
 
 
 def test_a_connected_cover_that_the_first_guess_already_has():
@@ -36,21 +37,26 @@ def test_a_connected_cover_that_the_first_guess_already_has():
         assert_matches_standard(ci.ConnectedVertexCover(edges))
 
 
-def test_a_graph_too_large_for_branch_and_cut_keeps_its_cover_and_bound():
-    problem = with_effort(ci.ConnectedVertexCover(nx.grid_2d_graph(6, 6)), search, Effort(most_cut_edges=10))
+def test_a_graph_too_large_for_branch_and_cut_keeps_its_cover_and_bound(monkeypatch):
+    monkeypatch.setattr(memory, "MOST_BYTES", 10**4)
+    problem = ci.ConnectedVertexCover(nx.grid_2d_graph(6, 6))
     with pytest.warns(ci.CompactILPWarning, match="memory limit"):
         result = problem.solve()
     assert result.status == "feasible" and 0 < result.bound < result.objective
 
 
-RELAXING = [Effort(least_outside=0), Effort(least_outside=0, branched_cover=0)]
+@pytest.fixture(params=[0, 40])
+def relaxing(request, monkeypatch):
+    """Small graphs take the relaxation, which begins with the plain cover's search or without it."""
+    monkeypatch.setattr(search, "_LEAST_OUTSIDE", 0)
+    monkeypatch.setattr(relaxation, "_TINY_COVER", request.param)
 
 
-@pytest.mark.parametrize("effort", RELAXING)
-def test_the_relaxation_agrees_with_brute_force(effort):
-    for seed in seeds(40):
-        made = case("connected_cover", seed, 3)
-        assert_solves(replace(made, problem=with_effort(made.problem, search, effort)))
+@pytest.mark.parametrize("heuristics", [True, False])
+def test_the_relaxation_agrees_with_brute_force(relaxing, heuristics):
+    with experiment(heuristics=heuristics):
+        for seed in seeds(30):
+            assert_solves(case("connected_cover", seed, 3))
 
 
 def lightest_connected_cover(graph):
@@ -61,7 +67,7 @@ def lightest_connected_cover(graph):
 
 
 @pytest.mark.parametrize("unit", [1, WIDE])
-def test_a_small_cover_that_is_not_connected(unit):
+def test_a_small_cover_that_is_not_connected(relaxing, unit):
     went_on = 0
     for rng in map(random.Random, seeds(20)):
         graph = nx.Graph(
@@ -78,7 +84,7 @@ def test_a_small_cover_that_is_not_connected(unit):
         for vertex in graph:
             graph.nodes[vertex]["weight"] *= unit
         graph.add_node("apart", weight=1)  # keeps the unit at 1
-        problem = with_effort(ci.ConnectedVertexCover(graph), search, rng.choice(RELAXING))
+        problem = ci.ConnectedVertexCover(graph)
         result = problem.solve()
         went_on += "small-cover" in result.method and "joining" in result.method
         assert (result.status, result.exact_objective) == ("optimal", best * unit)
@@ -108,3 +114,76 @@ def test_forced_vertices_that_only_need_joining(unit):
         stages.update(result.method.split("+"))
         assert (result.status, result.exact_objective) == ("optimal", best)
     assert {"joining", "branch-and-cut"} <= stages
+
+
+def two_levels(rng):
+    graph = nx.Graph((outer, inner) for outer in range(9, 120) for inner in rng.sample(range(9), 3))
+    return graph, lambda vertex: rng.randint(1, 400) if vertex < 9 else rng.randint(1, 9)
+
+
+def forced_centres(rng):
+    graph = nx.Graph((outer, inner) for outer in range(20, 70) for inner in rng.sample(range(20), 3))
+    graph.add_edges_from([(inner, inner) for inner in range(20)] + [(70 + v, v) for v in range(20)])
+    graph.add_edges_from((70 + v, (v + 1) % 20) for v in range(20))
+    return graph, lambda vertex: rng.randint(10, 30)
+
+
+def social(rng):
+    return nx.powerlaw_cluster_graph(120, 3, 0.7, rng.randrange(10**6)), lambda vertex: rng.randint(1, 9)
+
+
+def ring_with_chords(rng):
+    graph = nx.cycle_graph(150)
+    graph.add_edges_from(rng.sample(range(150), 2) for _ in range(25))
+    return graph, lambda vertex: rng.randint(0, 9)
+
+
+FAMILIES = {
+    "small-cover": two_levels,
+    "joining": forced_centres,
+    "separator-rows": social,
+    "branch-and-cut": ring_with_chords,
+}
+
+
+def weighted(route, seed):
+    graph, weight_of = FAMILIES[route](random.Random(seed))
+    nx.set_node_attributes(graph, {vertex: weight_of(vertex) for vertex in graph}, "weight")
+    return graph
+
+
+@pytest.mark.parametrize("route", FAMILIES)
+def test_a_route_needs_no_first_cover(route):
+    for seed in seeds(1):
+        problem = ci.ConnectedVertexCover(weighted(route, seed))
+        optimum = problem.solve().objective
+        with experiment(set(FAMILIES) - {route, "branch-and-cut"}, heuristics=False) as taken:
+            result = problem.solve()
+            assert (result.status, result.objective) == ("optimal", optimum)
+            assert problem.solve(at_most=optimum).objective == optimum
+            assert problem.solve(at_most=optimum - 1).status == "infeasible"
+            assert problem.solve(at_most=optimum + optimum // 20).bound <= optimum
+        assert route in taken
+
+
+@pytest.mark.parametrize("route", FAMILIES)
+def test_untidiness_does_not_move_the_optimum(route):
+    reached = set()
+    for seed in seeds(2):
+        graph, rng = weighted(route, seed), random.Random(seed)
+        scale = WIDE if seed % 2 and route != "separator-rows" else 1
+        tidy = ci.ConnectedVertexCover(graph).solve()
+        weights = {f"v{vertex}": scale * weight for vertex, weight in graph.nodes(data="weight")}
+        edges = [(f"v{u}", f"v{v}") for u, v in graph.edges]
+        edges += [(v, u) for u, v in rng.sample(edges, 40)]
+        # A best cover stays one if some of its vertices get a loop, or a leaf of any weight.
+        inside = [f"v{vertex}" for vertex in rng.sample(tidy.solution, 3)]
+        edges += [(inside[0], inside[0]), (inside[1], "free"), (inside[2], "light")]
+        twin = nx.MultiGraph(rng.sample(edges, len(edges)))
+        twin.add_node("stray")
+        problem = ci.ConnectedVertexCover(twin, weights | {"free": 0, "light": 1, "stray": 0})
+        with experiment() as taken:
+            result = problem.solve(threads=1 + seed % 2)
+        assert (result.status, result.exact_objective) == ("optimal", scale * tidy.objective)
+        reached |= taken
+    assert route in reached

@@ -4,69 +4,84 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from instances import Instance, incumbent, instance_of, instances, random_instance
+from instances import Instance, instance_of, instances, random_instance
 from scipy.optimize import linprog
 
-from compactilp.problems.vertex_cover import engines
-from compactilp.problems.vertex_cover import kernel as reduce
+from compactilp.problems.vertex_cover import engines, reduce
+from compactilp.problems.vertex_cover.reduce import Folding
+from compactilp.structures.graph import Graph
+from compactilp.structures.weights import Weights
 
-REDUCTIONS = {
+RULES = {
     "relaxation": reduce.by_relaxation,
     "components": reduce.by_small_components,
-    "sparse": partial(reduce.by_local_rules, keep_sparse=True),
-    "dense": partial(reduce.by_local_rules, keep_sparse=False),
-    "unfolding": partial(reduce.by_local_rules, keep_sparse=False, unfolding_work=10**6),
-    "all": partial(reduce.reduce_by_unfolding, work=10**4),
+    "induced": partial(reduce.by_local_rules, folding=Folding.NONE),
+    "sparse": partial(reduce.by_local_rules, folding=Folding.SPARSE),
+    "dense": partial(reduce.by_local_rules, folding=Folding.ANY),
+    "unfolding": partial(reduce.by_local_rules, folding=Folding.ANY, unfolding_steps=10**6),
+    "polynomial": partial(reduce.by_polynomial_rules, folding=Folding.ANY),
+    "all": reduce.by_unfolding,
 }
 
 
-@pytest.mark.parametrize("name", REDUCTIONS)
-@given(instances(most=32, wide=True), st.integers(0, 99))
-def test_a_reduction_keeps_the_optimum_and_lifts_any_set(name, instance, seed):
-    reduction = REDUCTIONS[name](instance.graph())
-    kernel = reduction.kernel
-    assert reduction.gain + instance_of(kernel).heaviest_set() == instance.heaviest_set()
+def without_loops(instance):
+    weights = Weights(instance.graph().weights)
+    return reduce.without_loops(Graph.of(range(len(instance.weights)), instance.edges, weights))
+
+
+@pytest.mark.parametrize("name", RULES)
+@given(instances(most=32, loops=True, wide=True), st.integers(0, 99))
+def test_a_rule_keeps_the_optimum_and_lifts_any_cover(name, instance, seed):
+    reduced = without_loops(instance).then(RULES[name])
+    kernel = reduced.instance
+    assert reduced.offset + instance_of(kernel).least_cover() == instance.least_cover()
     rng = np.random.default_rng(seed)
-    chosen = kernel.greedy_set(rng.random(kernel.size)) & (rng.random(kernel.size) < 0.8)
-    assert instance.weight_of_independent(reduction.lift(chosen)) >= reduction.gain + kernel.weight_of(chosen)
+    cover = kernel.greedy_cover(rng.random(kernel.size)) | (rng.random(kernel.size) < 0.2)
+    assert instance.weight_of_cover(reduced.lift(cover)) <= reduced.offset + kernel.weight_of(cover)
 
 
 @pytest.mark.parametrize("name", ["sparse", "dense", "unfolding"])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_rules_agree_with_branching_on_larger_graphs(name, seed):
-    def optimum(graph):
-        state = incumbent(graph)
-        state.offer(state.chosen)
-        engines.branch_and_reduce(state).advance(float("inf"))
-        return state
-
     instance = random_instance(seed, 110, 4.5, [(1, 1), (1, 30)][seed % 2])
-    reduction = REDUCTIONS[name](instance.graph())
-    kernel = optimum(reduction.kernel) if reduction.kernel.size else incumbent(reduction.kernel)
-    assert reduction.kernel.size < 110
-    assert instance.weight_of_independent(reduction.lift(kernel.chosen)) == optimum(instance.graph()).weight
+    reduced, plain, lifted = RULES[name](instance.graph()), instance.incumbent(), instance.incumbent()
+    list(engines.branch_and_reduce(instance.graph(), plain))
+    list(engines.branch_and_reduce(reduced.instance, lifted.through(reduced)))
+    assert reduced.instance.size < 110
+    assert lifted.bound == lifted.best.value == plain.best.value
 
 
 @given(instances(most=40))
 def test_the_cut_solves_the_lp(instance):
-    reduction = reduce.by_relaxation(instance.graph())
+    reduced = reduce.by_relaxation(instance.graph())
     if instance.edges:
         rows = np.zeros((len(instance.edges), len(instance.weights)))
-        np.put_along_axis(rows, np.array(instance.edges), 1, axis=1)
-        lp = linprog(-np.array(instance.weights), rows, np.ones(len(rows)), bounds=(0, 1))
-        assert reduction.gain + reduction.kernel.total / 2 == pytest.approx(-lp.fun)
+        np.put_along_axis(rows, np.array(instance.edges), -1, axis=1)
+        lp = linprog(instance.weights, rows, -np.ones(len(rows)), bounds=(0, 1))
+        assert reduced.offset + reduced.instance.total / 2 == pytest.approx(lp.fun)
 
 
 def test_the_cut_settles_a_bipartite_graph_whose_lp_has_an_optimum_of_halves():
     cycle = Instance([(v, (v + 1) % 100) for v in range(100)], [1] * 100)
-    reduction = reduce.by_relaxation(cycle.graph())
-    assert (reduction.kernel.size, reduction.gain) == (0, 50)
+    reduced = reduce.by_relaxation(cycle.graph())
+    assert (reduced.instance.size, reduced.offset) == (0, 50)
 
 
 def test_twins_merge():
     core = random_instance(3, 40, 12, (8, 12))
     neighbours = [v for u, v in core.edges if u == 0]
     twins = Instance(core.edges + [[40, v] for v in neighbours], [*core.weights, 5])
-    reduction = reduce.by_local_rules(twins.graph(), keep_sparse=True)
-    assert reduction.kernel.size <= 40
-    assert reduction.gain + instance_of(reduction.kernel).heaviest_set() == twins.heaviest_set()
+    reduced = reduce.by_local_rules(twins.graph(), Folding.SPARSE)
+    assert reduced.instance.size <= 40
+    assert reduced.offset + instance_of(reduced.instance).least_cover() == twins.least_cover()
+
+
+def test_folding_ends_at_the_memory_limit(monkeypatch):
+    graph = random_instance(0, 200, 4, (20, 30)).graph()
+    folded, induced = (reduce.by_local_rules(graph, folding) for folding in (Folding.ANY, Folding.NONE))
+    monkeypatch.setattr(reduce, "free_bytes", lambda: 0)
+    assert (
+        reduce.by_local_rules(graph, Folding.ANY).instance.size
+        == induced.instance.size
+        > folded.instance.size
+    )

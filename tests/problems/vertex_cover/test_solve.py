@@ -1,19 +1,20 @@
 from decimal import Decimal
 from fractions import Fraction
-from unittest import mock
 
 import networkx as nx
 import numpy as np
 import pytest
-from efforts import with_effort
+from cases import seeds
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from instances import MODELS, Instance, instances, random_instance, small_cover_instance
+from instances import MODELS, Instance, instances, random_instance, small_cover_instance, untidy_twin
 
 import compactilp as ci
 from compactilp.problems.vertex_cover import search
-from compactilp.problems.vertex_cover.effort import Effort
-from compactilp.problems.vertex_cover.problem import search_cover
+from compactilp.search.routes import experiment
+from compactilp.support import memory
+
+BRANCHING = {"short-branching", "branch-and-reduce", "last-branching"}
 
 
 def assert_optimal(instance, result, optimum):
@@ -37,12 +38,13 @@ def assert_decides(instance, method, limit):
         assert result.bound <= instance.least_cover() <= result.objective <= limit
 
 
-@settings(max_examples=500)
+@settings(max_examples=250)
 @given(instances(most=34, loops=True, wide=True))
 def test_auto_agrees_with_brute_force(instance):
     assert_optimal(instance, instance.problem().solve(), instance.least_cover())
-    with mock.patch.object(search, "_QUICK_SIZE", -1):  # the route of a large input
-        assert_optimal(instance, instance.problem().solve(), instance.least_cover())
+    for heuristics in True, False:
+        with experiment(["quick-rules"], heuristics=heuristics):  # the routes of a large input
+            assert_optimal(instance, instance.problem().solve(), instance.least_cover())
 
 
 @pytest.mark.parametrize("method", MODELS)
@@ -66,8 +68,69 @@ def test_the_kernel_model_agrees_with_brute_force(instance, slack):
 @pytest.mark.parametrize("seed", range(12))
 def test_auto_on_a_small_cover(seed):
     instance = small_cover_instance(seed, 14, 300, [3, 7][seed % 2], [0, 2, 6][seed % 3])
-    problem = with_effort(instance.problem(), search_cover, Effort())  # without the quick first try
-    assert_optimal(instance, problem.solve(threads=1 + seed % 2), instance.least_cover())
+    with experiment(["quick-rules"]):
+        assert_optimal(instance, instance.problem().solve(threads=1 + seed % 2), instance.least_cover())
+
+
+# Each needs the exact route that it is named for once the others are off.
+LARGER = {
+    "short-branching": (lambda seed: random_instance(seed, 110, 40, (20, 40)), ()),
+    "branch-and-reduce": (lambda seed: random_instance(seed, 120, 30, (1, 2)), {"short-branching"}),
+    "clique-ilp": (
+        lambda seed: random_instance(seed, 70, 7, (20, 40)),
+        {*BRANCHING, "odd-cycles", "unfolding", "search-before-ilp"},
+    ),
+    "early-cover-search": (lambda seed: small_cover_instance(seed, 24, 500, 9, 10), ()),
+    "cover-search": (lambda seed: small_cover_instance(seed, 40, 600, 3, 8), ()),
+    "minimum-cut": (lambda seed: small_cover_instance(seed, 30, 500, 8, 0), {"quick-rules"}),
+}
+
+
+@pytest.mark.parametrize("route", LARGER)
+def test_an_exact_route_needs_no_first_cover(route):
+    make, off = LARGER[route]
+    reached = set()
+    for seed in seeds(2):
+        instance = make(seed)
+        optimum = instance.problem().solve().objective
+        with experiment(off, heuristics=False) as taken:
+            assert_optimal(instance, instance.problem().solve(), optimum)
+            assert instance.problem().solve(at_most=optimum).objective == optimum
+            assert instance.problem().solve(at_most=optimum - 1).status == "infeasible"
+            assert instance.problem().solve(at_most=optimum + optimum // 20).bound <= optimum
+        reached |= taken
+    assert route in reached
+
+
+@pytest.mark.parametrize("route", LARGER)
+def test_untidiness_does_not_move_the_optimum(route):
+    make, off = LARGER[route]
+    reached = set()
+    for seed in seeds(2):
+        instance, scale = make(seed), [1, 2**70][seed % 2 and route != "clique-ilp"]
+        optimum = scale * instance.problem().solve().objective
+        twin = untidy_twin(instance, np.random.default_rng(seed), scale)
+        total, size = sum(twin.weights), len(twin.weights)
+        # A loop forces its vertex, which then covers its edge. An edge cut in three costs one new vertex.
+        (u, v), heavy = twin.edges[0], scale * max(instance.weights) + 1
+        edges = [edge for edge in twin.edges if set(edge) != {u, v}]
+        edges += [[u, size], [size, size + 1], [size + 1, v], [size + 2, size + 2], [size + 2, u]]
+        twin = Instance(edges, [*twin.weights, heavy, heavy, 5])
+        with experiment(off) as taken:
+            assert_optimal(twin, twin.problem().solve(threads=1 + seed % 2), optimum + heavy + 5)
+            chosen = ci.IndependentSet(list(map(tuple, twin.edges)), twin.weights).solve()
+        assert (chosen.status, chosen.objective) == ("optimal", total + heavy - optimum)
+        reached |= taken
+    assert route in reached
+
+
+def test_without_memory_for_the_lp_the_best_cover_stands(monkeypatch):
+    monkeypatch.setattr(memory, "MOST_BYTES", 10**4)
+    instance = random_instance(0, 90, 8, (20, 40))
+    with experiment([*BRANCHING, "search-before-ilp"]), pytest.warns(ci.CompactILPWarning, match="clique LP"):
+        result = instance.problem().solve()
+    assert result.status == "feasible"
+    assert result.bound < instance.problem().solve().objective <= result.objective
 
 
 @pytest.mark.parametrize("weights", [(1, 1), (20, 40)])
@@ -89,8 +152,8 @@ def test_auto_adds_up_components_that_each_need_a_search(weights):
 def test_auto_takes_the_ilp_where_it_cannot_branch(seed, threads):
     instance = random_instance(seed, 90, 8, (20, 40))
     optimum = instance.problem().solve().objective
-    problem = with_effort(instance.problem(), search_cover, Effort(second=10**5, most_branched=0))
-    result = problem.solve(threads=threads)
+    with experiment([*BRANCHING, "search-before-ilp"]):
+        result = instance.problem().solve(threads=threads)
     assert "clique-ilp" in result.method
     assert_optimal(instance, result, optimum)
 
@@ -111,10 +174,12 @@ def test_auto_on_a_grid_of_spins():
         assert (result.status, result.objective) == ("optimal", optimum)
 
 
-def test_a_large_kernel_gets_a_solution_before_its_lp():
+def test_a_large_kernel_gets_a_solution_before_its_lp(monkeypatch):
+    monkeypatch.setattr(search, "_LARGE_KERNEL", 0)
     instance = random_instance(1, 70, 35, (20, 40))
-    problem = with_effort(instance.problem(), search_cover, Effort(large_kernel=0))
-    assert_optimal(instance, problem.solve(), instance.least_cover())
+    with experiment() as taken:
+        assert_optimal(instance, instance.problem().solve(), instance.least_cover())
+    assert "early-local-search" in taken
 
 
 def test_a_large_bipartite_graph_meets_its_matching():

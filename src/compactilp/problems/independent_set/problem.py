@@ -10,13 +10,14 @@ import numpy as np
 from compactilp.formats.graphs.source import graph_source
 from compactilp.problems.independent_set.check import check_independence
 from compactilp.problems.vertex_cover.formulations import FORMULATIONS
-from compactilp.problems.vertex_cover.search import Listener, search, settle
+from compactilp.problems.vertex_cover.search import search, settle
+from compactilp.search.reduced import Reduced
 from compactilp.solving.definition import Definition, Formulation
 from compactilp.solving.methods import by_model, by_search
 from compactilp.solving.posed import Posed
 from compactilp.solving.problem import Problem
 from compactilp.solving.result import Labels
-from compactilp.solving.run import Objective, Run
+from compactilp.solving.run import Objective
 from compactilp.solving.solutions import VERTEX_SET, draw_vertices
 from compactilp.structures.arrays import Mask, exact_sum
 from compactilp.structures.graph import Graph
@@ -37,8 +38,9 @@ def _objective(graph: Graph) -> Objective:
     return Objective(-graph.weights.unit, -exact_sum(graph.weights.values), costs=graph.weights.values)
 
 
-def _as_they_are(run: Run[Mask]) -> Listener:
-    return Listener(run.offer, lambda most: run.tighten(-most))
+def _as_cover(graph: Graph) -> Reduced[Graph, Mask, Mask]:
+    """A set of weight w has the value -w, and leaves a cover of the total weight less w."""
+    return Reduced(graph, np.invert, -exact_sum(graph.weights.values))
 
 
 def _formulate(name: str, graph: Graph, limit: int | None, size_limit: int | None) -> Formulation[Mask]:
@@ -58,8 +60,8 @@ DEFINITION: Definition[Graph, Mask] = Definition(
     check=check_independence,
     methods={
         "auto": by_search(
-            lambda graph, run: search(graph, run, _as_they_are(run)),
-            lambda graph, run: settle(graph, run, _as_they_are(run)),
+            lambda graph, run: search(graph, run.incumbent.through(_as_cover(graph)), run),
+            lambda graph, run: settle(graph, run.incumbent.through(_as_cover(graph)), run),
         ),
         **{name: by_model(partial(_formulate, name)) for name in ("compact", "compact-binary", "standard")},
     },

@@ -1,109 +1,150 @@
-"""The searches that work on an incumbent, each in slices of counted work so that runs repeat."""
+"""The heuristics and the C++ searches, as routes that hand covers and bounds to an incumbent.
+
+The C++ looks for a heaviest independent set. A set of weight w is a cover of `total - w`.
+"""
 
 from collections.abc import Callable
+from itertools import accumulate
 
 import numpy as np
 
 from compactilp import _native
-from compactilp.problems.vertex_cover.incumbent import Incumbent
-from compactilp.structures.arrays import Indices, Mask
+from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.routes import MILLISECOND, SECOND, Role, Turns, takes
+from compactilp.search.values import Value
+from compactilp.structures.adjacency import component_labels
+from compactilp.structures.arrays import Indices, Mask, indices_of, mask_of, totals_by
+from compactilp.support.memory import Claim, OverBudget, free_bytes
 from compactilp.support.stopping import check_stop, stop_flag
 
-SECOND = 5 * 10**7  # units of work; very roughly
-_MOST_BYTES = 600 * 10**6  # for the cover search, which keeps the outside vertices once for each level
-_SLICE = SECOND // 20
+STEPS_PER_MICROSECOND = 50
+_LEAST_STRETCH = 0.2  # for each edge, since checking a cover costs a pass over the edges
+_LONG_STRETCH = 50 * MILLISECOND
+_LOCAL_SEARCH_BYTES = 48  # for each edge
 _NO_BANS = _native.Rows(np.zeros(1, np.int64), np.empty(0, np.int32))
 
 
-def guess(state: Incumbent) -> None:
-    """A greedy set, and the bound from a greedy packing of edges, in about linear time."""
-    graph = state.graph
-    ratios = graph.adjacency.degrees() / (graph.weights.astype(np.float64) + 1e-9)
-    # The upper half of a positive float32 orders like the number, and sorts in linear time.
-    state.offer(graph.greedy_set((ratios.astype(np.float32).view(np.uint32) >> 16).astype(np.uint16)))
-    state.tighten(graph.total - graph.packing_bound())
+def offer(graph: WeightedGraph, incumbent: Incumbent[Mask], cover: Mask) -> None:
+    incumbent.offer(cover, graph.weight_of(cover))
 
 
-def guess_in_kernel(state: Incumbent) -> None:
-    """For a graph that the LP has left: every cover weighs at least half of it."""
+def guess(graph: WeightedGraph, incumbent: Incumbent[Mask]) -> None:
+    """A greedy cover, and the bound from a greedy packing of edges, in about linear time."""
+    if graph.size == 0 or takes("greedy", Role.HEURISTIC):
+        ratios = graph.adjacency.degrees() / (graph.weights.astype(np.float64) + 1e-9)
+        # The upper half of a positive float32 orders like the number, and sorts in linear time.
+        ranks = (ratios.astype(np.float32).view(np.uint32) >> 16).astype(np.uint16)
+        offer(graph, incumbent, graph.greedy_cover(ranks))
+    incumbent.prove(graph.packing_bound())
     check_stop()
-    state.tighten(state.graph.total // 2)
-    guess(state)
 
 
-class Engine:
-    def __init__(
-        self,
-        name: str,
-        state: Incumbent,
-        search: "_native.narrow.Search",
-        complete: Callable[[Mask], Mask] = np.asarray,
-        served: Incumbent | None = None,
-    ) -> None:
-        """It is done once the gap of the `served` incumbent is closed, which is by default its own."""
-        self._name, self._served = name, served or state
-        self._state, self._search, self._complete = state, search, complete
-
-    @property
-    def is_done(self) -> bool:
-        return self._served.gap <= 0 or self._search.out_of_memory
-
-    def advance(self, work: float, announce: Callable[[str], None] = lambda name: None) -> None:
-        """The incumbent must have been offered a set."""
-        state = self._state
-        step = max(_SLICE, 4 * state.graph.adjacency.edge_count)  # each report costs a pass over the edges
-        while work > 0 and not self.is_done:
-            announce(self._name)
-            self._search.run(state.weight, int(min(work, step)), stop_flag())
-            work -= step
-            if self._search.record > state.weight:
-                state.offer(self._complete(self._search.best()))
-            if self._search.bound >= 0:
-                state.tighten(self._search.bound)
-            check_stop()
+def guess_in_kernel(graph: WeightedGraph, incumbent: Incumbent[Mask]) -> None:
+    """For a graph that the LP has left: every cover weighs at least half of it."""
+    incumbent.prove((graph.total + 1) // 2)
+    guess(graph, incumbent)
 
 
-def local_search(state: Incumbent, seed: int) -> Engine:
-    graph = state.graph
-    return Engine(
-        "local-search", state, graph.kernels.local_search(graph.adjacency, graph.weights, state.chosen, seed)
-    )
+def best_cover(graph: WeightedGraph, incumbent: Incumbent[Mask]) -> Mask:
+    return np.ones(graph.size, np.bool_) if incumbent.best is None else incumbent.best.answer
 
 
-def separate_local_search(state: Incumbent, seed: int) -> Engine:
-    """One of several. It tries to beat only its own record, and crosses each new one with the state's set."""
-    graph = state.graph
-    own = Incumbent(graph, state.cross, lambda bound: None)
-    own.offer(state.chosen)
-    search = graph.kernels.local_search(graph.adjacency, graph.weights, own.chosen, seed)
-    return Engine("local-search", own, search, served=state)
+def local_search(graph: WeightedGraph, incumbent: Incumbent[Mask], seed: int) -> Turns:
+    """It aims just below the best cover of this graph, since a lower cutoff may be out of its reach."""
+    search = graph.kernels.local_search(graph.adjacency, graph.weights, ~best_cover(graph, incumbent), seed)
+    return _stretches(graph, incumbent, search, lambda: incumbent.best.value - 1 if incumbent.best else 0)
 
 
-def branch_and_reduce(state: Incumbent, threads: int = 1) -> Engine:
-    graph = state.graph
+def improve_kernel(graph: WeightedGraph, incumbent: Incumbent[Mask]) -> None:
+    """A guess and a short local search, for a graph that the LP has left. It is the same on every call."""
+    guess_in_kernel(graph, incumbent)
+    if not incumbent.is_settled and graph.size and takes("local-search", Role.HEURISTIC):
+        budget = min(SECOND, 10 * graph.edge_count)
+        for done in accumulate(local_search(graph, incumbent, seed=0)):
+            if done >= budget:
+                break
+
+
+def separate_local_search(graph: WeightedGraph, incumbent: Incumbent[Mask], seed: int) -> Turns:
+    """One of several. It tries to beat only its own record, and crosses each new one with the best cover."""
+    own: Incumbent[Mask] = Incumbent()
+    offer(graph, own, record := best_cover(graph, incumbent))
+    with Claim("a local search for each thread", _LOCAL_SEARCH_BYTES * graph.edge_count):
+        for work in local_search(graph, own, seed):
+            if (cover := best_cover(graph, own)) is not record:
+                offer(graph, incumbent, crossed(graph, best_cover(graph, incumbent), record := cover))
+            yield work
+
+
+def crossed(graph: WeightedGraph, cover: Mask, other: Mask) -> Mask:
+    """The lighter of two covers in each place.
+
+    A place is a component of the vertices that only one cover has. No edge joins two, so each is chosen
+    freely. Two searches of a large graph tend to fail in different places.
+    """
+    differing = indices_of(cover != other)
+    places = component_labels(len(differing), graph.adjacency.induced(differing).edges())
+    savings = np.where(cover[differing], graph.weights[differing], -graph.weights[differing])
+    changed = differing[totals_by(places, savings, len(differing))[places] > 0]
+    return cover ^ mask_of(changed, graph.size)
+
+
+def branch_and_reduce(graph: WeightedGraph, incumbent: Incumbent[Mask], threads: int = 1) -> Turns:
     search = graph.kernels.branch_and_reduce(graph.adjacency, graph.weights, threads)
-    return Engine("branch-and-reduce", state, search)
+    return _stretches(graph, incumbent, search, lambda: incumbent.cutoff)
 
 
 def cover_search(
-    state: Incumbent,
+    graph: WeightedGraph,
+    incumbent: Incumbent[Mask],
     cover: Indices,
     threads: int = 1,
-    most_bytes: int = _MOST_BYTES,
     bans: _native.Rows = _NO_BANS,
-) -> Engine:
-    """Branches on a cover alone: once its chosen vertices are known, the rest is whatever they leave.
+) -> Turns:
+    """Branches on a small cover alone: the neighbours of what is left out of it are the rest of the answer.
 
-    It never chooses all the vertices of a row of `bans`, and its bound holds only for such sets.
+    It never leaves out all the vertices of a row of `bans`, and its bound holds only for such answers.
     """
-    graph = state.graph
     cover = cover[np.argsort(-graph.weights[cover], kind="stable")]
 
-    def complete(in_cover: Mask) -> Mask:
-        chosen = np.ones(graph.size, np.bool_)
-        chosen[graph.adjacency.rows_of(cover[in_cover])] = False
-        chosen[cover] = in_cover
-        return chosen
+    def complete(is_left_out: Mask) -> Mask:
+        answer = mask_of(graph.adjacency.rows_of(cover[is_left_out]), graph.size)
+        answer[cover] = ~is_left_out
+        return answer
 
-    search = graph.kernels.cover_search(graph.adjacency, graph.weights, cover, bans, most_bytes, threads)
-    return Engine("cover-search", state, search, complete)
+    # Each level of the tree keeps a weight and two bit sets for each outside vertex. The search counts the
+    # levels below the top. The top, and the level that passes the cap, are claimed here.
+    uncounted = 2 * graph.size * (32 + len(cover) // 2)
+    most_bytes = max(0, free_bytes() - uncounted)
+    with Claim("the cover search", uncounted + most_bytes):
+        search = graph.kernels.cover_search(graph.adjacency, graph.weights, cover, bans, most_bytes, threads)
+        yield from _stretches(graph, incumbent, search, lambda: incumbent.cutoff, complete)
+
+
+def _stretches(
+    graph: WeightedGraph,
+    incumbent: Incumbent[Mask],
+    search: "_native.narrow.Search",
+    cutoff: Callable[[], Value],
+    complete: Callable[[Mask], Mask] = np.invert,
+) -> Turns:
+    """The stretches grow with the work so far, so that a route passes its budget by a quarter at most."""
+    if incumbent.best is None:  # a search reports no set that weighs 0
+        incumbent.offer(np.ones(graph.size, np.bool_), graph.total)
+    done = 0.0
+    while not incumbent.is_settled:
+        work = max(_LEAST_STRETCH * (1 + graph.edge_count), min(done / 4, _LONG_STRETCH))
+        known = graph.total - int(max(0, min(cutoff() + 1, graph.total)))
+        try:
+            search.run(known, int(work * STEPS_PER_MICROSECOND), stop_flag())
+        finally:
+            if search.record > known:
+                offer(graph, incumbent, complete(search.best()))
+        if search.bound >= 0:
+            incumbent.tighten(graph.total - search.bound)
+        check_stop()
+        if search.out_of_memory:
+            raise OverBudget("the cover search")
+        done += work
+        yield work

@@ -9,7 +9,7 @@ import numpy as np
 from compactilp.ilp.program import Floats, Program, Rows, Sense
 from compactilp.ilp.statement import Statement
 from compactilp.problems.vertex_cover.cuts import edge_rows
-from compactilp.problems.vertex_cover.kernel import by_relaxation, without
+from compactilp.problems.vertex_cover.reduce import by_relaxation, forcing
 from compactilp.problems.vertex_cover.small_cover import small_cover
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.solving.definition import Formulation
@@ -52,10 +52,12 @@ def compact_kernel(graph: Graph, cover: Mask | None, limit: int | None) -> Formu
             "compact-kernel is for unweighted graphs; use --unweighted, or weight=None in Python"
         )
     each = int(weights[0]) if graph.size else 1
-    whole = WeightedGraph(Adjacency.from_edges(graph.size, graph.edges), np.ones(graph.size, np.int64))
-    reduction = without(whole, looped_vertices(graph)).then(by_relaxation)
-    adjacency, size = reduction.kernel.adjacency, reduction.kernel.size
-    forced = graph.size - size - reduction.gain
+    simple, numbers = Adjacency.from_edges(graph.size, graph.edges), np.arange(graph.size, dtype=np.int32)
+    whole = WeightedGraph(simple, np.ones(graph.size, np.int64), numbers)
+    reduced = forcing(whole, looped_vertices(graph)).then(by_relaxation)
+    adjacency, vertices = reduced.instance.adjacency, reduced.instance.origins
+    assert vertices is not None
+    size, forced = adjacency.size, reduced.offset
     most = None if limit is None else limit // each
     if most is not None and size > 2 * (most - forced):  # the LP alone rules it out
         never = Program(
@@ -66,8 +68,6 @@ def compact_kernel(graph: Graph, cover: Mask | None, limit: int | None) -> Formu
         )
         return Formulation(Statement(never, max(most, 0)), lambda point: np.ones(graph.size, np.bool_))
 
-    outside = reduction.lift(np.zeros(size, np.bool_))
-    vertices = indices_of(reduction.lift(np.ones(size, np.bool_)) & ~outside)
     inner = small_cover(adjacency, np.zeros(size, np.bool_)) if cover is None else cover[vertices]
     rows = _star_rows(adjacency, indices_of(inner)) + _single_rows(
         np.arange(size, dtype=np.int32), Sense.AT_MOST
@@ -77,7 +77,7 @@ def compact_kernel(graph: Graph, cover: Mask | None, limit: int | None) -> Formu
     program = replace(program, cost=program.cost.astype(weights.dtype) * each, offset=program.offset * each)
     parameter = forced + int(inner.sum()) if most is None else most
     model = Statement(program, parameter, graph.weights.unit, lambda: graph.labels_of(vertices))
-    return Formulation(model, lambda point: ~reduction.lift(~_rebuild(adjacency, inner, point)))
+    return Formulation(model, lambda point: reduced.lift(_rebuild(adjacency, inner, point)))
 
 
 FORMULATIONS: dict[str, Callable[[Graph, Mask | None, int | None], Formulation[Mask]]] = {

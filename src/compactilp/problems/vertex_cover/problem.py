@@ -1,16 +1,16 @@
 """The public class, and the definition behind it."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from compactilp.formats.graphs.source import graph_source
 from compactilp.formats.graphs.vertex_files import rejoined
 from compactilp.formats.iterables import is_collection
 from compactilp.problems.vertex_cover.check import check_cover
-from compactilp.problems.vertex_cover.effort import USUAL_EFFORT, Effort
 from compactilp.problems.vertex_cover.formulations import FORMULATIONS
 from compactilp.problems.vertex_cover.instance import Covering
-from compactilp.problems.vertex_cover.search import Listener, search, settle
+from compactilp.problems.vertex_cover.search import search, settle
 from compactilp.solving.definition import Definition, Method
 from compactilp.solving.methods import by_model, by_search
 from compactilp.solving.posed import Posed
@@ -18,24 +18,22 @@ from compactilp.solving.problem import Problem
 from compactilp.solving.result import Labels
 from compactilp.solving.run import Objective, Run
 from compactilp.solving.solutions import VERTEX_SET, draw_vertices, through
-from compactilp.structures.arrays import Mask, exact_sum
+from compactilp.structures.arrays import Mask
 from compactilp.structures.graph import Graph
 
 
 def _settle(instance: Covering, run: Run[Mask]) -> bool:
-    return instance.given is None and settle(instance.graph, run, _as_covers(instance.graph, run))
+    return instance.given is None and settle(instance.graph, run.incumbent, run)
 
 
-def search_cover(instance: Covering, run: Run[Mask], effort: Effort = USUAL_EFFORT) -> None:
+def _search(instance: Covering, run: Run[Mask]) -> None:
     if instance.cover is not None:
-        run.offer(instance.cover)
-    search(instance.graph, run, _as_covers(instance.graph, run), effort)
+        run.incumbent.offer(instance.cover)
+    search(instance.graph, run.incumbent, run)
 
 
-def _as_covers(graph: Graph, run: Run[Mask]) -> Listener:
-    """A cover is what an independent set leaves."""
-    total = exact_sum(graph.weights.values)
-    return Listener(lambda chosen: run.offer(~chosen), lambda most: run.tighten(total - most))
+def _covering(given: Any, graph: Graph) -> Covering:
+    return Covering(graph, rejoined(given, graph) if isinstance(given, list) else given)
 
 
 def _model(name: str) -> Method[Covering, Mask]:
@@ -47,7 +45,7 @@ DEFINITION: Definition[Covering, Mask] = Definition(
     solution=through(VERTEX_SET),
     objective=lambda instance: Objective.of(instance.graph.weights),
     check=lambda instance, cover: check_cover(instance.graph, cover),
-    methods={"auto": by_search(search_cover, _settle), **{name: _model(name) for name in FORMULATIONS}},
+    methods={"auto": by_search(_search, _settle), **{name: _model(name) for name in FORMULATIONS}},
     draw=lambda instance, cover, axes: draw_vertices(instance.graph, cover, axes),
 )
 
@@ -100,7 +98,4 @@ class VertexCover(Problem[Labels]):
     ) -> None:
         given = list(cover) if is_collection(cover) else cover
         source = graph_source(graph, weight, format, columns)
-        coverings = source.then(
-            lambda read: Covering(read, rejoined(given, read) if isinstance(given, list) else given)
-        )
-        super().__init__(Posed(DEFINITION, coverings))
+        super().__init__(Posed(DEFINITION, source.then(partial(_covering, given))))

@@ -1,141 +1,179 @@
-"""The `auto` method: reduce, split, and give each component to the search that suits it."""
+"""The `auto` method: reduce, split, and give each component to the search that suits it.
+
+It takes a graph and an incumbent, and hands that a lightest cover and its proof. For example, take a path
+a-b-c beside a large random graph. The rules put b in the cover. They leave the random graph, whose cover is
+not small, so the routes of `component.py` solve it. Each cover that they find is lifted, gains b, and is
+checked against the input.
+"""
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from compactilp._native import MOST_BITS
-from compactilp.problems.vertex_cover import engines
-from compactilp.problems.vertex_cover.core import solve_core
-from compactilp.problems.vertex_cover.effort import USUAL_EFFORT, Effort
-from compactilp.problems.vertex_cover.engines import SECOND
-from compactilp.problems.vertex_cover.incumbent import Incumbent
-from compactilp.problems.vertex_cover.kernel import (
-    Reduction,
-    by_local_rules,
-    by_relaxation,
-    by_small_components,
-    reduce_fully,
-    without,
-)
+from compactilp.problems.vertex_cover import engines, reduce
+from compactilp.problems.vertex_cover.component import solve_component
+from compactilp.problems.vertex_cover.reduce import Folding, Reduction
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.reduced import Reduced
+from compactilp.search.routes import LAST_RESORT, SECOND, Role, Route, Turns, take_turns, takes
 from compactilp.solving.run import Run
 from compactilp.structures.arrays import Mask
-from compactilp.structures.graph import Graph, looped_vertices
-from compactilp.support.stopping import check_stop
+from compactilp.structures.graph import Graph
 
 _QUICK_SIZE = 250_000  # vertices and edges
+_QUICK_STEPS = 5 * 10**6  # about 0.1 s
 _QUICK_KERNEL = 128  # vertices; what the rules leave of a quick input may be a few small components
+_LARGE_KERNEL = 10**6  # edges; the LP can then take so long that a good cover should come first
 _MANY_EDGES = 4  # for each vertex
-_FIRST_TRY = 10  # work for each edge, where the graph is large
 _TINY_COVER = 40  # vertices; branching on so few often ends before the reductions would
-_TINY_COVER_TRY = 50  # so it gets about their work, for each edge
-_FIRST_IMPROVEMENT = 100  # work for each edge of a component
 _SMALL_COVER = 160  # up to here, branching on the cover beats the ILP
 _DENSE_COVER = 0.1  # or from this share of edges inside it
 _VERY_DENSE_COVER = 0.3  # and from this one, no reduction is worth trying first
 
 
-class Listener(NamedTuple):
-    """The search is for a heaviest independent set. Each problem makes its own of what it finds."""
-
-    on_set: Callable[[Mask], object]
-    on_bound: Callable[[int], None]  # no such set is heavier
-
-
-def settle(graph: Graph, run: Run[Mask], listener: Listener) -> bool:
+def settle(graph: Graph, incumbent: Incumbent[Mask], run: Run[Mask]) -> bool:
     """Solves a small input that the local rules all but solve, within a cap on its work."""
-    if len(graph.edges) + graph.size > _QUICK_SIZE:
+    if len(graph.edges) + graph.size > _QUICK_SIZE or not takes("quick-rules"):
         return False
-    whole = WeightedGraph.of(graph)
-    rules = partial(by_local_rules, keep_sparse=False, most_work=SECOND // 10)
-    reduction = without(whole, looped_vertices(graph)).then(rules)
-    if reduction.kernel.size <= _QUICK_KERNEL:
-        reduction = reduction.then(by_small_components)
-    if reduction.kernel.size:
+    rules = partial(reduce.by_local_rules, folding=Folding.ANY, most_steps=_QUICK_STEPS)
+    reduced = reduce.without_loops(graph).then(rules)
+    if 0 < reduced.instance.size <= _QUICK_KERNEL:
+        reduced = reduced.then(reduce.by_small_components)
+    if reduced.instance.size:
         return False
     run.enter("reductions")
-    listener.on_set(reduction.lift(np.zeros(0, np.bool_)))
-    listener.on_bound(reduction.gain)
+    incumbent.offer(reduced.lift(np.zeros(0, np.bool_)))
+    incumbent.prove(reduced.offset)
     return True
 
 
-def search(graph: Graph, run: Run[Mask], listener: Listener, effort: Effort = USUAL_EFFORT) -> None:
+def search(graph: Graph, incumbent: Incumbent[Mask], run: Run[Mask]) -> None:
     run.stage = "first solution"
-    whole = WeightedGraph.of(graph)
-    top = Incumbent(whole, *listener)
+    simple = reduce.without_loops(graph)
     try:
-        solve(top.through(without(whole, looped_vertices(graph))), run, effort)
+        solve(simple.instance, incumbent.through(simple), run)
     finally:
         run.routes = run.routes or ["greedy"]
 
 
-def solve(state: Incumbent, run: Run[Mask], effort: Effort = USUAL_EFFORT) -> None:
-    """Closes the incumbent's gap. The run gives the seed, threads and solver, and is offered nothing."""
-    engines.guess(state)
-    check_stop()
-    if state.gap > 0:
-        _solve_graph(state, run, effort)
-
-
-def _solve_graph(state: Incumbent, run: Run[Mask], effort: Effort) -> None:
-    graph = state.graph
-    reduction = Reduction.identity(graph)
-    # Many edges on a small cover: the local rules would take long and find little.
-    if graph.adjacency.edge_count >= _MANY_EDGES * graph.size and _has_small_cover(graph):
-        if density := _cover_density(graph):  # without edges in the cover, one cut solves it
-            share = _TINY_COVER_TRY if len(graph.greedy_cover) <= _TINY_COVER else _FIRST_TRY
-            work = math.inf if density >= _VERY_DENSE_COVER else share * graph.adjacency.edge_count
-            engines.cover_search(state, graph.greedy_cover, run.threads).advance(work, run.enter)
-            if state.gap == 0:
-                return
+def solve(graph: WeightedGraph, incumbent: Incumbent[Mask], run: Run[Mask]) -> None:
+    """The run gives the seed, the threads and the solver."""
+    engines.guess(graph, incumbent)
+    take_turns([_BEFORE_THE_RULES], _Part(graph, run), incumbent, run.enter)
+    if incumbent.is_settled:
+        return
+    reduced: Reduction = Reduced(graph)
+    if _resists_the_rules(graph) and takes("minimum-cut"):
         run.enter("minimum-cut")
-        reduction = by_relaxation(graph)
-
-    if reduction.kernel.size:
+        reduced = reduce.by_relaxation(graph)
+    if reduced.instance.size:
         run.enter("reductions")
-    reduction = reduction.then(partial(by_local_rules, keep_sparse=True))
-    edges = reduction.kernel.adjacency.edge_count
-    if edges > effort.large_kernel and not _has_small_cover(reduction.kernel):
-        early = state.through(reduction)
-        engines.guess(early)
-        engines.local_search(early, run.seed).advance(_FIRST_TRY * edges, run.enter)
+        reduced = reduced.then(partial(reduce.by_local_rules, folding=Folding.SPARSE))
+        take_turns([_BEFORE_THE_LP], _Part(reduced.instance, run), incumbent.through(reduced), run.enter)
         run.enter("reductions")
-    kernel = state.through(reduction.then(partial(reduce_fully, keep_sparse=True)))
-    engines.guess_in_kernel(kernel)
-    if kernel.gap > 0 and state.gap > 0:
-        _solve_components(kernel, run, effort)
+        reduced = reduced.then(partial(reduce.by_all_rules, folding=Folding.SPARSE))
+    kernel = incumbent.through(reduced)
+    engines.guess_in_kernel(reduced.instance, kernel)
+    if not kernel.is_settled:
+        _solve_components(reduced.instance, kernel, run)
 
 
-def _solve_components(kernel: Incumbent, run: Run[Mask], effort: Effort) -> None:
-    with kernel.components() as parts:
-        # Every part gets a good solution before a hard one can use up the time.
-        for part in parts:
-            engines.guess_in_kernel(part)
-        for part in parts if len(parts) > 1 else ():
-            work = _FIRST_IMPROVEMENT * part.graph.adjacency.edge_count
-            engines.local_search(part, run.seed).advance(work, run.enter)
-        for part in parts:
-            _solve_component(part, run, effort)
+def _solve_components(graph: WeightedGraph, incumbent: Incumbent[Mask], run: Run[Mask]) -> None:
+    components = sorted(graph.adjacency.components(), key=lambda component: len(component[0]))
+    parts = [WeightedGraph(adjacency, graph.weights[vertices]) for vertices, adjacency in components]
+
+    def join(covers: list[Mask]) -> Mask:
+        whole = np.empty(graph.size, np.bool_)
+        for (vertices, _), cover in zip(components, covers, strict=True):
+            whole[vertices] = cover
+        return whole
+
+    with incumbent.parts([0] * len(parts), [part.size for part in parts], join) as incumbents:
+        pairs = list(zip(parts, incumbents, strict=True))
+        for part, inner in pairs:
+            engines.guess_in_kernel(part, inner)
+        for routes in _FOR_EACH_COMPONENT if len(parts) > 1 else (), _COMPONENT_ROUTES:
+            for part, inner in pairs:
+                take_turns(routes, _Part(part, run), inner, run.enter)
 
 
-def _solve_component(state: Incumbent, run: Run[Mask], effort: Effort) -> None:
-    graph = state.graph
-    if state.gap > 0 and _has_small_cover(graph):
-        to_the_end = len(graph.greedy_cover) <= _SMALL_COVER or _cover_density(graph) >= _DENSE_COVER
-        work = math.inf if to_the_end else effort.second
-        engines.cover_search(state, graph.greedy_cover, run.threads).advance(work, run.enter)
-    if state.gap > 0:
-        solve_core(state, run, effort)
+class _Part(NamedTuple):
+    graph: WeightedGraph
+    run: Run[Mask]
+
+    def cover_search(self, incumbent: Incumbent[Mask]) -> Turns:
+        return engines.cover_search(self.graph, incumbent, self.graph.small_cover, self.run.threads)
+
+    def local_search(self, incumbent: Incumbent[Mask]) -> Turns:
+        if incumbent.best is None:
+            engines.guess(self.graph, incumbent)
+        return engines.local_search(self.graph, incumbent, self.run.seed)
 
 
-def _has_small_cover(graph: WeightedGraph) -> bool:
-    return len(graph.greedy_cover) <= min(MOST_BITS, graph.size // 4)
+def _resists_the_rules(graph: WeightedGraph) -> bool:
+    """With many edges on a small cover, the local rules take long and find little."""
+    return graph.edge_count >= _MANY_EDGES * graph.size and graph.has_small_cover
 
 
-def _cover_density(graph: WeightedGraph) -> float:
-    size = len(graph.greedy_cover)
-    return 2 * graph.adjacency.induced(graph.greedy_cover).edge_count / max(1, size * (size - 1))
+def _budget_before_the_rules(part: _Part) -> float:
+    """A tiny cover gets about the work that the rules would take, and any other a fifth of that."""
+    graph = part.graph
+    if graph.cover_density >= _VERY_DENSE_COVER:
+        return math.inf
+    return graph.edge_count if len(graph.small_cover) <= _TINY_COVER else graph.edge_count / 5
+
+
+def _cover_search_budget(part: _Part) -> float:
+    is_suited = len(part.graph.small_cover) <= _SMALL_COVER or part.graph.cover_density >= _DENSE_COVER
+    return math.inf if is_suited else SECOND
+
+
+_Route = Route[_Part, Mask]
+
+_BEFORE_THE_RULES = _Route(
+    "early-cover-search",
+    "solves a large graph with a small cover in less time than the rules would take",
+    _Part.cover_search,
+    # Without edges inside the cover, the graph is bipartite and one minimum cut solves it.
+    applies=lambda part: _resists_the_rules(part.graph) and part.graph.cover_density > 0,
+    budget=_budget_before_the_rules,
+    method="cover-search",
+)
+_BEFORE_THE_LP = _Route(
+    "early-local-search",
+    "finds a good cover of a huge kernel, whose LP may outlast the time limit",
+    _Part.local_search,
+    applies=lambda part: part.graph.edge_count > _LARGE_KERNEL and not part.graph.has_small_cover,
+    budget=lambda part: part.graph.edge_count / 5,
+    role=Role.HEURISTIC,
+    method="local-search",
+)
+_FOR_EACH_COMPONENT = (
+    _Route(
+        "component-search",
+        "gives every component a good cover before a hard one can use up the time",
+        _Part.local_search,
+        budget=lambda part: 2 * part.graph.edge_count,
+        role=Role.HEURISTIC,
+        method="local-search",
+    ),
+)
+_COMPONENT_ROUTES = (
+    _Route(
+        "cover-search",
+        "branches on the vertices of a small cover alone",
+        _Part.cover_search,
+        applies=lambda part: part.graph.has_small_cover,
+        budget=_cover_search_budget,
+    ),
+    _Route(
+        "component",
+        "unfolds the graph, and then takes the routes of component.py",
+        lambda part, incumbent: solve_component(part.graph, incumbent, part.run),
+        delay=LAST_RESORT,
+        method="",
+    ),
+)

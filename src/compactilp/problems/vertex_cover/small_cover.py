@@ -3,9 +3,9 @@
 import numpy as np
 
 from compactilp.problems.vertex_cover import engines
-from compactilp.problems.vertex_cover.incumbent import Incumbent
-from compactilp.problems.vertex_cover.kernel import reduce_fully, without
+from compactilp.problems.vertex_cover.reduce import Folding, by_all_rules, forcing
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
+from compactilp.search.incumbent import Incumbent
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Mask
 
@@ -20,15 +20,13 @@ def bounded_small_cover(adjacency: Adjacency, looped: Mask) -> tuple[Mask, int]:
     It has at most twice the fewest vertices, and usually the fewest. The factor comes from the ends of a
     maximal matching, which the rest can only improve on.
     """
-    graph = WeightedGraph(adjacency, np.ones(adjacency.size, np.int64))
-    top = Incumbent(graph, lambda chosen: None, lambda bound: None)
-    state = top.through(without(graph, looped))
-    state.offer(graph.kernels.pack_edges(adjacency, state.graph.weights) > 0)
-    engines.guess(state)
-    if state.gap > 0:
-        kernel = state.through(reduce_fully(state.graph, keep_sparse=False))
-        engines.guess(kernel)
-        if kernel.gap > 0:
-            work = min(engines.SECOND, 500 * kernel.graph.adjacency.edge_count)
-            engines.local_search(kernel, seed=0).advance(work)
-    return ~top.chosen, max(0, graph.size - top.bound)
+    whole = WeightedGraph(adjacency, np.ones(adjacency.size, np.int64))
+    top: Incumbent[Mask] = Incumbent(0)
+    simple = forcing(whole, looped)
+    graph, incumbent = simple.instance, top.through(simple)
+    engines.offer(graph, incumbent, graph.kernels.pack_edges(adjacency, graph.weights) == 0)
+    engines.guess(graph, incumbent)
+    if not incumbent.is_settled:
+        reduced = by_all_rules(graph, Folding.ANY)
+        engines.improve_kernel(reduced.instance, incumbent.through(reduced))
+    return engines.best_cover(whole, top), int(top.bound)

@@ -1,4 +1,4 @@
-"""The solvers' view of an instance: they look for a heaviest independent set, a least cover's complement."""
+"""A simple graph with weights on its vertices, which is what the rules and the searches work on."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,15 +15,20 @@ from compactilp.structures.graph import Graph
 class WeightedGraph:
     adjacency: Adjacency
     weights: Integers
+    origins: Indices | None = None  # for a model's labels: each vertex's number in the input, or -1
 
     @staticmethod
     def of(graph: Graph) -> "WeightedGraph":
-        """Without its loops, which are the caller's to deal with."""
+        """Without its loops, which `reduce.without_loops` accounts for."""
         return WeightedGraph(Adjacency.from_edges(graph.size, graph.edges), graph.weights.values)
 
     @property
     def size(self) -> int:
         return len(self.weights)
+
+    @property
+    def edge_count(self) -> int:
+        return self.adjacency.edge_count
 
     @property
     def kernels(self) -> "type[_native.narrow]":
@@ -33,24 +38,39 @@ class WeightedGraph:
     def total(self) -> int:
         return int(self.weights.sum())
 
-    def weight_of(self, chosen: Mask) -> int:
-        return int(self.weights @ chosen)
+    def weight_of(self, vertices: Mask) -> int:
+        return int(self.weights @ vertices)
+
+    def origins_of(self, vertices: Indices) -> Indices | None:
+        return None if self.origins is None else np.where(vertices < 0, vertices, self.origins[vertices])
 
     def induced(self, kept: Indices) -> "WeightedGraph":
-        return WeightedGraph(self.adjacency.induced(kept), self.weights[kept])
+        return WeightedGraph(self.adjacency.induced(kept), self.weights[kept], self.origins_of(kept))
 
     def packing_bound(self) -> int:
         """No cover weighs less. Each edge in turn takes all that it can from both its ends."""
         unpacked = int(self.kernels.pack_edges(self.adjacency, self.weights).sum())
         return (self.total - unpacked) // 2
 
-    def greedy_set(self, rank: Integers) -> Mask:
-        """A maximal independent set that prefers the vertices of low rank."""
+    def greedy_cover(self, rank: Integers) -> Mask:
+        """A minimal cover that prefers to leave out the vertices of low rank."""
         order = np.argsort(rank, kind="stable").astype(np.int32)
-        return _native.greedy_independent_set(self.adjacency, order)
+        return np.logical_not(_native.greedy_independent_set(self.adjacency, order))
 
     @cached_property
-    def greedy_cover(self) -> Indices:
-        """A cover that is small by count, whatever it weighs."""
-        # Sixteen bits sort in linear time, and the order among hubs hardly matters.
-        return indices_of(~self.greedy_set(np.minimum(self.adjacency.degrees(), 2**16 - 1).astype(np.uint16)))
+    def small_cover(self) -> Indices:
+        """A cover of few vertices, whatever they weigh."""
+        # Sixteen bits sort in linear time, and the order among higher degrees hardly matters.
+        degrees = np.minimum(self.adjacency.degrees(), 2**16 - 1).astype(np.uint16)
+        return indices_of(self.greedy_cover(degrees))
+
+    @property
+    def has_small_cover(self) -> bool:
+        """Whether branching on that cover alone suits the graph."""
+        return len(self.small_cover) <= min(_native.MOST_BITS, self.size // 4)
+
+    @cached_property
+    def cover_density(self) -> float:
+        """The share of that cover's pairs that are adjacent."""
+        size = len(self.small_cover)
+        return 2 * self.adjacency.induced(self.small_cover).edge_count / max(1, size * (size - 1))
