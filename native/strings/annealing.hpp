@@ -1,44 +1,49 @@
 // Simulated annealing on the cuts of both strings, for a good partition.
 //
-// The strings are cut up independently, so a move adds, drops or shifts one cut. Blocks cost what they cost
-// in the Lagrangian bound, plus a penalty if they lack a partner, and the prices drift against a lasting
-// surplus.
+// The strings are cut up independently, so a move adds, drops or shifts one cut. A block costs what it costs
+// in the Lagrangian bound, plus a penalty if it has no partner. The multipliers drift against a surplus that
+// lasts.
 #pragma once
 
-#include "pricing.hpp"
+#include "lagrangian.hpp"
 
 class BlockAnnealing {
  public:
-  BlockAnnealing(BlockPricing::Arcs arcs, int middle, int places, vector<float> prices, uint64_t seed)
+  BlockAnnealing(BlockRelaxation::Arcs arcs, int middle, int places, vector<float> multipliers, uint64_t seed)
       : arcs_(std::move(arcs)),
         middle_(middle),
         last_(places - 1),
         first_arc_(places + 1),
         is_cut_(places),
         leaving_(places),
-        kinds_(prices.size()),
-        prices_(std::move(prices)),
+        kinds_(multipliers.size()),
+        multipliers_(std::move(multipliers)),
         random_{seed} {
-    for (const BlockArc& arc : arcs_)
-      ++first_arc_[arc.from + 1], kinds_[arc.kind] = {prices_[arc.kind], 0, arc.length - 1};
+    for (const BlockArc& arc : arcs_) {
+      ++first_arc_[arc.from + 1];
+      kinds_[arc.kind] = {multipliers_[arc.kind], 0, arc.length - 1};
+    }
     std::partial_sum(first_arc_.begin(), first_arc_.end(), first_arc_.begin());
-    for (size_t i = 0; i < kLuckSteps; ++i) luck_[i] = -std::log((i + 0.5) / kLuckSteps);
+    for (size_t i = 0; i < kQuantiles; ++i) quantiles_[i] = -std::log((i + 0.5) / kQuantiles);
   }
 
-  // Cools from `path`, a way through both strings, until `most_work` is done or a partition is small
-  // `enough`.
+  // Starts from a path through both strings, and cools until the work is done or a partition is small enough.
   void cool(const vector<int>& path, double most_work, int enough, const Stop& stop) {
     if (path.empty() || last_ < 2) return;
     is_cut_[last_] = 1;
-    for (int arc : path) count(arc, 1), is_cut_[arcs_[arc].from] = 1, leaving_[arcs_[arc].from] = arc;
+    for (int arc : path) {
+      count(arc, 1);
+      cut_at_start(arc);
+    }
     while (work_ < most_work && fewest > enough && !stop.requested()) {
-      float done = work_ / most_work, heat = kHottest + (kColdest - kHottest) * done;
-      penalty_ =
-          kLeastPenalty + (kMostPenalty - kLeastPenalty) * done + std::pow(done, 20);  // at last all pair up
-      for (int64_t until = work_ + int64_t(kSweepWork) * last_; work_ < until;) try_move(heat);
+      float done = work_ / most_work;
+      float temperature = kHottest + (kColdest - kHottest) * done;
+      // The last term makes all blocks pair up at the end.
+      penalty_ = kLeastPenalty + (kMostPenalty - kLeastPenalty) * done + std::pow(done, 20);
+      for (int64_t until = work_ + int64_t(kSweepWork) * last_; work_ < until;) try_move(temperature);
       for (size_t kind = 0; kind < kinds_.size(); ++kind)
-        if (Kind& own = kinds_[kind]; own.joints)
-          own.price += kDrift * (own.surplus + kPullBack * (prices_[kind] - own.price));
+        if (Kind& own = kinds_[kind]; own.inner_places)
+          own.multiplier += kDrift * (own.surplus + kPullBack * (multipliers_[kind] - own.multiplier));
       work_ += kinds_.size();
     }
   }
@@ -49,18 +54,18 @@ class BlockAnnealing {
  private:
   static constexpr float kHottest = 0.09, kColdest = 0.06, kLeastPenalty = 0.22, kMostPenalty = 0.3,
                          kDrift = 0.06, kPullBack = 0.2;
-  static constexpr int kNone = -1, kLuckBits = 10, kLuckSteps = 1 << kLuckBits, kMoveWork = 8,
+  static constexpr int kNone = -1, kQuantileBits = 10, kQuantiles = 1 << kQuantileBits, kMoveWork = 8,
                        kSweepWork = 96;
 
   struct Kind {
-    float price;
-    int surplus, joints;  // its blocks in x less those in y; its length less one
+    float multiplier;
+    int surplus, inner_places;  // its blocks in x less those in y; its length less one
   };
 
-  void try_move(float heat) {
+  void try_move(float temperature) {
     uint64_t bits = random_.next();
     int place = 1 + (uint32_t(bits) * uint64_t(last_ - 1) >> 32), choice = bits >> 32 & 7;
-    float allowance = heat * luck_[bits >> (64 - kLuckBits)];
+    float allowance = temperature * quantiles_[bits >> (64 - kQuantileBits)];
     work_ += kMoveWork;
     if (place == middle_) return;
     int left = cut_before(place), here = leaving_[left];
@@ -81,22 +86,33 @@ class BlockAnnealing {
       replace({leaving_[start], next}, {arc(start, place), second}, allowance);
   }
 
-  // One or two arcs for one or two over the same stretch, if the first new one exists and they cost little
-  // more.
+  // Swaps one or two arcs for others over the same stretch, if those exist and cost little more.
   void replace(std::array<int, 2> old, std::array<int, 2> fresh, float allowance) {
     if (fresh[0] == kNone) return;
     float rise = 0;
-    for (int i : {0, 1}) rise += count(old[i], -1), rise += count(fresh[i], 1);
+    for (int i : {0, 1}) {
+      rise += count(old[i], -1);
+      rise += count(fresh[i], 1);
+    }
     if (rise >= allowance) {
-      for (int i : {0, 1}) count(fresh[i], -1), count(old[i], 1);
+      for (int i : {0, 1}) {
+        count(fresh[i], -1);
+        count(old[i], 1);
+      }
       return;
     }
     if (old[1] != kNone) is_cut_[arcs_[old[1]].from] = 0;
     for (int arc : fresh)
-      if (arc != kNone) is_cut_[arcs_[arc].from] = 1, leaving_[arcs_[arc].from] = arc;
+      if (arc != kNone) cut_at_start(arc);
     if (pieces_ >= 2 * fewest) return;
-    fewest = pieces_ / 2, best_path.clear();
+    fewest = pieces_ / 2;
+    best_path.clear();
     for (int at = 0; at != last_; at = arcs_[leaving_[at]].to) best_path.push_back(leaving_[at]);
+  }
+
+  void cut_at_start(int arc) {
+    is_cut_[arcs_[arc].from] = 1;
+    leaving_[arcs_[arc].from] = arc;
   }
 
   // Counts an arc in or out, and gives the change in cost.
@@ -104,9 +120,11 @@ class BlockAnnealing {
     if (number == kNone) return 0;
     const BlockArc& arc = arcs_[number];
     Kind& kind = kinds_[arc.kind];
-    int change = arc.in_y ? -times : times, lone = std::abs(kind.surplus + change) - std::abs(kind.surplus);
-    kind.surplus += change, pieces_ += times + int64_t(lone) * kind.joints;
-    return 0.5f * times + change * kind.price + (kind.joints ? penalty_ * lone : 0);
+    int change = arc.in_y ? -times : times;
+    int unpaired = std::abs(kind.surplus + change) - std::abs(kind.surplus);
+    kind.surplus += change;
+    pieces_ += times + int64_t(unpaired) * kind.inner_places;
+    return 0.5f * times + change * kind.multiplier + (kind.inner_places ? penalty_ * unpaired : 0);
   }
 
   int cut_before(int place) {
@@ -123,15 +141,15 @@ class BlockAnnealing {
     return first <= guess && guess < end && arcs_[guess].to == to ? guess : kNone;
   }
 
-  BlockPricing::Arcs arcs_;
+  BlockRelaxation::Arcs arcs_;
   int middle_, last_;
   vector<int> first_arc_;
   Flags is_cut_;
   vector<int> leaving_;  // the arc from each cut
   vector<Kind> kinds_;
-  vector<float> prices_;
+  vector<float> multipliers_;
   Random random_;
-  std::array<float, kLuckSteps> luck_;  // quantiles of the exponential distribution
+  std::array<float, kQuantiles> quantiles_;  // of the exponential distribution
   float penalty_ = 0;
   int64_t pieces_ = 0, work_ = 0;  // pieces of both strings, once blocks without a partner are letters
 };

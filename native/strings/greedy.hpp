@@ -49,10 +49,11 @@ inline vector<int> longest_first(Span suffixes, const int* common, int x_length,
     // Blocks are taken longest first, so one that overlaps a match covers an end of it.
     for (auto [length, in_x, in_y] : found) {
       if (4 * int64_t(length) < 3 * int64_t(longest)) break;
-      bool starts_free = !used[in_x] && !used[in_y],
-           ends_free = !used[in_x + length - 1] && !used[in_y + length - 1];
+      bool starts_free = !used[in_x] && !used[in_y];
+      bool ends_free = !used[in_x + length - 1] && !used[in_y + length - 1];
       if (!starts_free || !ends_free) continue;
-      std::fill_n(&used[in_x], length, 1), std::fill_n(&used[in_y], length, 1);
+      std::fill_n(&used[in_x], length, 1);
+      std::fill_n(&used[in_y], length, 1);
       blocks.insert(blocks.end(), {in_x, in_y - x_length - 1, length});
     }
   }

@@ -25,9 +25,8 @@ class Matches:
         from pydivsufsort import divsufsort, kasai
 
         self._x_length = len(pair.x)
-        text = np.concatenate([pair.x, [len(pair.letters)], pair.y]).astype(
-            np.min_scalar_type(len(pair.letters))
-        )
+        separator = len(pair.letters)
+        text = np.concatenate([pair.x, [separator], pair.y]).astype(np.min_scalar_type(separator))
         self.suffixes: Indices = np.array(divsufsort(text), np.int32)
         check_stop()
         self.common: Indices = np.array(kasai(text, self.suffixes), np.int32)
@@ -55,9 +54,9 @@ class Matches:
     def _nearest(self) -> tuple[Integers, Integers]:
         """Each suffix's common prefix with the nearest one of the other string: above it, and below it."""
         in_y = self.suffixes > self._x_length
-        return _to_other_string(self.common[:-1], in_y), _to_other_string(self.common[-2::-1], in_y[::-1])[
-            ::-1
-        ]
+        above = _to_other_string(self.common[:-1], in_y)
+        below = _to_other_string(self.common[-2::-1], in_y[::-1])[::-1]
+        return above, below
 
     @cached_property
     def longest(self) -> tuple[Integers, Integers]:

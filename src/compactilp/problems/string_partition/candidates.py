@@ -1,4 +1,4 @@
-"""The blocks that a partition into at most k can have.
+"""Takes two strings' matches and a number k, and gives the blocks that a partition into k can have.
 
 A block must occur in the other string, so a prefix needs a least number of blocks, and so does a suffix. A
 place can be a cut only if those two numbers add up to at most k. A block from one such place to another also
@@ -13,13 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compactilp.problems.string_partition.bounds import earliest_cuts, furthest_cuts
-from compactilp.problems.string_partition.effort import USUAL_EFFORT, Effort
-from compactilp.structures.arrays import Integers, Mask, mask_of, stretches
+from compactilp.structures.arrays import Integers, Mask, mask_of, plain, stretches
 from compactilp.structures.substrings import Matches
+from compactilp.support.memory import fits
 from compactilp.support.stopping import check_stop
 
+CANDIDATES = "the candidate blocks"  # as a warning about memory names them
+
 _MOST_CANDIDATES = 2 * 10**6  # in each string; the search numbers them all in 22 bits
+_BYTES_PER_CANDIDATE = 160  # at the peak, while they are sorted into kinds
+_FEW_CUTS = 10  # for each block; up to here, no finer test of the cuts is worth its time
 _STALLED = 0.98  # of the candidates; a round of pruning that keeps more is the last
 
 
@@ -47,12 +50,33 @@ class _Substrings(NamedTuple):
     lengths: Integers
 
 
-def candidates(matches: Matches, k: int, effort: Effort = USUAL_EFFORT) -> Candidates | None:
+def furthest_cuts(longest: Integers) -> list[int]:
+    """Entry j is how far j blocks can reach at most. The list ends with the string, or where it is stuck."""
+    cuts, lengths = [0], plain(longest)
+    while cuts[-1] < len(longest) and lengths[cuts[-1]]:
+        cuts.append(cuts[-1] + lengths[cuts[-1]])
+    return cuts
+
+
+def earliest_cuts(longest: Integers, count: int) -> list[int]:
+    """Entry j is the first place from which j blocks can reach the end."""
+    reach, cuts = np.arange(len(longest)) + longest, [len(longest)]  # the reach never falls
+    for _ in range(count):
+        cuts.append(int(np.searchsorted(reach, cuts[-1])))
+    return cuts
+
+
+def fewest_blocks(matches: Matches) -> int:
+    """A lower bound: how few matches can cover one string, if they may overlap in the other."""
+    return max(len(furthest_cuts(longest)) for longest in matches.longest) - 1
+
+
+def candidates(matches: Matches, k: int) -> Candidates | None:
     """They hold a best partition, if one has at most k blocks. None if they are too many."""
-    of_x = _String(matches, 0, k).blocks(effort)
+    of_x = _String(matches, 0, k).blocks()
     if of_x is None:
         return None
-    of_y = _String(matches, 1, k).blocks(effort)
+    of_y = _String(matches, 1, k).blocks()
     if of_y is None:
         return None
     found = _sorted_into_kinds(matches, of_x, of_y)
@@ -78,11 +102,11 @@ class _String:
         self._before = np.searchsorted(furthest_cuts(longest), places)
         self._after = np.searchsorted(-np.array(earliest_cuts(longest, k)), -places)
 
-    def blocks(self, effort: Effort) -> _Substrings | None:
+    def blocks(self) -> _Substrings | None:
         """From each cut to a stretch of later cuts. None if they are too many."""
         check_stop()
         cuts = np.flatnonzero(self._before + self._after <= self._k)
-        if len(cuts) > effort.few_cuts * self._k:
+        if len(cuts) > _FEW_CUTS * self._k:
             cuts = self._without_needless(cuts)
         check_stop()
         starts = cuts[cuts < self._size]
@@ -92,7 +116,8 @@ class _String:
         first_end = np.maximum(next_cut, np.searchsorted(-self._after[cuts], -blocks_left))
         past_reach = np.searchsorted(cuts, self._reach[starts], "right")
         counts = np.maximum(0, past_reach - first_end)
-        if counts.sum() > _MOST_CANDIDATES:
+        count = int(counts.sum())
+        if count > _MOST_CANDIDATES or not fits(CANDIDATES, 2 * _BYTES_PER_CANDIDATE * count):
             return None
         starts, ends = np.repeat(starts, counts), cuts[stretches(first_end, counts)]
         return _Substrings(starts, ends - starts)

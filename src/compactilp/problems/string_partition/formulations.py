@@ -1,13 +1,16 @@
-"""The textbook ILP for string partition."""
+"""The textbook ILP for string partition, which is also the reduced compact model if its rows are few."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from compactilp.ilp.blocks import Blocks, require_size
 from compactilp.ilp.program import Sense
 from compactilp.ilp.statement import Statement
-from compactilp.solving.definition import Formulation
+from compactilp.solving.definition import Formulation, Kernel
 from compactilp.structures.arrays import Integers, stretches
 from compactilp.structures.substrings import StringPair
+from compactilp.support.errors import TooLarge
 from compactilp.support.stopping import check_stop
 
 
@@ -29,7 +32,22 @@ def standard(pair: StringPair, limit: int | None, size_limit: int | None) -> For
         goes_on = x[in_x + length] == y[in_y + length]
         in_x, in_y = in_x[goes_on], in_y[goes_on]
     listed, blocks = np.concatenate(common), Blocks()
-    chosen = np.repeat(blocks.columns(len(listed), 1), listed[:, 2])
-    for side, string in enumerate((pair.x, pair.y)):
-        blocks.sums(len(string), [(stretches(listed[:, side], listed[:, 2]), chosen, 1)], Sense.EQUAL, 1)
+    columns = blocks.columns(len(listed), 1, meaning="1 if this pair of equal substrings is a block")
+    chosen = np.repeat(columns, listed[:, 2])
+    for side, (name, string) in enumerate((("x", pair.x), ("y", pair.y))):
+        entries = [(stretches(listed[:, side], listed[:, 2]), chosen, 1)]
+        blocks.sums(len(string), entries, Sense.EQUAL, 1, meaning=f"each letter of {name} is in one block")
     return Formulation(Statement(blocks.program().within(limit)), lambda point: listed[point > 0.5])
+
+
+def strong_model(kernel: Kernel[StringPair, Integers]) -> Formulation[Integers] | None:
+    """The textbook model has a row for each letter, so it fits if the blocks have up to four on average."""
+    scheme = kernel.whole.scheme
+    k = scheme.size_for(kernel.limit)
+    if len(kernel.instance.x) + len(kernel.instance.y) + 1 > scheme.most_rows(k):
+        return None
+    try:
+        formulation = standard(kernel.instance, kernel.limit, kernel.size_limit)
+    except TooLarge:
+        return None
+    return replace(formulation, statement=replace(formulation.statement, parameter=k))

@@ -1,4 +1,4 @@
-"""Greedy partitions."""
+"""Greedy partitions: by the blocks' lengths, or by their use in a relaxation."""
 
 from collections import defaultdict
 

@@ -9,8 +9,9 @@ from compactilp.formats.iterables import is_collection
 from compactilp.formats.strings import pair_source
 from compactilp.pictures.ribbons import draw_ribbons
 from compactilp.problems.string_partition.check import check_blocks
-from compactilp.problems.string_partition.formulations import standard
+from compactilp.problems.string_partition.formulations import standard, strong_model
 from compactilp.problems.string_partition.protocol import PartitionScheme
+from compactilp.problems.string_partition.reduce import reduce
 from compactilp.problems.string_partition.search import search
 from compactilp.solving.compiled import by_verifier
 from compactilp.solving.definition import Definition, SolutionKind
@@ -52,6 +53,9 @@ DEFINITION: Definition[StringPair, Integers] = Definition(
     methods={"auto": by_search(search), **by_verifier(), "standard": by_model(standard)},
     obstacle=_unequal_letters,
     draw=lambda pair, blocks, axes: draw_ribbons(axes, pair, blocks),
+    reduce=reduce,
+    counts=lambda pair: {"letters": len(pair.x)},
+    strong_model=strong_model,
     prepare=PartitionScheme,
 )
 

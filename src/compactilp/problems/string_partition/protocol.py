@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compactilp.problems.string_partition.bounds import earliest_cuts, fewest_blocks, furthest_cuts
+from compactilp.problems.string_partition.candidates import earliest_cuts, fewest_blocks, furthest_cuts
 from compactilp.problems.string_partition.greedy import longest_first
 from compactilp.solving.scheme import Scheme
 from compactilp.structures.arrays import Integers, Mask

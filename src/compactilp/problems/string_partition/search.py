@@ -1,43 +1,94 @@
-"""The `auto` method: a greedy partition, then for each k from the bound up, the blocks that k allows."""
+"""The `auto` method: a bound, a greedy partition, and then a round of branch and bound for each k.
+
+Each round asks whether the bound k itself can be met, since so tight a limit rules out the most blocks. A
+round that finds nothing raises the bound by one. Between the rounds, annealing looks for a better partition,
+which may spare the last and longest of them.
+
+For example, take x = aabb and y = abab. The matches a, ab and b are the fewest that cover x, so the bound is
+3. The greedy partition takes ab and then two letters, which meets the bound before any round.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from compactilp.problems.string_partition.bounds import fewest_blocks
-from compactilp.problems.string_partition.branching import search_blocks
-from compactilp.problems.string_partition.candidates import candidates
-from compactilp.problems.string_partition.effort import USUAL_EFFORT, Effort
+from compactilp.problems.string_partition.candidates import CANDIDATES, candidates, fewest_blocks
 from compactilp.problems.string_partition.greedy import completed, longest_first
+from compactilp.problems.string_partition.network import SHORT_STRING, BlockNetwork
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.routes import Role, Route, take_turns
 from compactilp.solving.run import Run
 from compactilp.structures.arrays import Integers
 from compactilp.structures.substrings import Matches, StringPair
-from compactilp.support.errors import warn
-from compactilp.support.stopping import check_stop
+from compactilp.support.memory import OverBudget
 
-_WORTHWHILE_NARROWING = 10  # the candidates of one k get a search of their own if they are this much fewer
+_WORTHWHILE_NARROWING = 10  # the candidates of one k get a network of their own if they are this much fewer
+
+# Annealing's patience, as a multiple of the last round's work. A round takes many times the work of the one
+# before it, unless it meets a partition early.
+_PATIENCE_WITH_ROUNDS_TO_GO = 10
+_PATIENCE_BEFORE_THE_LAST_ROUND = 2
+# Whatever that round took, it has this much for each candidate, times the cube of the blocks, up to a cap.
+_LEAST_PATIENCE = 0.01
+_LEAST_PATIENCE_CAP = 4 * 10**9
 
 
-def search(pair: StringPair, run: Run[Integers], effort: Effort = USUAL_EFFORT) -> None:
+@dataclass(frozen=True)
+class Strings:
+    pair: StringPair
+    matches: Matches
+    seed: int = 0
+
+
+def search(pair: StringPair, run: Run[Integers]) -> None:
     run.enter("suffix-array")
-    matches = Matches(pair)
-    run.tighten(fewest_blocks(matches))
-    blocks = (
-        longest_first(pair, matches)
-        if effort.is_greedy_first
-        else completed(pair, np.empty((0, 3), np.int64))
-    )
-    if blocks is not None:
-        run.offer(blocks)
-    check_stop()
-    if run.is_settled:
-        return
-    run.enter("branching")
-    assert run.cutoff is not None
-    widest = candidates(matches, run.cutoff, effort) if len(pair.x) <= effort.short_string else None
-    while not run.is_settled:
-        k = run.bound or 0
-        if (found := candidates(matches, k, effort)) is None:
-            warn(f"the search stops at {k:,} blocks, where it would pass its memory limit")
-            return
+    take_turns(_ROUTES, Strings(pair, Matches(pair), run.seed), run.incumbent, run.enter)
+
+
+def least_patience(candidate_count: int, k: int) -> float:
+    return min(_LEAST_PATIENCE * candidate_count * k**3, _LEAST_PATIENCE_CAP)
+
+
+def _greedy(strings: Strings, incumbent: Incumbent[Integers]) -> None:
+    if (blocks := longest_first(strings.pair, strings.matches)) is not None:
+        incumbent.offer(blocks, len(blocks))
+
+
+def _branch(strings: Strings, incumbent: Incumbent[Integers]) -> None:
+    pair, matches = strings.pair, strings.matches
+    if incumbent.best is None:  # single letters make the cutoff finite
+        incumbent.offer(completed(pair, np.empty((0, 3), np.int64)))
+    is_short = len(pair.x) <= SHORT_STRING and not incumbent.is_settled
+    widest = candidates(matches, int(incumbent.cutoff)) if is_short else None
+    while not incumbent.is_settled:
+        most = max(1, int(incumbent.bound))
+        if (found := candidates(matches, most)) is None:
+            raise OverBudget(CANDIDATES)
         if widest is not None and _WORTHWHILE_NARROWING * len(found) > len(widest):
-            found, k = widest, run.cutoff
-        search_blocks(pair, found, k, run, effort)
+            found, most = widest, int(incumbent.cutoff)
+        network = BlockNetwork(pair, found, most, incumbent)
+        network.relax()
+        random, last_work = np.random.default_rng(strings.seed), 0.0
+        while not incumbent.is_settled and (k := int(incumbent.bound)) <= most:
+            share = _PATIENCE_WITH_ROUNDS_TO_GO if incumbent.cutoff > k else _PATIENCE_BEFORE_THE_LAST_ROUND
+            network.anneal(max(share * last_work, least_patience(len(found), k)), random)
+            if not incumbent.is_settled:
+                last_work = network.branch(k)
+
+
+# Each runs to its end, in this order. The first two take nearly linear time, and `reduce.py` uses them too.
+FIRST_ROUTES: list[Route[Strings, Integers]] = [
+    Route(
+        "suffix-array",
+        "a bound from how few matches can cover each string",
+        lambda strings, incumbent: incumbent.prove(fewest_blocks(strings.matches)),
+    ),
+    Route(
+        "greedy",
+        "the longest common substring of what is left, in turn",
+        _greedy,
+        role=Role.HEURISTIC,
+        method="",
+    ),
+]
+_ROUTES = [*FIRST_ROUTES, Route("branching", "Lagrangian branch and bound on the candidate blocks", _branch)]
