@@ -1,4 +1,5 @@
-// Reads a plan from Python's objects. The caller keeps those, and so the columns and indexes, alive.
+// Reads a plan from Python's objects, and checks it. The caller keeps those objects alive, and so the columns
+// and indexes. A column's values are checked against its extent where they are first used as addresses.
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
@@ -25,80 +26,21 @@ auto each(nb::handle items, Read read) {
   return values;
 }
 
-// From NumPy arrays, and a pair of ends for each.
-vector<Column> columns_of(nb::handle arrays, nb::handle extents) {
+const Number* column_of(nb::handle array, int rows) {
+  auto column = nb::cast<Array<const Number>>(array, false);
+  require_size(column.size(), rows);
+  return column.data();
+}
+
+// From a pair of ends for each of the first arrays.
+vector<Column> columns_of(nb::handle arrays, nb::handle extents, int rows) {
+  require(nb::len(extents) <= nb::len(arrays), "every extent has a column");
   vector<Column> columns;
-  for (nb::handle array : arrays) {
-    nb::object extent = extents[columns.size()];
-    columns.push_back(
-        {nb::cast<Array<const Number>>(array, false).data(), number_of(extent[0]), number_of(extent[1])});
+  for (nb::handle extent : extents) {
+    columns.push_back({column_of(arrays[columns.size()], rows), number_of(extent[0]), number_of(extent[1])});
+    require(columns.back().low <= columns.back().high, "an extent is not empty");
   }
   return columns;
-}
-
-Form form_of(nb::handle form) {
-  auto term_of = [](nb::handle term) { return Term{int_of(term[0]), number_of(term[1])}; };
-  return {number_of(form.attr("constant")), each(form.attr("terms"), term_of)};
-}
-
-Formula formula_of(nb::handle formula) {
-  if (kind_of(formula) == "Comparison")
-    return {bool_of(formula.attr("equal")) ? Formula::kZero : Formula::kAtMostZero,
-            form_of(formula.attr("form")),
-            {}};
-  return {bool_of(formula.attr("every")) ? Formula::kEvery : Formula::kAny,
-          {},
-          each(formula.attr("parts"), formula_of)};
-}
-
-Window window_of(nb::handle window) {
-  return {form_of(window.attr("known")), form_of(window.attr("rest")), number_of(window.attr("weight")),
-          number_of(window.attr("low")), number_of(window.attr("high"))};
-}
-
-Target target_of(nb::handle target) {
-  return {int_of(target.attr("variable")), number_of(target.attr("sign")), number_of(target.attr("offset")),
-          bool_of(target.attr("is_new"))};
-}
-
-Atom atom_of(nb::handle node) {
-  nb::object atom = node.attr("atom"), relation = atom.attr("relation");
-  Link link{int_of(node.attr("parent")),  index_of(node.attr("index")),   each(node.attr("shared"), int_of),
-            int_of(node.attr("limiter")), number_of(node.attr("offset")), bool_of(node.attr("is_lower"))};
-  return {int_of(relation.attr("size")), columns_of(relation.attr("columns"), relation.attr("extents")),
-          each(atom.attr("variables"), int_of), link};
-}
-
-Generator generator_of(nb::handle source);
-
-Operation operation_of(nb::handle step) {
-  Operation operation{};
-  operation.kind = Operation::Kind(int_of(step.attr("kind")));
-  operation.forms = each(step.attr("forms"), form_of);
-  operation.targets = each(step.attr("targets"), target_of);
-  if (operation.kind == Operation::kCheck) operation.window = window_of(step.attr("window"));
-  if (operation.kind == Operation::kDecide) operation.formula = formula_of(step.attr("formula"));
-  operation.ahead = each(step.attr("ahead"), generator_of);
-  operation.index = index_of(step.attr("index"));
-  operation.weight = number_of(step.attr("weight"));
-  operation.subject = int_of(step.attr("subject"));
-  operation.asks = bool_of(step.attr("asks"));
-  operation.width = int_of(step.attr("width"));
-  operation.left_count = int_of(step.attr("left_count"));
-  operation.spare = int_of(step.attr("spare"));
-  return operation;
-}
-
-Generator generator_of(nb::handle source) {
-  return {Generator::Kind(int_of(source.attr("kind"))),
-          int_of(source.attr("atom")),
-          index_of(source.attr("index")),
-          each(source.attr("forms"), form_of),
-          int_of(source.attr("variable")),
-          each(source.attr("limits"), window_of),
-          bool_of(source.attr("descends")),
-          each(source.attr("targets"), target_of),
-          each(source.attr("operations"), operation_of)};
 }
 
 Computed computed_of(nb::handle table) {
@@ -116,33 +58,201 @@ Computed computed_of(nb::handle table) {
   return {key_count, width, call};
 }
 
-Plan plan_of(nb::handle plan) {
-  return {each(plan.attr("forest"), atom_of),
-          each(plan.attr("tables"), computed_of),
-          each(plan.attr("levels"), [](nb::handle level) { return each(level, generator_of); }),
-          each(plan.attr("lows"), number_of),
-          each(plan.attr("highs"), number_of),
-          int_of(plan.attr("objective")),
-          int_of(plan.attr("objective_level")),
-          int_of(plan.attr("split_level")),
-          each(plan.attr("split_variables"), int_of),
-          number_of(plan.attr("most_open"))};
-}
+// Assumes that every variable, atom and table is in range, that each index suits its use, and that no form
+// can overflow while the variables keep their bounds.
+class PlanReader {
+ public:
+  // Reads the bounds and the atoms, which are all that an estimate needs.
+  explicit PlanReader(nb::handle source) : source_(source) {
+    plan.lows = each(source.attr("lows"), number_of);
+    plan.highs = each(source.attr("highs"), number_of);
+    plan.most_open = number_of(source.attr("most_open"));
+    require_size(plan.highs.size(), plan.lows.size());
+    for (nb::handle node : source.attr("forest")) plan.atoms.push_back(atom_of(node));
+  }
+
+  Plan whole_plan() {
+    plan.tables = each(source_.attr("tables"), computed_of);
+    for (nb::handle level : source_.attr("levels")) {
+      plan.levels.push_back(each(level, [&](nb::handle source) { return generator_of(source); }));
+      require(!plan.levels.back().empty(), "every level has a generator");
+    }
+    plan.objective = variable_of(source_.attr("objective"));
+    plan.objective_level = index_below(source_.attr("objective_level"), plan.levels.size());
+    plan.split_level = index_below(source_.attr("split_level"), plan.levels.size());
+    plan.split_variables = variables_of(source_.attr("split_variables"));
+    return std::move(plan);
+  }
+
+  Form form_of(nb::handle source) const {
+    Form form{number_of(source.attr("constant")), {}};
+    Wide size = std::abs(form.constant);
+    for (nb::handle term : source.attr("terms")) {
+      int variable = variable_of(term[0]);
+      form.terms.push_back({variable, number_of(term[1])});
+      Number largest = std::max(size_of_end(plan.lows[variable]), size_of_end(plan.highs[variable]));
+      size += Wide(std::abs(form.terms.back().weight)) * largest;
+      require(size < kInfinite / 4, "no form can overflow");
+    }
+    return form;
+  }
+
+  Plan plan;
+
+ private:
+  static int index_below(nb::handle number, size_t count) {
+    require_index(int_of(number), count);
+    return int_of(number);
+  }
+
+  int variable_of(nb::handle number) const { return index_below(number, plan.lows.size()); }
+  Number size_of_end(Number end) const { return std::abs(end) == kInfinite ? plan.most_open : std::abs(end); }
+
+  vector<int> variables_of(nb::handle numbers) const {
+    return each(numbers, [&](nb::handle number) { return variable_of(number); });
+  }
+
+  vector<Form> forms_of(nb::handle forms) const {
+    return each(forms, [&](nb::handle form) { return form_of(form); });
+  }
+
+  Formula formula_of(nb::handle formula) const {
+    if (kind_of(formula) == "Comparison") {
+      Formula::Kind kind = bool_of(formula.attr("equal")) ? Formula::kZero : Formula::kAtMostZero;
+      return {kind, form_of(formula.attr("form")), {}};
+    }
+    auto parts = each(formula.attr("parts"), [&](nb::handle part) { return formula_of(part); });
+    return {bool_of(formula.attr("every")) ? Formula::kEvery : Formula::kAny, {}, parts};
+  }
+
+  Window window_of(nb::handle window) const {
+    return {form_of(window.attr("known")), form_of(window.attr("rest")), number_of(window.attr("weight")),
+            number_of(window.attr("low")), number_of(window.attr("high"))};
+  }
+
+  vector<Target> targets_of(nb::handle targets) const {
+    return each(targets, [&](nb::handle target) {
+      return Target{variable_of(target.attr("variable")), number_of(target.attr("sign")),
+                    number_of(target.attr("offset")), bool_of(target.attr("is_new"))};
+    });
+  }
+
+  Atom atom_of(nb::handle node) const {
+    nb::object relation = node.attr("atom").attr("relation");
+    int rows = int_of(relation.attr("size"));
+    Link link{int_of(node.attr("parent")),  index_of(node.attr("index")),   variables_of(node.attr("shared")),
+              int_of(node.attr("limiter")), number_of(node.attr("offset")), bool_of(node.attr("is_lower"))};
+    Atom atom{rows, columns_of(relation.attr("columns"), relation.attr("extents"), rows),
+              variables_of(node.attr("atom").attr("variables")), link};
+    require_size(atom.columns.size(), atom.variables.size());
+    if (link.parent < 0) return atom;
+    require(link.parent < int(plan.atoms.size()), "a parent comes before its children");
+    const Atom& parent = plan.atoms[link.parent];
+    for (int variable : link.shared)
+      require(atom.has(variable) && parent.has(variable), "a shared variable is in both atoms");
+    require(link.limiter < 0 || parent.has(link.limiter), "a limiter is in the parent");
+    bool is_single = link.shared.size() == 1 && link.limiter < 0;
+    require(link.index ? link.index->fits(rows, link.shared.size(), link.limiter >= 0) : is_single,
+            "a link's index suits it");
+    return atom;
+  }
+
+  void require_rows(int atom, const Index* index, size_t keys, size_t targets, bool is_ordered) const {
+    require_index(atom, plan.atoms.size());
+    require(index && index->fits(plan.atoms[atom].rows, keys, is_ordered), "an index suits its look-up");
+    require_size(targets, plan.atoms[atom].columns.size());
+  }
+
+  void require_operands(const Operation& operation) const {
+    size_t forms = operation.forms.size(), targets = operation.targets.size();
+    switch (operation.kind) {
+      case Operation::kCheck:
+        return;
+      case Operation::kDiffer:
+        return require_size(forms, 1);
+      case Operation::kSolve:
+        return require(forms == 1 && targets == 1 && operation.weight > 0, "an equation can be solved");
+      case Operation::kDecide:
+        return require_size(targets, 1);
+      case Operation::kChoose:
+        return require(forms == 3 && targets == 1, "a choice has a flag, two branches and a result");
+      case Operation::kProbe:
+        return require_rows(operation.subject, operation.index, forms, targets, false);
+      case Operation::kMember:
+        require_size(targets, 1);
+        return require(operation.index && operation.index->fits(operation.index->rows(), forms, false),
+                       "an index suits its look-up");
+      case Operation::kCall:
+        require_index(operation.subject, plan.tables.size());
+        require_size(forms, plan.tables[operation.subject].key_count);
+        return require_size(targets, operation.asks ? 1 : plan.tables[operation.subject].width);
+      case Operation::kMatch:
+        require(operation.width > 0 && forms % operation.width == 0, "a multiset's tuples are whole");
+        return require_index(operation.left_count, forms / operation.width + 1);
+      case Operation::kCharge:
+        return require_index(operation.subject, plan.lows.size());
+    }
+  }
+
+  Operation operation_of(nb::handle source) const {
+    Operation operation{};
+    operation.kind = Operation::Kind(index_below(source.attr("kind"), Operation::kCharge + 1));
+    operation.forms = forms_of(source.attr("forms"));
+    operation.targets = targets_of(source.attr("targets"));
+    if (operation.kind == Operation::kCheck) operation.window = window_of(source.attr("window"));
+    if (operation.kind == Operation::kDecide) operation.formula = formula_of(source.attr("formula"));
+    operation.index = index_of(source.attr("index"));
+    operation.weight = number_of(source.attr("weight"));
+    operation.subject = int_of(source.attr("subject"));
+    operation.asks = bool_of(source.attr("asks"));
+    operation.width = int_of(source.attr("width"));
+    operation.left_count = int_of(source.attr("left_count"));
+    operation.spare = int_of(source.attr("spare"));
+    require_operands(operation);
+    return operation;
+  }
+
+  Generator generator_of(nb::handle source) const {
+    Generator generator{
+        Generator::Kind(index_below(source.attr("kind"), Generator::kOneOf + 1)),
+        int_of(source.attr("atom")),
+        index_of(source.attr("index")),
+        forms_of(source.attr("forms")),
+        int_of(source.attr("variable")),
+        each(source.attr("limits"), [&](nb::handle limit) { return window_of(limit); }),
+        bool_of(source.attr("descends")),
+        targets_of(source.attr("targets")),
+        each(source.attr("operations"), [&](nb::handle operation) { return operation_of(operation); })};
+    bool is_ordered = generator.variable >= 0 || generator.kind == Generator::kRange;
+    if (is_ordered) require_index(generator.variable, plan.lows.size());
+    for (const Window& limit : generator.limits) require(limit.weight > 0, "a limit's weight is positive");
+    if (generator.kind == Generator::kRows)
+      require_rows(generator.atom, generator.index, generator.forms.size(), generator.targets.size(),
+                   is_ordered);
+    else
+      require_size(generator.targets.size(), 1);
+    return generator;
+  }
+
+  nb::handle source_;
+};
 
 Track track_of(nb::handle track) {
   return {nb::cast<const Estimate*>(track.attr("estimate")), number_of(track.attr("scale"))};
 }
 
 // The columns of equally long tuples or lists of integers. None if anything else is there, for Python to
-// judge.
+// judge. It assumes only that plain numbers make one column.
 nb::object whole_columns(nb::handle rows, size_t count, size_t width, bool are_numbers) {
+  require(!are_numbers || width == 1, "plain numbers make one column");
   nb::module_ numpy = nb::module_::import_("numpy");
   nb::object result = numpy.attr("empty")(nb::make_tuple(width, count), "int64");
   Number* numbers = nb::cast<Array<Number>>(result).data();
   auto* numpy_integer = reinterpret_cast<PyTypeObject*>(numpy.attr("integer").ptr());
   size_t at = 0;
   for (nb::handle row : rows) {
-    PyObject *object = row.ptr(), **items = &object;
+    PyObject* object = row.ptr();
+    PyObject** items = &object;
     if (!are_numbers) {
       if (!(PyTuple_Check(object) || PyList_Check(object)) || size_t(Py_SIZE(object)) != width)
         return nb::none();
@@ -161,34 +271,55 @@ nb::object whole_columns(nb::handle rows, size_t count, size_t width, bool are_n
   return at == count ? result : nb::none();
 }
 
+// Assumes that each column has `rows` values within its extent, and that at most one column follows the keys.
 void make_index(Index* self, nb::handle arrays, nb::handle extents, int rows, int key_count) {
-  vector<Column> columns = columns_of(arrays, extents);
+  vector<Column> columns = columns_of(arrays, extents, rows);
+  require_index(int(columns.size()) - key_count, 2);
+  require(key_count >= 0, "the number of keys is not negative");
   unlocked([&] { new (self) Index(columns, rows, key_count); });
 }
 
-// A new array, with the columns as its lines.
+// A new array, with the columns as its lines. Assumes that each has `rows` values, and that the first ones
+// lie within the keys' extents.
 nb::object sorted_by_keys(nb::handle arrays, nb::handle key_extents, int rows) {
-  vector<const Number*> columns =
-      each(arrays, [](nb::handle array) { return nb::cast<Array<const Number>>(array, false).data(); });
-  vector<Column> keys;
-  for (nb::handle extent : key_extents)
-    keys.push_back({columns[keys.size()], number_of(extent[0]), number_of(extent[1])});
+  vector<const Number*> columns = each(arrays, [&](nb::handle array) { return column_of(array, rows); });
+  vector<Column> keys = columns_of(arrays, key_extents, rows);
   LargeVector<int> kept = unlocked([&] { return distinct_in_order(keys, rows); });
   nb::object result =
       nb::module_::import_("numpy").attr("empty")(nb::make_tuple(columns.size(), kept.size()), "int64");
   Number* numbers = nb::cast<Array<Number>>(result).data();
-  for (const Number* column : columns)
-    for (int row : kept) *numbers++ = column[row];
+  unlocked([&] {
+    for (const Number* column : columns)
+      for (int row : kept) *numbers++ = column[row];
+  });
   return result;
 }
 
-void make_estimate(Estimate* self, nb::handle plan, nb::handle linear, int64_t room, const Stop& stop) {
-  vector<Atom> atoms = each(plan.attr("forest"), atom_of);
-  vector<Number> lows = each(plan.attr("lows"), number_of), highs = each(plan.attr("highs"), number_of);
-  Form form = form_of(linear);
-  vector<Number> weights(lows.size());
-  for (const Term& term : form.terms) weights[term.variable] = term.weight;
-  unlocked([&] { new (self) Estimate(atoms, weights, form.constant, lows, highs, room, stop); });
+// Assumes what `PlanReader` does, and that the form has a least value within the variables' bounds.
+void make_estimate(Estimate* self, nb::handle source, nb::handle linear, int64_t room, const Stop& stop) {
+  PlanReader reader(source);
+  const Plan& plan = reader.plan;
+  Form form = reader.form_of(linear);
+  vector<Number> weights(plan.lows.size());
+  for (auto [variable, weight] : form.terms) {
+    require(std::abs((weight > 0 ? plan.lows : plan.highs)[variable]) < kInfinite,
+            "a form has a least value");
+    weights[variable] = weight;
+  }
+  unlocked(
+      [&] { new (self) Estimate(plan.atoms, weights, form.constant, plan.lows, plan.highs, room, stop); });
+}
+
+// Assumes what `PlanReader` does, and that the tracks were estimated on the same plan.
+void make_search(Search* self, nb::handle source, nb::handle given_tracks, int share, int shares) {
+  Plan plan = PlanReader(source).whole_plan();
+  vector<Track> tracks = each(given_tracks, track_of);
+  require_index(share, shares);
+  require(tracks.size() <= Search::kMostTracks, "there are few tracks");
+  for (const Track& track : tracks)
+    require(track.scale >= 0 && track.estimate->suits(plan.atoms, plan.lows.size()),
+            "a track suits its plan");
+  new (self) Search(std::move(plan), std::move(tracks), share, shares);
 }
 
 }  // namespace
@@ -201,17 +332,13 @@ void bind_witness(nb::module_& module) {
   module.def("whole_columns", whole_columns, "rows"_a, "count"_a, "width"_a, "are_numbers"_a, "Array | None");
   module.def("sorted_by_keys", sorted_by_keys, "columns"_a, "key_extents"_a, "rows"_a, "Array");
   nb::class_<Index>(module, "RowIndex")
-      .def("__init__", make_index, "columns"_a, "extents"_a, "rows"_a, "key_count"_a);
+      .def("__init__", make_index, "columns"_a, "extents"_a, "rows"_a, "key_count"_a)
+      .def_prop_ro("bucket_count", &Index::bucket_count);
   nb::class_<Estimate>(module, "JoinEstimate")
       .def("__init__", make_estimate, "plan"_a, "form"_a, "room"_a, "stop"_a)
       .def_prop_ro("floor", &Estimate::floor);
   nb::class_<Search>(module, "JoinSearch")
-      .def(
-          "__init__",
-          [](Search* self, nb::handle plan, nb::handle tracks, int share, int shares) {
-            new (self) Search(plan_of(plan), each(tracks, track_of), share, shares);
-          },
-          "plan"_a, "tracks"_a, "share"_a, "shares"_a)
+      .def("__init__", make_search, "plan"_a, "tracks"_a, "share"_a, "shares"_a)
       .def(
           "narrow",
           [](Search& self, nb::handle lows, nb::handle highs) {
@@ -219,7 +346,6 @@ void bind_witness(nb::module_& module) {
           },
           "lows"_a, "highs"_a)
       .def("run", &Search::run, "work"_a, "stop"_a, nb::call_guard<Released>())
-      .def("sampled_work", &Search::sampled_work, nb::call_guard<Released>())
       .def_prop_ro("bound", &Search::bound)
       .def("take_best", &Search::take_best);
 }

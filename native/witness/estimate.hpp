@@ -27,6 +27,8 @@ struct Atom {
   vector<int> variables;
   Link link;
 
+  bool has(int variable) const { return std::count(variables.begin(), variables.end(), variable); }
+
   const Column& column_of(int variable) const {
     return columns[std::find(variables.begin(), variables.end(), variable) - variables.begin()];
   }
@@ -45,7 +47,8 @@ class Estimate {
     }
     LargeVector<Number> scratch;
     for (int a = int(atoms_.size()) - 1; a >= 0 && floor_ < kInfinite && !stop.requested(); --a) {
-      bool is_kept = atoms_[a].rows <= std::min<int64_t>(room, has_dear_total(a) ? kMostKeptRows : kFewRows);
+      bool is_kept =
+          atoms_[a].rows <= std::min<int64_t>(room, has_costly_total(a) ? kMostKeptRows : kFewRows);
       send_message(a, lows, highs, is_kept, scratch);
       room -= is_kept ? atoms_[a].rows : 0;
     }
@@ -53,13 +56,20 @@ class Estimate {
 
   Number floor() const { return floor_; }
 
+  bool suits(const vector<Atom>& atoms, size_t variables) const {
+    auto is_same = [](const Atom& a, const Atom& b) {
+      return a.rows == b.rows && a.variables == b.variables;
+    };
+    return variables == loose_.size() &&
+           std::equal(atoms.begin(), atoms.end(), atoms_.begin(), atoms_.end(), is_same);
+  }
+
   // Of a variable that is in no atom.
   Number excess_of_value(int variable, Number value) const {
     return loose_[variable] ? loose_[variable] * (value - best_values_[variable]) : 0;
   }
 
-  // Whether a row's excess takes a bisection.
-  bool is_dear(int a) const { return nodes_[a].address == kPosition; }
+  bool needs_bisection(int a) const { return nodes_[a].address == kPosition; }
 
   // The row's variables, and its link's limiter, are among the `values`.
   Number excess_of_row(int a, int row, const Number* values) const {
@@ -114,7 +124,7 @@ class Estimate {
   }
 
   // Fresh memory is slow, so a large table's totals are kept only if that spares more than one array access.
-  bool has_dear_total(int a) const {
+  bool has_costly_total(int a) const {
     const vector<int>& children = nodes_[a].children;
     return children.size() > 1 || (!children.empty() && nodes_[children[0]].address != kValue);
   }
@@ -215,13 +225,15 @@ class Estimate {
     if (keeps_totals) node.totals.resize(atom.rows);
     if (!keeps_totals && atom.link.index) scratch.resize(atom.rows);
     Number* all_totals = keeps_totals ? node.totals.data() : atom.link.index ? scratch.data() : nullptr;
-    Number block[kBlock], *messages = node.messages.data();
+    Number block[kBlock];
+    Number* messages = node.messages.data();
     for (int first = 0; first < atom.rows; first += kBlock) {
       int count = std::min(kBlock, atom.rows - first);
       Number* totals = all_totals ? all_totals + first : block;
       fill_totals(a, first, count, lows, highs, totals);
       if (node.address == kNothing)
         messages[0] = std::min(messages[0], *std::min_element(totals, totals + count));
+      if (keys) keys->require_extent(first, count);
       for (int i = 0; keys && i < count; ++i) {
         Number& least = messages[keys->values[first + i] - keys->low];
         least = std::min(least, totals[i]);
@@ -248,7 +260,8 @@ class Estimate {
       int step = link.is_lower ? -1 : 1, start = link.is_lower ? last - 1 : first;
       for (int p = start; first <= p && p < last; p += step) {
         if (p != start && !index.same_keys(p, p - step)) least = kInfinite;
-        messages[p] = least = std::min(least, totals[index.row(p)]);
+        least = std::min(least, totals[index.row(p)]);
+        messages[p] = least;
       }
     }
   }

@@ -15,16 +15,18 @@ struct Track {
 };
 
 // A computed table's latest answers, each in the slot of its keys' hash.
-class Memory {
+class CallCache {
  public:
-  explicit Memory(const Computed& table)
+  explicit CallCache(const Computed& table)
       : table_(table), stride_(1 + table.key_count + table.width), slots_(stride_ * kSlots) {}
 
   // The fields, or null if there is no such row. Counts a call of the function in `calls`.
   const Number* fields(const Number* keys, int64_t& calls) {
     uint64_t hash = 0;
     for (int i = 0; i < table_.key_count; ++i) hash = mix(hash + keys[i] + 1);
-    Number *state = &slots_[hash % kSlots * stride_], *kept = state + 1, *found = kept + table_.key_count;
+    Number* state = &slots_[hash % kSlots * stride_];
+    Number* kept = state + 1;
+    Number* found = kept + table_.key_count;
     if (*state == kEmpty || !std::equal(kept, found, keys)) {
       *state = table_.call(keys, found) ? kPresent : kAbsent;
       std::copy_n(keys, table_.key_count, kept);
@@ -47,6 +49,8 @@ class Executor {
 
   // For bounds that every better solution obeys.
   void narrow(const vector<Number>& lows, const vector<Number>& highs) {
+    require_size(lows.size(), plan_.lows.size());
+    require_size(highs.size(), plan_.lows.size());
     for (size_t v = 0; v < lows.size(); ++v) {
       plan_.lows[v] = std::max(plan_.lows[v], lows[v]);
       plan_.highs[v] = std::min(plan_.highs[v], highs[v]);
@@ -59,7 +63,7 @@ class Executor {
 
   Executor(Plan plan, vector<Track> tracks)
       : plan_(std::move(plan)), tracks_(std::move(tracks)), values_(plan_.lows), sieve_(plan_) {
-    for (const Computed& table : plan_.tables) memories_.emplace_back(table);
+    for (const Computed& table : plan_.tables) caches_.emplace_back(table);
     for (size_t v = 0; v < values_.size(); ++v)
       plan_.is_open.push_back(plan_.lows[v] == -kInfinite || plan_.highs[v] == kInfinite);
     refresh();
@@ -109,10 +113,10 @@ class Executor {
   }
 
   // With the bounds as they were before this level's choice.
-  bool accepts(const Bounds& before, const Generator& generator, Number item, bool is_descending = false) {
+  bool accepts(const Bounds& before, const Generator& generator, Number item) {
     bounds_ = before;
-    owed_.clear();
-    return takes(generator, item, is_descending) && charge_owed();
+    deferred_.clear();
+    return takes(generator, item) && charge_deferred();
   }
 
   void count_sifting(int count) { work_ += 1 + (count + sieve_.take_steps()) / kStepsPerWork; }
@@ -136,15 +140,12 @@ class Executor {
 
   void refresh(Generator& generator) {
     for (Window& limit : generator.limits) limit.refresh(plan_.lows, plan_.highs);
-    for (Operation& operation : generator.operations) {
-      operation.window.refresh(plan_.lows, plan_.highs);
-      for (Generator& ahead : operation.ahead) refresh(ahead);
-    }
+    for (Operation& operation : generator.operations) operation.window.refresh(plan_.lows, plan_.highs);
     work_ += generator.operations.size();
   }
 
   // Makes a level's choice and runs its operations.
-  bool takes(const Generator& generator, Number item, bool is_descending = false) {
+  bool takes(const Generator& generator, Number item) {
     work_ += 2;
     if (generator.kind == Generator::kRows) {
       if (!take_row(generator.atom, generator.index->row(item), generator.targets)) return false;
@@ -157,8 +158,6 @@ class Executor {
       if (!assign(generator.targets[0], value)) return false;
     }
     for (const Operation& operation : generator.operations) {
-      if (operation.kind == Operation::kLookAhead && !is_descending)
-        break;  // it is last, and too dear to do twice
       ++work_;
       if (!passes(operation)) return false;
     }
@@ -177,7 +176,9 @@ class Executor {
   }
 
   bool charge(size_t track, Number excess) {
-    return excess != kInfinite && (bounds_[track] += excess) <= limits_[track];
+    if (excess == kInfinite) return false;
+    bounds_[track] += excess;
+    return bounds_[track] <= limits_[track];
   }
 
   bool take_row(int a, int row, const vector<Target>& targets) {
@@ -189,9 +190,9 @@ class Executor {
       if (value < plan_.lows[variable] || value > plan_.highs[variable]) return false;
       values_[variable] = value;
     }
-    if (!charged_tracks_) return true;
-    if (!tracks_[0].estimate->is_dear(a)) return charge_row({a, row});
-    owed_.push_back({a, row});  // a cheaper operation may yet reject it
+    if (tracks_.empty()) return true;
+    if (!tracks_[0].estimate->needs_bisection(a)) return charge_row({a, row});
+    deferred_.push_back({a, row});  // a cheaper operation may yet reject it
     return true;
   }
 
@@ -201,9 +202,9 @@ class Executor {
     return true;
   }
 
-  bool charge_owed() {
-    for (; !owed_.empty(); owed_.pop_back())
-      if (!charge_row(owed_.back())) return false;
+  bool charge_deferred() {
+    for (; !deferred_.empty(); deferred_.pop_back())
+      if (!charge_row(deferred_.back())) return false;
     return true;
   }
 
@@ -235,39 +236,15 @@ class Executor {
       case Operation::kMember:
         return assign(operation.targets[0], !rows_with(*operation.index, forms).empty());
       case Operation::kCall:
-        return charge_owed() && call(operation);
+        return charge_deferred() && call(operation);
       case Operation::kMatch:
         return match(operation);
-      case Operation::kLookAhead:
-        return charge_owed() && look_ahead(operation);
       case Operation::kCharge:
-        for (size_t t = 0; t < charged_tracks_; ++t)
+        for (size_t t = 0; t < tracks_.size(); ++t)
           if (!charge(t, tracks_[t].estimate->excess_of_value(operation.subject, values[operation.subject])))
             return false;
     }
     return true;
-  }
-
-  // The target becomes the least value of the form over a later level's candidates, as far as they are known.
-  bool look_ahead(const Operation& operation) {
-    const Generator& generator = operation.ahead[0];
-    Number least = kInfinite;
-    size_t tracks = std::exchange(charged_tracks_, 0);
-    const Form& part = operation.forms[0];
-    for (auto [first, last] = items_of(generator); first <= last; first += Sieve::kLanes) {
-      int count = int(std::min<Number>(Sieve::kLanes, last - first + 1));
-      if (generator.kind != Generator::kOneOf &&
-          sieve_.sift(plan_, generator, first, count, values_.data())) {
-        least = std::min(least, sieve_.least(part));
-        count_sifting(count);
-        continue;
-      }
-      for (Number item = first; item < first + count; ++item)
-        if (takes(generator, item)) least = std::min(least, part.at(values_.data()));
-    }
-    charged_tracks_ = tracks;
-    values_[operation.targets[0].variable] = least;
-    return least != kInfinite;
   }
 
   void evaluate(const vector<Form>& forms) {
@@ -279,7 +256,7 @@ class Executor {
   bool call(const Operation& operation) {
     evaluate(operation.forms);
     int64_t calls = 0;
-    const Number* fields = memories_[operation.subject].fields(scratch_.data(), calls);
+    const Number* fields = caches_[operation.subject].fields(scratch_.data(), calls);
     work_ += calls * kWorkOfCall;
     if (operation.asks) return assign(operation.targets[0], fields != nullptr);
     for (size_t i = 0; fields && i < operation.targets.size(); ++i)
@@ -291,23 +268,24 @@ class Executor {
   bool match(const Operation& operation) {
     evaluate(operation.forms);
     int width = operation.width, unmatched = 0;
-    Number *right = scratch_.data() + operation.left_count * width, *end = scratch_.data() + scratch_.size();
+    Number* right = scratch_.data() + operation.left_count * width;
+    Number* end = scratch_.data() + scratch_.size();
     for (const Number* left = scratch_.data(); left != right; left += width) {
       Number* twin = right;
       while (twin != end && !std::equal(left, left + width, twin)) twin += width;
       if (twin == end) {
         ++unmatched;
-      } else if ((end -= width) != twin) {
-        std::copy_n(end, width, twin);
+        continue;
       }
+      end -= width;
+      if (end != twin) std::copy_n(end, width, twin);
     }
     return unmatched <= operation.spare;
   }
 
   vector<Number> scratch_;
-  vector<Row> owed_;  // taken for this candidate, and not yet charged
-  vector<Memory> memories_;
-  size_t charged_tracks_ = tracks_.size();  // none while it looks ahead
+  vector<Row> deferred_;  // taken for this candidate, and not yet charged
+  vector<CallCache> caches_;
 };
 
 }  // namespace witness

@@ -4,6 +4,7 @@
 // first is sparse, its hash does. Within a bucket the rows are sorted, and the other columns are bisected.
 #pragma once
 #include "large_vector.hpp"
+#include "require.hpp"
 
 namespace witness {
 
@@ -14,6 +15,16 @@ constexpr int kBlock = 1024;                   // rows that a pass takes at a ti
 struct Column {
   const Number* values;
   Number low, high;  // no value lies outside these
+
+  // Called on each block of rows before its values become addresses, while it is in the cache.
+  void require_extent(int first, int count) const {
+    uint64_t span = uint64_t(high) - uint64_t(low), borrows = 0;
+    for (int row = first; row < first + count; ++row) {
+      uint64_t offset = uint64_t(values[row]) - uint64_t(low);
+      borrows |= (~span & offset) | (~(span ^ offset) & (span - offset));  // the top bit: offset > span
+    }
+    require(!(borrows >> 63), "a column's values lie within its extent");
+  }
 };
 
 struct Positions {
@@ -26,15 +37,19 @@ class Index {
   // A column after the `key_count` keys orders the rows that agree on them. With `sorts_all`, a sparse first
   // key gives its leading bits in place of a hash, so that the positions are in lexicographic order.
   Index(const vector<Column>& columns, int rows, int key_count, bool sorts_all = false)
-      : key_count_(key_count) {
+      : key_count_(key_count), rows_(rows) {
     for (const Column& column : columns) columns_.push_back(column.values);
     choose_buckets(columns, rows, sorts_all);
-    fill_buckets(rows);
+    fill_buckets(columns, rows);
     if (!is_direct()) sort_buckets(rows);
   }
 
   // Whether a bucket holds exactly the rows with one key, in any order.
   bool is_direct() const { return dense_.size() == columns_.size(); }
+  bool fits(int rows, size_t keys, bool is_ordered) const {
+    return rows == rows_ && int(keys) == key_count_ && (!is_ordered || columns_.size() > keys);
+  }
+  int rows() const { return rows_; }
   int bucket_count() const { return int(starts_.size()) - 1; }
   Positions positions(int bucket) const { return {starts_[bucket], starts_[bucket + 1]}; }
   int row(int position) const { return order_.empty() ? position : order_[position]; }
@@ -68,7 +83,8 @@ class Index {
       int code = bucket([&](int k) { return keys[k * stride + i]; });
       Positions rows = code < 0 ? Positions{} : positions(code);
       found[i] = rows.empty() ? -1 : rows.first;
-      open[open_count] = i, open_count += !rows.empty();
+      open[open_count] = i;
+      open_count += !rows.empty();
     }
     for (int at = 0; at < open_count && int(dense_.size()) < key_count_; ++at) {
       Positions rows = find([&](int k) { return keys[k * stride + open[at]]; });
@@ -87,8 +103,10 @@ class Index {
     const Number* values = columns_[key_count_];
     int open[kBlock], lengths[kBlock], open_count = 0;
     for (int i = 0; i < count; ++i) {
-      found[i] = groups[i].first, lengths[i] = groups[i].last - groups[i].first;
-      open[open_count] = i, open_count += lengths[i] > 0;
+      found[i] = groups[i].first;
+      lengths[i] = groups[i].last - groups[i].first;
+      open[open_count] = i;
+      open_count += lengths[i] > 0;
     }
     while (open_count) {
       int still_open = 0;
@@ -96,7 +114,8 @@ class Index {
         int i = open[at], half = lengths[i] / 2;
         found[i] += (lengths[i] - half) & -int(values[found[i] + half] < limits[i]);
         lengths[i] = half;
-        open[still_open] = i, still_open += half > 0;
+        open[still_open] = i;
+        still_open += half > 0;
       }
       open_count = still_open;
     }
@@ -152,11 +171,13 @@ class Index {
 
   // Calls `visit(row, bucket)` for the rows in order.
   template <class Visit>
-  void with_buckets(int rows, Visit visit) const {
+  void with_buckets(const vector<Column>& columns, int rows, Visit visit) const {
     for (int first = 0; first < rows; first += kBlock) {
       int count = std::min(kBlock, rows - first), codes[kBlock] = {};
+      for (int c = 0; c < key_count_; ++c) columns[c].require_extent(first, count);
       for (size_t c = 0; c < dense_.size(); ++c) {
-        const Number *keys = columns_[c] + first, low = dense_[c].low;
+        const Number* keys = columns_[c] + first;
+        Number low = dense_[c].low;
         for (int i = 0, base = dense_[c].count; i < count; ++i)
           codes[i] = codes[i] * base + int(keys[i] - low);
       }
@@ -169,15 +190,19 @@ class Index {
   }
 
   // A counting sort, which keeps the order of the rows within a bucket.
-  void fill_buckets(int rows) {
-    int *counts = starts_.data() + 1, previous = 0, descents = 0;
-    with_buckets(rows,
-                 [&](int, int code) { ++counts[code], descents += code < std::exchange(previous, code); });
+  void fill_buckets(const vector<Column>& columns, int rows) {
+    int* counts = starts_.data() + 1;
+    int previous = 0, descents = 0;
+    with_buckets(columns, rows, [&](int, int code) {
+      ++counts[code];
+      descents += code < previous;
+      previous = code;
+    });
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     if (!descents) return;
     order_.resize(rows);
     LargeVector<int> next(starts_);
-    with_buckets(rows, [&](int row, int code) { order_[next[code]++] = row; });
+    with_buckets(columns, rows, [&](int row, int code) { order_[next[code]++] = row; });
     copy_by_position(rows);
   }
 
@@ -225,7 +250,7 @@ class Index {
   }
 
   vector<const Number*> columns_;  // those past the dense ones are by position
-  int key_count_;
+  int key_count_, rows_;
   vector<Digit> dense_;
   uint64_t hash_mask_ = 0;
   Number lowest_ = 0;  // with the shift, these give the bucket of a sparse key in lexicographic order

@@ -43,10 +43,11 @@ struct Window {
   Number least = 0, most = 0;  // what `low` and `high` leave, with the rest at its extremes
 
   void refresh(const vector<Number>& lows, const vector<Number>& highs) {
-    least = low, most = high;
+    least = low;
+    most = high;
     for (auto [variable, factor] : rest.terms) {
-      Number smallest = (factor > 0 ? lows : highs)[variable],
-             largest = (factor > 0 ? highs : lows)[variable];
+      Number smallest = (factor > 0 ? lows : highs)[variable];
+      Number largest = (factor > 0 ? highs : lows)[variable];
       least = least == -kInfinite || std::abs(largest) == kInfinite ? -kInfinite : least - factor * largest;
       most = most == kInfinite || std::abs(smallest) == kInfinite ? kInfinite : most - factor * smallest;
     }
@@ -61,27 +62,12 @@ struct Target {
   bool is_new;
 };
 
-struct Generator;
-
 struct Operation {
-  enum Kind {
-    kCheck,
-    kDiffer,
-    kSolve,
-    kDecide,
-    kChoose,
-    kProbe,
-    kMember,
-    kCall,
-    kMatch,
-    kCharge,
-    kLookAhead
-  } kind;
+  enum Kind { kCheck, kDiffer, kSolve, kDecide, kChoose, kProbe, kMember, kCall, kMatch, kCharge } kind;
   vector<Form> forms;
   vector<Target> targets;
   Window window;
   Formula formula;
-  vector<Generator> ahead;  // the one whose candidates kLookAhead goes through
   const Index* index = nullptr;
   Number weight = 0;  // of the variable that kSolve finds
   int subject = -1;   // the atom of kProbe, the table of kCall, or the variable of kCharge

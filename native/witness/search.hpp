@@ -30,7 +30,7 @@ class Search : public Executor {
         std::pop_heap(frame.candidates.begin(), frame.candidates.end());
         Number item = frame.candidates.back().item;
         frame.candidates.pop_back();
-        if (accepts(frame, item, true)) descend();
+        if (accepts(frame, item)) descend();
       } else if (frame.first <= frame.last) {
         gather(frame, stop);
       } else {
@@ -51,41 +51,13 @@ class Search : public Executor {
     return least;
   }
 
-  // Estimates the work of a search without tracks, which it uses up. A sample of each level's nodes stands
-  // for all, and an even sample of their candidates gives the next (Knuth, 1975, with a population for one
-  // path).
-  double sampled_work() {
-    vector<vector<Number>> nodes{values_}, survivors;
-    double total = 0, weight = 1;  // how many nodes each one stands for
-    for (size_t level = 0; level < frames_.size() && !nodes.empty(); ++level) {
-      int64_t began = work_;
-      double count = 0;
-      for (const vector<Number>& node : nodes) count += item_count(open_level(level, node));
-      total += weight * (work_ - began);
-      double step = std::max(1.0, count / kSampledItems), next = (step - 1) / 2;
-      for (const vector<Number>& node : nodes) {
-        const Frame& frame = open_level(level, node);
-        for (; next < item_count(frame); next += step) {
-          began = work_;
-          if (accepts(frame, std::min(frame.last, frame.first + Number(next)))) survivors.push_back(values_);
-          total += weight * step * (work_ - began);
-        }
-        next -= item_count(frame);
-      }
-      weight *= step;
-      nodes = std::exchange(survivors, {});
-    }
-    return total;
-  }
-
   // The values of the best solution since the last call, or none.
   vector<Number> take_best() { return std::exchange(best_, {}); }
 
  private:
   // A level gathers its candidates in batches, so that a long range costs no memory.
   static constexpr int64_t kFirstBatchOfRange = 1 << 15, kLargestBatch = 1 << 22;
-  static constexpr int kWorkOfDescent = 8, kSampledItems = 4096, kFewestSifted = 12,
-                       kRestAfterVainSifting = 16;
+  static constexpr int kWorkOfDescent = 8, kFewestSifted = 12, kRestAfterVainSifting = 16;
 
   struct Candidate {
     Number bound, item;
@@ -113,22 +85,17 @@ class Search : public Executor {
     frame.generator = nullptr;
     for (const Generator& generator : plan_.levels[depth_]) {
       auto [first, last] = items_of(generator);
-      if (!frame.generator || last - first < frame.last - frame.first)
-        frame.generator = &generator, frame.first = first, frame.last = last;
+      if (!frame.generator || last - first < frame.last - frame.first) {
+        frame.generator = &generator;
+        frame.first = first;
+        frame.last = last;
+      }
       work_ += kWorkOfDescent;
     }
     frame.batch = frame.generator->kind == Generator::kRange ? kFirstBatchOfRange : kLargestBatch;
     frame.bounds = bounds_;
     frame.candidates.clear();
   }
-
-  const Frame& open_level(int level, const vector<Number>& values) {
-    values_ = values, depth_ = level - 1;
-    descend();
-    return frames_[level];
-  }
-
-  static double item_count(const Frame& frame) { return std::max<Number>(0, frame.last - frame.first + 1); }
 
   // Whether the next level has any row, which is cheaper to ask now than after sorting.
   bool has_sequel() const {
@@ -141,7 +108,8 @@ class Search : public Executor {
     frame.candidates.clear();
     if (generator.kind == Generator::kRange) {
       auto [low, high] = interval(generator);
-      frame.first = std::max(frame.first, low), frame.last = std::min(frame.last, high);
+      frame.first = std::max(frame.first, low);
+      frame.last = std::min(frame.last, high);
     }
     bool has_improved = false;  // the range may then be shorter
     int64_t end = work_ + frame.batch;
@@ -168,7 +136,10 @@ class Search : public Executor {
     const Generator& generator = *frame.generator;
     int count = int(std::min<Number>(Sieve::kLanes, frame.last - frame.first + 1));
     Number first = generator.descends ? frame.last - count + 1 : frame.first;
-    generator.descends ? frame.last -= count : frame.first += count;
+    if (generator.descends)
+      frame.last -= count;
+    else
+      frame.first += count;
     if (sieve_.sift(plan_, generator, first, count, values_.data()) && depth_ + 1 < int(frames_.size())) {
       const Generator& next = plan_.levels[depth_ + 1].front();
       if (next.kind == Generator::kRows) sieve_.require_rows(*next.index, next.forms);
@@ -197,8 +168,8 @@ class Search : public Executor {
     return true;
   }
 
-  bool accepts(const Frame& frame, Number item, bool is_descending = false) {
-    return Executor::accepts(frame.bounds, *frame.generator, item, is_descending);
+  bool accepts(const Frame& frame, Number item) {
+    return Executor::accepts(frame.bounds, *frame.generator, item);
   }
 
   int share_, shares_, depth_ = -1;

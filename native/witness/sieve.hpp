@@ -17,7 +17,10 @@ class Sieve {
   // The candidates are `count` items from `first` on, and `values` has the earlier levels' choices.
   // Says whether it ran every operation.
   bool sift(const Plan& plan, const Generator& generator, Number first, int count, const Number* values) {
-    plan_ = &plan, values_ = values, first_ = first, count_ = count;
+    plan_ = &plan;
+    values_ = values;
+    first_ = first;
+    count_ = count;
     varies_.clear();
     std::iota(lanes_, lanes_ + count, 0);
     if (generator.kind == Generator::kRange) {
@@ -34,12 +37,6 @@ class Sieve {
 
   // After a whole sifting, drops the survivors for which the index has no row with these keys.
   void require_rows(const Index& index, const vector<Form>& keys) { find_rows(index, keys, true); }
-
-  // Over the survivors of a whole sifting.
-  Number least(const Form& form) {
-    evaluate(form, numbers_);
-    return count_ ? *std::min_element(numbers_, numbers_ + count_) : kInfinite;
-  }
 
   int count() const { return count_; }
   Number item(int survivor) const { return first_ + lanes_[survivor]; }
@@ -66,7 +63,8 @@ class Sieve {
     int kept = 0;
     for (int i = 0, count = count_; i < count; ++i) {
       bool is_kept = passes(i);
-      lanes_[kept] = lanes_[i], rows_[kept] = rows_[i];
+      lanes_[kept] = lanes_[i];
+      rows_[kept] = rows_[i];
       kept += is_kept;
     }
     count_ = kept;
@@ -163,7 +161,9 @@ class Sieve {
 
   void choose(const vector<Form>& forms) {
     Number flags[kLanes], if_true[kLanes];
-    evaluate(forms[0], flags), evaluate(forms[1], if_true), evaluate(forms[2], numbers_);
+    evaluate(forms[0], flags);
+    evaluate(forms[1], if_true);
+    evaluate(forms[2], numbers_);
     for (int i = 0; i < count_; ++i) numbers_[i] = flags[i] ? if_true[i] : numbers_[i];
   }
 

@@ -1,15 +1,19 @@
 """The methods that come from a witness verifier, by one of its lowerings or by search."""
 
+import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from compactilp.search.incumbent import Answer
+from compactilp.search.values import Value
 from compactilp.solving.definition import Formulation, Method, Task
 from compactilp.solving.run import Run
 from compactilp.solving.traced import Traced
 from compactilp.support.errors import InputError, TooLarge, warn
-from compactilp.support.loading import load
+
+if TYPE_CHECKING:
+    from compactilp.ilp.program import Program
 
 LOWERINGS = ("compact", "witness", "set-cover")
 
@@ -32,11 +36,13 @@ def by_verifier(*lowerings: str) -> dict[str, Method[Any, Any]]:
         )
         for lowering in lowerings or LOWERINGS
     }
-    return methods | {"search": Method(_search)}
+    return methods | {"search": Method(partial(solve_in_rounds, _search, is_search=True))}
 
 
-def _search(task: Task[Any, Answer], run: Run[Answer]) -> None:
-    solve_in_rounds(load("solving.direct", "solve_directly"), task, run, is_search=True)
+def _search(traced: Traced[Answer], run: Run[Answer]) -> None:
+    run.enter("search")
+    for _ in traced.schedule(run.incumbent, run.threads).turns():
+        pass
 
 
 def _formulate(
@@ -58,16 +64,20 @@ def solve_in_rounds(
     A round that improves the solution but proves too little is followed by one for a better solution.
     """
     run.stage = "preparing the verifier"
-    scheme = task.scheme.for_limit(run.limit, is_search)
+    incumbent = run.incumbent
+    scheme = task.scheme.for_limit(incumbent.limit, is_search)
     if (floor := scheme.floor()) is not None:
-        run.tighten(floor)
+        incumbent.prove(floor)
     is_first = True
-    while not run.is_settled:
-        before, limit = (run.bound, run.cutoff), run.cutoff
+    while not incumbent.is_settled:
+        before, limit = (incumbent.bound, incumbent.cutoff), finite(incumbent.cutoff)
         if scheme.decides_only:
             limit = -1 if limit is None else limit  # any solution at all
             scheme = scheme.for_limit(limit)
-        start = run.bound if run.limit is None else min(_known(run.limit, scheme.ceiling()))
+        start = finite(incumbent.bound)
+        if incumbent.limit is not None:
+            ceiling = scheme.ceiling()
+            start = incumbent.limit if ceiling is None else min(incumbent.limit, ceiling)
         k = scheme.sizes[0] if start is None else scheme.size_for(start)
         try:
             solve_round(Traced.of(scheme, k, limit, run.size_limit), run)
@@ -75,31 +85,40 @@ def solve_in_rounds(
             if is_first:
                 raise
             warn(f"at k = {k}, {refusal}")
-        if (run.bound, run.cutoff) == before:
+        if (incumbent.bound, incumbent.cutoff) == before:
             break
         is_first = False
 
 
 def solve_lowered(lowering: str, traced: Traced[Answer], run: Run[Answer]) -> None:
+    if not run.solver.solve(*model_of_round(lowering, traced, run)):
+        traced.prove(math.inf, run.incumbent)
+
+
+def model_of_round(
+    lowering: str, traced: Traced[Answer], run: Run[Answer]
+) -> tuple["Program", Callable[[Any], None], Callable[[int], None]]:
+    """The program for a solver, and what to call with each of its points and bounds."""
     from compactilp.ilp.statement import Statement
     from compactilp.witness.lowerings.compiler import lower
 
     run.stage = f"building the model for k = {traced.k}"
-    circuit = traced.circuit if run.limit is None else traced.circuit.without_cost()
+    circuit = traced.circuit if run.incumbent.limit is None else traced.circuit.without_cost()
     lowered = lower(circuit, lowering, run.size_limit, run.solver.back_end)
     run.model_size = Statement(lowered.program, traced.k).size()
     # Costs on which a solver would not be believed are rounded. They still guide it, but give no bound. The
     # next round then needs only a proof of infeasibility, whose numbers the digits keep small.
     program = run.solver.with_credible_costs(lowered.program)
-    gives_bounds = run.limit is None and program is lowered.program and not traced.scheme.decides_only
+    gives_bounds = (
+        run.incumbent.limit is None and program is lowered.program and not traced.scheme.decides_only
+    )
     run.stage = f"solving the model for k = {traced.k}"
-    if not run.solver.solve(
+    return (
         program,
-        lambda point: traced.offer(lowered.witness_at(point), run),
-        lambda bound: traced.tighten(bound, run) if gives_bounds else None,
-    ):
-        traced.tighten(None, run)
+        lambda point: traced.offer(lowered.witness_at(point), run.incumbent),
+        lambda bound: traced.prove(bound, run.incumbent) if gives_bounds else None,
+    )
 
 
-def _known(*values: int | None) -> list[int]:
-    return [value for value in values if value is not None]
+def finite(value: Value) -> int | None:
+    return None if abs(value) == math.inf else int(value)

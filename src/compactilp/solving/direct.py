@@ -1,74 +1,119 @@
-"""A verifier's circuit is solved directly on its tables, alone or in turns with the ILP."""
+"""The `auto` method of a user's verifier: the search and the `witness` ILP take turns.
 
-import time
-from contextlib import closing
+The search suits few guesses with long ranges, and the ILP many guesses with short ones. An outside solver
+cannot pause, so it starts afresh at each turn, with the latest cutoff and a larger budget of nodes.
+"""
 
-from compactilp.search.incumbent import Answer
-from compactilp.solving.compiled import solve_lowered
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.routes import SECOND, Route, Turns, take_turns
+from compactilp.solving.compiled import finite, model_of_round
 from compactilp.solving.run import Run
 from compactilp.solving.traced import Traced
 from compactilp.support.errors import TooLarge
-from compactilp.witness.search.schedule import Effort, Schedule, first_attempt
+from compactilp.support.memory import fits
+from compactilp.witness.evaluator import Guessed
 
-_BEARABLE_WORK = 2 * 10**9  # a search that is expected to end within this is left to itself
-_BRIEF_WORK, _OVERRUN = 2**25, 8  # unless it has had this much, and this many times what was expected
-_MOST_NONZEROS = 2 * 10**6  # of an ILP that gets turns
-_WORK_PER_NONZERO = 500  # that the search has first, as it takes about as long to build the ILP
-_FIRST_SECONDS = 2.0
+if TYPE_CHECKING:
+    from compactilp.witness.search.schedule import Schedule
 
+_BEARABLE_WORK = 20 * SECOND  # a search that is expected to end within this is first left to itself,
+_BRIEF_WORK, _OVERRUN = SECOND / 3, 8  # until it has had this much, and this many times what was expected
+_MOST_NONZEROS = 2 * 10**6
+_BYTES_PER_NONZERO, _BYTES_PER_NODE = 300, 1000  # that the solver takes
 
-def schedule_for(traced: Traced[Answer], run: Run[Answer]) -> Schedule:
-    def on_bound(bound: int | None) -> None:
-        if bound is None or not traced.scheme.decides_only:
-            traced.tighten(bound, run)
-
-    run.enter("search")
-    circuit = traced.circuit.without_cost() if traced.scheme.decides_only else traced.circuit
-    return Schedule(circuit, run.threads, lambda witness: traced.accept(witness, run), on_bound, Effort())
+# A turn of the solver, as HiGHS takes it: presolve and the root, and then each node.
+_START_WORK, _START_WORK_PER_NONZERO = SECOND / 10, 50
+_NODE_WORK, _NODE_WORK_PER_NONZERO = 300, 0.3
+_FIRST_NODES, _NODE_GROWTH = 1000, 4
 
 
-def solve_directly(traced: Traced[Answer], run: Run[Answer]) -> None:
-    for _ in schedule_for(traced, run).turns():
-        if run.is_settled:
-            return
+@dataclass(frozen=True)
+class _Round:
+    traced: Traced[Any]
+    run: Run[Any]
+    schedule: "Schedule"
+    nonzeros: int  # of the model, as estimated
+
+    def work_of_solver(self, nodes: int) -> float:
+        start = _START_WORK + _START_WORK_PER_NONZERO * self.nonzeros
+        return start + nodes * (_NODE_WORK + _NODE_WORK_PER_NONZERO * self.nonzeros)
 
 
-def solve_in_turns(traced: Traced[Answer], run: Run[Answer]) -> None:
-    """Search suits few guesses with long ranges, and the ILP many guesses with short ones."""
-    schedule, has_model, began = schedule_for(traced, run), True, time.monotonic()
-    for work in schedule.turns():
-        expected = schedule.expected_work
-        is_slow = max(work, expected) > _BEARABLE_WORK or work > max(_BRIEF_WORK, _OVERRUN * expected)
-        if has_model and is_slow and not run.is_settled and _is_worth_building(traced, work):
-            has_model = _take_turn_of_model(traced, run, _FIRST_SECONDS + time.monotonic() - began)
-            run.enter("search")
-            if run.best is not None:
-                schedule.know_of(run.best.value)
-        if run.is_settled:
-            return
-
-
-def _take_turn_of_model(traced: Traced[Answer], run: Run[Answer], seconds: float) -> bool:
-    """False if the model is too large."""
-    from compactilp.support.helping import helped_by
-
-    deadline = time.monotonic() + seconds
-    try:
-        with closing(run), helped_by([], lambda: time.monotonic() >= deadline, run.halt):
-            run.enter("witness")
-            solve_lowered("witness", Traced.of(traced.scheme, traced.k, run.cutoff, None), run)
-    except TooLarge:
-        return False
-    return True
-
-
-def _is_worth_building(traced: Traced[Answer], work: int) -> bool:
+def solve_in_turns(traced: Traced[Any], run: Run[Any]) -> None:
     from compactilp.witness.lowerings.size import estimate_nonzeros
 
-    return estimate_nonzeros(traced.circuit) <= min(_MOST_NONZEROS, work // _WORK_PER_NONZERO)
+    schedule = traced.schedule(run.incumbent, run.threads)
+    state = _Round(traced, run, schedule, estimate_nonzeros(traced.circuit))
+    take_turns(_ROUTES, state, schedule.incumbent, run.enter)
 
 
-def plan_of(traced: Traced[Answer]) -> str:
-    from compactilp.witness.search.description import describe
+def _delay_of_model(state: _Round) -> float:
+    """The root cannot be cut short, so the search first gets as much work as that is likely to take."""
+    expected = state.schedule.expected_work()
+    patience = 0 if expected > _BEARABLE_WORK else min(max(_BRIEF_WORK, _OVERRUN * expected), _BEARABLE_WORK)
+    return max(patience, _START_WORK_PER_NONZERO * state.nonzeros, 1)
 
-    return describe(first_attempt(traced.circuit))
+
+def _solve_model(state: _Round, witnesses: Incumbent[Guessed]) -> Turns:
+    nodes = _FIRST_NODES
+    while fits("the ILP's search", _BYTES_PER_NONZERO * state.nonzeros + _BYTES_PER_NODE * nodes):
+        cutoff = witnesses.cutoff
+        traced = Traced.of(state.traced.scheme, state.traced.k, finite(cutoff), None)
+        try:
+            has_ended = yield from _solve_within(nodes, traced, state)
+        except TooLarge:
+            return
+        if not has_ended:
+            nodes *= _NODE_GROWTH
+        elif witnesses.cutoff == cutoff:  # another turn would be the same
+            return
+
+
+def _solve_within(nodes: int, traced: Traced[Any], state: _Round) -> Generator[float, None, bool]:
+    """False if the budget has cut it short."""
+    from compactilp.ilp.oracle import Listener
+
+    run, work = state.run, state.work_of_solver(nodes)
+    program, on_point, on_bound = model_of_round("witness", traced, run)
+    if not run.solver.oracle.believes(program):
+        # The exact searches count their own work.
+        exact = run.solver.search_in_turns(program, on_point, on_bound)
+        while work > 0:
+            try:
+                spent = next(exact)
+            except StopIteration as ending:
+                if not ending.value:
+                    traced.prove(math.inf, run.incumbent)
+                return True
+            work -= spent
+            yield spent
+        return False
+
+    def on_solver_bound(bound: int | float) -> None:
+        if bound == math.inf:
+            traced.prove(bound, run.incumbent)
+        else:
+            on_bound(int(bound) + program.offset)
+
+    final = run.solver.oracle.ask(program, Listener(on_point, on_solver_bound), most_nodes=nodes)
+    yield work if final.is_cut_short else state.work_of_solver(0)
+    return not final.is_cut_short
+
+
+_ROUTES: list[Route[_Round, Guessed]] = [
+    Route(
+        "search", "branch and bound on the tables' indexes", lambda state, witnesses: state.schedule.turns()
+    ),
+    Route(
+        "witness",
+        "the one-hot ILP, whose relaxation bounds many small guesses at once",
+        _solve_model,
+        applies=lambda state: state.nonzeros <= _MOST_NONZEROS,
+        delay=_delay_of_model,
+    ),
+]

@@ -142,7 +142,9 @@ class Protocol:
 
     def plan(self) -> str:
         """How `solve("search")` would go: the order of the guesses, the source of each, and the bound."""
-        return str(load("solving.direct", "plan_of")(self._traced))
+        from compactilp.witness.search.description import describe
+
+        return describe(self._traced.circuit)
 
     def compile(self, method: str = "compact", *, size_limit: int | None = None) -> "Compiled":
         """Lowers the verifier to an ILP. With a limit, the objective is a row.

@@ -1,11 +1,13 @@
-"""A verifier's circuit, and the way from what is found about it to a run."""
+"""A verifier's circuit, and the way from what is found about it to an incumbent."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic
 
-from compactilp.search.incumbent import Answer
-from compactilp.solving.run import Run
+from compactilp.search.incumbent import Answer, Incumbent, Root
+from compactilp.search.reduced import Reduced
+from compactilp.search.values import Value
 from compactilp.solving.scheme import Scheme
 from compactilp.support.errors import CompactILPError, InputError
 from compactilp.witness.circuit import Circuit
@@ -13,6 +15,7 @@ from compactilp.witness.evaluator import Evaluator, Guessed
 
 if TYPE_CHECKING:
     from compactilp.witness.lowerings.compiler import Lowered
+    from compactilp.witness.search.schedule import Schedule
 
 
 @dataclass(frozen=True)
@@ -50,27 +53,38 @@ class Traced(Generic[Answer]):
             self.circuit if self.limit is None else self.circuit.without_cost(), lowering, size_limit
         )
 
-    def offer(self, witness: Guessed, run: Run[Answer]) -> None:
-        if not isinstance(self.evaluator.run(witness), str):
-            run.offer(self.scheme.decode(witness, self.k))
+    def schedule(self, incumbent: Incumbent[Answer], threads: int) -> "Schedule":
+        """The search of the circuit, which passes what it finds to the incumbent."""
+        from compactilp.witness.search.schedule import Schedule
 
-    def accept(self, witness: Guessed, run: Run[Answer]) -> None:
-        """For a witness that is claimed exactly."""
+        if not self.scheme.decides_only:
+            witnesses = incumbent.beside(self._least_left_out).through(Reduced(None, self._decoded))
+            return Schedule(self.circuit, witnesses, threads)
+        # Any witness will do, so each has the value 0, and the only bound of use says that there is none.
+        decision: Root[Guessed] = Root(
+            lambda witness: 0,
+            on_solution=lambda found: incumbent.offer(self._decoded(found.answer)),
+            on_bound=lambda bound: self.prove(bound, incumbent) if bound == math.inf else None,
+        )
+        return Schedule(self.circuit.without_cost(), decision, threads)
+
+    def offer(self, witness: Guessed, incumbent: Incumbent[Answer]) -> None:
+        """For a solver's point, which may be off."""
+        if not isinstance(self.evaluator.run(witness), str):
+            incumbent.offer(self.scheme.decode(witness, self.k))
+
+    def prove(self, bound: Value, incumbent: Incumbent[Answer]) -> None:
+        """For a bound on the witnesses that it accepts, which is infinite if there are none."""
+        incumbent.prove(min(bound, self._least_left_out))
+
+    @property
+    def _least_left_out(self) -> Value:
+        """A bound on the solutions that are past the limit, or need a larger parameter."""
+        past_limit = math.inf if self.limit is None else self.limit + 1
+        is_last = self.k == self.scheme.sizes[-1]
+        return past_limit if is_last else min(past_limit, self.scheme.beyond(self.k))
+
+    def _decoded(self, witness: Guessed) -> Answer:
         if isinstance(reason := self.evaluator.run(witness), str):
             raise CompactILPError(f"a witness failed its check, which is a bug: {reason}")
-        run.offer(self.scheme.decode(witness, self.k))
-
-    def tighten(self, bound: int | None, run: Run[Answer]) -> None:
-        """For a bound on the witnesses that it accepts, or None if it accepts none.
-
-        The solutions that it leaves out are past its limit, or need a larger parameter.
-        """
-        is_last = self.k == self.scheme.sizes[-1]
-        outside = (
-            None if self.limit is None else self.limit + 1,
-            None if is_last else self.scheme.beyond(self.k),
-        )
-        if bounds := [each for each in (bound, *outside) if each is not None]:
-            run.tighten(min(bounds))
-        else:
-            run.refute()
+        return self.scheme.decode(witness, self.k)

@@ -9,13 +9,13 @@ from typing import Any
 from compactilp.formats.source import Source
 from compactilp.solving.compiled import by_verifier, solve_in_rounds
 from compactilp.solving.definition import Definition, Method, SolutionKind, Task
+from compactilp.solving.direct import solve_in_turns
 from compactilp.solving.posed import Posed
 from compactilp.solving.protocol import CompiledProblem
 from compactilp.solving.result import Verdict
 from compactilp.solving.run import Objective, Run
 from compactilp.solving.scheme import Scheme
 from compactilp.support.errors import InputError, shown
-from compactilp.support.loading import load
 from compactilp.witness.circuit import Circuit, Guess
 from compactilp.witness.evaluator import Evaluator, Guessed
 from compactilp.witness.language.witness import Witness, trace
@@ -108,7 +108,7 @@ def _check(scheme: _OwnScheme, witness: Guessed) -> Verdict:
 
 
 def _auto(task: Task[_OwnScheme, Guessed], run: Run[Guessed]) -> None:
-    solve_in_rounds(load("solving.direct", "solve_in_turns"), task, run)
+    solve_in_rounds(solve_in_turns, task, run)
 
 
 _DEFINITION: Definition[_OwnScheme, Guessed] = Definition(

@@ -1,4 +1,7 @@
-"""An interval for each variable, narrowed by the inequalities and choices. No solution is lost."""
+"""Bounds propagation: an interval for each variable, narrowed by the inequalities and choices.
+
+No solution is lost. For example, a + b <= 5 with a >= 2 gives b <= 3.
+"""
 
 import math
 from collections.abc import Sequence
@@ -68,10 +71,10 @@ class Bounds:
             return False
         ends = [(self.lows if weight > 0 else self.highs)[variable] for variable, weight in form.terms]
         leasts = [None if isinstance(e, float) else w * e for e, (_, w) in zip(ends, form.terms, strict=True)]
-        endless = leasts.count(None)
+        unbounded = leasts.count(None)
         slack, changed = most - form.constant - sum(filter(None, leasts)), False
         for least, (variable, weight) in zip(leasts, form.terms, strict=True):
-            if endless == (least is None):
+            if unbounded == (least is None):  # every other term has a least value
                 room = (slack + (least or 0)) // abs(weight)
                 changed |= self.clip(variable, *((-math.inf, room) if weight > 0 else (-room, math.inf)))
         return changed

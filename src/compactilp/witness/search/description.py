@@ -1,14 +1,20 @@
 """A plan in words, so that a user can see why a search is slow."""
 
+from compactilp.search.incumbent import Incumbent
+from compactilp.witness.circuit import Circuit
 from compactilp.witness.search.attempt import Attempt
+from compactilp.witness.search.bounds import Empty
 from compactilp.witness.search.implied import Domain
 from compactilp.witness.search.moves import Move
 from compactilp.witness.search.query import Presence, Reference, variables_of
 from compactilp.witness.search.relation import Atom
+from compactilp.witness.search.schedule import Schedule
 
 
-def describe(attempt: Attempt | None) -> str:
-    if attempt is None:
+def describe(circuit: Circuit) -> str:
+    try:
+        attempt = Attempt(*Schedule(circuit, Incumbent(), threads=1).first_plan)
+    except Empty:
         return "No search is needed: the ranges and tables leave no witness."
     lines = []
     for number, (move, *others) in enumerate(attempt.ordering.levels[1:], 1):
@@ -18,7 +24,7 @@ def describe(attempt: Attempt | None) -> str:
             lines.append(f"   then {used}")
     lines = lines or ["Every guess has only one possible value."]
     lines.append(f"Bound: {_bound(attempt)}.")
-    if attempt.is_wide:
+    if attempt.narrowed.is_wide:
         lines.append("Some numbers are too large for 64 bits, so the search runs in Python.")
     return "\n".join(lines)
 
@@ -65,9 +71,9 @@ def _bound(attempt: Attempt) -> str:
         return "none is needed, as there is no objective"
     if not tracker.bounds_cost:
         return "none; give the computed tables bounds= for their fields"
-    if attempt.is_wide or not narrowed.atoms:
+    if narrowed.is_wide or not narrowed.atoms:
         return "each term of the objective at its best"
     bound = f"a dynamic program over the {len(narrowed.atoms)} look-ups"
-    return bound + (
-        ", with prices on the sums that span them if the search is slow" if tracker.excesses else ""
-    )
+    if tracker.excesses:
+        bound += ", with Lagrangian multipliers on the sums that span them if the search is slow"
+    return bound

@@ -23,8 +23,18 @@ class Node:
     limiter: int | None = None
     offset: int = 0
     is_lower: bool = True
-    lacks_limit: bool = False
+    lacks_limit: bool = False  # a thorough forest would have one
     index: Any = None  # one dense variable needs none
+
+    @property
+    def message_count(self) -> int:
+        """The most numbers that the dynamic program keeps for this atom's parent."""
+        if self.index is not None:
+            return max(int(self.index.bucket_count), self.atom.relation.size)
+        if self.parent is None:
+            return 1
+        low, high = self.atom.relation.extents[self.atom.variables.index(self.shared[0])]
+        return high - low + 1
 
 
 def forest_of(
@@ -33,7 +43,7 @@ def forest_of(
     indexer: Callable[[Relation, tuple[int, ...], int], Any],
     is_thorough: bool,
 ) -> list[Node]:
-    """A limit costs a bisection for each row. Beside a shared variable, only a thorough forest has one."""
+    """A limit costs a bisection for each row, so only a thorough forest adds one to a shared variable."""
     forest: list[Node] = []
     for move in moves:
         completed = (move.source, *(rule.constraint for rule in move.fired))

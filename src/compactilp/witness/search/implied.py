@@ -1,6 +1,7 @@
-"""What follows from a query's constraints, in forms that can bound a variable or list its candidates.
+"""Adds the constraints that follow from a query's own, where they bound a variable or list its values.
 
-The constraints themselves all stay, so nothing here needs to be more than necessary.
+For example, `m = select(a > b, a, b)` implies m >= a and m >= b. The original constraints all stay, so what
+is added need only be true of every solution.
 """
 
 import itertools
@@ -28,7 +29,7 @@ _LONGEST_DIAGONAL = 2**22
 
 
 class Domain(NamedTuple):
-    """The variable equals one of the forms."""
+    """A finite domain: the variable equals one of the forms."""
 
     variable: int
     options: tuple[Linear, ...]

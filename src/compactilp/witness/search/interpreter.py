@@ -1,29 +1,42 @@
-"""The slow route, for numbers that do not fit 64 bits: runs a plan in Python's integers.
+"""Runs a plan in Python's integers, for numbers that do not fit 64 bits.
 
 It has the interface of the C++ search. Its only bound on the objective comes from the variables' intervals.
 """
 
 import math
-from collections import Counter, defaultdict
+import sys
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from compactilp._native import Stop
+from compactilp.support.memory import Claim
+from compactilp.support.stopping import in_stretches
 from compactilp.witness.circuit import holds
 from compactilp.witness.search.bounds import Bounds
 from compactilp.witness.search.plan import Do, From, Generator, Operation, Plan, Target, Window
 from compactilp.witness.search.query import End
 from compactilp.witness.search.relation import Relation
 
-_WORK_OF_OPERATION = 200  # beside one in C++
+_WORK_OF_OPERATION = 200  # times that of one in C++
+_KEY_BYTES = 200  # for a key's entry in a dictionary, and its list, beside its tuple
 
 Row = Sequence[int]
 
 
-def rows_by_key(relation: Relation, columns: tuple[int, ...], key_count: int) -> dict[Row, list[Row]]:
-    index: dict[Row, list[Row]] = defaultdict(list)
-    for row in zip(*(column.tolist() for column in relation.columns), strict=True):
-        index[tuple(row[place] for place in columns[:key_count])].append(row)
-    return dict(index)
+class RowsByKey(dict[Row, list[Row]]):
+    """An index of a relation, by the first `key_count` of these columns."""
+
+    def __init__(self, relation: Relation, columns: tuple[int, ...], key_count: int) -> None:
+        self._claim = Claim("an index of long numbers")
+        keys = columns[:key_count]
+        longest_row = tuple(max(-low, high) for low, high in relation.extents)
+        row_bytes = sys.getsizeof(longest_row) + sum(map(sys.getsizeof, longest_row))
+        key_bytes = _KEY_BYTES + sys.getsizeof(keys)
+        for places in in_stretches(range(relation.size)):
+            self._claim.resize(row_bytes * relation.size + key_bytes * (len(self) + len(places)))
+            stretch = slice(places[0], places[-1] + 1)
+            for row in zip(*(column[stretch].tolist() for column in relation.columns), strict=True):
+                self.setdefault(tuple(row[place] for place in keys), []).append(row)
 
 
 class Interpreter:
@@ -47,8 +60,8 @@ class Interpreter:
         while self._open and work > 0 and not stop.requested:
             generator = levels[len(self._open) - 1][0]
             work -= _WORK_OF_OPERATION * (1 + len(generator.operations))
-            is_priced = len(self._open) - 1 > self._plan.objective_level
-            least = (self._values if is_priced else self._bounds.lows)[objective]
+            has_objective = len(self._open) - 1 > self._plan.objective_level
+            least = (self._values if has_objective else self._bounds.lows)[objective]
             if least > highs[objective] or (row := next(self._open[-1], None)) is None:
                 self._open.pop()
             elif self._assign(generator.targets, row) and all(map(self._passes, generator.operations)):
@@ -129,4 +142,4 @@ class Interpreter:
             case Operation(Do.MATCH, width=width, left_count=count):
                 items = [numbers[at : at + width] for at in range(0, len(numbers), width)]
                 return (Counter(items[:count]) - Counter(items[count:])).total() <= operation.spare
-        return True  # there is no bound to charge
+        return True  # for a charge, since there is no dynamic program

@@ -1,8 +1,11 @@
-"""The moves by which variables get their values, each with an estimate of its candidates and survivors.
+"""The moves that an ordering is made of, each with an estimate of its candidates and survivors.
 
-A move gives values to some variables: from a table's rows, from a finite domain or from a range. Every rule that then
-has its inputs fires, and may give more. The estimates take columns to be independent and uniform, as a
-database's planner does (Selinger and others, 1979). They affect only the speed.
+A move gives values to some variables: from an atom's rows, from a finite domain or from a range. Each
+constraint is a rule, which fires once its inputs are known, and may give more values. For example, once a is
+known, a move over the rows of roads(a, b, p) gives b and p, and then the rule of tolls(a, b, q) gives q.
+
+The estimates take columns to be independent and uniform, as a database's planner does (Selinger and others,
+1979). They affect only the speed.
 """
 
 import heapq
@@ -33,10 +36,11 @@ _MOST_ALTERNATIVES = 4
 _ALTERNATIVE_WITHIN = 20  # times the candidates of the best source, on average
 _LINK_GAIN = 0.5  # a look-up that ties new values to old ones also tightens the bound
 _COST_OF_CALL = 30
-_LONG_LIST, _MOST_SORTINGS = 32, 3
+_LONG_LIST = 32  # candidates, from which it pays to sort them by a field
+_MOST_SORTINGS = 3
 MANY = 1e30  # where estimates are capped
-# Cheap and telling rules fire first.
-_TURNS = {
+# The rules that are cheap and reject most fire first.
+_PRIORITIES = {
     Inequality: 0,
     Decision: 1,
     Choice: 1,
@@ -56,7 +60,7 @@ class Rule(NamedTuple):
     constraint: Constraint
     needs: Known
     gives: Known
-    is_equation: bool  # which can do without any one of its needs
+    is_equation: bool  # then it can solve for any one of the variables that it needs
 
     def is_ready(self, known: Known) -> bool:
         return (self.needs & ~known).bit_count() <= self.is_equation
@@ -70,7 +74,7 @@ class Move(NamedTuple):
     ordered_by: int | None  # the variable by whose range an atom's rows are clipped
     candidates: float
     survivors: float
-    effort: float
+    work: float
 
 
 class Moves:
@@ -122,12 +126,12 @@ class Moves:
         return [move._replace(ordered_by=variable) for variable in summed[:_MOST_SORTINGS]]
 
     def with_alternatives(self, move: Move) -> list[Move]:
-        """A hub has far more neighbours than the average, so the search picks among sources at each node."""
+        """Some keys have far more rows than the average, so the search picks among sources at each node."""
         if move.source is None:
             return [move]
         others = [
             other
-            for other in self.towards(move.before, self.goal)
+            for other in self.sequels(move.before)
             if other.after == move.after
             and other.source is not move.source
             and isinstance(other.source, Atom)
@@ -136,42 +140,40 @@ class Moves:
         ]
         return [move, *sorted(others, key=lambda other: other.candidates)][:_MOST_ALTERNATIVES]
 
-    def towards(self, known: Known, goal: Known) -> Iterator[Move]:
-        wanted, barred = goal & ~known, self.goal & ~goal & ~known
+    def sequels(self, known: Known) -> Iterator[Move]:
+        """The moves that give a new value."""
         for atom in self._atoms:
-            if mask_of(atom.keys) & ~known and not mask_of(atom.variables) & barred:
+            if mask_of(atom.keys) & ~known:
                 yield self.move(atom, known)
         for domain in self._domains:
-            if (
-                not (known | barred) >> domain.variable & 1
-                and not mask_of(variables_of(*domain.options)) & ~known
-            ):
+            if not known >> domain.variable & 1 and not mask_of(variables_of(*domain.options)) & ~known:
                 yield self.move(domain, known)
         for variable in self._guessed:
-            if wanted >> variable & 1:
+            if not known >> variable & 1:
                 yield self.move(variable, known)
 
     def move(self, source: Source | None, before: Known) -> Move:
         chosen, count, ordered_by, share = self._choice(source, before)
         known, survivors = before | chosen, count
         fired: list[Rule] = []
-        effort = 2 + count * share
-        queued = set(range(len(self._rules))) if source is None else set()
-        queued = {at for at in queued if self._rules[at].is_ready(known)}
-        queue = sorted((self._turn(at), at) for at in queued)
+        work = 2 + count * share
+        queued = set()
+        if source is None:
+            queued = {at for at, rule in enumerate(self._rules) if rule.is_ready(known)}
+        queue = sorted((self._priority(at), at) for at in queued)
         while True:
             for at in self._woken(chosen, known, None if source is None else before):
                 if at not in queued:
                     queued.add(at)
-                    heapq.heappush(queue, (self._turn(at), at))
+                    heapq.heappush(queue, (self._priority(at), at))
             if not queue:
-                return Move(source, before, known, fired, ordered_by, count * share, survivors, effort)
+                return Move(source, before, known, fired, ordered_by, count * share, survivors, work)
             at = heapq.heappop(queue)[1]
             rule, constraint = self._rules[at], self._rules[at].constraint
             chosen = rule.gives & ~known
             if constraint is not source:
                 fired.append(rule)
-                effort += min(survivors, count * share) * (
+                work += min(survivors, count * share) * (
                     _COST_OF_CALL if isinstance(constraint, Reference) else 1
                 )
                 if isinstance(constraint, Atom):
@@ -191,8 +193,8 @@ class Moves:
                 if rule.is_ready(known) and (before is None or not rule.is_ready(before)):
                     yield at
 
-    def _turn(self, at: int) -> tuple[int, float]:
-        return _TURNS[type(self._rules[at].constraint)], self._shares[at]
+    def _priority(self, at: int) -> tuple[int, float]:
+        return _PRIORITIES[type(self._rules[at].constraint)], self._shares[at]
 
     def _choice(self, source: Source | None, known: Known) -> tuple[Known, float, int | None, float]:
         """Its variables, its items, the variable that clips them, and the share of the items that is left."""

@@ -1,35 +1,17 @@
-"""Chooses the order in which variables get their values, by a beam search on estimated numbers of nodes."""
+"""Takes a narrowed query, and orders its moves by a beam search on estimated numbers of nodes."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from compactilp.support.stopping import check_stop
-from compactilp.witness.circuit import Linear
-from compactilp.witness.search.implied import Domain
-from compactilp.witness.search.moves import MANY, Known, Move, Moves, mask_of
+from compactilp.witness.search.moves import MANY, Move, Moves
 from compactilp.witness.search.narrowing import Narrowed
-from compactilp.witness.search.query import (
-    Presence,
-    Reference,
-)
-from compactilp.witness.search.relation import Atom
 
 _BEAM, _WIDE_BEAM = 2, 24
 _WORTH_WIDE_BEAM = 10**9  # a cost past which a better order is looked for, if the search proves slow
 _MOST_RULES_FOR_BEAM = 150  # past this, the best next move is taken
-_MOST_OPENINGS = 10
 _TIE_BREAK = 0.01
 _CLEAR_GAIN = 3  # estimates that differ by less than this factor are taken as equal
-_LONGEST_LOOK = 2**20
-
-
-class LookAhead(NamedTuple):
-    """The last level's move, made already after an earlier level, for a bound on its part of the cost."""
-
-    level: int
-    move: Move
-    part: Linear
-    effort: float  # of all the passes
+_WORK_OF_NODE = 4  # the least that each open node will still cost
 
 
 class _State(NamedTuple):
@@ -39,7 +21,7 @@ class _State(NamedTuple):
 
     @property
     def promise(self) -> float:
-        return self.cost + 4 * self.nodes
+        return self.cost + _WORK_OF_NODE * self.nodes
 
 
 class Ordering(NamedTuple):
@@ -48,92 +30,32 @@ class Ordering(NamedTuple):
     levels: list[list[Move]]
     cost: float  # estimated, if no bound helped
     sortings: list[list[Move]]  # more moves for each level, which index long lists by other fields
-    is_thorough: bool = False  # then those are used, and the bounds are tighter
-    look_ahead: LookAhead | None = None
+    is_thorough: bool = False  # then the plan uses those, and the bound heeds the inequalities between atoms
 
 
 class Planner:
     def __init__(self, narrowed: Narrowed) -> None:
-        self._moves, self._cost = Moves(narrowed), narrowed.query.cost
-        self._goal, self._is_greedy = self._moves.goal, self._moves.rule_count > _MOST_RULES_FOR_BEAM
-        self._start = _State((self._moves.first(),), 1, 0)
-        self._best = self._best_from(self._start, self._goal)
+        self._moves = Moves(narrowed)
+        self._is_greedy = self._moves.rule_count > _MOST_RULES_FOR_BEAM
+        self._best = self._beam_search(_BEAM)
 
     def likeliest(self) -> Ordering:
-        return self._ordering(self._best)
+        levels = [self._moves.with_alternatives(move) for move in self._best.moves]
+        sortings = [self._moves.sorted_otherwise(move) for move in self._best.moves]
+        return Ordering(levels, self._best.cost, sortings)
 
     def widen(self) -> bool:
         """Tries many more orders, if the likeliest is costly. Says whether one is clearly better."""
         if self._best.cost <= _WORTH_WIDE_BEAM or self._is_greedy:
             return False
-        wider = self._best_from(self._start, self._goal, _WIDE_BEAM)
+        wider = self._beam_search(_WIDE_BEAM)
         is_better = _CLEAR_GAIN * wider.cost < self._best.cost
         self._best = wider if is_better else self._best
         return is_better
 
-    def rivals(self) -> Iterator[Ordering]:
-        """Orderings that begin otherwise, to choose from by a sample of each."""
-        if self._is_greedy:
-            return
-        openings: dict[Known, _State] = {}
-        for move in self._moves.towards(self._start.moves[0].after, self._goal):
-            opening = self._after(self._start, move)
-            if len(self._best.moves) > 2 and isinstance(move.source, Atom):
-                openings.setdefault(move.after, opening)
-        for opening in sorted(openings.values(), key=lambda state: state.promise)[:_MOST_OPENINGS]:
-            yield self._ordering(self._best_from(opening, self._goal, 1))
-
-    def looking_ahead(self) -> Ordering | None:
-        if (conditioned := self._conditioned(self._start, self._best)) is None:
-            return None
-        state, ahead = conditioned
-        return self._ordering(state)._replace(sortings=[[] for _ in state.moves], look_ahead=ahead)
-
-    def _ordering(self, state: _State) -> Ordering:
-        levels = [self._moves.with_alternatives(move) for move in state.moves]
-        return Ordering(levels, state.cost, [self._moves.sorted_otherwise(move) for move in state.moves])
-
-    def _conditioned(self, start: _State, best: _State) -> tuple[_State, LookAhead] | None:
-        """If the last move closes a cycle, and needs only some guesses for that, puts those first.
-
-        The dynamic program is blind to a cycle. Once those guesses are made, one pass over the move's
-        candidates bounds it for all the levels between (cutset conditioning; Dechter, 1990).
-        """
-        last = best.moves[-1]
-        atoms = [
-            each for each in (last.source, *(r.constraint for r in last.fired)) if isinstance(each, Atom)
-        ]
-        cutset = mask_of([variable for atom in atoms for variable in atom.variables]) & last.before
-        if (
-            cutset.bit_count() < 2
-            or len(atoms) < 2
-            or cutset & ~self._goal
-            or not self._goal & last.before & ~cutset
-        ):
-            return None
-        early = self._best_from(start, cutset)
-        before_last = self._best_from(early, self._goal & last.before)
-        if before_last.moves[-1].after != last.before:
-            return None
-        move = (
-            self._moves.move(last.source, early.moves[-1].after)
-            if not isinstance(last.source, Domain)
-            else last
-        )
-        part = Linear(
-            0, tuple(term for term in self._cost.terms if (move.after & ~last.before) >> term[0] & 1)
-        )
-        is_brief = move.candidates < _LONGEST_LOOK and not any(
-            isinstance(r.constraint, Reference | Presence) for r in move.fired
-        )
-        is_cheap = _CLEAR_GAIN * early.nodes * move.effort < before_last.nodes * last.effort
-        state = self._after(before_last, last)
-        if not (part.terms and is_brief and is_cheap and state.cost < _CLEAR_GAIN * best.cost):
-            return None
-        return state, LookAhead(len(early.moves) - 1, move, part, early.nodes * move.effort)
-
-    def _best_from(self, start: _State, goal: Known, beam: int = _BEAM) -> _State:
-        """Makes only the guesses in the goal. States compete with those that know equally many variables."""
+    def _beam_search(self, beam: int) -> _State:
+        """States compete with those that know equally many variables."""
+        start = _State((self._moves.first(),), 1, 0)
         waiting = {0: {start.moves[-1].after: start}}
         finished = []
         while waiting:
@@ -142,12 +64,10 @@ class Planner:
             if len(states) > beam:
                 states.sort(key=self._rank)
             for state in states[:beam]:
-                if not goal & ~state.moves[-1].after:
+                if not self._moves.goal & ~state.moves[-1].after:
                     finished.append(state)
                     continue
-                sequels = [
-                    self._after(state, move) for move in self._moves.towards(state.moves[-1].after, goal)
-                ]
+                sequels = [self._after(state, move) for move in self._moves.sequels(state.moves[-1].after)]
                 for sequel in [min(sequels, key=lambda each: each.promise)] if self._is_greedy else sequels:
                     known = sequel.moves[-1].after
                     rivals = waiting.setdefault(known.bit_count(), {})
@@ -162,4 +82,4 @@ class Planner:
     @staticmethod
     def _after(state: _State, move: Move) -> _State:
         nodes = min(max(1, state.nodes * move.survivors), MANY**5)
-        return _State((*state.moves, move), nodes, state.cost + state.nodes * move.effort)
+        return _State((*state.moves, move), nodes, state.cost + state.nodes * move.work)

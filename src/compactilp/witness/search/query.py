@@ -1,7 +1,7 @@
-"""A circuit, restated as a join query with side constraints and an objective.
+"""Takes a circuit, and gives a join query: look-ups, inequalities, side constraints and an objective.
 
-Variables that an equation makes equal, up to a sign and a shift, become one. So two look-ups that the
-verifier joins by `require(a == b)` share a variable, as if it had guessed that variable.
+Variables that an equation makes equal, up to a sign and a shift, become one. For example, with
+`require(b == a + 1)` the look-ups `t[a]` and `u[b]` become t(a) and u(a + 1), which are joined on a.
 """
 
 import math
@@ -39,6 +39,8 @@ class Reference(NamedTuple):
 
 
 class Presence(NamedTuple):
+    """The result is 1 if the table has a row with these keys, and 0 if not."""
+
     result: Linear
     table: RowSource
     keys: tuple[Linear, ...]
@@ -56,20 +58,20 @@ class Choice(NamedTuple):
     if_false: Linear
 
 
-Side = Differ | Presence | Decision | Choice | SameMultiset
+Side = Differ | Presence | Decision | Choice | SameMultiset  # a constraint that is no look-up or inequality
 
 
 @dataclass
 class Query:
     names: list[str]  # of the variables, for the user
     zero: int = 0  # a variable that is always 0
-    spare: int = 0  # one that no constraint has, for a plan to use; it counts as known
     objective: int = 0  # the variable that equals the cost
     cost: Linear = field(default_factory=lambda: Linear(0))
     guesses: list[tuple[steps.Guess, list[Linear]]] = field(default_factory=list)
     intervals: dict[Terms, tuple[End, End]] = field(default_factory=dict)
     references: list[Reference] = field(default_factory=list)
     sides: list[Side] = field(default_factory=list)
+    has_overflowed: bool = False  # a search in C++ has met too large a number, which no bound foretold
 
     def new_variable(self, name: str) -> Linear:
         self.names.append(name)
@@ -133,8 +135,6 @@ class _Restatement:
         self._replacements: dict[int, Linear] = {}
         query.zero = query.new_variable("zero").terms[0][0]
         query.require(0, Linear.of(query.zero), 0)
-        query.spare = query.new_variable("a spare").terms[0][0]
-        query.require(0, Linear.of(query.spare), 0)
         requirements = [step.formula for step in circuit.steps if isinstance(step, steps.Requirement)]
         required = [part for formula in requirements for part in conjuncts(formula)]
         self._affirmed = set(map(affirmed, required))
@@ -177,7 +177,7 @@ class _Restatement:
                 self.query.require(0 if equal else -math.inf, form, 0)
             case Junction((Comparison(below, False), Comparison(above, False)), False) if (
                 below.scaled(-1, 2) == above
-            ):
+            ):  # this is how a circuit writes !=
                 self.query.sides.append(Differ(below.scaled(1, -1)))
             case _:
                 self.query.sides.append(Decision(Linear(1), formula))

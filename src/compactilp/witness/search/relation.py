@@ -1,7 +1,4 @@
-"""Rows as columns of numbers, with the indexes that have been asked for.
-
-Look-ups share one where they can.
-"""
+"""A table's rows as columns of numbers, with a cache of its indexes. Look-ups share one where they can."""
 
 import math
 from collections.abc import Sequence
@@ -12,13 +9,15 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.structures.arrays import Integers, Mask
+from compactilp.support.memory import Claim
 from compactilp.support.stopping import check_stop
 from compactilp.witness.circuit import Linear
 from compactilp.witness.rows import Box
 from compactilp.witness.search.query import End
 
 LARGEST = 2**58  # C++ adds a few numbers of this size without overflow
-_BLOCK = 2**15  # rows that are filtered at a time, to stay in the cache
+NUMBER_BYTES = 8
+_BLOCK = 2**15  # rows that are filtered at a time, to stay in the processor's cache
 _VALUES_PER_ROW = 4
 _SAMPLE = 2**10
 
@@ -38,6 +37,7 @@ class Relation:
     def __init__(self, columns: Sequence[Integers], size: int, grid: Box = ()) -> None:
         self.columns, self.size, self._grid = tuple(map(_packed, columns)), size, grid
         self._indexes: dict[tuple[tuple[int, ...], int], _native.RowIndex] = {}
+        self.claim: Claim | None = None  # unless its columns are part of the input
 
     @cached_property
     def extents(self) -> list[tuple[int, int]]:

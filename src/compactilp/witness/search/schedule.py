@@ -1,16 +1,35 @@
-"""Solves a circuit by search, with more help for the search the longer it takes.
+"""The search of a verifier: it takes a circuit, and hands witnesses and bounds to an incumbent.
 
-The first attempt is the cheapest to set up. If it does not end soon, inequalities that span look-ups are
-priced, long lists are sorted, and more of the computed tables is listed. An order that can look ahead past a
-cycle then takes turns with it, and other orders are raced on samples. Between the ever longer turns come
-probes: searches with a hopeful cutoff, which narrows everything. A probe finds a better solution, raises the
-bound, or runs out.
+A circuit is read as a join query with an objective, and solved by branch and bound on the tables' indexes.
+For example, this verifier asks for the cheapest trip by two roads:
+
+    a, b, c = w.guesses("towns", 3, 0, 9)
+    w.require(a < c)
+    w.minimise(roads[a, b] + roads[b, c])    # roads = {(0, 1): 4, (1, 2): 5, (1, 3): 2, (3, 0): 1}
+
+1. `query.py` restates the circuit: roads(a, b, p), roads(b, c, q), a - c <= -1, and the objective is p + q.
+   `implied.py` adds the constraints that follow, of which there are none here.
+2. `narrowing.py` turns each look-up into an atom, which is a relation with a variable for each column. It
+   also gives each variable an interval. Here a < c gives a <= 2 and c >= 1.
+3. `ordering.py` chooses the levels of the search tree from the moves in `moves.py`. Level 1 scans the first
+   atom for a, b and p. Level 2 finds c and q in an index of the second atom by b, among the rows with c > a.
+4. `plan.py` lists each level's operations. Level 2 solves the objective's equation, and checks a < c.
+5. `tracks.py` bounds the objective by a dynamic program over the atoms, which `forest.py` links. The row
+   (0, 1) costs 4, and the cheapest road from town 1 costs 2. No row has a lower total, so the bound is 6.
+6. `attempt.py` runs the plan in `native/witness/search.hpp`, lowest bound first. It takes (0, 1), then
+   (1, 3), and offers the towns [0, 1, 3] at 6. That meets the bound, so the search ends.
+
+Steps 2 to 6 make one attempt. The first attempt is the cheapest to set up. It runs in ever longer rounds,
+and between them the schedule may replace it by a better one, or probe for a bound.
 """
 
-import math
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+import itertools
+from dataclasses import replace
+from functools import cached_property
 
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.reduced import Reduced
+from compactilp.search.routes import Turns, takes
 from compactilp.witness.circuit import Circuit
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.search.attempt import Attempt
@@ -18,195 +37,133 @@ from compactilp.witness.search.bounds import Empty
 from compactilp.witness.search.implied import add_implied
 from compactilp.witness.search.narrowing import Narrowed, RelationCache, narrowed
 from compactilp.witness.search.ordering import Ordering, Planner
-from compactilp.witness.search.query import End, Query, query_of
+from compactilp.witness.search.query import End, query_of
 
-
-class Effort(NamedTuple):
-    """Work counts operations in C++, of which a second has about 10^8. No clock is read, so runs repeat."""
-
-    first_work: int = 2**20
-    work_per_row: int = 3  # about what it takes to set a thorough attempt up
-    work_of_planning: int = 2**20
-    growth: int = 3
-    work_of_race: int = 2**22  # to plan and sample the rival orderings, beside their indexes
-    most_raced: int = 2**34  # a larger tree is searched only if its bounds cut it down, which no sample sees
-    clear_gain: float = 1.5  # by which another ordering must be quicker
-    slice: int = 2**22  # between reports, and between the threads' exchanges
-    first_probe: int = 2**26
-    turn_per_probe: int = 8  # the probes get this fraction of a turn's work
-    work_per_pass: int = 20  # for each step of a look-ahead, with the search that it guides
-    brief_passes: int = 2**23
-    first_calls: int = 2**21  # to list a computed table
-    work_per_call: int = 25
-
-
-def first_attempt(circuit: Circuit) -> Attempt | None:
-    """As a schedule would begin, but not started. None if narrowing leaves no solution."""
-    if (
-        whole := _narrowed_or_none(_restated(circuit), RelationCache(), math.inf, Effort().first_calls)
-    ) is None:
-        return None
-    return Attempt(whole, Planner(whole).likeliest(), threads=1, is_wide=False)
-
-
-def _restated(circuit: Circuit) -> Query:
-    query = query_of(circuit)
-    add_implied(query)
-    return query
-
-
-def _narrowed_or_none(query: Query, cache: RelationCache, cutoff: End, most_calls: int) -> Narrowed | None:
-    try:
-        return narrowed(query, cache, cutoff, most_calls)
-    except Empty:
-        return None
+# The amounts below count the operations of the search in C++.
+_OPERATIONS_PER_MICROSECOND = 100
+_SLICE = 2**22  # between reports to the incumbent, and between the threads' exchanges of cutoffs
+_FIRST_ROUND = 2**20
+_ROUND_GROWTH = 3
+_PLANNING = 2**20  # to set up an attempt, beside the work for its rows
+_WORK_PER_ROW = 8  # to narrow and index it again
+_FIRST_PROBE = 2**27  # probes begin before the first round that is this long
+_ROUND_PER_PROBES = 8  # the next round gets this many times the work of the probes before it
+_FIRST_CALLS = 2**21  # of a computed table's function, to list it. Longer rounds allow more.
+_WORK_PER_CALL = 25
 
 
 class Schedule:
-    """Passes on each better witness, and each bound. The bound is None if no witness is accepted."""
+    """The incumbent's values are the circuit's cost."""
 
-    def __init__(
-        self,
-        circuit: Circuit,
-        threads: int,
-        on_witness: Callable[[Guessed], None],
-        on_bound: Callable[[int | None], None],
-        effort: Effort,
-    ) -> None:
-        self._query, self._cache = _restated(circuit), RelationCache()
-        self._threads, self._on_witness, self._on_bound, self._effort = threads, on_witness, on_bound, effort
-        self._best: End = math.inf
-        self._bound: End = -math.inf
-        self._narrowed_at: End = math.inf  # the latest cutoff that was tried on the whole query
-        self._is_wide = self._is_thorough = self._has_raced = False
-        self._most_calls = effort.first_calls
-        self.expected_work = 0.0  # of the first attempt, if no bound helped
+    def __init__(self, circuit: Circuit, incumbent: Incumbent[Guessed], threads: int) -> None:
+        self._query = query_of(circuit)
+        add_implied(self._query)
+        self._cache = RelationCache()
+        self.incumbent, self._threads = incumbent, threads
 
-    def know_of(self, cost: int) -> None:
-        """For a solution that was found elsewhere."""
-        self._best = min(self._best, cost)
+    @cached_property
+    def first_plan(self) -> tuple[Narrowed, Ordering]:
+        """Raises `Empty` if narrowing leaves no witness."""
+        return self._planned(self.incumbent.cutoff, 0)
 
-    def turns(self) -> Iterator[int]:
-        """Gives the work done so far after each turn, until the optimum is proved."""
+    def expected_work(self) -> float:
+        """Of the first attempt, in nominal microseconds, if no bound helped."""
         try:
-            yield from self._turns()
-        except OverflowError:
-            self._is_wide = True
-            yield from self._turns()
+            return self.first_plan[1].cost / _OPERATIONS_PER_MICROSECOND
+        except Empty:
+            return 0
 
-    @property
-    def _cutoff(self) -> End:
-        return self._best - 1
+    def turns(self) -> Turns:
+        """A route, which goes on until the incumbent is settled."""
+        try:
+            try:
+                yield from self._rounds(*self.first_plan)
+            except OverflowError:
+                self._query = replace(self._query, has_overflowed=True)
+                yield from self._rounds(*self._planned(self.incumbent.cutoff, 0))
+        except Empty:
+            self.incumbent.close()
 
-    def _turns(self) -> Iterator[int]:
-        effort, main = self._effort, self._started(self._cutoff)
-        if main is None:
-            return self._raise_bound(math.inf)
-        self.expected_work, attempts = main.ordering.cost, [main]
-        setting_up = effort.work_per_row * main.narrowed.rows
-        work, done = max(effort.first_work, setting_up), 0
-        while attempts and not any(self._run(each, math.inf, self._turn_of(each, work)) for each in attempts):
-            done, work = done + work * len(attempts), work * effort.growth
-            yield done
-            self._most_calls = max(self._most_calls, work // effort.work_per_call)
-            if len(attempts) == 1:
-                attempts = [self._raced(attempts[0], done)]
-            if self._is_thorough or not done < attempts[0].sampled_work(self._cutoff) < done + setting_up:
-                attempts = self._improved(attempts)
-            if attempts and done >= effort.first_probe:
-                self._probe(work // effort.turn_per_probe)
-        self._raise_bound(math.inf)
-
-    def _turn_of(self, attempt: Attempt, work: int) -> int:
-        """One that looks ahead gets the time for its passes at once, if that is little."""
-        if (ahead := attempt.ordering.look_ahead) is None or ahead.effort > self._effort.brief_passes:
-            return work
-        return max(work, int(self._effort.work_per_pass * ahead.effort))
-
-    def _improved(self, attempts: list[Attempt]) -> list[Attempt]:
-        """Starts again if the cutoff has halved the rows. There are none if no solution is left."""
-        main, was_thorough, self._is_thorough = attempts[-1], self._is_thorough, True
-        query = main.narrowed  # whose indexes are built
-        if self._cutoff < self._narrowed_at or query.calls:
-            self._narrowed_at = self._cutoff
-            if (again := self._narrowed(self._cutoff)) is None:
-                return []
-            if len(again.calls) < len(query.calls) or 2 * again.rows < query.rows:
-                query = again
-        has_shrunk = query is not main.narrowed
-        if was_thorough and not has_shrunk:
-            return attempts
-        planner = Planner(query)
-        if planner.widen() or has_shrunk:
-            main = self._begun(query, planner.likeliest())
-        elif main.can_be_improved:
-            main = self._begun(query, main.ordering)
-        self._has_raced &= not has_shrunk
-        if main.is_wide or (conditioned := planner.looking_ahead()) is None:
-            return [main]
-        return [self._begun(query, conditioned), main]
-
-    def _raced(self, main: Attempt, done: int) -> Attempt:
-        """Starts again if a sample shows another ordering to be clearly quicker."""
-        effort, query = self._effort, main.narrowed
-        cost = effort.work_of_race + query.rows
-        if self._has_raced or done < cost or not query.has_room_for_aids:
-            return main
-        self._has_raced = True
-        least, quickest = main.sampled_work(self._cutoff), None
-        if not done + 2 * cost < least < effort.most_raced:
-            return main
-        least /= effort.clear_gain
-        for ordering in Planner(query).rivals():
-            if (work := Attempt(query, ordering, 1, self._is_wide).sampled_work(self._cutoff)) < least:
-                least, quickest = work, ordering
-        return main if quickest is None else self._begun(query, quickest)
-
-    def _probe(self, work: int) -> None:
-        """Bisects between the bound and the best, for as long as the probes end."""
-        while work > 0 and isinstance(self._bound, int) and isinstance(self._best, int):
-            if (target := (self._bound + self._best - 1) // 2) >= self._cutoff:
+    def _rounds(self, query: Narrowed, ordering: Ordering) -> Turns:
+        incumbent, attempt = self.incumbent, self._started(query, ordering)
+        last_cutoff = query.cutoff  # the last at which the query was narrowed
+        # A second attempt is not set up until the first has had as much work as that would take.
+        work = max(_FIRST_ROUND, _WORK_PER_ROW * query.rows)
+        for round_ in itertools.count():
+            yield from self._advance(attempt, incumbent, work)
+            if incumbent.is_settled:
                 return
-            probe = self._started(target)
-            if probe is None:
-                self._raise_bound(target + 1)
-            elif not self._run(probe, target, work // 2):
+            work *= _ROUND_GROWTH
+
+            smaller = None
+            if (incumbent.cutoff < last_cutoff or attempt.narrowed.calls) and takes("narrowing-again"):
+                last_cutoff = incumbent.cutoff
+                smaller = self._clearly_smaller(attempt.narrowed, work)
+            if smaller is not None:
+                planner = Planner(smaller)
+                planner.widen()
+                attempt = self._thorough(smaller, planner.likeliest())
+            elif round_ == 0 and takes("replanning"):
+                attempt = self._replanned(attempt)
+
+            if work >= _FIRST_PROBE and incumbent.limit is None and takes("probing"):
+                yield from self._probes(work)
+
+    def _clearly_smaller(self, query: Narrowed, work: int) -> Narrowed | None:
+        """The query within the present cutoff, if that halves its rows or lists one more computed table."""
+        again = self._narrowed(self.incumbent.cutoff, work)
+        return again if len(again.calls) < len(query.calls) or 2 * again.rows < query.rows else None
+
+    def _replanned(self, first: Attempt) -> Attempt:
+        """A thorough attempt, unless it would be the same as the first."""
+        planner = Planner(first.narrowed)
+        if planner.widen():
+            return self._thorough(first.narrowed, planner.likeliest())
+        if first.can_be_improved:
+            return self._thorough(first.narrowed, first.ordering)
+        return first
+
+    def _probes(self, round_work: int) -> Turns:
+        """Bisects between the bound and the cutoff, for as long as the probes end in time.
+
+        A probe is an attempt with a hopeful cutoff, which narrows the tables further. That suits an objective
+        that is a maximum, where the dynamic program gives no bound.
+        """
+        incumbent, work = self.incumbent, round_work // _ROUND_PER_PROBES
+        while work > 0 and isinstance(incumbent.gap, int) and incumbent.gap > 1:
+            target = (incumbent.bound + incumbent.cutoff) // 2
+            hopeful: Incumbent[Guessed] = incumbent.through(Reduced(None, cutoff=target))
+            work -= _PLANNING
+            try:
+                probe = self._thorough(*self._planned(target, round_work))
+            except Empty:
+                hopeful.close()
+                continue
+            yield from self._advance(probe, hopeful, max(1, work // 2))
+            if not hopeful.is_settled:
                 return
-            rows = 0 if probe is None else probe.narrowed.rows
-            work -= self._effort.work_of_planning + rows * self._effort.work_per_row
+            work -= _WORK_PER_ROW * probe.narrowed.rows
 
-    def _narrowed(self, cutoff: End) -> Narrowed | None:
-        return _narrowed_or_none(self._query, self._cache, cutoff, self._most_calls)
+    def _advance(self, attempt: Attempt, incumbent: Incumbent[Guessed], work: int) -> Turns:
+        while work > 0 and not incumbent.is_settled:
+            step = min(work, _SLICE)
+            work -= step
+            if (values := attempt.advance(step, incumbent.cutoff)) is not None:
+                incumbent.offer(self._query.witness_at(values), values[self._query.objective])
+            incumbent.tighten(attempt.bound())
+            yield step / _OPERATIONS_PER_MICROSECOND
 
-    def _started(self, cutoff: End) -> Attempt | None:
-        if (query := self._narrowed(cutoff)) is None:
-            return None
-        return self._begun(query, Planner(query).likeliest())
+    def _narrowed(self, cutoff: End, round_work: int) -> Narrowed:
+        return narrowed(self._query, self._cache, cutoff, max(_FIRST_CALLS, round_work // _WORK_PER_CALL))
 
-    def _begun(self, query: Narrowed, ordering: Ordering) -> Attempt:
-        attempt = Attempt(
-            query, ordering._replace(is_thorough=self._is_thorough), self._threads, self._is_wide
-        )
-        attempt.start()
+    def _planned(self, cutoff: End, round_work: int) -> tuple[Narrowed, Ordering]:
+        query = self._narrowed(cutoff, round_work)
+        return query, Planner(query).likeliest()
+
+    def _thorough(self, query: Narrowed, ordering: Ordering) -> Attempt:
+        return self._started(query, ordering._replace(is_thorough=True))
+
+    def _started(self, query: Narrowed, ordering: Ordering) -> Attempt:
+        attempt = Attempt(query, ordering)
+        attempt.start(self._threads)
         return attempt
-
-    def _run(self, attempt: Attempt, target: End, work: int) -> bool:
-        """Says whether nothing is left within the target."""
-        step = min(self._effort.slice, max(1, work))
-        for _ in range(0, max(1, work), step):
-            if self._bound > min(target, self._cutoff):
-                break
-            values = attempt.advance(step, self._cutoff)
-            if values is not None and values[self._query.objective] < self._best:
-                self._best = values[self._query.objective]
-                self._on_witness(self._query.witness_at(values))
-            self._raise_bound(min(attempt.bound(), target + 1))
-            if attempt.has_ended:
-                return True
-        return self._bound > min(target, self._cutoff)
-
-    def _raise_bound(self, bound: End) -> None:
-        """For a bound on the solutions that are better than the best."""
-        if (bound := min(bound, self._best)) > self._bound:
-            self._bound = bound
-            self._on_bound(None if isinstance(bound, float) else bound)

@@ -1,7 +1,8 @@
-"""Puts the conditions and selects of the objective into tables, where the dynamic program can see them.
+"""Puts the objective's conditions and selects into atoms, where the dynamic program can see them.
 
-One that depends on a single look-up becomes a column of it. One that depends on a few short ranges, as
-`abs(a - b)` does, becomes a table of its own. Either only repeats what its definition says.
+A term that depends on a single look-up becomes one more column of its atom. A term that depends on a few
+short ranges becomes a new atom: `abs(a - b)` has the rows (0, 0, 0), (0, 1, 1), (1, 0, 1) and so on. Either
+only repeats the term's definition, which stays in the query.
 """
 
 import math
@@ -9,15 +10,17 @@ from typing import Any
 
 import numpy as np
 
+from compactilp.support.memory import Claim, fits
 from compactilp.support.stopping import check_stop
 from compactilp.witness.circuit import Comparison, Formula, Linear, forms_in
 from compactilp.witness.search.bounds import Bounds
 from compactilp.witness.search.query import Choice, Decision, Query, variables_of
-from compactilp.witness.search.relation import LARGEST, Atom, Relation
+from compactilp.witness.search.relation import LARGEST, NUMBER_BYTES, Atom, Relation
 
-_MOST_INPUTS, _MOST_STEPS = 3, 12  # of a new table; of any term's definition
-_MOST_ROWS = 2**22  # of a new table
-_ROOM = 2**24  # rows, for all the terms
+_PURPOSE = "a table of the objective's terms"
+_MOST_INPUTS, _MOST_ROWS = 3, 2**22  # of a new atom
+_MOST_STEPS = 12  # in any term's definition
+_ROWS_IN_ALL = 2**24
 
 Values = dict[int, Any]  # an array or a number for each variable
 
@@ -26,7 +29,7 @@ def with_terms_tabulated(query: Query, bounds: Bounds, atoms: list[Atom]) -> lis
     given = set(variables_of(*(form for _, forms in query.guesses for form in forms)))
     given |= {variable for atom in atoms for variable in atom.variables}
     definitions = _Definitions(query, bounds, given)
-    atoms, room = list(atoms), _ROOM
+    atoms, room = list(atoms), _ROWS_IN_ALL
     for term in variables_of(query.cost):
         check_stop()
         if term in given or not (inputs := definitions.inputs_of(term)):
@@ -35,9 +38,13 @@ def with_terms_tabulated(query: Query, bounds: Bounds, atoms: list[Atom]) -> lis
         host = atoms[place] if place < len(atoms) else _all_values(inputs, bounds, min(room, _MOST_ROWS))
         if host is None or host.relation.is_wide or host.relation.size > room:
             continue
+        size = NUMBER_BYTES * host.relation.size * (len(host.variables) + 1)
+        if not fits(_PURPOSE, size):
+            continue
         room -= host.relation.size
         column = definitions.value(term, dict(zip(host.variables, host.relation.columns, strict=True)))
         relation = Relation([*host.relation.columns, column], host.relation.size)
+        relation.claim = Claim(_PURPOSE, size)
         atoms[place : place + 1] = [host._replace(relation=relation, variables=(*host.variables, term))]
     return atoms
 
@@ -63,7 +70,7 @@ class _Definitions:
                     self._sides.setdefault(variable, side)  # the first uses only earlier variables
 
     def inputs_of(self, term: int) -> list[int]:
-        """The undefined variables that it depends on. None, if it is too deep or its numbers too large."""
+        """The undefined variables that it depends on. Empty if it is too deep, or its numbers too large."""
         inputs, reached = [], [term]
         for variable in reached:
             if self._bounds.is_fixed(variable):
