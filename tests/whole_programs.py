@@ -8,6 +8,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 import compactilp as ci
+from compactilp.ilp.boxed import Boxed
+from compactilp.ilp.program import Rows, Sense
+from compactilp.structures.arrays import narrowed
 from compactilp.support.memory import Budget, spend_from
 
 
@@ -37,6 +40,21 @@ class Whole:
     def problem(self):
         rows = {"A_ub": self.below, "b_ub": self.sides, "A_eq": self.equal, "b_eq": self.totals}
         return ci.IntegerProgram(self.cost, **rows, lower=self.lower, upper=self.upper)
+
+
+def boxed(whole):
+    width, parts = len(whole.cost), []
+    for matrix, sense, sides in (
+        (whole.below, Sense.AT_MOST, whole.sides),
+        (whole.equal, Sense.EQUAL, whole.totals),
+    ):
+        entries = narrowed(np.array(matrix, object).reshape(-1, width))
+        parts.append(Rows.of_matrix(entries, sense, narrowed(np.array(sides, object))))
+    lower = np.array([-math.inf if low is None else low for low in whole.lower], object)
+    upper = np.array([math.inf if high is None else high for high in whole.upper], object)
+    return Boxed(
+        narrowed(np.array(whole.cost, object)), Rows.joined(parts), lower, upper, np.full(width, True)
+    )
 
 
 def dot(row, point):

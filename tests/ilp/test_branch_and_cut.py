@@ -1,7 +1,6 @@
 """Branch and cut on covering rows that it must ask for: in-out separation, and turns."""
 
 import itertools
-import math
 
 import numpy as np
 import pytest
@@ -9,6 +8,7 @@ from cases import seeds
 
 from compactilp.ilp.branch_and_cut import BranchAndCut
 from compactilp.ilp.program import Rows, Sense
+from compactilp.search.incumbent import Incumbent
 
 COLUMNS = 10
 
@@ -20,8 +20,8 @@ class HiddenCover(BranchAndCut):
         rng = np.random.default_rng(seed)
         self.cost = rng.integers(seed % 2, 6, COLUMNS)
         self.matrix = np.array([rng.permutation(COLUMNS) < rng.integers(2, 5) for _ in range(25)], np.int64)
-        self.best, self.bound, self.asked = math.inf, 0, []
-        super().__init__(self.cost, Rows.sums([], Sense.AT_LEAST, 1), 0, inside)
+        self.asked = []
+        super().__init__(self.cost, Rows.sums([], Sense.AT_LEAST, 1), 0, inside, incumbent=Incumbent())
 
     def optimum(self):
         points = np.array(list(itertools.product((0, 1), repeat=COLUMNS)))
@@ -36,13 +36,7 @@ class HiddenCover(BranchAndCut):
     def round(self, point, is_solution):
         if is_solution:
             assert (self.matrix @ point).min() >= 1
-            self.best = min(self.best, int(self.cost @ np.rint(point)))
-
-    def cutoff(self):
-        return self.best - 1
-
-    def report(self, bound):
-        self.bound = max(self.bound, bound)
+            self.incumbent.offer(point, int(self.cost @ np.rint(point)))
 
 
 INSIDES = {
@@ -58,7 +52,7 @@ def test_no_inside_point_changes_the_optimum(inside):
     for seed in seeds(8):
         search = HiddenCover(seed, INSIDES[inside])
         assert search.run()
-        assert search.best == search.bound == search.optimum()
+        assert search.incumbent.best.value == search.incumbent.bound == search.optimum()
 
 
 def test_rows_are_first_sought_on_the_way_to_the_inside():
@@ -86,5 +80,19 @@ def test_it_goes_on_where_its_turn_ended(limit):
                 break
             assert not search.has_given_up
             pauses += 1
-        assert search.best == search.bound == search.optimum()
+        assert search.incumbent.best.value == search.incumbent.bound == search.optimum()
     assert pauses > 0
+
+
+def test_a_node_that_an_error_has_lost_is_not_taken_for_closed():
+    search = HiddenCover(1, None)
+    violated = search.violated
+
+    def failing(point):
+        search.violated = violated
+        raise MemoryError
+
+    search.violated = failing
+    with pytest.raises(MemoryError):
+        search.run()
+    assert not search.run() and search.has_given_up and search.incumbent.bound <= search.optimum()

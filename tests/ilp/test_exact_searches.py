@@ -12,6 +12,7 @@ from whole_programs import (
     SHAPES,
     Whole,
     binary_equations,
+    boxed,
     budget_of,
     disguised,
     knapsack,
@@ -21,16 +22,13 @@ from whole_programs import (
 )
 
 import compactilp as ci
-from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.exact import corner, enumeration, lattice, lenstra, reduced_costs, subset_sums, tree
 from compactilp.ilp.exact.knapsack import is_knapsack, solve_knapsack
 from compactilp.ilp.exact.presolve import presolved
 from compactilp.ilp.exact.relaxation import Relaxation
 from compactilp.ilp.exact.subproblem import Subproblem
-from compactilp.ilp.program import Rows, Sense
 from compactilp.search.incumbent import Root
 from compactilp.search.routes import experiment
-from compactilp.structures.arrays import narrowed
 from compactilp.support.memory import OverBudget
 
 ROUTES = {
@@ -61,18 +59,7 @@ AT_HOME = {
 
 
 def subproblem_of(whole, limit=None):
-    width, parts = len(whole.cost), []
-    for matrix, sense, sides in (
-        (whole.below, Sense.AT_MOST, whole.sides),
-        (whole.equal, Sense.EQUAL, whole.totals),
-    ):
-        entries = narrowed(np.array(matrix, object).reshape(-1, width))
-        parts.append(Rows.of_matrix(entries, sense, narrowed(np.array(sides, object))))
-    lower = np.array([-math.inf if low is None else low for low in whole.lower], object)
-    upper = np.array([math.inf if high is None else high for high in whole.upper], object)
-    program = Boxed(
-        narrowed(np.array(whole.cost, object)), Rows.joined(parts), lower, upper, np.full(width, True)
-    )
+    program = boxed(whole)
 
     def check(point):
         return int(program.cost @ point) if program.admits(point) else "no solution"

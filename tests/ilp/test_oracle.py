@@ -62,6 +62,7 @@ def test_a_bound_is_rounded_with_half_a_unit_of_doubt(bound, whole):
 def test_a_mixed_programs_bound_is_rounded_down():
     mixed = replace(covering(), integer=np.array([True, False]), is_whole=False)
     assert heard(mixed, bound=10.9) == (0, [10], True)
+    assert heard(mixed, point=np.array([0, 2.0**42]), bound=10.9) == (1, [5], True)
 
 
 @pytest.mark.parametrize(

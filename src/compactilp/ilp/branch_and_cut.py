@@ -3,6 +3,10 @@
 HiGHS's simplex guides it, and is never believed. A node closes on a dual bound or a Farkas ray that is
 checked in integers, or else on the exact simplex (Cook, Koch, Steffy and Wolter, 2013). It uses reliability
 branching (Achterberg, Koch and Martin, 2005) and in-out separation (Ben-Ameur and Neto, 2007).
+
+A subclass gives the violated rows and the rounding, and the incumbent gets the solutions and bounds. For
+example, to cover a triangle's edges it starts with no rows, so the relaxation takes nothing. `violated` gives
+the three edges, and the next point is all halves. Its duals prove 1.5, so a rounded cover of 2 is optimal.
 """
 
 import heapq
@@ -134,7 +138,6 @@ class BranchAndCut(ABC):
         """True once nothing within the cutoff is left.
 
         After `most_nodes` in all, or `most_work` of the linear program in all, it can be called again.
-        After a `MemoryError` it cannot.
         """
 
         def is_due() -> bool:
@@ -146,7 +149,11 @@ class BranchAndCut(ABC):
                 if is_due():
                     heapq.heappush(self._open, node)
                     break
-                node = self._process(node, most_work)
+                try:
+                    node = self._process(node, most_work)
+                except BaseException:  # the node is lost, so no later call may claim more than its bound
+                    self._stuck = min(self._stuck, node.bound)
+                    raise
             self._report()
             self._open_memory.resize(len(self._open) * (_NODE_BYTES + 2 * self._program.lower.nbytes))
         is_exhausted = not self._open and (self._stuck == math.inf or self._stuck > self.cutoff())

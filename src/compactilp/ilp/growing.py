@@ -12,6 +12,7 @@ from compactilp.ilp.scaling import as_floats, exponents
 from compactilp.ilp.simplex import Basis, Ending, Tableau, solved_if_it_fits
 from compactilp.structures.arrays import Indices, Integers, Mask, indices_of, is_finite, magnitude
 from compactilp.structures.graph import number_densely
+from compactilp.support.errors import CompactILPError
 from compactilp.support.memory import Claim
 from compactilp.support.stopping import check_stop, stop_flag
 
@@ -65,6 +66,7 @@ class GrowingProgram:
         self._places = np.full(len(cost), -1, np.int32)  # each column's place in HiGHS
         self._row_shifts = np.empty(0, np.int64)  # HiGHS has each row divided by this power of two
         self._reach = 1
+        self._is_sound = True  # false once memory has run out inside HiGHS, whose state is then unfit for use
         self.work = 0  # simplex iterations times nonzeros
         self.columns: Indices = _NO_INDICES
         self.lower: Integers = np.empty(0, np.int8)  # by place, like the rows' columns
@@ -80,12 +82,14 @@ class GrowingProgram:
 
     def add(self, rows: Rows) -> None:
         """Raises `MemoryError` if they do not fit."""
+        self._require_sound()
         new_columns = number_densely(rows.columns[self._places[rows.columns] < 0])[0].astype(np.int32)
         self._memory.resize(
             _BYTES_PER_ROW * (len(self.rows) + len(rows))
             + _BYTES_PER_COLUMN * (len(self.columns) + len(new_columns))
             + _BYTES_PER_ENTRY * (len(self.rows.values) + len(rows.values))
         )
+        self._is_sound = False  # until HiGHS and this class agree again
         self._activate(new_columns)
         placed, shifts = replace(rows, columns=self._places[rows.columns]), np.zeros(len(rows), np.int64)
         if rows.max_coefficient().bit_length() > _ENTRY_BITS:
@@ -93,9 +97,12 @@ class GrowingProgram:
         values, sides = as_floats(rows.values, -shifts[rows.owners()]), _limits(rows.sides, -shifts)
         least, most = np.where(rows.senses >= 0, sides, -np.inf), np.where(rows.senses <= 0, sides, np.inf)
         starts = rows.starts[:-1].astype(np.int32)
-        self._highs.addRows(len(rows), least, most, len(values), starts, placed.columns, values)
+        self._require_accepted(
+            self._highs.addRows(len(rows), least, most, len(values), starts, placed.columns, values)
+        )
         self.rows += placed
         self._row_shifts = np.append(self._row_shifts, shifts)
+        self._is_sound = True
         if not self._is_binary:  # awkward numbers can make it cycle
             self._most_iterations = min(_MOST_ITERATIONS, 1000 + 20 * (len(self.rows) + len(self.columns)))
 
@@ -115,6 +122,7 @@ class GrowingProgram:
             self._reach = max(1, *(magnitude(ends[is_finite(ends)]) for ends in (lower, upper)))
 
     def solve(self, most_iterations: int = _MOST_ITERATIONS) -> Ending:
+        self._require_sound()
         if len(self.columns) == 0:
             return Ending.OPTIMAL if self.rows.hold_at(np.zeros(0, np.int64)) else Ending.INFEASIBLE
         most_iterations = min(most_iterations, self._most_iterations)
@@ -129,14 +137,23 @@ class GrowingProgram:
 
     def _iterate(self, most_iterations: int) -> Any:
         self._highs.setOptionValue("simplex_iteration_limit", most_iterations)
+        self._is_sound = False
         self._highs.run()
+        status = self._highs.getModelStatus()
+        self._is_sound = status != self._highspy.HighsModelStatus.kMemoryLimit
+        self._require_sound()
         check_stop()
         _, iterations = self._highs.getInfoValue("simplex_iteration_count")
         self.work += (1 + max(0, iterations)) * len(self.rows.values)
-        status = self._highs.getModelStatus()
-        if status == self._highspy.HighsModelStatus.kMemoryLimit:  # its state is then unfit for any use
-            raise MemoryError
         return status
+
+    def _require_sound(self) -> None:
+        if not self._is_sound:
+            raise MemoryError
+
+    def _require_accepted(self, status: Any) -> None:
+        if status == self._highspy.HighsStatus.kError:
+            raise CompactILPError("HiGHS refused part of a linear program, which is a bug")
 
     def is_refuted(self) -> bool:
         """Whether a solve that ended infeasible was right, by its dual ray."""
@@ -211,9 +228,8 @@ class GrowingProgram:
         zeros, ones = np.zeros(len(new), np.int8), np.ones(len(new), np.int8)
         self.lower, self.upper = np.append(self.lower, zeros), np.append(self.upper, ones)
         costs = as_floats(self.cost[new], -self._cost_shift)
-        self._highs.addCols(
-            len(new), costs, zeros * 1.0, ones * 1.0, 0, _NO_INDICES, _NO_INDICES, np.empty(0)
-        )
+        no_entries = 0, _NO_INDICES, _NO_INDICES, np.empty(0)
+        self._require_accepted(self._highs.addCols(len(new), costs, zeros * 1.0, ones * 1.0, *no_entries))
 
 
 def _heed_stop(kind: Any, message: str, state: Any, reply: Any, data: None) -> None:

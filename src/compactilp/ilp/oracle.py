@@ -5,15 +5,20 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from compactilp.ilp.back_ends.messages import Death, Report
 from compactilp.ilp.back_ends.runner import Errand, Runner
 from compactilp.ilp.program import Floats, Program
-from compactilp.ilp.scaling import HUGE
+from compactilp.ilp.scaling import HUGE, as_floats
 from compactilp.ilp.smallness import size_of
 from compactilp.structures.arrays import magnitude
 from compactilp.support.errors import CompactILPWarning, SolverDied, warn
 
 _WHOLE_DOUBT = Fraction(1, 2)  # a bound is lowered by this much before it is rounded up to a whole number
+# A mixed program's bound is lowered by this share of the objective's terms. They can be far larger than its
+# value, as when a column is counted from a far bound.
+_MIXED_DOUBT = 2.0**-42
 _HINT_SECONDS, _HINT_SECONDS_PER_NODE = 10, 0.02  # ample; past them the solver is taken to be stuck
 
 
@@ -40,14 +45,17 @@ class Oracle:
         """Its bounds are passed on only if it is believed on this program."""
         if max(map(magnitude, (program.cost, program.rows.values, program.rows.sides))) > HUGE:
             return Report(final=True, failure="the model has numbers that no solver can hold")
-        is_believed = self.believes(program)
+        is_believed, terms = self.believes(program), 0.0
 
         def pass_on(news: Report) -> None:
+            nonlocal terms
             if news.point is not None:
+                if not program.is_whole:
+                    terms = float(np.abs(as_floats(program.cost) * news.point).sum())
                 listener.on_point(news.point)
             if is_believed and news.bound is not None and news.bound != -math.inf and not news.is_doubtful:
                 self.has_believed_floats |= not self._computes_in_integers(program)
-                listener.on_bound(_whole_bound(program, news.bound))
+                listener.on_bound(_whole_bound(program, news.bound, terms))
 
         seconds = math.inf
         if most_nodes is not None and not is_believed:
@@ -65,9 +73,9 @@ class Oracle:
         return self.runner.back_end_for(program) == "cpsat"
 
 
-def _whole_bound(program: Program, bound: float) -> int | float:
+def _whole_bound(program: Program, bound: float, terms: float) -> int | float:
     if bound == math.inf:
         return bound
     if not program.is_whole:
-        return math.floor(bound)
+        return math.floor(bound - _MIXED_DOUBT * max(abs(bound), terms))
     return math.ceil(Fraction(bound) - _WHOLE_DOUBT)

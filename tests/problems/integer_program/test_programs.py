@@ -224,3 +224,55 @@ def test_ordinary_programs_with_float_costs(method, size):
             method
         )
         assert (result.status, result.objective) == ("optimal", pytest.approx(-expected.fun, rel=2e-6))
+
+
+def test_a_solution_within_a_loose_limit_is_not_called_optimal():
+    problem = ci.IntegerProgram([10, 7, 7], A_ub=[[6, 5, 5]], b_ub=[10], upper=1, maximise=True)
+    for method in "auto", "standard":
+        result = problem.solve(method, at_least=5, reduce=True)
+        assert result.verified and (result.bound is None or result.bound >= 14)
+
+
+@pytest.mark.parametrize("method", ["auto", "standard"])
+@pytest.mark.parametrize("entry", [300, 3 * 10**8])
+def test_a_continuous_column_far_from_its_bound_keeps_its_digits(method, entry):
+    problem = ci.IntegerProgram(
+        [entry], A_ub=[[-entry]], b_ub=[-1], lower=-(10**6), upper=1000, integer=False
+    )
+    result = problem.solve(method)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1, abs=2e-6))
+
+
+def test_rounding_does_not_move_an_objective_whose_terms_cancel():
+    rows = {"A_ub": [[-3, 0], [0, 7]], "b_ub": [-(3 * 10**11 + 1), 7 * 10**11 + 1]}
+    result = ci.IntegerProgram([1, -1], **rows, integer=False).solve()
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1 / 3 - 1 / 7, abs=1e-6))
+
+
+def least_over_corners(cost, rows):
+    """Of two continuous columns and a third from 0 to 3. Each row is (a, b, c, side)."""
+    values = []
+    for z, ((a, b, c, s), (d, e, f, t)) in itertools.product(range(4), itertools.combinations(rows, 2)):
+        if determinant := a * e - b * d:
+            x = Fraction((s - c * z) * e - b * (t - f * z), determinant)
+            y = Fraction(a * (t - f * z) - (s - c * z) * d, determinant)
+            if all(p * x + q * y + r * z <= side for p, q, r, side in rows):
+                values.append(cost[0] * x + cost[1] * y + cost[2] * z)
+    return min(values)
+
+
+@pytest.mark.parametrize("method", ["auto", "standard"])
+def test_mixed_programs_with_wide_bounds(method, one_worker):
+    for seed in seeds(25):
+        rng = random.Random(seed)
+        top, lower = 10 ** rng.choice([1, 3, 6]), [-(10 ** rng.choice([0, 3, 6, 6, 9])) for _ in range(2)]
+        upper = [10 ** rng.choice([0, 3, 6, 9]) for _ in range(2)]
+        cost, *matrix = ([rng.randint(-top, top) for _ in range(3)] for _ in range(rng.randint(2, 6)))
+        sides = [rng.randint(1, top) for _ in matrix]
+        box = [(1, 0, 0, upper[0]), (0, 1, 0, upper[1]), (-1, 0, 0, -lower[0]), (0, -1, 0, -lower[1])]
+        best = least_over_corners(cost, [(*row, side) for row, side in zip(matrix, sides, strict=True)] + box)
+        result = ci.IntegerProgram(
+            cost, A_ub=matrix, b_ub=sides, lower=[*lower, 0], upper=[*upper, 3], integer=[False, False, True]
+        ).solve(method)
+        assert result.status == "optimal", seed
+        assert result.objective == pytest.approx(float(best), rel=1e-5, abs=1e-5), seed
