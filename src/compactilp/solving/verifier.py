@@ -71,7 +71,7 @@ class _OwnScheme(Scheme[Guessed]):
     prepared: Any
 
     def __post_init__(self) -> None:
-        self.circuit: Circuit = trace(lambda w: self.verify(w, 0))
+        self.circuit: Circuit = trace(lambda w: self.function(w, self.prepared))
         guesses = sum(len(step.variables) for step in self.circuit.steps if isinstance(step, Guess))
         self.sizes = range(guesses, guesses + 1)
 
