@@ -24,7 +24,7 @@ class Condensation {
     vector<int> first_cells, cell_vertices, next_cells;
   };
 
-  // A path that ends at v gains `endings[v]`, and cannot end there if that is kNone.
+  // No arc is a loop. A path that ends at v gains `endings[v]`, and cannot end there if that is kNone.
   Condensation(int size, const int* ends, const vector<W>& lengths, const vector<W>& endings,
                int64_t steps_per_vertex)
       : nodes_(size), arcs_(lengths.size()), steps_per_vertex_(steps_per_vertex) {
@@ -186,7 +186,7 @@ class Condensation {
       W heaviest = 0;
       for (int arc = nodes_[v].first_arc; arc < nodes_[v].last_arc; ++arc) {
         int head = arcs_[arc].head;
-        if (nodes_[head].component != nodes_[v].component || head == v) continue;
+        if (nodes_[head].component != nodes_[v].component) continue;
         heaviest = std::max(heaviest, arcs_[arc].length);
         if (nodes_[head].reaches_open) extend(v, arcs_[arc]);
       }

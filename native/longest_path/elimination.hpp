@@ -1,6 +1,8 @@
 // The longest path by dynamic programming along an order of elimination, in time linear in the graph's size.
 //
-// A table belongs to some pieces, and lists what they can do to the vertices that other pieces share.
+// It takes the pieces of a connected graph, and gives those of a best path. A table belongs to some pieces,
+// and lists what they can do to the vertices that other pieces share. For example, eliminating b joins the
+// tables of the pieces a-b and b-c. One state that is left for {a, c} says that a stretch links the two.
 #pragma once
 
 #include <array>
@@ -30,14 +32,18 @@ class Elimination {
       add_group(pieces, gains, first, end, int(first) == required);
     }
     tables_.push_back({{}, {{0, 0, -1, -1}}, -1, -1});
-    int nothing = tables_.size() - 1, last = nothing;
+    const int nothing = tables_.size() - 1;
+    int last = nothing;
     for (int v : order) {
       vector<int> waiting = std::move(buckets_[v]);
       if (waiting.size() == 1) waiting.push_back(nothing);
       auto is_larger = [&](int a, int b) { return tables_[a].states.size() > tables_[b].states.size(); };
       std::stable_sort(waiting.begin(), waiting.end(), is_larger);
-      for (last = waiting.back(), waiting.pop_back(); !waiting.empty(); waiting.pop_back())
-        if ((last = join(waiting.back(), last, waiting.size() == 1 ? v : -1)) < 0) return {};
+      last = waiting.back();
+      for (int place = int(waiting.size()) - 2; place >= 0; --place) {
+        last = join(waiting[place], last, place == 0 ? v : -1);
+        if (last < 0) return {};
+      }
       file(last);
     }
     return pieces_of(last);
@@ -47,6 +53,7 @@ class Elimination {
   // A state has 4 bits for each slot: one of these, or kMate plus the slot at the other end of its stretch.
   enum Code { kUnused, kFull, kToEnd, kMate };
   static constexpr int kEndsShift = 4 * kMostSlots;  // then comes the number of the path's ends that it has
+  static constexpr int kCombineWork = 20, kStateWork = 100;  // against 1 for looking at a pair of states
   struct State {
     uint64_t key;
     W gain;
@@ -85,7 +92,8 @@ class Elimination {
       table.states.push_back(
           {key | uint64_t(pieces[i].is_ending * (b < 0 ? 1 : 2)) << kEndsShift, gains[i], i, -1});
     }
-    tables_.push_back(std::move(table)), file(tables_.size() - 1);
+    tables_.push_back(std::move(table));
+    file(tables_.size() - 1);
   }
 
   vector<Unpacked> unpacked(const Table& table, const vector<int>& vertices) const {
@@ -108,17 +116,22 @@ class Elimination {
   static bool combine(const Unpacked& one, const Unpacked& other, uint64_t& key) {
     unsigned joints = one.open & other.open, left = joints;
     auto follow = [&](int slot, bool in_one) {
-      for (; (slot = (in_one ? one : other).mates[slot]) >= 0 && (left >> slot & 1); in_one = !in_one)
+      for (;; in_one = !in_one) {
+        slot = (in_one ? one : other).mates[slot];
+        if (slot < 0 || !(left >> slot & 1)) return slot;
         left ^= 1u << slot;
-      return slot;
+      }
     };
     key = uint64_t(one.ends + other.ends) << kEndsShift;
     for (unsigned rest = one.full | other.full | joints; rest; rest &= rest - 1)
       key |= uint64_t(kFull) << 4 * __builtin_ctz(rest);
     for (unsigned rest = one.open ^ other.open; rest;) {
       int slot = __builtin_ctz(rest), mate = follow(slot, one.open >> slot & 1);
-      key |= uint64_t(kMate + mate) << 4 * slot, rest &= rest - 1;  // kMate - 1 is kToEnd
-      if (mate >= 0) key |= uint64_t(kMate + slot) << 4 * mate, rest ^= 1u << mate;
+      key |= uint64_t(kMate + mate) << 4 * slot;  // kMate - 1 is kToEnd
+      rest &= rest - 1;
+      if (mate < 0) continue;
+      key |= uint64_t(kMate + slot) << 4 * mate;
+      rest ^= 1u << mate;
     }
     if (left == 0) return true;
     // What is left can only be the whole path, from one end to the other.
@@ -147,11 +160,16 @@ class Elimination {
         const Unpacked &one = ones[i], &other = others[j];
         unsigned clash = (one.full & (other.full | other.open)) | (one.open & other.full) |
                          ((one.open ^ other.open) & closing);
+        if (clash || one.ends + other.ends > 2) continue;
+        work_ -= kCombineWork;
         State state{0, tables_[left].states[i].gain + tables_[right].states[j].gain, i, j};
-        if (clash || one.ends + other.ends > 2 || (work_ -= 20, !combine(one, other, state.key))) continue;
+        if (!combine(one, other, state.key)) continue;
         if (done >= 0) state.key &= ~(uint64_t(15) << 4 * joined.vertices.size());
         auto [place, is_new] = places.try_emplace(state.key, joined.states.size());
-        if (is_new) joined.states.push_back(state), work_ -= 100;
+        if (is_new) {
+          joined.states.push_back(state);
+          work_ -= kStateWork;
+        }
         if (state.gain > joined.states[place->second].gain) joined.states[place->second] = state;
       }
     }

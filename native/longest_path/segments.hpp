@@ -2,8 +2,9 @@
 //
 // Without those vertices, a path falls into disjoint segments of the forest. Each segment has a *spoke* at
 // either end, which leads to an *outlet*: a feedback vertex, or the end of the path. A path uses each outlet
-// at most twice. That limit is replaced by a price, and the best segments are then found in one pass from the
-// leaves up. Any prices give a bound, which is counted in integers. Subgradient steps make it small.
+// at most twice. That limit is replaced by a multiplier, and the best segments are then found in one pass
+// from the leaves up. Any multipliers give a bound, which is counted in integers. Subgradient steps make it
+// small.
 #pragma once
 
 #include <array>
@@ -23,12 +24,12 @@ class Segments {
   // and gains add up to less than an eighth of W's range.
   Segments(Span parents, vector<W> lengths, vector<Spoke> spokes, int outlets)
       : parents_(parents), lengths_(std::move(lengths)), spokes_(std::move(spokes)), outlets_(outlets) {
-    for (W length : lengths_) dearest_ += length;
-    for (const Spoke& spoke : spokes_) dearest_ += spoke.gain;
+    for (W length : lengths_) total_ += length;
+    for (const Spoke& spoke : spokes_) total_ += spoke.gain;
   }
 
-  vector<W> good_prices(const Stop& stop) {
-    const double common = common_price(stop);
+  vector<W> good_multipliers(const Stop& stop) {
+    const double common = common_multiplier(stop);
     vector<double> point(outlets_, common), direction(outlets_);
     vector<W> best = rounded(point);
     Wide least = bound(best);
@@ -41,21 +42,21 @@ class Segments {
         direction[outlet] = kMomentum * direction[outlet] + excess[outlet] / norm;
         point[outlet] = std::max(0.0, point[outlet] + step * direction[outlet]);
       }
-      vector<W> prices = rounded(point);
-      if (Wide value = bound(prices); value < least) {
+      vector<W> multipliers = rounded(point);
+      if (Wide value = bound(multipliers); value < least) {
         least = value;
-        best = prices;
+        best = multipliers;
       }
     }
     return best;
   }
 
-  // No path is longer. It leaves the best segments at these prices for the two methods that ask about them.
-  Wide bound(const vector<W>& prices) {
-    prices_ = prices;
+  // No path is longer. It keeps the best segments, for `losses` and `excess_uses`.
+  Wide bound(const vector<W>& multipliers) {
+    multipliers_ = multipliers;
     bests_.assign(parents_.size(), Best{});
     for (const Spoke& spoke : spokes_) bests_[spoke.vertex].add(net_gain(spoke), spoke.outlet);
-    Wide total = kMostUses * std::accumulate(prices.begin(), prices.end(), Wide(0));
+    Wide total = kMostUses * std::accumulate(multipliers.begin(), multipliers.end(), Wide(0));
     for (int v = parents_.size() - 1; v >= 0; --v) {
       total += bests_[v].closed();
       if (int parent = parents_.first[v]; parent >= 0) bests_[parent].add(upward_gain(v), ~v);
@@ -78,7 +79,7 @@ class Segments {
 
  private:
   static constexpr int kMostUses = 2, kBisections = 5;
-  static constexpr double kFirstStep = 0.1, kLastStep = 1e-4;  // as shares of the common price
+  static constexpr double kFirstStep = 0.1, kLastStep = 1e-4;  // as shares of the common multiplier
   static constexpr double kDecay = 0.95, kMomentum = 0.5;
   static constexpr W kNoGain = -(W(1) << (8 * sizeof(W) - 3));
 
@@ -88,8 +89,11 @@ class Segments {
     std::array<int, 3> ways{};  // an outlet, or the complement of a neighbour
 
     void add(W gain, int way) {
-      for (int rank = 0; rank < 3 && gain > gains[2]; ++rank)
-        if (gain > gains[rank]) std::swap(gain, gains[rank]), std::swap(way, ways[rank]);
+      for (int rank = 0; rank < 3 && gain > gains[2]; ++rank) {
+        if (gain <= gains[rank]) continue;
+        std::swap(gain, gains[rank]);
+        std::swap(way, ways[rank]);
+      }
     }
     Best without(W gain) const {  // only the first two gains are kept right
       if (gain == gains[0]) return {{gains[1], gains[2], kNoGain}};
@@ -99,10 +103,10 @@ class Segments {
     W opened() const { return gains[0] - closed(); }  // what changes if one more edge brings a segment here
   };
 
-  W net_gain(const Spoke& spoke) const { return spoke.gain - prices_[spoke.outlet]; }
+  W net_gain(const Spoke& spoke) const { return spoke.gain - multipliers_[spoke.outlet]; }
   W upward_gain(int v) const { return lengths_[v] + bests_[v].opened(); }
 
-  // A subgradient of the last bound, without the parts that would take a price below 0.
+  // A subgradient of the last bound, without the parts that would take a multiplier below 0.
   vector<int> excess_uses() const {
     vector<int> excess(outlets_, -kMostUses);
     Flags is_entered(parents_.size());
@@ -115,36 +119,42 @@ class Segments {
           is_entered[~way] = 1;
     }
     for (int outlet = 0; outlet < outlets_; ++outlet)
-      if (prices_[outlet] == 0) excess[outlet] = std::max(0, excess[outlet]);
+      if (multipliers_[outlet] == 0) excess[outlet] = std::max(0, excess[outlet]);
     return excess;
   }
 
-  // About the least one price at which the outlets together are not overused.
-  double common_price(const Stop& stop) {
-    auto is_too_low = [&](double price) {
-      if (stop.requested() || price >= double(dearest_)) return false;
-      bound(rounded(vector<double>(outlets_, price)));
+  // About the least one multiplier at which the outlets together are not overused.
+  double common_multiplier(const Stop& stop) {
+    auto is_too_low = [&](double multiplier) {
+      if (stop.requested() || multiplier >= double(total_)) return false;
+      bound(rounded(vector<double>(outlets_, multiplier)));
       vector<int> excess = excess_uses();
       return std::accumulate(excess.begin(), excess.end(), 0) > 0;
     };
-    double low = 0, high = 1 + double(dearest_) / spokes_.size() / 4;
-    for (; is_too_low(high); high *= 2) low = high;
-    for (int round = 0; round < kBisections || (low == 0 && high > 1); ++round)
-      (is_too_low((low + high) / 2) ? low : high) = (low + high) / 2;
+    double low = 0, high = 1 + double(total_) / spokes_.size() / 4;
+    while (is_too_low(high)) {
+      low = high;
+      high *= 2;
+    }
+    for (int round = 0; round < kBisections || (low == 0 && high > 1); ++round) {
+      const double middle = (low + high) / 2;
+      (is_too_low(middle) ? low : high) = middle;
+    }
     return high;
   }
 
   vector<W> rounded(const vector<double>& point) const {
-    vector<W> prices;
-    for (double price : point) prices.push_back(price < double(dearest_) ? W(price + 0.5) : dearest_);
-    return prices;
+    vector<W> multipliers;
+    for (double multiplier : point)
+      multipliers.push_back(multiplier < double(total_) ? W(multiplier + 0.5) : total_);
+    return multipliers;
   }
 
   Span parents_;
   vector<W> lengths_;  // of the edge to each vertex's parent
   vector<Spoke> spokes_;
   int outlets_;
-  W dearest_ = 0;  // no price need be higher
-  vector<W> prices_;
+  W total_ = 0;  // no multiplier need be higher
+  vector<W> multipliers_;
   vector<Best> bests_;
 };

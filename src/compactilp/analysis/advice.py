@@ -32,7 +32,11 @@ def advice(graph: Graph) -> dict[str, Any]:
             WalkScheme.most_rows(k),
             connected_cover.standard_rows(simple, loops),
         )
-    models["longest-path"] = feedback, FeedbackScheme.most_rows(feedback), longest_path.standard_rows(simple)
+    models["longest-path"] = (
+        feedback,
+        FeedbackScheme.most_rows(feedback),
+        longest_path.standard_rows(simple.size, simple.edge_count),
+    )
     if graph.terminals is not None:
         k = len(graph.terminals)
         models["steiner-tree"] = k, SteinerScheme.most_rows(k), steiner_tree.standard_rows(graph)

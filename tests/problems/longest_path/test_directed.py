@@ -1,24 +1,72 @@
 """Longest paths that follow directions."""
 
 import random
-from dataclasses import replace
 
 import networkx as nx
+import numpy as np
 import pytest
 from cases import WIDE, assert_matches_standard, assert_solves, case, random_digraph, seeds
-from efforts import with_effort
 
 import compactilp as ci
-from compactilp.problems.longest_path.effort import Effort
-from compactilp.problems.longest_path.problem import search_either
+from compactilp.problems.longest_path import search
+from compactilp.search.routes import experiment
+from compactilp.support import memory
 
 
 @pytest.mark.parametrize("steps", [0, 2, 5, 12])
-def test_whichever_components_are_left_open(steps):
-    for seed in seeds(60):
-        given = case("directed_path", seed, 4)
-        problem = with_effort(given.problem, search_either, Effort(steps_per_vertex=steps))
-        assert_solves(replace(given, problem=problem))
+def test_whichever_components_are_left_open(steps, monkeypatch):
+    monkeypatch.setattr(search, "STEPS_PER_VERTEX", steps)
+    with experiment(heuristics=steps % 2 == 1) as taken:
+        for seed in seeds(60):
+            given = case("directed_path", seed, 4)
+            assert_solves(given)
+            if given.best is not None:
+                assert given.problem.solve(at_least=given.best // 2).bound >= given.best
+    assert "branch-and-cut" in taken
+
+
+def test_changes_that_cannot_move_the_optimum():
+    for rng in map(random.Random, seeds(4)):
+        pairs = sorted({tuple(rng.sample(range(150), 2)) for _ in range(280)})
+        arcs = [(*pair, rng.randrange(50)) for pair in pairs]
+        with experiment(["short-chains"]):
+            best = ci.LongestPath(arcs, "weight", directed=True).solve().objective
+        twin = [*arcs, *((u, u, 999) for u, _, _ in arcs[::9]), *((u, v, w // 2) for u, v, w in arcs[::5])]
+        twin += [(u, -1, 0) for u, _, _ in arcs[::7]]
+        twin = [(f"v{u}", f"v{v}", w * WIDE) for u, v, w in rng.sample(twin, len(twin))] + [("a", "b", 1)]
+        problem = ci.LongestPath(twin, "weight", directed=True)
+        with experiment(heuristics=rng.random() < 0.5) as taken:
+            result = problem.solve(threads=2)
+            assert (result.status, result.objective) == ("optimal", best * WIDE)
+            assert problem.solve(at_least=best * WIDE * 9 // 10).bound >= best * WIDE
+        assert {"branch-and-cut", "short-chains"} <= taken
+
+
+def ring(size):
+    vertices, lengths = np.arange(size), np.random.default_rng(5).integers(3, 100, size)
+    problem = ci.LongestPath(np.column_stack([vertices, (vertices + 1) % size]), lengths, directed=True)
+    return problem, int(lengths.sum() - lengths.min())
+
+
+def test_a_long_ring_needs_no_large_program(monkeypatch):
+    monkeypatch.setattr(memory, "MOST_BYTES", 10**6)
+    problem, best = ring(300_000)
+    result = problem.solve()
+    assert (result.status, result.objective) == ("optimal", best)
+
+
+def test_a_program_that_does_not_fit_loses_no_path(monkeypatch):
+    monkeypatch.setattr(memory, "MOST_BYTES", 10**6)
+    problem, best = ring(10_000)
+    with experiment(["short-chains"]), pytest.warns(ci.CompactILPWarning, match="a linear program"):
+        result = problem.solve()
+    assert result.status == "feasible" and best - 100 < result.objective <= best <= result.bound
+
+
+def test_a_total_past_128_bits_is_refused():
+    steps = np.column_stack([np.arange(5000), np.arange(1, 5001)])
+    with pytest.raises(ci.InputError, match="33 digits"):
+        ci.LongestPath(steps, np.append(1e-16, np.full(4999, 9e16)), directed=True).solve()
 
 
 def test_rings_in_a_row_agree_with_standard():

@@ -34,14 +34,14 @@ def machine_for_cover(family: Family, most_sets: int, budget: Budget) -> CoverMa
     """
     size, most_sets = len(family.elements), min(most_sets, len(family.elements))
     members = [set(family.members(index).tolist()) for index in range(len(family.sets))]
-    holders = family.transposed()
-    still_needed = _sets_needed_after(family, holders)
+    covering_sets = family.transposed()
+    still_needed = _sets_needed_after(family, covering_sets)
 
     def moves(kind: str, left: int, place: int, *rest: int) -> Iterator[_Move]:
         if kind == "scan" and place < size:
-            if any(min(members[index]) < place for index in holders.members(place).tolist()):
+            if any(min(members[index]) < place for index in covering_sets.members(place).tolist()):
                 yield 1, ("scan", left, place + 1), 1, 1, None
-            for index in holders.members(place).tolist() if left > still_needed[place] else ():
+            for index in covering_sets.members(place).tolist() if left > still_needed[place] else ():
                 yield 0, ("mark", left - 1, place, index, place), 0, 0, index
         elif kind == "mark":
             index, home = rest
@@ -80,14 +80,14 @@ def machine_for_cover(family: Family, most_sets: int, budget: Budget) -> CoverMa
     return CoverMachine(Machine(names, 0, halting, table), (2 * most_sets + 1) * size, picks)
 
 
-def _sets_needed_after(family: Family, holders: Family) -> list[int]:
+def _sets_needed_after(family: Family, covering_sets: Family) -> list[int]:
     """For each element, a number of sets that hold only later ones and that any cover has.
 
     Elements that share no set need a set each. A run that could not afford them is left out of the machine.
     """
     is_taken, starts = np.zeros(len(family.sets), np.bool_), []
     for element in range(len(family.elements)):
-        sets = holders.members(element)
+        sets = covering_sets.members(element)
         if len(sets) and not is_taken[sets].any():
             is_taken[sets] = True
             starts.append(family.items[family.starts[sets]].min())

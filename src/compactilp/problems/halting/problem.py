@@ -9,6 +9,7 @@ from compactilp.formats.iterables import is_collection
 from compactilp.formats.machines import machine_source
 from compactilp.problems.halting.check import Steps, check_run
 from compactilp.problems.halting.protocol import RunScheme
+from compactilp.problems.halting.reduce import without_detours
 from compactilp.problems.halting.search import search
 from compactilp.solving.compiled import by_verifier
 from compactilp.solving.definition import Definition, SolutionKind
@@ -43,6 +44,8 @@ DEFINITION: Definition[Machine, Steps] = Definition(
     check=check_run,
     methods={"auto": by_search(search), **by_verifier()},
     obstacle=_unreachable_halt,
+    counts=lambda machine: {"states": len(machine.states), "transitions": len(machine.transitions)},
+    reduce=without_detours,
     prepare=RunScheme,
 )
 

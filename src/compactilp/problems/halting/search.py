@@ -1,6 +1,8 @@
-"""The shortest halting run, by a breadth-first search of the machine's configurations."""
+"""The shortest halting run, by a breadth-first search of the machine's configurations. It is the only route.
 
-from itertools import count
+Layer t has the configurations that t steps reach first. For example, a machine that writes 1 and moves right
+goes from (start, 0, 0) to (next, 0, 1). A layer in which none halts proves that every run is longer.
+"""
 
 import numpy as np
 
@@ -8,14 +10,14 @@ from compactilp.problems.halting.check import Steps
 from compactilp.solving.run import Run
 from compactilp.structures.arrays import plain, running_totals
 from compactilp.structures.machine import Machine
-from compactilp.support.errors import warn
-from compactilp.support.memory import MOST_BYTES
+from compactilp.support.memory import Claim
 from compactilp.support.stopping import check_stop
 
 # The state, then the bits from the head rightwards and from beside it leftwards, each nearest bit lowest.
 Configuration = tuple[int, int, int]
 
-_ENTRY_BYTES = 330
+_ENTRY_BYTES = 330  # of a configuration with a short tape, in the dictionary and the frontier
+_BITS_PER_BYTE = 7  # of a long Python integer
 
 
 class _Options(dict[int, tuple[tuple[int, ...], ...]]):
@@ -40,29 +42,26 @@ def search(machine: Machine, run: Run[Steps]) -> None:
     options = _Options(machine)
     frontier: list[Configuration] = [(machine.start, 0, 0)]
     reached: dict[Configuration, int | None] = {frontier[0]: None}  # by which transition
-    used = 0
-    for steps in count():
-        if not frontier:
-            run.refute("every run gets stuck or repeats itself")
+    incumbent, memory = run.incumbent, Claim("the machine's configurations")
+    steps = used = claimed = 0
+    while frontier:
+        incumbent.prove(steps)
+        if halted := next((each for each in frontier if each[0] in machine.halting), None):
+            incumbent.offer(_steps_to(halted, reached, machine))
+        if incumbent.is_settled:
             return
-        run.tighten(steps)
-        for configuration in frontier:
-            if configuration[0] in machine.halting:
-                run.offer(_steps_to(configuration, reached, machine))
-                return
         following = []
-        for configuration in frontier:
+        for state, right, left in frontier:
             check_stop()
-            state, right, left = configuration
             for number, next_state, write, move in options[2 * state + (right & 1)]:
                 if (moved := _moved(next_state, right & ~1 | write, left, move)) not in reached:
                     reached[moved] = number
                     following.append(moved)
-                    used += _ENTRY_BYTES + (right.bit_length() + left.bit_length()) // 7
-            if used > MOST_BYTES:
-                warn(f"the search stops at {steps:,} steps, where it would pass its memory limit of 1 GiB")
-                return
-        frontier = following
+                    used += _ENTRY_BYTES + (right.bit_length() + left.bit_length()) // _BITS_PER_BYTE
+            if used > claimed:
+                memory.resize(claimed := used + used // 64)  # a little ahead, so that it seldom asks
+        frontier, steps = following, steps + 1
+    run.refute("every run gets stuck or repeats itself")
 
 
 def _moved(state: int, right: int, left: int, move: int) -> Configuration:

@@ -1,197 +1,259 @@
-"""The longest path of a graph without leaves: each block, from the leaves of the block tree to the largest.
+"""The longest path of a graph without leaves, one block at a time.
 
-A path enters a block's subtree by its top at most once. So all that the rest needs of it is the longest path
-from that top, which becomes the top's tail.
+It takes a `Tailed` graph and an incumbent, and settles that unless a block is too hard. A block hangs from
+its *top*, the vertex that it shares with the block above. A path passes the top at most once, so all that the
+rest needs of the block is the longest path from there. That becomes the top's tail.
+
+For example, a triangle hangs from a vertex v of a square, and all lengths are 1. The triangle gives v a tail
+of 2. The square's best path then has three edges and ends at v, for 5 in all.
+
+A large block becomes a skeleton (`chains.py`), which goes to the routes at the end of this file.
 """
 
-from collections.abc import Callable, Iterator
-from functools import cache
-from typing import Any
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import groupby
 
 import numpy as np
 
-from compactilp.problems.longest_path.chains import Block, Piece, path_of, skeleton_of
-from compactilp.problems.longest_path.effort import Effort
-from compactilp.problems.longest_path.elimination import best_pieces, order_of_hubs
-from compactilp.problems.longest_path.tailed import Goal, Tailed
+from compactilp import _native
+from compactilp.problems.longest_path.chains import Skeleton, path_of
+from compactilp.problems.longest_path.instance import Path, Tailed, offer_if_of_use
 from compactilp.problems.longest_path.tours import Tour
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.reduced import Reduced
+from compactilp.search.routes import Route, take_turns, takes
 from compactilp.structures.adjacency import component_labels
-from compactilp.structures.arrays import Indices, Integers, totals_by
+from compactilp.structures.arrays import Integers, integer_array, plain, running_totals, totals_by
 from compactilp.structures.blocks import BlockTree
-from compactilp.structures.graph import number_densely
+from compactilp.structures.elimination import elimination_order
+from compactilp.structures.graph import pair_keys
 from compactilp.structures.weights import fitted
-from compactilp.support.stopping import check_stop
+from compactilp.support.memory import Claim, free_bytes
+from compactilp.support.stopping import check_stop, stop_flag
+
+FEW_VERTICES = 5  # up to here, trying every path is several times faster than making a skeleton
+NARROW = 6  # past this width the tables are dear, and the ILP is often decided within its first nodes
+FIRST_NODES = 30
+MOST_WIDTH = 10  # a state of the dynamic program has room for little more
+MOST_TABLE_WORK = 10**9  # a few seconds. A step of it takes less than a byte
+
+
+@dataclass(frozen=True)
+class _Block:
+    vertices: Integers  # the top first
+    graph: Tailed  # on their places in that list, with the tails that they had when the block's turn came
+    top_tail: Path | None  # the first stretch of the top's tail at that time
+    bound: int  # on the paths whose edges, tails apart, are all in this block
 
 
 class BlockSearch:
-    def __init__(self, graph: Tailed, goal: Goal, effort: Effort) -> None:
-        self._goal, self._effort, self._lengths = goal, effort, graph.lengths
+    def __init__(self, graph: Tailed, incumbent: Incumbent[Path]) -> None:
+        by_ends = np.argsort(pair_keys(*graph.edges.T))  # the order of the input's edges then decides nothing
+        graph = Tailed(graph.edges[by_ends], graph.lengths[by_ends], graph.tails)
         # Renumbered so that each component's root lies in its largest block, which is then solved only once.
         of_edge = BlockTree.of(graph.size, graph.edges).of_edge if graph.size else np.empty(0, np.int32)
-        largest = np.zeros(graph.size, np.int64)
-        np.maximum.at(largest, graph.edges.ravel(), np.repeat(np.bincount(of_edge)[of_edge], 2))
+        order = np.argsort(-_greatest_at_vertices(graph, np.bincount(of_edge)[of_edge]), kind="stable")
         check_stop()
-        self._vertices = np.argsort(-largest, kind="stable")
-        self._edges: Indices = np.argsort(self._vertices).astype(np.int32)[graph.edges]
-        self._tails: list[int] = graph.tails[self._vertices].tolist()
-        self._onward: dict[int, list[int]] = {}  # where a tail starts: a path in one block, from its top
-
-    @property
-    def _to_beat(self) -> int:
-        return self._goal.to_beat()
-
-    def solve(self) -> bool:
-        """False if it could not finish."""
-        if not self._tails:
-            self._bound(0)
-            return True
-        tree, size = BlockTree.of(len(self._tails), self._edges), len(self._tails)
-        components = component_labels(size, self._edges)
+        self._graph = Tailed(
+            np.argsort(order).astype(np.int32)[graph.edges], graph.lengths, graph.tails[order]
+        )
+        self._incumbent: Incumbent[Path] = incumbent.through(Reduced(None, lambda path: order[path].tolist()))
+        self._onward: dict[int, Path] = {}  # where a tail starts: a path in one block, from its top
         # A vertex has at most one edge that leads away from the path's start.
-        heaviest = np.zeros(size, self._lengths.dtype)
-        np.maximum.at(heaviest, self._edges.ravel(), np.repeat(self._lengths, 2))
-        reach = totals_by(components, fitted(heaviest + np.array(self._tails, object)), size)
-        self._heaviest = heaviest.tolist()
-        blocks = list(zip(tree.tops.tolist(), tree.edge_lists(), strict=True))
-        owners = components[tree.tops]
-        order = np.argsort(-reach[owners], kind="stable")
-        groups = np.split(order, np.flatnonzero(np.diff(owners[order])) + 1) if len(order) else []
-        for group, following in zip(groups, [*groups[1:], None], strict=False):
-            if reach[owners[group[0]]] > self._to_beat:
-                self._bound(int(reach[owners[group[0]]]))
-                rest = 0 if following is None else int(reach[owners[following[0]]])
-                if not self._solve_component([blocks[block] for block in group.tolist()], rest):
-                    return False
-        self._bound(0)
-        return True
+        self._heaviest = _greatest_at_vertices(self._graph, graph.lengths)
 
-    def _bound(self, most: int) -> None:
-        self._goal.on_bound(most)
+    def run(self) -> None:
+        graph, incumbent = self._graph, self._incumbent
+        if graph.size:
+            tree, components = (
+                BlockTree.of(graph.size, graph.edges),
+                component_labels(graph.size, graph.edges),
+            )
+            self._index(tree)
+            bounds = totals_by(components, self._heaviest + graph.tails, graph.size)
+            owners = components[tree.tops]
+            keys = list(zip((-bounds[owners]).tolist(), owners.tolist(), strict=True))
+            ranked = sorted(range(len(keys)), key=keys.__getitem__)
+            groups = [(key[0], list(blocks)) for key, blocks in groupby(ranked, keys.__getitem__)]
+            rests = [floor for floor, _ in groups[1:]] + [math.inf]
+            for (floor, blocks), rest in zip(groups, rests, strict=True):
+                incumbent.tighten(floor)
+                if incumbent.is_settled or not self._solve_component(blocks, incumbent.beside(rest)):
+                    return
+        incumbent.close()
 
-    def _solve_component(self, blocks: list[tuple[int, Integers]], rest: int) -> bool:
-        """False if some block was not finished. No other component has a path longer than `rest`."""
-        # The largest block at the root goes last, when the root has the tails of the others.
-        last = max((block for block in blocks if block[0] == blocks[0][0]), key=lambda block: len(block[1]))
-        waiting: list[tuple[int, list[int], Block, list[int] | None]] = []
-        best_pair: tuple[int, list[int], list[int] | None] = self._to_beat, [], None
-        for top, edges in (*(block for block in reversed(blocks) if block is not last), last):
-            check_stop()
-            vertices, block = self._block(top, edges)
-            if edges is last[1] or len(edges) > 1:
-                most = sum(map(self._heaviest.__getitem__, vertices)) + sum(sorted(block.tails)[-2:])
-                waiting.append((most, vertices, block, self._onward.get(top)))
-            if edges is last[1]:
+    def _index(self, tree: BlockTree) -> None:
+        """Lists each block's edges and vertices. A vertex is below the top in at most one block."""
+        size, count = self._graph.size, len(tree.tops)
+        by_block = np.argsort(tree.of_edge, kind="stable")
+        edges, blocks = self._graph.edges[by_block], tree.of_edge[by_block]
+        is_below = edges != tree.tops[blocks, None]
+        homes = np.full(size, count)
+        homes[edges[is_below]] = np.repeat(blocks, is_below.sum(axis=1))
+        owners = np.append(np.arange(count), homes)  # of the tops, and then of all vertices
+        listed = np.argsort(owners, kind="stable")
+        starts = running_totals(np.bincount(owners))
+        places = np.argsort(listed)[count:] - starts[homes]
+        self._vertices: Integers = np.append(tree.tops, np.arange(size))[listed]
+        self._vertex_starts = plain(starts)
+        self._edges = np.where(is_below, places[edges], 0).astype(np.int32)
+        self._lengths = self._graph.lengths[by_block]
+        self._edge_starts = plain(running_totals(np.bincount(blocks)))
+        self._tops = plain(tree.tops)
+
+    def _block(self, number: int) -> _Block:
+        check_stop()
+        vertices = self._vertices[self._vertex_starts[number] : self._vertex_starts[number + 1]]
+        edges = slice(self._edge_starts[number], self._edge_starts[number + 1])
+        graph = Tailed(self._edges[edges], self._lengths[edges], self._graph.tails[vertices])
+        bound = sum(self._heaviest[vertices].tolist()) + sum(sorted(graph.tails.tolist())[-2:])
+        return _Block(vertices, graph, self._onward.get(self._tops[number]), bound)
+
+    def _solve_component(self, numbers: list[int], incumbent: Incumbent[Path]) -> bool:
+        """The blocks' numbers rise from the root down. False if some block was not finished."""
+        starts, at_root = self._edge_starts, [n for n in numbers if self._tops[n] == self._tops[numbers[0]]]
+        largest = max(at_root, key=lambda number: starts[number + 1] - starts[number])
+        if (blocks := self._fold([number for number in reversed(numbers) if number != largest])) is None:
+            return False
+        blocks.append(self._block(largest))
+        blocks.sort(key=lambda block: -block.bound)
+        rests = [-block.bound for block in blocks[1:]] + [math.inf]
+        for block, rest in zip(blocks, rests, strict=True):
+            if -block.bound > incumbent.cutoff:
                 break
-            if (found := self._longest_from_top(block)) is None:
-                return False
-            value, path = found[0], [vertices[vertex] for vertex in found[1]]
-            if value + self._tails[top] > best_pair[0]:
-                best_pair = value + self._tails[top], path, self._onward.get(top)
-            if value > self._tails[top]:
-                self._tails[top], self._onward[top] = value, path
-        if best_pair[1]:
-            self._offer(best_pair[1], best_pair[1][0], best_pair[2])
-        waiting.sort(key=lambda entry: -entry[0])
-        for place, (most, vertices, block, onward) in enumerate(waiting):
-            others = max([rest, *(entry[0] for entry in waiting[place + 1 : place + 2])])
-            if most > self._to_beat and not self._longest_within(vertices, block, onward, others):
+            within = incumbent.beside(rest).through(Reduced(block, partial(self._with_tails, block)))
+            if not _solve(block.graph, None, within):
                 return False
         return True
 
-    def _block(self, top: int, edges: Integers) -> tuple[list[int], Block]:
-        """Its vertices, the top first, and the block in terms of their places."""
-        ends: Any
-        if len(edges) < self._effort.many_edges:
-            places = {top: 0}
-            pairs = self._edges[edges].tolist()
-            ends = [[places.setdefault(end, len(places)) for end in pair] for pair in pairs]
-            vertices = list(places)
-        else:
-            distinct, numbers = number_densely(np.where(self._edges[edges] == top, -1, self._edges[edges]))
-            vertices, ends = [top, *distinct[1:].tolist()], numbers
-        return vertices, Block(
-            ends, self._lengths[edges].tolist(), [self._tails[vertex] for vertex in vertices], None
-        )
+    def _fold(self, numbers: list[int]) -> list[_Block] | None:
+        """Turns each block into its top's tail, and offers the best path that joins two tails at a top.
 
-    def _longest_from_top(self, block: Block) -> tuple[int, list[int]] | None:
-        if len(block.lengths) == 1:
-            return block.lengths[0] + block.tails[1], [0, 1]
-        rooted = Block(block.ends, block.lengths, [0, *block.tails[1:]], 0)
-        best: tuple[int, list[int]] = -1, []
+        Gives the blocks that have other paths, which a bridge has not. None if one was not finished.
+        """
+        tails, blocks = self._graph.tails, []
+        best_value, best_joined = -1, None
+        for number in numbers:
+            block, top = self._block(number), self._tops[number]
+            if (found := _longest_from_top(block.graph)) is None:
+                return None
+            value, path = found
+            if value + tails[top] > best_value:
+                best_value, best_joined = value + int(tails[top]), (block, path)
+            if value > tails[top]:
+                tails[top], self._onward[top] = value, block.vertices[path].tolist()
+            if block.graph.size > 2:
+                blocks.append(block)
+        if best_joined is not None and -best_value <= self._incumbent.cutoff:
+            self._incumbent.offer(self._with_tails(*best_joined), -best_value)
+        return blocks
 
-        def keep(value: int, path: list[int]) -> None:
-            nonlocal best
-            best = max(best, (value, path if path[0] == 0 else path[::-1]))
-
-        return best if _longest(rooted, self._effort, lambda: best[0], keep, lambda bound: None) else None
-
-    def _longest_within(
-        self, vertices: list[int], block: Block, onward: list[int] | None, others: int
-    ) -> bool:
-        def keep(value: int, path: list[int]) -> None:
-            if value > self._to_beat:
-                self._offer([vertices[vertex] for vertex in path], vertices[0], onward)
-
-        return _longest(
-            block, self._effort, lambda: self._to_beat, keep, lambda bound: self._bound(max(bound, others))
-        )
-
-    def _offer(self, path: list[int], top: int, from_top: list[int] | None) -> None:
-        """Adds the tails at both ends. The top's is the one that it had before this block."""
+    def _with_tails(self, block: _Block, places: Path) -> Path:
+        path: Path = block.vertices[places].tolist()
         for _ in range(2):
-            path, onward = path[::-1], from_top if path[0] == top else self._onward.get(path[0])
+            path.reverse()
+            onward = block.top_tail if path[-1] == block.vertices[0] else self._onward.get(path[-1])
             while onward is not None:
                 path += onward[1:]
                 onward = self._onward.get(path[-1])
-        self._goal.on_path(self._vertices[path].tolist())
+        return path
 
 
-def _longest(
-    block: Block,
-    effort: Effort,
-    to_beat: Callable[[], int],
-    keep: Callable[[int, list[int]], None],
-    on_bound: Callable[[int], None],
-) -> bool:
-    """Passes the block's paths to `keep`, until none can beat the record. False if it cannot finish."""
-    if len(block.tails) <= effort.few_vertices:
-        keep(*max(_all_paths(block)))
+def _greatest_at_vertices(graph: Tailed, of_edges: Integers) -> Integers:
+    greatest = np.zeros(graph.size, of_edges.dtype)
+    np.maximum.at(greatest, graph.edges.ravel(), np.repeat(of_edges, 2))
+    return greatest
+
+
+def _longest_from_top(block: Tailed) -> tuple[int, Path] | None:
+    """The value leaves out the top's own tail. None if the search was not finished."""
+    if block.size == 2:
+        return int(block.lengths[0] + block.tails[1]), [0, 1]
+    alone: Incumbent[Path] = Incumbent()
+    if not _solve(block, 0, alone) or alone.best is None:
+        return None
+    path = alone.best.answer
+    return -alone.best.value - int(block.tails[0]), path if path[0] == 0 else path[::-1]
+
+
+def _solve(block: Tailed, root: int | None, incumbent: Incumbent[Path]) -> bool:
+    """Searches the paths that end at the root, if there is one. False if it could not finish."""
+    if block.size <= FEW_VERTICES and takes("all-paths"):
+        offer_if_of_use(incumbent, *max(_all_paths(block, root)))
         return True
-    skeleton = skeleton_of(block)
-    if block.root is None and skeleton.inner[1]:
-        keep(skeleton.inner[0], list(skeleton.inner[1]))
-
-    def on_pieces(pieces: list[Piece]) -> None:
-        if (value := sum(piece.gain for piece in pieces)) > to_beat() and len(path := path_of(pieces)) > 1:
-            keep(value, path)
-
-    plan, tour = (
-        order_of_hubs(skeleton, effort.most_width),
-        cache(lambda: Tour(skeleton, block.root, to_beat, on_pieces, on_bound)),
-    )
-    # The tables grow with the width, while the ILP is often decided at its root.
-    if plan is not None and plan[1] > effort.narrow and tour().run(most_nodes=30):
-        return True
-    if plan is not None and (pieces := best_pieces(skeleton, block.root, plan[0])):
-        on_pieces(pieces)
-        return True
-    return tour().run()
+    skeleton = Skeleton.of(block, root)
+    offer_if_of_use(incumbent, *skeleton.inside)
+    take_turns(ROUTES, _Junctions(skeleton, incumbent), incumbent)
+    return incumbent.bound > incumbent.cutoff  # a path that only meets a limit has not finished it
 
 
-def _all_paths(block: Block) -> Iterator[tuple[int, list[int]]]:
-    steps = [
-        (*ends, length)
-        for pair, length in zip(block.ends, block.lengths, strict=True)
-        for ends in (pair, pair[::-1])
-    ]
-    paths = [
-        (block.tails[start], [start]) for start in range(len(block.tails)) if block.root in (None, start)
-    ]
+def _all_paths(block: Tailed, root: int | None) -> Iterator[tuple[int, Path]]:
+    tails = block.tails.tolist()
+    steps: list[list[tuple[int, int]]] = [[] for _ in tails]
+    for (one, other), length in zip(block.edges.tolist(), block.lengths.tolist(), strict=True):
+        steps[one].append((other, length))
+        steps[other].append((one, length))
+    paths = [(tails[start], [start]) for start in range(block.size) if root in (None, start)]
     for value, path in paths:
-        paths += [
-            (value + length, [*path, head])
-            for tail, head, length in steps
-            if tail == path[-1] and head not in path
-        ]
+        paths += [(value + length, [*path, head]) for head, length in steps[path[-1]] if head not in path]
         if len(path) > 1:
-            yield value + block.tails[path[-1]], path
+            yield value + tails[path[-1]], path
+
+
+class _Junctions:
+    """What the routes share."""
+
+    def __init__(self, skeleton: Skeleton, incumbent: Incumbent[Path]) -> None:
+        self.skeleton, self._incumbent = skeleton, incumbent
+        # Each junction in turn, with its degree when it is eliminated. None if some degree is too great.
+        self.order = elimination_order(
+            skeleton.size, (each.junctions for each in skeleton.pieces), MOST_WIDTH
+        )
+
+    @cached_property
+    def tour(self) -> Tour:
+        return Tour(self.skeleton, self._incumbent)
+
+
+def _branch_and_cut(most_nodes: float, junctions: _Junctions, incumbent: Incumbent[Path]) -> None:
+    tour = junctions.tour
+    del junctions.tour  # one that runs out of memory cannot go on
+    if tour.run(most_nodes):
+        incumbent.close()
+    junctions.tour = tour
+
+
+def _eliminate(junctions: _Junctions, incumbent: Incumbent[Path]) -> None:
+    pieces, root = junctions.skeleton.pieces, junctions.skeleton.root
+    rows = np.array(
+        [(piece.group, *(*piece.junctions, -1)[:2], piece.is_ending) for piece in pieces], np.int32
+    )
+    gains = fitted(integer_array([piece.gain for piece in pieces]))
+    order, work = np.fromiter(junctions.order or (), np.int32), min(MOST_TABLE_WORK, free_bytes())
+    with Claim("the tables of the dynamic program", work):
+        chosen = _native.eliminate(order, rows, gains, -1 if root is None else root, work, stop_flag())
+    check_stop()
+    if best := [pieces[number] for number in chosen.tolist()]:
+        offer_if_of_use(incumbent, sum(piece.gain for piece in best), path_of(best))
+        incumbent.close()
+
+
+# Each runs to its end, in this order.
+ROUTES: tuple[Route[_Junctions, Path], ...] = (
+    Route(
+        "first-nodes",
+        "A short branch and cut, which often saves the dynamic program's large tables.",
+        partial(_branch_and_cut, FIRST_NODES),
+        applies=lambda junctions: junctions.order is not None and max(junctions.order.values()) > NARROW,
+    ),
+    Route(
+        "elimination",
+        "A dynamic program along an order of elimination, which is linear at a fixed width.",
+        _eliminate,
+        applies=lambda junctions: junctions.order is not None,
+    ),
+    Route("subtour-cuts", "Branch and cut, at any width.", partial(_branch_and_cut, math.inf)),
+)

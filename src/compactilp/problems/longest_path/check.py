@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from compactilp.problems.longest_path.instance import Route
+from compactilp.problems.longest_path.instance import PathInstance
 from compactilp.solving.result import Verdict
 from compactilp.structures.arrays import Integers, exact_sum, first_true
 from compactilp.support.errors import shown
 
 
-def check_path(route: Route, path: Integers) -> Verdict:
-    graph = route.graph
+def check_path(instance: PathInstance, path: Integers) -> Verdict:
+    graph = instance.graph
     if len(path) == 0 and graph.size:
         return Verdict("a path has at least one vertex")
     places, numbers = np.full(graph.size, len(path) + 1, np.int32), np.arange(len(path), dtype=np.int32)
     np.minimum.at(places, path, numbers)  # a vertex off the path is next to no place
     if (again := first_true(places[path] != numbers)) is not None:
         return Verdict(f"the path visits {shown(graph.labels[path[again]])} twice")
-    for end, place, verb in (route.source, 0, "start"), (route.target, -1, "end"):
+    for end, place, verb in (instance.source, 0, "start"), (instance.target, -1, "end"):
         if end is not None and path[place] != end:
             return Verdict(f"the path must {verb} at {shown(graph.labels[end])}")
     tails, heads = places[graph.edges].T
@@ -28,4 +28,4 @@ def check_path(route: Route, path: Integers) -> Verdict:
         if graph.is_directed:
             return Verdict(f"the graph has no arc from {shown(tail)} to {shown(head)}")
         return Verdict(f"the graph has no edge between {shown(tail)} and {shown(head)}")
-    return Verdict(None, graph.lengths.unit * (exact_sum(steps) + route.bonus))
+    return Verdict(None, graph.lengths.unit * (exact_sum(steps) + instance.bonus))

@@ -1,67 +1,73 @@
-"""The `auto` method for a digraph: its strong components in order, then branch and cut on those left open.
+"""A digraph's strong components in order. `native/longest_path/condensation.hpp` has the algorithm.
 
-The *core* is every vertex that both reaches an open component and is reached from one. A path that meets the
-core leaves it only for good, and the best ways into it and out of it are known exactly. A path that avoids
-it meets no open component, so the first pass has found one that is as long.
+It takes a `Digraph`, and gives a long path from each vertex and a bound. The two meet unless the vertex
+reaches an *open* component, one that has too many paths to try. What is still undecided is the *core*.
+
+For example, a chain of tasks leads into a large cycle, and another chain leads out. The core is the cycle.
+The two chains become an opening and an ending of its vertices.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from compactilp.formats.graphs.directions import first_unmatched_arc
-from compactilp.problems.longest_path.directed_tours import DirectedTour
-from compactilp.problems.longest_path.effort import Effort
-from compactilp.problems.longest_path.instance import Route
-from compactilp.problems.longest_path.onward import NONE, Digraph, OnwardPaths
-from compactilp.problems.longest_path.search import search
-from compactilp.problems.longest_path.simple import heaviest_edges
-from compactilp.solving.run import Run
-from compactilp.structures.arrays import Indices, Integers, Mask
-from compactilp.support.errors import shown
+from compactilp import _native
+from compactilp.problems.longest_path.instance import NONE, Digraph, Path
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.reduced import Reduced
+from compactilp.structures.arrays import Indices, Integers, Mask, plain
+from compactilp.support.stopping import check_stop, stop_flag
 
 
-def directed_search(route: Route, run: Run[Integers], effort: Effort) -> None:
-    run.enter("components")
-    if route.graph.size == 0:
-        run.offer(np.empty(0, np.int64))
-        return
-    graph = _digraph(route, route.graph.edges, route.graph.lengths.values)
-    for steps in 0, effort.steps_per_vertex:  # the first pass takes linear time on any graph
-        forward = OnwardPaths.of(graph, route.source or 0, steps)
-        value, start = graph.best_start(forward.found)
-        if value == NONE:
-            source, target = route.graph.labels_of(np.array([route.source, route.target]))
-            run.refute(f"no path leads from {shown(source)} to {shown(target)}")
-            return
-        run.offer(np.array(forward.path_from(start), np.int64))
-        run.tighten(-route.bonus - graph.best_start(forward.bounds)[0])
-        if run.is_settled:
-            return
-    arcs, lengths = heaviest_edges(route.graph)
-    if first_unmatched_arc(arcs, lengths) is None:  # every arc has its reverse, so directions do not matter
-        search(replace(route, graph=replace(route.graph, is_directed=False)), run, effort)
-    else:
-        _search_core(route, _digraph(route, arcs, lengths), effort.steps_per_vertex, run)
+@dataclass(frozen=True)
+class OnwardPaths:
+    """By vertex, of the paths that start there. The values leave out the opening."""
+
+    found: Integers
+    bounds: Integers
+    reaches_open: Mask  # if not, what was found is the best
+    first_cells: Indices
+    cell_vertices: Indices
+    next_cells: Indices
+
+    @staticmethod
+    def of(graph: Digraph, steps_per_vertex: int = 0, first: int | None = None) -> "OnwardPaths":
+        """If a path from `first` may end somewhere, one is found. By default that has the best opening."""
+        first = int(graph.openings.argmax()) if first is None else first
+        paths = _native.onward_paths(
+            graph.arcs, graph.lengths, graph.endings, first, steps_per_vertex, stop_flag()
+        )
+        check_stop()
+        return OnwardPaths(*paths)
+
+    def path_from(self, vertex: int) -> Path:
+        cells, following, cell = [], plain(self.next_cells), int(self.first_cells[vertex])
+        while cell != NONE:
+            cells.append(cell)
+            cell = following[cell]
+        path: Path = self.cell_vertices[cells].tolist()
+        return path
+
+    def report(self, graph: Digraph, incumbent: Incumbent[Path]) -> None:
+        """Offers the best path that was found, and the bound."""
+        value, start = graph.best_start(self.found)
+        if value != NONE and (incumbent.best is None or -value < incumbent.best.value):
+            incumbent.offer(self.path_from(start), -value)
+        bound, _ = graph.best_start(self.bounds)
+        incumbent.prove(np.inf if bound == NONE else -bound)
 
 
-def _digraph(route: Route, arcs: Indices, lengths: Integers) -> Digraph:
-    """No path has an arc into its start or out of its end."""
-    is_kept = np.ones(len(arcs), np.bool_)
-    openings, endings = np.zeros((2, route.graph.size), lengths.dtype)
-    for gains, fixed, ends in (openings, route.source, arcs[:, 1]), (endings, route.target, arcs[:, 0]):
-        if fixed is not None:
-            is_kept &= ends != fixed
-            gains[:] = NONE
-            gains[fixed] = 0
-    return Digraph(arcs[is_kept], lengths[is_kept], openings, endings)
+def core_of(
+    graph: Digraph, steps_per_vertex: int, incumbent: Incumbent[Path]
+) -> Reduced[Digraph, Path, Path]:
+    """Keeps the vertices that both reach an open component and are reached from one.
 
-
-def _search_core(route: Route, graph: Digraph, steps: int, run: Run[Integers]) -> None:
-    run.enter("branch-and-cut")
+    A path that meets them leaves them only for good, and the best ways in and out are known exactly. A path
+    that avoids them meets no open component, so the one that is offered here is as long.
+    """
     mirror = graph.reversed()
-    forward, backward = OnwardPaths.of(graph, route.source or 0, steps), OnwardPaths.of(mirror, 0, steps)
-    run.offer(np.array(forward.path_from(graph.best_start(forward.found)[1]), np.int64))
+    forward, backward = OnwardPaths.of(graph, steps_per_vertex), OnwardPaths.of(mirror, steps_per_vertex)
+    forward.report(graph, incumbent)
     is_core = forward.reaches_open & backward.reaches_open
     vertices, numbers = np.flatnonzero(is_core), np.cumsum(is_core, dtype=np.int32) - 1
     endings, after = _exits(graph, forward, is_core)
@@ -71,21 +77,13 @@ def _search_core(route: Route, graph: Digraph, steps: int, run: Run[Integers]) -
         numbers[graph.arcs[is_inner]], graph.lengths[is_inner], openings[vertices], endings[vertices]
     )
 
-    def to_beat() -> int:
-        assert run.cutoff is not None
-        return -run.cutoff - 1 - route.bonus
-
-    def on_path(inner: list[int]) -> None:
-        path = vertices[inner].tolist()
+    def lift(inner: Path) -> Path:
+        path: Path = vertices[inner].tolist()
         first, last = before[path[0]], after[path[-1]]
         opening = [] if first == NONE else backward.path_from(first)[::-1]
-        run.offer(np.array(opening + path + ([] if last == NONE else forward.path_from(last)), np.int64))
+        return opening + path + ([] if last == NONE else forward.path_from(last))
 
-    def on_bound(most: int) -> None:
-        run.tighten(-route.bonus - max(most, to_beat()))
-
-    if not run.is_settled and (core.size == 0 or DirectedTour(core, to_beat, on_path, on_bound).run()):
-        on_bound(0)
+    return Reduced(core, lift, cutoff=-graph.best_start(forward.found)[0] - 1)
 
 
 def _exits(graph: Digraph, paths: OnwardPaths, is_core: Mask) -> tuple[Integers, Integers]:

@@ -32,7 +32,7 @@ def _greedy(graph: Adjacency) -> list[int]:
     starts, items = plain(graph.starts), plain(graph.items)
     degrees, weights, gone = graph.degrees().tolist(), [1.0] * graph.size, [False] * graph.size
 
-    def remove(vertices: list[int], price: float) -> set[int]:
+    def remove(vertices: list[int], rate: float) -> set[int]:
         touched = set()
         while vertices:
             vertex = vertices.pop()
@@ -40,7 +40,7 @@ def _greedy(graph: Adjacency) -> list[int]:
             for other in items[starts[vertex] : starts[vertex + 1]]:
                 if not gone[other]:
                     degrees[other] -= 1
-                    weights[other] -= price
+                    weights[other] -= rate
                     if degrees[other] == 1:
                         vertices.append(other)
                     elif degrees[other] > 1:
@@ -52,11 +52,11 @@ def _greedy(graph: Adjacency) -> list[int]:
     heapq.heapify(heap)
     chosen = []
     while heap:
-        price, vertex = heapq.heappop(heap)
-        if not gone[vertex] and price == weights[vertex] / degrees[vertex]:
+        rate, vertex = heapq.heappop(heap)
+        if not gone[vertex] and rate == weights[vertex] / degrees[vertex]:
             check_stop()
             chosen.append(vertex)
-            for other in remove([vertex], price):
+            for other in remove([vertex], rate):
                 if not gone[other]:
                     heapq.heappush(heap, (weights[other] / degrees[other], other))
     return chosen

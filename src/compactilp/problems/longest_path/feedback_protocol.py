@@ -6,14 +6,13 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from compactilp.problems.longest_path.feedback import feedback_vertices
-from compactilp.problems.longest_path.instance import Route
+from compactilp.problems.longest_path.instance import PathInstance
 from compactilp.problems.longest_path.length_protocol import LengthScheme, has_length_protocol
-from compactilp.problems.longest_path.simple import heaviest_edges
 from compactilp.solving.scheme import Scheme
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Integers, exact_sum, magnitude, mask_of, plain
 from compactilp.structures.forest import Forest
+from compactilp.structures.graph import Graph
 from compactilp.support.errors import InputError
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language.table import Table
@@ -33,19 +32,21 @@ NO_DIRECTED_PROTOCOL = (
 class _Tables:
     """The feedback vertices, the forest that they leave, and the verifier's tables on it."""
 
-    def __init__(self, route: Route) -> None:
-        self._route, size = route, route.graph.size
-        edges, lengths = heaviest_edges(route.graph)
-        self.hubs = feedback_vertices(Adjacency.from_edges(size, edges)).tolist()
-        self.number_of = {hub: number for number, hub in enumerate(self.hubs)}
-        direct = mask_of(self.hubs, size)[edges].all(axis=1)
+    def __init__(self, instance: PathInstance) -> None:
+        self._instance, size = instance, instance.graph.size
+        edges, lengths = instance.graph.edges, instance.graph.lengths.values
+        self.feedback = instance.feedback.tolist()
+        self.number_of = {hub: number for number, hub in enumerate(self.feedback)}
+        direct = mask_of(self.feedback, size)[edges].all(axis=1)
         middles = size + 2 + np.arange(direct.sum())
         self.middles = {
             frozenset(ends): middle
             for ends, middle in zip(edges[direct].tolist(), middles.tolist(), strict=True)
         }
         leaves = [
-            (end, size + place) for place, end in enumerate((route.source, route.target)) if end is not None
+            (end, size + place)
+            for place, end in enumerate((instance.source, instance.target))
+            if end is not None
         ]
         halves = [np.column_stack([edges[direct, side], middles]) for side in (0, 1)]
         edges = np.concatenate([edges[~direct], *halves, np.reshape(leaves, (-1, 2))]).astype(np.int32)
@@ -56,7 +57,7 @@ class _Tables:
         self._index(edges, lengths)
 
     def _index(self, edges: Integers, lengths: Integers) -> None:
-        at_hub = mask_of(self.hubs, self.none)[edges]
+        at_hub = mask_of(self.feedback, self.none)[edges]
         inner = ~at_hub.any(axis=1)
         forest = self.forest = Forest.depth_first(Adjacency.from_edges(self.none, edges[inner]))
         up = np.zeros(self.none, lengths.dtype)
@@ -73,12 +74,12 @@ class _Tables:
         }
         if self.none > 1:
             forest.common_ancestor(0, 1)  # builds its table now, and not in the first check
-        places, hubs = self.none + 1, len(self.hubs) + 1
+        places, hubs = self.none + 1, len(self.feedback) + 1
         steps, paths = (0, magnitude(lengths)), [(0, exact_sum(up)), (0, self.none), (0, self.none)]
         self.segment = Table.computed(
             self._tree_path, [places] * 2, 3, "the table of tree paths", bounds=paths
         )
-        self.start = Table.computed(lambda at: self._can_end(at, self._route.source, 0), [places], 0)
+        self.start = Table.computed(lambda at: self._can_end(at, self._instance.source, 0), [places], 0)
         edge_table = partial(Table.computed, name="the table of edges", bounds=steps)
         self.enter = edge_table(lambda at, hub: self._step(hub, at, False), [places, hubs])
         self.enter_first = edge_table(lambda at, hub: self._step(hub, at, True), [places, hubs])
@@ -93,59 +94,63 @@ class _Tables:
         return depths[first] + depths[last] - 2 * depths[top], top, self._ends[top]
 
     def _can_end(self, at: int, fixed: int | None, leaf: int) -> bool:
-        size = self._route.graph.size
+        size = self._instance.graph.size
         if fixed is not None:
             return at < self.none and self._vertices[at] == size + leaf
         return at == self.none or self._vertices[at] < size
 
     def _step(self, hub: int, at: int, is_first: bool) -> int | None:
         """From a segment's end to the next hub."""
-        if hub == len(self.hubs):
+        if hub == len(self.feedback):
             return (
-                0 if (at == self.none and not is_first) or self._can_end(at, self._route.target, 1) else None
+                0
+                if (at == self.none and not is_first) or self._can_end(at, self._instance.target, 1)
+                else None
             )
         return 0 if at == self.none and is_first else self._spokes.get((hub, at))
 
     def _step_out(self, hub: int, at: int) -> int | None:
         if at == self.none:
-            return 0 if hub == len(self.hubs) or self._route.target is None else None
+            return 0 if hub == len(self.feedback) or self._instance.target is None else None
         return self._spokes.get((hub, at))
 
 
 class FeedbackScheme(Scheme[Integers]):
     """The path is segment 0, hub 0, segment 1 and so on to segment k, each segment a path in the forest.
 
+    The witness calls the path's feedback vertices its `hubs`. The word has no other meaning in this problem.
+
     An edge between two hubs gets a vertex in its middle, and a fixed end gets a leaf. So a segment is empty
     only before the path starts or after it ends. That is the position `none`, and hub k is no hub.
     """
 
-    def __init__(self, route: Route) -> None:
-        if route.graph.is_directed:
+    def __init__(self, instance: PathInstance) -> None:
+        if instance.graph.is_directed:
             raise InputError(NO_DIRECTED_PROTOCOL)
-        self._route = route
+        self._instance = instance
 
     @cached_property
     def _tables(self) -> _Tables:
         """Made at its first use, since a short path is often decided without a feedback vertex set."""
-        return _Tables(self._route)
+        return _Tables(self._instance)
 
     @cached_property
     def sizes(self) -> range:  # type: ignore[override]
-        k = len(self._tables.hubs)
+        k = len(self._instance.feedback)
         return range(k, k + 1)
 
     def for_limit(self, limit: int | None, is_search: bool = False) -> Scheme[Integers]:
         """Unless the caller has chosen, the parameter is the one that gives fewer rows, or a short search."""
-        route = self._route
-        if limit is None or route.parameter is not None or not has_length_protocol(route):
+        instance = self._instance
+        if limit is None or instance.parameter is not None or not has_length_protocol(instance):
             return self
         rows = LengthScheme.most_rows(-limit)
         is_by_length = (
             (is_search and -limit <= _SHORT_PATH)
-            or rows <= self.most_rows(_fewest_hubs(route))
+            or rows <= self.most_rows(_least_feedback(instance.graph))
             or rows <= self.most_rows(self.sizes[0])
         )
-        return LengthScheme(route, -limit) if is_by_length else self
+        return LengthScheme(instance, -limit) if is_by_length else self
 
     @staticmethod
     def most_rows(k: int) -> int:
@@ -166,25 +171,31 @@ class FeedbackScheme(Scheme[Integers]):
             (first, last, top, end) for first, last, (_, top, end) in zip(firsts, lasts, rows, strict=True)
         ]
         _require_disjoint(w, segments)
-        w.maximise(self._route.bonus + w.sum(lengths))
+        w.maximise(self._instance.bonus + w.sum(lengths))
 
     def decode(self, witness: Guessed, k: int) -> Integers:
         tables = self._tables
-        route, path = self._route, []
+        instance, path = self._instance, []
         for first, last, hub in zip(witness["firsts"], witness["lasts"], [*witness["hubs"], k], strict=True):
             if first != tables.none:
                 path += tables.forest.vertices[tables.forest.path(first, last)].tolist()
-            path += tables.hubs[hub : hub + 1]
-        path = [vertex for vertex in path if vertex < route.graph.size]
+            path += tables.feedback[hub : hub + 1]
+        path = [vertex for vertex in path if vertex < instance.graph.size]
         alone = [
-            end for end in (route.source, route.target, *range(min(1, route.graph.size))) if end is not None
+            end
+            for end in (instance.source, instance.target, *range(min(1, instance.graph.size)))
+            if end is not None
         ]
         return np.array(path or alone[:1], np.int64)
 
     def encode(self, answer: Integers, k: int) -> Guessed:
         tables = self._tables
-        route, size = self._route, self._route.graph.size
-        path = [size] * (route.source is not None) + answer.tolist() + [size + 1] * (route.target is not None)
+        instance, size = self._instance, self._instance.graph.size
+        path = (
+            [size] * (instance.source is not None)
+            + answer.tolist()
+            + [size + 1] * (instance.target is not None)
+        )
         places = [place for place, vertex in enumerate(path) if vertex in tables.number_of]
         segments = []
         for before, after in pairwise([-1, *places, len(path)]):
@@ -199,14 +210,15 @@ class FeedbackScheme(Scheme[Integers]):
         return {"hubs": hubs, "firsts": list(firsts), "lasts": list(lasts)}
 
 
-def _fewest_hubs(route: Route) -> int:
-    """A quick lower bound.
+def scheme_for(instance: PathInstance) -> Scheme[Integers]:
+    is_directed = instance.graph.is_directed
+    is_by_length = instance.parameter == "length" or (is_directed and has_length_protocol(instance))
+    return LengthScheme(instance, 1) if is_by_length else FeedbackScheme(instance)
 
-    A forest has fewer edges than vertices, and a hub takes only its own edges away.
-    """
-    simple = Adjacency.from_edges(route.graph.size, route.graph.edges)
-    largest_degree = int(np.diff(simple.starts).max(initial=1))
-    return max(0, simple.edge_count - simple.size) // largest_degree
+
+def _least_feedback(graph: Graph) -> int:
+    """A quick bound. A forest has fewer edges than vertices, and a vertex takes only its own edges away."""
+    return max(0, len(graph.edges) - graph.size) // int(np.bincount(graph.edges.ravel()).max(initial=1))
 
 
 def _require_disjoint(w: Witness, segments: Sequence[Segment]) -> None:

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from compactilp.problems.longest_path.instance import Route
+from compactilp.problems.longest_path.instance import PathInstance
 from compactilp.solving.scheme import Scheme
 from compactilp.structures.arrays import Integers
 from compactilp.support.errors import InputError
@@ -18,25 +18,25 @@ class LengthScheme(Scheme[Integers]):
 
     decides_only = True
 
-    def __init__(self, route: Route, length: int) -> None:
-        if not has_length_protocol(route):
+    def __init__(self, instance: PathInstance, length: int) -> None:
+        if not has_length_protocol(instance):
             raise InputError("the parameter length needs a count of vertices, and at most one fixed end")
-        self._route, self.sizes = route, range(max(length, 1), max(length, 1) + 1)
+        self._instance, self.sizes = instance, range(max(length, 1), max(length, 1) + 1)
 
     def for_limit(self, limit: int | None, is_search: bool = False) -> "LengthScheme":
-        return self if limit is None else LengthScheme(self._route, -limit)
+        return self if limit is None else LengthScheme(self._instance, -limit)
 
     @staticmethod
     def most_rows(k: int) -> int:
         return 5 * k - 4 if k > 3 else 3 ** max(k - 1, 0)
 
     def verify(self, w: Witness, k: int) -> None:
-        route = self._route
-        lows, highs = [0] * k, [route.graph.size - 1] * k
-        for place, end in (0, route.source), (-1, route.target):
+        instance = self._instance
+        lows, highs = [0] * k, [instance.graph.size - 1] * k
+        for place, end in (0, instance.source), (-1, instance.target):
             if end is not None:
                 lows[place] = highs[place] = end
-        arcs = arc_table(route.graph.size, route.graph.edges, is_directed=route.graph.is_directed)
+        arcs = arc_table(instance.graph.size, instance.graph.edges, is_directed=instance.graph.is_directed)
         path = w.guesses("path", k, lows, highs)
         for place, pair in enumerate(pairwise(path)):
             w.require(arcs.has(*pair), f"the vertices {place} and {place + 1} of the path are not adjacent")
@@ -50,9 +50,9 @@ class LengthScheme(Scheme[Integers]):
         return (
             None
             if len(answer) < k
-            else {"path": (answer[:k] if self._route.target is None else answer[-k:]).tolist()}
+            else {"path": (answer[:k] if self._instance.target is None else answer[-k:]).tolist()}
         )
 
 
-def has_length_protocol(route: Route) -> bool:
-    return route.bonus == 1 and None in (route.source, route.target)
+def has_length_protocol(instance: PathInstance) -> bool:
+    return instance.bonus == 1 and None in (instance.source, instance.target)

@@ -10,15 +10,11 @@ from compactilp.formats.graphs.options import Directions
 from compactilp.formats.graphs.source import graph_source
 from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.longest_path.check import check_path
-from compactilp.problems.longest_path.directed import directed_search
-from compactilp.problems.longest_path.effort import USUAL_EFFORT, Effort
-from compactilp.problems.longest_path.feedback_protocol import (
-    NO_DIRECTED_PROTOCOL,
-    FeedbackScheme,
-)
-from compactilp.problems.longest_path.formulations import standard
-from compactilp.problems.longest_path.instance import Route
-from compactilp.problems.longest_path.length_protocol import LengthScheme, has_length_protocol
+from compactilp.problems.longest_path.feedback_protocol import NO_DIRECTED_PROTOCOL, scheme_for
+from compactilp.problems.longest_path.formulations import standard, strong_model
+from compactilp.problems.longest_path.instance import PathInstance
+from compactilp.problems.longest_path.kernel import preprocess
+from compactilp.problems.longest_path.reduce import tidy
 from compactilp.problems.longest_path.search import search
 from compactilp.solving.arguments import require_choice
 from compactilp.solving.compiled import by_verifier
@@ -27,23 +23,22 @@ from compactilp.solving.methods import by_model, by_search
 from compactilp.solving.posed import Posed
 from compactilp.solving.protocol import CompiledProblem
 from compactilp.solving.result import Labels
-from compactilp.solving.run import Objective, Run
-from compactilp.solving.scheme import Scheme
+from compactilp.solving.run import Objective
 from compactilp.solving.solutions import attribute_of, parse_labels, vertex_of
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Integers, exact_sum
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, graph_counts
 from compactilp.support.errors import InputError, shown
 
 
-def _objective(route: Route) -> Objective:
-    lengths = route.graph.lengths
-    most = route.graph.size if route.bonus else exact_sum(lengths.values)
+def _objective(instance: PathInstance) -> Objective:
+    lengths = instance.graph.lengths
+    most = instance.graph.size if instance.bonus else exact_sum(lengths.values)
     return Objective(-lengths.unit, -most, costs=lengths.values)
 
 
-def _separated_ends(route: Route) -> str | None:
-    graph, source, target = route.graph, route.source, route.target
+def _separated_ends(instance: PathInstance) -> str | None:
+    graph, source, target = instance.graph, instance.source, instance.target
     if source is None or target is None or graph.is_directed:
         return None
     parts = component_labels(graph.size, graph.edges)
@@ -52,33 +47,28 @@ def _separated_ends(route: Route) -> str | None:
     return f"no path joins {shown(graph.labels[source])} and {shown(graph.labels[target])}"
 
 
-def _prepare(route: Route) -> Scheme[Integers]:
-    is_by_length = route.parameter == "length" or (route.graph.is_directed and has_length_protocol(route))
-    return LengthScheme(route, 1) if is_by_length else FeedbackScheme(route)
+def _draw(instance: PathInstance, path: Integers, axes: Any) -> str:
+    return draw_graph(axes, instance.graph, vertices=path, pairs=list(pairwise(path.tolist())), is_path=True)
 
 
-def search_either(route: Route, run: Run[Integers], effort: Effort = USUAL_EFFORT) -> None:
-    (directed_search if route.graph.is_directed else search)(route, run, effort)
-
-
-def _draw(route: Route, path: Integers, axes: Any) -> str:
-    return draw_graph(axes, route.graph, vertices=path, pairs=list(pairwise(path.tolist())), is_path=True)
-
-
-DEFINITION: Definition[Route, Integers] = Definition(
+DEFINITION: Definition[PathInstance, Integers] = Definition(
     name="longest-path",
     solution=SolutionKind(
         "vertices",
-        lambda route, path: route.graph.labels_of(path),
-        lambda route, solution: parse_labels(route.graph.names, solution),
+        lambda instance, path: instance.graph.labels_of(path),
+        lambda instance, solution: parse_labels(instance.graph.names, solution),
         "path",
     ),
     objective=_objective,
     check=check_path,
-    methods={"auto": by_search(search_either), **by_verifier(), "standard": by_model(standard)},
+    methods={"auto": by_search(search), **by_verifier(), "standard": by_model(standard)},
     obstacle=_separated_ends,
     draw=_draw,
-    prepare=_prepare,
+    counts=lambda instance: graph_counts(instance.graph),
+    tidy=tidy,
+    reduce=preprocess,
+    strong_model=strong_model,
+    prepare=scheme_for,
 )
 
 
@@ -139,14 +129,14 @@ class LongestPath(CompiledProblem[Labels]):
         if parameter == "fvs" and directed:
             raise InputError(NO_DIRECTED_PROTOCOL)
 
-        def route(read: Graph) -> Route:
+        def instance_of(read: Graph) -> PathInstance:
             if (is_infinite := read.lengths.is_infinite) is not None:  # such an edge cannot be chosen
                 read = read.keeping_edges(np.flatnonzero(~is_infinite))
             first, last = (
                 None if end is None else vertex_of(read, end, "an end of the path")
                 for end in (source, target)
             )
-            return Route(read, int(weight is None and read.size > 0), first, last, parameter)
+            return PathInstance(read, int(weight is None and read.size > 0), first, last, parameter)
 
         graphs = graph_source(graph, weight, format, columns, True, Directions.of(directed))
-        super().__init__(Posed(DEFINITION, graphs.then(route), attribute_of(weight), bool(directed)))
+        super().__init__(Posed(DEFINITION, graphs.then(instance_of), attribute_of(weight), bool(directed)))

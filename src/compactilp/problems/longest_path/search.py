@@ -1,88 +1,137 @@
-"""The `auto` method: a depth-first path, then pendant trees, then the blocks of what is left.
+"""The `auto` method: the table of routes for a tidy instance. Each runs to its end, in the table's order.
 
-Where a few vertices with many edges are on every cycle, prices on them show which of those edges a long path
-can use (`spokes.py`). The blocks are then searched with only those.
+For example, a tree with a few more edges gets a depth-first path, which answers most limits. The route
+`blocks` then takes off its pendant trees, and solves each block of the rest by `block_search.py`.
 """
 
-import numpy as np
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
+from compactilp.formats.graphs.directions import first_unmatched_arc
 from compactilp.problems.longest_path.block_search import BlockSearch
-from compactilp.problems.longest_path.effort import Effort
-from compactilp.problems.longest_path.instance import Route
-from compactilp.problems.longest_path.pendant_trees import without_pendant_trees
-from compactilp.problems.longest_path.simple import heaviest_edges
+from compactilp.problems.longest_path.directed import OnwardPaths, core_of
+from compactilp.problems.longest_path.directed_tours import DirectedTour
+from compactilp.problems.longest_path.instance import Digraph, Path, PathInstance
+from compactilp.problems.longest_path.reduce import (
+    as_digraph,
+    deep_path,
+    settle_without_edges,
+    with_free_ends,
+    with_short_chains,
+    without_pendant_trees,
+)
 from compactilp.problems.longest_path.spokes import Spokes, busy_feedback_vertices
-from compactilp.problems.longest_path.tailed import Goal, Tailed
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.reduced import Reduced
+from compactilp.search.routes import Role, Route, take_turns, takes
 from compactilp.solving.run import Run
-from compactilp.structures.adjacency import Adjacency
-from compactilp.structures.arrays import Integers, exact_sum
-from compactilp.structures.forest import Forest
-from compactilp.support.stopping import check_stop
+from compactilp.structures.arrays import Integers
+from compactilp.support.errors import shown
+
+STEPS_PER_VERTEX = 2**10  # for trying every path in a strong component
+FIRST_SPOKES = 4  # of each feedback vertex, in the first round: a path takes two, and needs some choice
 
 
-def search(route: Route, run: Run[Integers], effort: Effort) -> None:
-    run.enter("depth-first")
-    run.offer(_deep_path(route))
-    check_stop()
-    if route.source is not None and route.source == route.target:
-        run.tighten(-route.bonus)
-    if run.is_settled:
+@dataclass(frozen=True)
+class _Search:
+    instance: PathInstance
+    run: Run[Integers]
+
+    @cached_property
+    def digraph(self) -> Reduced[Digraph, Integers, Path]:
+        return as_digraph(self.instance)
+
+    @cached_property
+    def goes_both_ways(self) -> bool:
+        """Whether directions do not matter, as in a digraph whose every arc has its reverse."""
+        graph = self.instance.graph
+        return not graph.is_directed or first_unmatched_arc(graph.edges, graph.lengths.values) is None
+
+    @cached_property
+    def undirected(self) -> PathInstance:
+        if not (graph := self.instance.graph).is_directed:
+            return self.instance
+        forward = (graph.edges[:, 0] < graph.edges[:, 1]).nonzero()[0]
+        return replace(self.instance, graph=replace(graph.keeping_edges(forward), is_directed=False))
+
+
+def search(instance: PathInstance, run: Run[Integers]) -> None:
+    run.enter("components" if instance.graph.is_directed else "depth-first")
+    settle_without_edges(instance, run.incumbent)
+    take_turns(ROUTES, _Search(instance, run), run.incumbent, run.enter)
+
+
+def _components(steps_per_vertex: int, state: _Search, incumbent: Incumbent[Integers]) -> None:
+    graph, instance = state.digraph.instance, state.instance
+    OnwardPaths.of(graph, steps_per_vertex).report(graph, incumbent.through(state.digraph))
+    if incumbent.best is None:
+        source, target = (shown(instance.graph.labels[end]) for end in instance.fixed_ends)
+        state.run.refute(f"no path leads from {source} to {target}")
+
+
+def _blocks(state: _Search, whole: Incumbent[Integers]) -> None:
+    free = with_free_ends(state.undirected)
+    above = whole.through(free)
+    core = without_pendant_trees(free.instance, above)
+    graph, incumbent = core.instance, above.through(core)
+    if not ((feedback := busy_feedback_vertices(graph)) and takes("spoke-bounds")):
+        BlockSearch(graph, incumbent).run()
         return
-    run.enter("blocks")
-    graph, goal = without_pendant_trees(*_with_free_ends(route, run))
-    if feedback := busy_feedback_vertices(graph, effort):
-        run.enter("prices")
-        _search_best_spokes(graph, Spokes.of(graph, feedback, run.seed), goal, effort)
-    else:
-        BlockSearch(graph, goal, effort).solve()
-
-
-def _deep_path(route: Route) -> Integers:
-    """The tree path of a depth-first search, to its deepest vertex or to the other fixed end."""
-    graph, fixed = route.graph, [end for end in (route.source, route.target) if end is not None]
-    if graph.size == 0:
-        return np.empty(0, np.int64)
-    swap = np.arange(graph.size, dtype=np.int32)
-    swap[[0, *fixed[:1]]] = [*fixed[:1], 0]
-    forest = Forest.depth_first(Adjacency.from_edges(graph.size, swap[graph.edges] if fixed else graph.edges))
-    depths = forest.totals_from_root(np.ones(graph.size, np.int64))[: forest.ends[0] if fixed else None]
-    last = int(forest.positions[swap[fixed[1]]] if len(fixed) == 2 else depths.argmax())
-    path: Integers = swap[forest.vertices[: last + 1][forest.ends[: last + 1] > last]]
-    return path[::-1] if route.source is None else path
-
-
-def _with_free_ends(route: Route, run: Run[Integers]) -> tuple[Tailed, Goal]:
-    """A fixed end gets a tail that outweighs the whole graph, so that every long path starts there."""
-    edges, lengths = heaviest_edges(route.graph)
-    fixed = [end for end in (route.source, route.target) if end is not None]
-    heavy = exact_sum(lengths) + 1
-    shift = len(fixed) * heavy - route.bonus
-    tails = np.zeros(route.graph.size, lengths.dtype)
-    tails[fixed] = heavy
-
-    def to_beat() -> int:
-        assert run.cutoff is not None
-        return shift - run.cutoff - 1
-
-    def on_path(path: list[int]) -> None:
-        answer = np.array(path, np.int64)
-        is_backward = answer[-1] == route.source or answer[0] == route.target
-        run.offer(answer[::-1] if is_backward else answer)
-
-    def on_bound(most: int) -> None:
-        run.tighten(shift - max(most, to_beat()))
-
-    return Tailed(edges, lengths, tails), Goal(to_beat, on_path, on_bound)
-
-
-def _search_best_spokes(graph: Tailed, spokes: Spokes, goal: Goal, effort: Effort) -> None:
-    """Each round has twice as many of each feedback vertex's edges, until no other can be of use."""
-    count, rest = effort.first_spokes, spokes.bound
-    goal.on_bound(rest)
-    while rest > goal.to_beat():
-        is_left_out = (spokes.ranks >= count) | (spokes.bounds <= goal.to_beat())
-        rest = int(spokes.bounds[is_left_out].max(initial=-1))
-        part = graph.without(spokes.edges[is_left_out])
-        if not BlockSearch(*without_pendant_trees(part, goal.beside(rest)), effort).solve():
+    state.run.enter("prices")
+    spokes, count = Spokes.of(graph, feedback, state.run.seed), FIRST_SPOKES
+    incumbent.prove(-spokes.bound)
+    # Each round has twice as many spokes of each feedback vertex, until no other can be of use.
+    while not incumbent.is_settled:
+        is_left_out = (spokes.ranks >= count) | (-spokes.bounds > incumbent.cutoff)
+        among_best = incumbent.beside(-int(spokes.bounds[is_left_out].max(initial=-1)))
+        part = without_pendant_trees(graph.without(spokes.edges[is_left_out]), among_best)
+        BlockSearch(part.instance, among_best.through(part)).run()
+        if not among_best.is_settled:
             return
         count *= 2
+
+
+def _directed_core(state: _Search, whole: Incumbent[Integers]) -> None:
+    above = whole.through(state.digraph)
+    core = core_of(state.digraph.instance, STEPS_PER_VERTEX, above)
+    if core.instance.size and takes("short-chains"):
+        core = core.then(with_short_chains)
+    incumbent = above.through(core)
+    if not incumbent.is_settled and (core.instance.size == 0 or DirectedTour(core.instance, incumbent).run()):
+        incumbent.close()
+
+
+ROUTES: tuple[Route[_Search, Integers], ...] = (
+    Route(
+        "components",
+        "A path and a bound in linear time, which meet on an acyclic digraph.",
+        partial(_components, 0),
+        applies=lambda state: state.instance.graph.is_directed,
+    ),
+    Route(
+        "small-components",
+        "The same, but it tries every path in each small strong component.",
+        lambda state, incumbent: _components(STEPS_PER_VERTEX, state, incumbent),
+        applies=lambda state: state.instance.graph.is_directed,
+        method="components",
+    ),
+    Route(
+        "depth-first",
+        "A first path in linear time.",
+        lambda state, incumbent: incumbent.offer(deep_path(state.undirected)),
+        applies=lambda state: state.goes_both_ways,
+        role=Role.HEURISTIC,
+    ),
+    Route(
+        "blocks",
+        "Each block of the 2-core. Where a few vertices are on all cycles, only with their best edges.",
+        _blocks,
+        applies=lambda state: state.goes_both_ways,
+    ),
+    Route(
+        "branch-and-cut",
+        "The large strong components and what lies between them, with their chains shortened.",
+        _directed_core,
+        applies=lambda state: state.instance.graph.is_directed,
+    ),
+)

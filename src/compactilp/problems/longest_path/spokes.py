@@ -1,7 +1,8 @@
-"""Bounds on the paths through each edge of a few feedback vertices, which are called spokes.
+"""Bounds on the paths through each edge of a few feedback vertices. Those edges are called *spokes*.
 
-`native/longest_path/segments.hpp` has the relaxation. It lacks only the rule that the segments form one path,
-so it is close where each of those vertices has many spokes to choose from.
+`native/longest_path/segments.hpp` has the Lagrangian relaxation. It lacks only the rule that the segments
+form one path, so it is close where each of those vertices has many spokes to choose from. For example, if it
+gives 100, and 90 with one spoke forced in, then a path of 95 rules that spoke out.
 """
 
 from dataclasses import dataclass
@@ -9,21 +10,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from compactilp import _native
-from compactilp.problems.longest_path.effort import Effort
-from compactilp.problems.longest_path.pendant_trees import PendantTrees
-from compactilp.problems.longest_path.tailed import Tailed
+from compactilp.problems.longest_path.instance import Tailed
 from compactilp.structures.adjacency import Adjacency
-from compactilp.structures.arrays import Integers
+from compactilp.structures.arrays import Integers, narrowed
 from compactilp.structures.forest import Forest
 from compactilp.support.stopping import check_stop, stop_flag
 
-_SCALE = 32  # prices are multiples of one over this, for which the weights' types have room
+MOST_FEEDBACK = 32  # vertices
+CYCLES_PER_VERTEX = 12  # with fewer independent cycles for each, the bounds would rule out too little
+_SCALE = 32  # the multipliers are multiples of one over this, for which the weights' types have room
 
 
-def busy_feedback_vertices(graph: Tailed, effort: Effort) -> list[int]:
+def busy_feedback_vertices(graph: Tailed) -> list[int]:
     """A few vertices that are on every cycle, if the cycles are many. Else none. The graph has no leaf."""
     cycles = len(graph.edges) - graph.size + 1  # at least so many are independent
-    most = min(effort.most_priced, cycles // effort.cycles_per_priced)
+    most = min(MOST_FEEDBACK, cycles // CYCLES_PER_VERTEX)
     edges, nothing = graph.edges, np.zeros(max(graph.size, len(graph.edges)), np.int64)
     chosen: list[int] = []
     while len(edges):
@@ -33,7 +34,9 @@ def busy_feedback_vertices(graph: Tailed, effort: Effort) -> list[int]:
             return []
         chosen.append(int(degrees.argmax()))
         edges = edges[(edges[:, 0] != chosen[-1]) & (edges[:, 1] != chosen[-1])]
-        edges = edges[~PendantTrees.of(Tailed(edges, nothing[: len(edges)], nothing[: graph.size])).is_taken]
+        trees = _native.pendant_trees(edges, nothing[: len(edges)], nothing[: graph.size], stop_flag())
+        check_stop()
+        edges = edges[~trees.is_taken]
     return chosen
 
 
@@ -51,16 +54,16 @@ class Spokes:
         outlets[feedback] = np.arange(len(feedback))
         owners = np.maximum(outlets[graph.edges[:, 0]], outlets[graph.edges[:, 1]])
         edges = np.random.default_rng(seed).permutation(np.flatnonzero(owners >= 0))
-        priced = _priced(graph, outlets, edges)
-        losses, owners = priced.losses[: len(edges)], owners[edges]
+        relaxed = _relaxed(graph, outlets, edges)
+        losses, owners = relaxed.losses[: len(edges)], owners[edges]
         order = np.argsort(losses, kind="stable")
         order = order[np.argsort(owners[order], kind="stable")]
         ranks = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
-        bounds = (priced.bound - losses[order]) // _SCALE
-        return Spokes(edges[order], bounds, ranks, priced.bound // _SCALE)
+        bounds = narrowed((relaxed.bound - losses[order].astype(object)) // _SCALE)
+        return Spokes(edges[order], bounds, ranks, relaxed.bound // _SCALE)
 
 
-def _priced(graph: Tailed, outlets: Integers, edges: Integers) -> _native.SegmentBound:
+def _relaxed(graph: Tailed, outlets: Integers, edges: Integers) -> _native.SegmentBound:
     """The first losses are those of the `edges`.
 
     In the forest, a feedback vertex stands alone, with a spoke to its own outlet: that segment ends the path
