@@ -13,7 +13,7 @@ from compactilp.solving.protocol import Protocol
 from compactilp.solving.reduction import Reduction
 from compactilp.structures.family import Family
 from compactilp.structures.weights import Weights
-from compactilp.witness.lowerings.size import Budget
+from compactilp.witness.lowerings.system import Budget
 
 
 def _to_program(protocol: Protocol, size_limit: int | None) -> Reduction:

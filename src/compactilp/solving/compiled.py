@@ -25,18 +25,23 @@ def traced_within(task: Task[Any, Answer], limit: int | None, size_limit: int | 
     scheme = task.scheme.for_limit(limit)
     if scheme.decides_only and limit is None:
         raise InputError("this parameter needs a limit, such as a least number of vertices (at least)")
-    return Traced.of(scheme, scheme.size_for(limit), limit, size_limit)
+    k = scheme.size_for(limit)
+    if task.known_value is not None and limit is None:
+        k = min(k, scheme.size_for(task.known_value))
+    return Traced.of(scheme, k, limit, size_limit)
 
 
 def by_verifier(*lowerings: str) -> dict[str, Method[Any, Any]]:
     """A method for each of these lowerings, or for all, and `search`."""
     methods: dict[str, Method[Any, Any]] = {
-        lowering: Method(
-            partial(solve_in_rounds, partial(solve_lowered, lowering)), partial(_formulate, lowering)
-        )
+        lowering: Method(partial(_solve, lowering), partial(_formulate, lowering))
         for lowering in lowerings or LOWERINGS
     }
     return methods | {"search": Method(partial(solve_in_rounds, _search, is_search=True))}
+
+
+def _solve(lowering: str, task: Task[Any, Answer], run: Run[Answer]) -> None:
+    solve_in_rounds(partial(solve_lowered, lowering, is_reduced=task.is_reduced), task, run)
 
 
 def _search(traced: Traced[Answer], run: Run[Answer]) -> None:
@@ -51,7 +56,8 @@ def _formulate(
     from compactilp.ilp.statement import Statement
 
     traced = traced_within(task, limit, size_limit)
-    lowered = traced.lowered(lowering, size_limit)
+    reducing = traced.reducing(task.known_value) if task.is_reduced else None
+    lowered = traced.lowered(lowering, size_limit, reducing)
     statement = Statement(lowered.program, traced.k, task.objective.unit)
     return Formulation(statement, lambda point: traced.scheme.decode(lowered.witness_at(point), traced.k))
 
@@ -90,13 +96,13 @@ def solve_in_rounds(
         is_first = False
 
 
-def solve_lowered(lowering: str, traced: Traced[Answer], run: Run[Answer]) -> None:
-    if not run.solver.solve(*model_of_round(lowering, traced, run)):
+def solve_lowered(lowering: str, traced: Traced[Answer], run: Run[Answer], is_reduced: bool = False) -> None:
+    if not run.solver.solve(*model_of_round(lowering, traced, run, is_reduced)):
         traced.prove(math.inf, run.incumbent)
 
 
 def model_of_round(
-    lowering: str, traced: Traced[Answer], run: Run[Answer]
+    lowering: str, traced: Traced[Answer], run: Run[Answer], is_reduced: bool = False
 ) -> tuple["Program", Callable[[Any], None], Callable[[int], None]]:
     """The program for a solver, and what to call with each of its points and bounds."""
     from compactilp.ilp.statement import Statement
@@ -104,7 +110,10 @@ def model_of_round(
 
     run.stage = f"building the model for k = {traced.k}"
     circuit = traced.circuit if run.incumbent.limit is None else traced.circuit.without_cost()
-    lowered = lower(circuit, lowering, run.size_limit, run.solver.back_end)
+    reducing = traced.reducing(None) if is_reduced else None
+    lowered = lower(circuit, lowering, run.size_limit, run.solver.back_end, reducing)
+    if lowered.known is not None:
+        traced.offer(lowered.known, run.incumbent)
     run.model_size = Statement(lowered.program, traced.k).size()
     # Costs on which a solver would not be believed are rounded. They still guide it, but give no bound. The
     # next round then needs only a proof of infeasibility, whose numbers the digits keep small.

@@ -14,7 +14,7 @@ from compactilp.witness.circuit import Circuit
 from compactilp.witness.evaluator import Evaluator, Guessed
 
 if TYPE_CHECKING:
-    from compactilp.witness.lowerings.compiler import Lowered
+    from compactilp.witness.lowerings.compiler import Lowered, Reducing
     from compactilp.witness.search.schedule import Schedule
 
 
@@ -45,13 +45,17 @@ class Traced(Generic[Answer]):
             raise InputError(f"the witness is rejected: {values}")
         return values
 
-    def lowered(self, lowering: str, size_limit: int | None) -> "Lowered":
+    def reducing(self, known_cost: int | None) -> "Reducing":
+        from compactilp.witness.lowerings.compiler import Reducing
+
+        return Reducing(self.circuit.cost, known_cost, self.scheme.most_rows(self.k) or None)
+
+    def lowered(self, lowering: str, size_limit: int | None, reducing: "Reducing | None" = None) -> "Lowered":
         """To export. With a limit, the objective is a row."""
         from compactilp.witness.lowerings.compiler import lower
 
-        return lower(
-            self.circuit if self.limit is None else self.circuit.without_cost(), lowering, size_limit
-        )
+        circuit = self.circuit if self.limit is None else self.circuit.without_cost()
+        return lower(circuit, lowering, size_limit, None, reducing)
 
     def schedule(self, incumbent: Incumbent[Answer], threads: int) -> "Schedule":
         """The search of the circuit, which passes what it finds to the incumbent."""

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from compactilp.support.errors import shown
+from compactilp.support.stopping import check_stop
 from compactilp.witness.circuit import (
     AllDifferent,
     Circuit,
@@ -32,15 +33,20 @@ _LONGEST_CHAIN = 50  # Python's compiler recurses along a chain of additions
 
 class Evaluator:
     def __init__(self, circuit: Circuit) -> None:
+        self._circuit = circuit
         self._guesses = [step for step in circuit.steps if isinstance(step, Guess)]
         self._scope: dict[str, Any] = {"index": operator.index, "fault": self._fault}
         lines = ["def run(witness):", *self._reading()]
         for step in circuit.steps:
+            check_stop()
             lines += [f" {line}" for line in self._lines(step)]
         lines.append(f" return {_listed(f'v{variable}' for variable in range(circuit.variable_count))}")
         exec("\n".join(lines), self._scope)
         self.run: Callable[[Any], tuple[int, ...] | str] = self._scope["run"]
         """Gives every variable's value, or the reason why the witness is rejected."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Evaluator, (self._circuit,)  # the generated function does not pickle
 
     def _named(self, value: object) -> str:
         name = f"c{len(self._scope)}"

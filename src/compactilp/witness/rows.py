@@ -2,26 +2,65 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from compactilp.structures.arrays import Integers, Mask
+from compactilp.structures.arrays import SAFE_INTEGER, Integers, Mask, magnitude
 from compactilp.support.stopping import check_stop
 
 Fields = tuple[int, ...]
 Box = tuple[range, ...]  # a range for each key
+Axis = range | Integers  # the values of one key, in rising order
 
 ANY_KEY = range(-(2**400), 2**400)
 # The keys that are worked out between looks at the stop flag: more each time, while that is brief.
 _FIRST_BATCH, _LARGEST_BATCH = 2**7, 2**15
 _BRIEF_SECONDS = 0.02
+_SPARSEST = 4  # an array with an entry for each value may have so many for each that occurs
 
 
-def length(span: range) -> int:
+def length(span: Axis) -> int:
     """`len` overflows on a long range."""
-    return max(0, span.stop - span.start)
+    return max(0, span.stop - span.start) if isinstance(span, range) else len(span)
+
+
+def values_at(axis: Axis, places: Integers) -> Integers:
+    if not isinstance(axis, range):
+        return axis[places]
+    is_wide = max(-axis.start, axis.stop) >= SAFE_INTEGER
+    values: Integers = places.astype(object if is_wide else np.int64) + axis.start
+    return values
+
+
+def distinct(values: Integers) -> Integers:
+    """In rising order. Values that lie close together need no sorting."""
+    if values.dtype == object or not len(values):
+        return np.unique(values)
+    low, high = int(values.min()), int(values.max())
+    if high - low > _SPARSEST * len(values):
+        return np.unique(values)
+    is_present = np.zeros(high - low + 1, np.bool_)
+    is_present[values - low] = True
+    return np.flatnonzero(is_present) + low
+
+
+def group_numbers(
+    columns: Sequence[tuple[Integers, Integers]], left_size: int, right_size: int
+) -> tuple[Integers, Integers, int]:
+    """A number for each row of two tables, equal where the rows are, and a bound on those numbers."""
+    numbers, count = np.zeros(left_size + right_size, np.int64), 1
+    most = _SPARSEST * (len(numbers) + 1)
+    for pair in columns if len(numbers) else ():
+        values = np.concatenate(pair)
+        low, high = int(values.min()), int(values.max())
+        if values.dtype == object or magnitude(values) >= SAFE_INTEGER or high - low >= most:
+            values, low, high = np.unique(values, return_inverse=True)[1], 0, len(values)
+        numbers = values - low if count == 1 else numbers * (high - low + 1) + (values - low)
+        if (count := count * (high - low + 1)) > most:
+            numbers, count = np.unique(numbers, return_inverse=True)[1], len(numbers)
+    return numbers[:left_size], numbers[left_size:], count
 
 
 @dataclass(eq=False)
@@ -40,6 +79,17 @@ class RowSource:
 
     def get(self, *keys: int) -> Fields | None:
         return self.fields_at(*keys) if all(map(range.__contains__, self.domain, keys)) else None
+
+    def has_each(self, keys: list[Integers]) -> Mask:
+        """For an array of each key."""
+        if self.all_rows is None:
+            rows = zip(*(column.tolist() for column in keys), strict=True)
+            return np.array([self.get(*row) is not None for row in rows], np.bool_)
+        columns = list(zip(keys, self.all_rows.T, strict=False))
+        asked, stored, count = group_numbers(columns, len(keys[0]), len(self.all_rows))
+        is_stored = np.zeros(count, np.bool_)
+        is_stored[stored] = True
+        return is_stored[asked]
 
     def most_rows(self, box: Box) -> int:
         volume = math.prod(map(length, self._clipped(box)))
@@ -62,31 +112,42 @@ class RowSource:
     def presence(self) -> "RowSource":
         """The table that gives any keys the field 1 if they have a row here, and 0 if not."""
         everywhere = (ANY_KEY,) * len(self.domain)
-
-        def at_keys(*keys: int) -> Fields:
-            return (int(self.get(*keys) is not None),)
-
-        def at_many(keys: list[Integers]) -> tuple[Mask, Integers]:
-            found = list(map(at_keys, *(column.tolist() for column in keys)))
-            return np.ones(len(found), np.bool_), np.array(found, np.int64)
-
-        return RowSource(self.name, everywhere, 1, at_keys, fields_at_many=at_many, asks_of=self)
-
-    def _clipped(self, box: Box) -> Box:
-        return tuple(
-            range(max(a.start, b.start), min(a.stop, b.stop)) for a, b in zip(box, self.domain, strict=True)
+        return RowSource(
+            self.name,
+            everywhere,
+            1,
+            self._flag_at,
+            None,
+            self._flags_at,
+            field_bounds=((0, 1),),
+            asks_of=self,
         )
 
-    def listed(self, box: Box) -> Integers:
-        """The rows in a box within the domain, worked out a batch at a time."""
+    def _flag_at(self, *keys: int) -> Fields:
+        return (int(self.get(*keys) is not None),)
+
+    def _flags_at(self, keys: list[Integers]) -> tuple[Mask, Integers]:
+        # A few keys are found sooner one by one than by a pass over the table.
+        if self.all_rows is not None and len(keys[0]) < len(self.all_rows) // 64:
+            flags = np.array(list(map(self._flag_at, *(column.tolist() for column in keys))), np.int64)
+        else:
+            flags = self.has_each(keys).astype(np.int64)[:, None]
+        return np.ones(len(flags), np.bool_), flags
+
+    def _clipped(self, box: Box) -> Box:
+        return tuple(map(_overlap, box, self.domain))
+
+    def listed(self, axes: Sequence[Axis]) -> Integers:
+        """The rows whose keys are on these axes, worked out a batch at a time."""
         assert self.fields_at_many is not None
+        box = list(map(_within, axes, self.domain))
         shape, first, batch = tuple(map(length, box)), 0, _FIRST_BATCH
         blocks = [np.zeros((len(box) + self.width, 0), np.int64)]
         while first < math.prod(shape):
             check_stop()
             began, last = time.monotonic(), min(first + batch, math.prod(shape))
             places = np.unravel_index(np.arange(first, last), shape)
-            keys = [_counted_from(span, place) for span, place in zip(box, places, strict=True)]
+            keys = [values_at(span, place) for span, place in zip(box, places, strict=True)]
             is_present, fields = self.fields_at_many(keys)
             blocks.append(np.vstack([*(column[is_present] for column in keys), fields.T]))
             first = last
@@ -95,6 +156,11 @@ class RowSource:
         return np.hstack(blocks).T
 
 
-def _counted_from(span: range, places: Integers) -> Integers:
-    keys: Integers = places.astype(np.int64 if max(-span.start, span.stop) < 2**62 else object) + span.start
-    return keys
+def _overlap(one: range, other: range) -> range:
+    return range(max(one.start, other.start), min(one.stop, other.stop))
+
+
+def _within(axis: Axis, span: range) -> Axis:
+    return (
+        _overlap(axis, span) if isinstance(axis, range) else axis[(axis >= span.start) & (axis < span.stop)]
+    )

@@ -3,6 +3,8 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,19 +18,28 @@ def stored_rows(name: str, columns: Sequence[Integers], key_count: int) -> RowSo
     """The keys' columns come first, and then the fields'. Of rows with the same keys, the last is kept."""
     width = len(columns) - key_count
     if not len(columns[0]):
-        return RowSource(name, (range(0),) * key_count, width, lambda *keys: None, np.stack(columns).T)
+        rows = np.stack(columns).T
+        return RowSource(name, (range(0),) * key_count, width, _SortedRows(rows, key_count).fields_at, rows)
     extents = [(int(keys.min()), int(keys.max())) for keys in columns[:key_count]]
     rows = _sorted_by_keys(columns, extents)
-    searched = [plain(keys) for keys in rows.T[:key_count]]
+    domain = tuple(range(low, high + 1) for low, high in extents)
+    return RowSource(name, domain, width, _SortedRows(rows, key_count).fields_at, rows)
 
-    def fields_at(*keys: int) -> Fields | None:
-        first, last = 0, len(rows)
-        for key, column in zip(keys, searched, strict=True):
+
+class _SortedRows:
+    def __init__(self, rows: Integers, key_count: int) -> None:
+        self._rows, self._key_count = rows, key_count
+        self._keys = [plain(keys) for keys in rows.T[:key_count]]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _SortedRows, (self._rows, self._key_count)  # views of memory do not pickle
+
+    def fields_at(self, *keys: int) -> Fields | None:
+        first, last = 0, len(self._rows)
+        for key, column in zip(keys, self._keys, strict=True):
             first = bisect_left(column, key, first, last)
             last = bisect_right(column, key, first, last)
-        return tuple(rows[first, key_count:].tolist()) if first < last else None
-
-    return RowSource(name, tuple(range(low, high + 1) for low, high in extents), width, fields_at, rows)
+        return tuple(self._rows[first, self._key_count :].tolist()) if first < last else None
 
 
 def dense_rows(name: str, fields: Integers) -> RowSource:
@@ -40,7 +51,11 @@ def dense_rows(name: str, fields: Integers) -> RowSource:
     columns[len(shape) :] = np.moveaxis(fields, -1, 0)
     kept = np.moveaxis(columns[len(shape) :], 0, -1)
     rows = columns.reshape(len(columns), math.prod(shape)).T
-    return RowSource(name, tuple(map(range, shape)), width, lambda *keys: tuple(kept[keys].tolist()), rows)
+    return RowSource(name, tuple(map(range, shape)), width, partial(_entry, kept), rows)
+
+
+def _entry(fields: Integers, *keys: int) -> Fields:
+    return tuple(fields[keys].tolist())
 
 
 def rows_by_line(
@@ -51,18 +66,21 @@ def rows_by_line(
     bounds: tuple[tuple[int, int], ...],
 ) -> RowSource:
     """A computed table of two keys, whose `line` gives at once all the rows that have one first key."""
-
-    def at_many(keys: list[Integers]) -> tuple[Mask, Integers]:
-        firsts, seconds = keys
-        masks, blocks = [], []
-        for run in np.split(np.arange(len(firsts)), np.flatnonzero(np.diff(firsts)) + 1):
-            check_stop()
-            is_present, fields = line(int(firsts[run[0]]))
-            masks.append(is_present[seconds[run]])
-            blocks.append(fields[seconds[run][masks[-1]]])
-        return np.concatenate(masks), np.concatenate(blocks)
-
+    at_many = partial(_line_by_line, line)
     return RowSource(name, tuple(map(range, shape)), len(bounds), fields_at, None, at_many, True, bounds)
+
+
+def _line_by_line(
+    line: Callable[[int], tuple[Mask, Integers]], keys: list[Integers]
+) -> tuple[Mask, Integers]:
+    firsts, seconds = keys
+    masks, blocks = [], []
+    for run in np.split(np.arange(len(firsts)), np.flatnonzero(np.diff(firsts)) + 1):
+        check_stop()
+        is_present, fields = line(int(firsts[run[0]]))
+        masks.append(is_present[seconds[run]])
+        blocks.append(fields[seconds[run][masks[-1]]])
+    return np.concatenate(masks), np.concatenate(blocks)
 
 
 def _sorted_by_keys(columns: Sequence[Integers], extents: list[tuple[int, int]]) -> Integers:

@@ -9,7 +9,7 @@ import numpy as np
 from compactilp.structures.family import Family
 from compactilp.structures.machine import Machine, Transition
 from compactilp.support.stopping import check_stop
-from compactilp.witness.lowerings.size import Budget
+from compactilp.witness.lowerings.system import Budget
 
 _State = tuple[Any, ...]
 _Move = tuple[int, _State, int, int, int | None]  # read, next state, write, move, and the set that it picks

@@ -1,11 +1,12 @@
 """From a system to the arrays of a program, and between their points."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from compactilp.ilp.program import Floats, Program, Rows, Sense
+from compactilp.ilp.program import Floats, Legend, Program, Rows, Sense
 from compactilp.structures.arrays import EXACT_IN_A_FLOAT, Indices, Integers, integer_array, narrowed
 from compactilp.support.stopping import check_stop
 from compactilp.witness.lowerings.sums import Choice, Column, Setting, Sum, Unknown
@@ -32,6 +33,9 @@ class Layout:
         parts = [self._row(row.form, row.sense) for row in system.rows]
         parts += [self._row(_one_option(choice), Sense.EQUAL) for choice in self._options]
         parts += [self._tally_rows(tally) for tally in system.tallies]
+        meanings = [row.meaning for row in system.rows]
+        meanings += [f"exactly one column is 1: {choice.meaning}" for choice in self._options]
+        meanings += [tally.meaning for tally in system.tallies]
         bounds = np.ones(self.columns)
         for unknown, first in self.first.items():
             if isinstance(unknown, Column):
@@ -44,6 +48,15 @@ class Layout:
             Rows.joined(parts),
             cost.constant,
             bounds,
+            has_carries=system.has_carries,
+            row_legend=merged(zip(map(len, parts), meanings, strict=True)),
+            column_legend=self.legend(),
+        )
+
+    def legend(self) -> Legend:
+        return merged(
+            (len(self._options[unknown]) if isinstance(unknown, Choice) else 1, unknown.meaning)
+            for unknown in self.first
         )
 
     def costs(self, cost: Sum) -> Integers:
@@ -100,6 +113,9 @@ class Layout:
         # Column 0 of this matrix gathers the constants. It adds up entries that share a place.
         matrix: Any = csr_array((signs, (rows, columns + 1)), shape=(len(distinct), self.columns + 1))
         sides, matrix = tally.side - matrix[:, [0]].toarray().ravel(), matrix[:, 1:]
+        if tally.values is not None:
+            kept = np.flatnonzero(np.isin(distinct, tally.values))
+            sides, matrix = sides[kept], matrix[kept]
         matrix.eliminate_zeros()
         return Rows.of(np.diff(matrix.indptr), matrix.indices, matrix.data, tally.sense, sides)
 
@@ -112,6 +128,12 @@ class Layout:
                 else:
                     values = form.by_option(choice)[choice.possible]
                     yield values, self.columns_of(choice), np.full(len(values), sign)
+
+
+def merged(runs: Iterable[tuple[int, str]]) -> Legend:
+    """Neighbours with one meaning become one run."""
+    groups = groupby((run for run in runs if run[0]), key=lambda run: run[1])
+    return tuple((sum(count for count, _ in group), meaning) for meaning, group in groups)
 
 
 def _one_option(choice: Choice) -> Sum:

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from itertools import count, pairwise, product
+from itertools import count, pairwise
 
 import numpy as np
 
 from compactilp.ilp.program import Sense
-from compactilp.structures.arrays import integer_array
 from compactilp.witness.circuit import Linear, Tuples
-from compactilp.witness.lowerings.lowering import FEW_USES, MOST_OPTIONS, Lowering, value_of
+from compactilp.witness.lowerings.lowering import MOST_OPTIONS, Lowering, value_of
 from compactilp.witness.lowerings.sums import Choice, Setting, Sum
 from compactilp.witness.rows import length
 
-_FEW_ITEMS = 3  # up to here, all-different takes no more rows pair by pair
+FEW_ITEMS = 3  # up to here, all-different takes no more rows pair by pair
 
 
 class CompactLowering(Lowering):
@@ -25,37 +24,42 @@ class CompactLowering(Lowering):
     def _link(self, key: Linear, field: Sum) -> None:
         """A guess is replaced by the field, unless that would copy a long sum into many rows."""
         guess = self._open_guess(key)
-        if guess is not None and self._uses[guess] <= FEW_USES:
+        if guess is not None and self._is_used_little(guess):
             del self._open[guess]
             self._sums[guess] = field.scaled(1, -key.constant)
         else:
-            self.system.add((self._sum(key) if guess is None else self._as_choice(key)) - field, Sense.EQUAL)
+            self._require((self._sum(key) if guess is None else self._as_choice(key)) - field, Sense.EQUAL)
 
     def all_different(self, items: Sequence[Linear]) -> None:
         """Numbers differ exactly if they are a reordering of a strictly rising list."""
         values = self._hull(items)
-        if len(items) <= _FEW_ITEMS or length(values) > MOST_OPTIONS:
+        if len(items) <= FEW_ITEMS or length(values) > MOST_OPTIONS:
             super().all_different(items)
-            return
+        else:
+            self._differ([self._as_choice(item) for item in items], values)
 
+    def _differ(self, numbers: Sequence[Sum], values: range) -> None:
         def rising(place: int) -> Sum:
             return self.system.chosen_number(
-                values, lambda setting: sorted(item.at(setting.variables) for item in items)[place]
+                values, lambda setting: sorted(number.at(setting) for number in numbers)[place]
             )
 
-        ordered = [rising(place) for place in range(len(items))]
+        ordered = [rising(place) for place in range(len(numbers))]
         for smaller, larger in pairwise(ordered):
             self.system.add(Sum.combine([(1, smaller), (-1, larger)], 1), Sense.AT_MOST)
-        self._equal_power_sums([self._as_choice(item) for item in items], ordered)
+        self._equal_power_sums(numbers, ordered)
 
     def same_multiset(self, left: Tuples, right: Tuples) -> None:
         if (codes := self._encoded(left + right)) is None:
             super().same_multiset(left, right)
-        elif _is_keyed(left) or _is_keyed(right):
-            self._match_by_key(*((right, left) if _is_keyed(left) else (left, right)))
+        elif is_keyed(left) or is_keyed(right):
+            self._match_by_key(*((right, left) if is_keyed(left) else (left, right)))
         else:
             numbers = [self._as_choice(code) for code in codes]
-            self._equal_power_sums(numbers[: len(left)], numbers[len(left) :])
+            self._agree(numbers[: len(left)], numbers[len(left) :])
+
+    def _agree(self, left: Sequence[Sum], right: Sequence[Sum]) -> None:
+        self._equal_power_sums(left, right)
 
     def _match_by_key(self, items: Tuples, keyed: Tuples) -> None:
         """Each key is taken by one item, so a sum over the items that take it is that item's own value.
@@ -73,10 +77,7 @@ class CompactLowering(Lowering):
                 self.system.add(Sum(0, dict(terms.items())) - self._sum(wanted), Sense.EQUAL)
 
     def _jointly_chosen(self, forms: Sequence[Linear]) -> tuple[Choice, list[Sum]]:
-        box = [self._values(form) for form in forms]
-        self.system.budget.require_room(math.prod(map(length, box)))
-        rows = integer_array([value for option in product(*box) for value in option]).reshape(-1, len(box))
-        numbers = self.system.table_row(rows, [value_of(form) for form in forms])
+        numbers = self.system.any_row([self._options(form) for form in forms], list(map(value_of, forms)))
         for form, number in zip(forms, numbers, strict=True):
             self._link(form, number)
         choice = numbers[0].sole_choice()
@@ -107,15 +108,13 @@ class CompactLowering(Lowering):
             self.system.add(gap - quotient.scaled(prime), Sense.EQUAL)
 
 
-def _is_keyed(items: Tuples) -> bool:
+def is_keyed(items: Tuples) -> bool:
     """Whether the tuples start with different constants."""
     return len({item[0] for item in items if not item[0].terms}) == len(items)
 
 
 def _residue(number: Sum, prime: int) -> Sum:
-    if (choice := number.sole_choice()) is None:
-        return Sum(number.constant % prime)
-    return Sum(0, {choice: (number.by_option(choice) % prime).astype(np.int64)})
+    return number.mapped(lambda values: (values % prime).astype(np.int64))
 
 
 def _product(one: Sum, other: Sum, prime: int) -> Sum:

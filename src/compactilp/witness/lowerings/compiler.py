@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from compactilp.ilp.blocks import DEFAULT_SIZE_LIMIT, require_size
 from compactilp.ilp.program import Floats, Program, Rows, Sense
 from compactilp.structures.arrays import Integers
-from compactilp.witness.circuit import Circuit
+from compactilp.witness.circuit import Circuit, Linear
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.lowerings.assembly import Layout
 from compactilp.witness.lowerings.compact import CompactLowering
@@ -17,8 +18,12 @@ from compactilp.witness.lowerings.cover import ChoiceSystem, PairwiseLowering, a
 from compactilp.witness.lowerings.digits import DigitSystem
 from compactilp.witness.lowerings.lowering import Lowering
 from compactilp.witness.lowerings.one_hot import OneHotLowering
-from compactilp.witness.lowerings.size import Budget, estimate_nonzeros
-from compactilp.witness.lowerings.system import System
+from compactilp.witness.lowerings.potentials import with_potentials
+from compactilp.witness.lowerings.size import compact_rows, estimate_nonzeros
+from compactilp.witness.lowerings.strong import StrongLowering
+from compactilp.witness.lowerings.sums import Column, Sum
+from compactilp.witness.lowerings.system import Budget, System
+from compactilp.witness.presolve.presolve import Presolved, propagated, reduced
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,7 @@ class Lowered:
     program: Program
     lowering: Lowering
     layout: Layout
+    known: Guessed | None  # an accepted witness that the reduction has found
 
     def witness_at(self, point: Floats | Integers) -> Guessed:
         """Unchecked: a solver's point may be off."""
@@ -36,41 +42,83 @@ class Lowered:
         return self.layout.point_of(self.lowering.system.setting_for(variables))
 
 
-def lower(circuit: Circuit, method: str, size_limit: int | None, back_end: str | None = None) -> Lowered:
+class Reducing(NamedTuple):
+    """Asks for a model that keeps only a best witness for sure, or any one if the circuit has no cost."""
+
+    cost: Linear  # which guides the heuristic, even where it is not the model's objective
+    known_cost: int | None  # some accepted witness costs no more
+    most_rows: int | None  # of a compact model, if not those of the plain one
+
+
+def lower(
+    circuit: Circuit,
+    method: str,
+    size_limit: int | None,
+    back_end: str | None = None,
+    reducing: Reducing | None = None,
+) -> Lowered:
     """The model for a back end, which may be split into digits; or without one, the model to export."""
-    require_size(estimate_nonzeros(circuit), size_limit)
     limit = size_limit or DEFAULT_SIZE_LIMIT
+    if reducing is None:
+        require_size(estimate_nonzeros(circuit), size_limit)
+        presolved = propagated(circuit, limit)
+    else:
+        guided = circuit._replace(cost=reducing.cost)
+        presolved = reduced(guided, reducing.known_cost, limit, is_decision=not circuit.cost.terms)
+        presolved = presolved._replace(circuit=presolved.circuit._replace(cost=circuit.cost))
+        require_size(estimate_nonzeros(presolved.circuit), size_limit)
     if method == "set-cover":
-        return _set_cover(circuit, Budget(limit))
+        return _set_cover(presolved, Budget(limit))
     if method == "witness" and back_end == "cpsat":
-        native = ConstraintLowering(circuit, System(Budget(limit), bounds_are_rows=False))
-        lowered = _assembled(native)
+        native = ConstraintLowering(presolved, System(Budget(limit), bounds_are_rows=False))
+        lowered = _assembled(native, native.cost, presolved)
         program = native.with_constraints(lowered.program, lowered.layout)
         if program.fits_cp_sat():
             return replace(lowered, program=program)
-    # An exported one-hot model is split too: unlike the compact one, it makes no promise about its rows.
-    system = System if back_end is None and method == "compact" else DigitSystem
-    if method == "compact":
-        return _assembled(CompactLowering(circuit, system(Budget(limit), bounds_are_rows=True)))
-    return _assembled(OneHotLowering(circuit, system(Budget(limit), bounds_are_rows=False)))
+    if method == "witness":
+        # It makes no promise about its rows, so even an exported one is split into digits.
+        one_hot = OneHotLowering(presolved, DigitSystem(Budget(limit), bounds_are_rows=False))
+        return _assembled(one_hot, one_hot.cost, presolved)
+
+    def system() -> System:
+        return (System if back_end is None else DigitSystem)(Budget(limit), bounds_are_rows=True)
+
+    if reducing is not None:
+        most_rows = reducing.most_rows or compact_rows(circuit)
+        strong = StrongLowering(presolved, system(), most_rows)
+        lowered = _assembled(strong, with_potentials(strong.cost, strong.links), presolved)
+        if back_end is not None or len(lowered.program.rows) <= most_rows:
+            return lowered
+    compact = CompactLowering(presolved, system())
+    return _assembled(compact, with_potentials(compact.cost, compact.links), presolved)
 
 
-def _assembled(lowering: Lowering) -> Lowered:
-    layout = Layout(lowering.system)
-    if layout.columns == 0:  # a solver may call such a model optimal at 0, whatever its rows and offset
-        lowering.system.choice(1, lambda setting: 0)
-        layout = Layout(lowering.system)
-    program = replace(layout.program(lowering.cost), has_carries=lowering.system.has_carries)
-    return Lowered(program, lowering, layout)
+def _assembled(lowering: Lowering, cost: Sum, presolved: Presolved) -> Lowered:
+    # A solver may call a model without columns optimal at 0, whatever its rows and offset.
+    system = lowering.system
+    with system.about("a column that stands for nothing"):
+        if not system.unknowns:
+            system.choice(1, lambda setting: 0)
+        elif Layout(system).columns == 0:
+            system.unknowns.append(Column(0, lambda setting: 0, system.meaning))
+    layout = Layout(system)
+    return Lowered(layout.program(cost), lowering, layout, presolved.known)
 
 
-def _set_cover(circuit: Circuit, budget: Budget) -> Lowered:
+def _set_cover(presolved: Presolved, budget: Budget) -> Lowered:
     """The last row limits the number of sets, and the others are the elements."""
     system = ChoiceSystem(budget)
-    lowering = PairwiseLowering(circuit, system)
+    lowering = PairwiseLowering(presolved, system)
     cover = as_set_cover(system)
     ones = np.ones(cover.layout.columns, np.int64)
-    rows = cover.elements + Rows.dense(ones, Sense.AT_MOST, cover.size)
-    costs, unbounded = cover.layout.costs(lowering.cost), np.full(len(ones), np.inf)
-    program = Program(costs, unbounded, ones == 1, rows, lowering.cost.constant, ones.astype(np.float64))
-    return Lowered(program, lowering, cover.layout)
+    program = Program(
+        cover.layout.costs(lowering.cost),
+        np.full(len(ones), np.inf),
+        ones == 1,
+        cover.elements + Rows.dense(ones, Sense.AT_MOST, cover.size),
+        lowering.cost.constant,
+        ones.astype(np.float64),
+        row_legend=(*cover.legend, (1, "the cover has no more sets than there are choices")),
+        column_legend=cover.layout.legend(),
+    )
+    return Lowered(program, lowering, cover.layout, presolved.known)

@@ -5,22 +5,23 @@ from dataclasses import replace
 
 from compactilp.ilp.program import Constraints, Program, Sense
 from compactilp.structures.arrays import Integers, integer_array
-from compactilp.witness.circuit import Circuit, Formula, Linear, Lookup
+from compactilp.witness.circuit import Formula, Linear, Lookup
 from compactilp.witness.lowerings.assembly import Layout
 from compactilp.witness.lowerings.lowering import ALWAYS, Lowering, value_of
 from compactilp.witness.lowerings.sums import Sum, Unknown
 from compactilp.witness.lowerings.system import System
+from compactilp.witness.presolve.presolve import Presolved
 
 
 class ConstraintLowering(Lowering):
     """Every unknown is a plain integer, and every guard is a flag or one minus a flag."""
 
-    def __init__(self, circuit: Circuit, system: System) -> None:
+    def __init__(self, presolved: Presolved, system: System) -> None:
         self._tables: list[tuple[list[Unknown], Integers]] = []
         self._distinct: list[list[Sum]] = []
         self._guards: dict[int, Sum] = {}  # by row
         self._columns: dict[Linear, Sum] = {}
-        super().__init__(circuit, system)
+        super().__init__(presolved, system)
 
     def with_constraints(self, program: Program, layout: Layout) -> Program:
         def column(number: Sum) -> int:

@@ -15,16 +15,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compactilp.ilp.program import Rows, Sense
+from compactilp.ilp.program import Legend, Rows, Sense
 from compactilp.structures.arrays import Indices
 from compactilp.support.stopping import check_stop
-from compactilp.witness.lowerings.assembly import Layout
+from compactilp.witness.lowerings.assembly import Layout, merged
 from compactilp.witness.lowerings.compact import CompactLowering
 from compactilp.witness.lowerings.digits import DigitSystem
 from compactilp.witness.lowerings.lowering import Lowering
-from compactilp.witness.lowerings.size import Budget
 from compactilp.witness.lowerings.sums import Choice, Recipe, Sum
-from compactilp.witness.lowerings.system import Row
+from compactilp.witness.lowerings.system import Budget, Row
 
 # Terms are split into digits of this base, once they span more than so many values.
 _BASE, _WIDEST_TERM = 8, 32
@@ -59,25 +58,31 @@ class Cover:
 
     layout: Layout
     elements: Rows
+    legend: Legend
     size: int
 
 
 def as_set_cover(system: ChoiceSystem) -> Cover:
-    links = [link for row in system.rows for link in _chain(system, row)]
+    links: list[Link] = []
+    for row in system.rows:
+        with system.about(f"a partial sum and its next term: {row.meaning}"):
+            links += _chain(system, row)
     layout = Layout(system)
     elements = _elements_by_choice(system, layout, links)
-    holders = [sets for of_choice in elements.values() for sets in of_choice]
+    covering_sets = [sets for of_choice in elements.values() for sets in of_choice]
     if any(_is_impossible(row) for row in system.rows):
-        holders.append(np.empty(0, np.int32))  # an element that no set holds
+        covering_sets.append(np.empty(0, np.int32))  # an element that no set holds
 
-    counts = [len(sets) for sets in holders]
-    columns = np.concatenate([np.empty(0, np.int32), *holders])
+    counts = [len(sets) for sets in covering_sets]
+    columns = np.concatenate([np.empty(0, np.int32), *covering_sets])
     rows = Rows.of(counts, columns, 1, Sense.AT_LEAST, 1)
 
     # A cover of this size holds each choice's own element once, which a solver gains much from knowing.
     own_elements = np.cumsum([0, *map(len, elements.values())])[:-1]
     rows.senses[own_elements] = Sense.EQUAL
-    return Cover(layout, rows, len(elements))
+    legend = [(len(own), f"the elements of: {choice.meaning}") for choice, own in elements.items()]
+    legend.append((len(covering_sets) - sum(map(len, elements.values())), "an element that is in no set"))
+    return Cover(layout, rows, merged(legend), len(elements))
 
 
 def _elements_by_choice(
@@ -151,7 +156,7 @@ def _possible(form: Sum) -> np.ndarray:
 
 
 def _distinct(form: Sum) -> np.ndarray:
-    return np.unique(_possible(form))
+    return form.attained().astype(np.int64)
 
 
 def _agreement(layout: Layout, link: Link) -> Iterator[Indices]:
@@ -162,8 +167,8 @@ def _agreement(layout: Layout, link: Link) -> Iterator[Indices]:
     seen = set()
     for value in np.union1d(ours, theirs).tolist():
         matching = np.concatenate([ours == value, theirs != value])
-        for holders in matching, ~matching:
-            is_sure = holders[: len(ours)].all() or holders[len(ours) :].all()
-            if not is_sure and holders.tobytes() not in seen:
-                seen.add(holders.tobytes())
-                yield columns[holders]
+        for covering_sets in matching, ~matching:
+            is_sure = covering_sets[: len(ours)].all() or covering_sets[len(ours) :].all()
+            if not is_sure and covering_sets.tobytes() not in seen:
+                seen.add(covering_sets.tobytes())
+                yield columns[covering_sets]

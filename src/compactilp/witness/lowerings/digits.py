@@ -6,9 +6,8 @@ import numpy as np
 
 from compactilp.ilp.program import Sense
 from compactilp.ilp.smallness import SMALL
-from compactilp.witness.lowerings.size import Budget
 from compactilp.witness.lowerings.sums import Column, Recipe, Setting, Sum, Unknown
-from compactilp.witness.lowerings.system import System
+from compactilp.witness.lowerings.system import Budget, System
 from compactilp.witness.rows import length
 
 

@@ -9,11 +9,10 @@ from itertools import combinations
 import numpy as np
 
 from compactilp.ilp.program import Sense
-from compactilp.structures.arrays import Integers, integer_array
+from compactilp.structures.arrays import Integers, integer_array, narrowed
 from compactilp.support.stopping import check_stop
 from compactilp.witness import circuit as steps
 from compactilp.witness.circuit import (
-    Circuit,
     Comparison,
     Formula,
     Linear,
@@ -24,14 +23,16 @@ from compactilp.witness.circuit import (
     negation,
 )
 from compactilp.witness.evaluator import Guessed
+from compactilp.witness.lowerings.legend import meaning_of, names_of_variables
 from compactilp.witness.lowerings.sums import Choice, Setting, Sum
 from compactilp.witness.lowerings.system import System
-from compactilp.witness.rows import length
+from compactilp.witness.presolve.presolve import Presolved
+from compactilp.witness.rows import Axis, length
 
 ALWAYS = Sum(1)
 # An integer with more values than this does not get an option for each.
 MOST_OPTIONS = 2**20
-FEW_USES = 3
+_FEW_USES = 3
 
 
 class Lowering(ABC):
@@ -40,8 +41,11 @@ class Lowering(ABC):
     A guard is a sum that is 0 or 1 at a witness's point. A formula under it must hold where it is positive.
     """
 
-    def __init__(self, circuit: Circuit, system: System) -> None:
+    def __init__(self, presolved: Presolved, system: System) -> None:
+        circuit, self._domains = presolved.circuit, presolved.domains
         self.system = system
+        self.links: list[tuple[Sum, Sum]] = []  # each of one choice, and equal at every integer point
+        self._names = names_of_variables(circuit)
         self._guesses = [step for step in circuit.steps if isinstance(step, steps.Guess)]
         self._sums: dict[int, Sum] = {}
         self._open: dict[int, range] = {}  # guesses that get their unknown at their first use
@@ -49,12 +53,12 @@ class Lowering(ABC):
             variable for step in circuit.steps for form in forms_in(step) for variable, _ in form.terms
         )
         self._as_choices: dict[Linear, Sum] = {}
-        for step in circuit.steps:
-            check_stop()
-            self._define(step)
-        for step in circuit.steps:
-            check_stop()
-            self._constrain(step)
+        meanings = [meaning_of(step, self._names) for step in circuit.steps]
+        for translate in self._define, self._constrain:
+            for step, meaning in zip(circuit.steps, meanings, strict=True):
+                check_stop()
+                with system.about(meaning):
+                    translate(step)
         for variable in list(self._open):
             self._sum(Linear.of(variable))
         self.cost = self._sum(circuit.cost)
@@ -96,7 +100,8 @@ class Lowering(ABC):
     def _sum(self, form: Linear) -> Sum:
         for variable, _ in form.terms:
             if variable in self._open:
-                self._sums[variable] = self._guessed(variable, self._open.pop(variable))
+                with self.system.about(f"the guess {self._names[variable]}"):
+                    self._sums[variable] = self._guessed(variable, self._open.pop(variable))
         return Sum.combine(((factor, self._sums[variable]) for variable, factor in form.terms), form.constant)
 
     def _open_guess(self, form: Linear) -> int | None:
@@ -109,15 +114,30 @@ class Lowering(ABC):
             return self._sum(form).values
         return range(self._open[guess].start + form.constant, self._open[guess].stop + form.constant)
 
+    def _options(self, form: Linear) -> Axis:
+        """As `_values`, but without the gaps that are known."""
+        if (guess := self._open_guess(form)) is None:
+            value = self._sum(form)
+            return value.attained() if value.sole_choice() else value.values
+        if guess in self._domains:
+            return narrowed(self._domains[guess].astype(object) + form.constant)
+        return self._values(form)
+
+    def _chosen_guess(self, variable: int, values: range) -> Sum:
+        with self.system.about(f"a value of the guess {self._names[variable]}"):
+            return self.system.chosen_number(
+                self._domains.get(variable, values), value_of(Linear.of(variable))
+            )
+
     def _as_choice(self, form: Linear) -> Sum:
         """The same number as a constant or a function of one choice."""
         if (guess := self._open_guess(form)) is not None:
-            self._sums[guess] = self.system.chosen_number(self._open.pop(guess), value_of(Linear.of(guess)))
+            self._sums[guess] = self._chosen_guess(guess, self._open.pop(guess))
         value = self._sum(form)
         if not value.terms or value.sole_choice():
             return value
         if form not in self._as_choices:
-            self._as_choices[form] = self.system.chosen_number(value.values, value_of(form))
+            self._as_choices[form] = self.system.chosen_number(self._values(form), value_of(form))
             self.system.add(self._as_choices[form] - value, Sense.EQUAL)
         return self._as_choices[form]
 
@@ -126,10 +146,13 @@ class Lowering(ABC):
         self.system.budget.require_room(step.table.most_rows(box))
         return step.table.rows_in(box)
 
+    def _table_row(self, step: steps.Lookup) -> list[Sum]:
+        return self.system.table_row(self._rows_for(step), [value_of(key) for key in step.keys])
+
     def _look_up(self, step: steps.Lookup) -> Sequence[Sum]:
         if (choice := self._choice_behind(step.keys)) is not None:
             return self._look_up_by_option(step, choice)
-        columns = self.system.table_row(self._rows_for(step), [value_of(key) for key in step.keys])
+        columns = self._table_row(step)
         for key, column in zip(step.keys, columns, strict=False):
             if key.terms:
                 self._link(key, column)
@@ -138,9 +161,12 @@ class Lowering(ABC):
             self._shortened(variable, field) if len(step.keys) > 1 else field for variable, field in fields
         ]
 
+    def _is_used_little(self, variable: int) -> bool:
+        return self._uses[variable] <= _FEW_USES
+
     def _shortened(self, variable: int, field: Sum) -> Sum:
         """A field of a large table is a long sum. If many rows use it, it is worth a column and a row."""
-        if self._uses[variable] <= FEW_USES:
+        if self._is_used_little(variable):
             return field
         number = self.system.number(field.values, value_of(Linear.of(variable)), implied=True)
         self.system.add(number - field, Sense.EQUAL)
@@ -211,11 +237,16 @@ class Lowering(ABC):
 
     def _add(self, form: Sum, sense: Sense, guard: Sum) -> None:
         if guard is ALWAYS:
-            self.system.add(form, sense)
+            self._require(form, sense)
             return
         for side in (form, form.scaled(-1)) if sense == Sense.EQUAL else (form,):
             room = max(0, side.values.stop - 1)
             self.system.add(Sum.combine([(1, side), (room, guard)], -room), Sense.AT_MOST)
+
+    def _require(self, form: Sum, sense: Sense) -> None:
+        self.system.add(form, sense)
+        if sense == Sense.EQUAL and (sides := two_sides(form)) is not None:
+            self.links.append(sides)
 
     def all_different(self, items: Sequence[Linear]) -> None:
         """Two rows for each pair."""
@@ -260,6 +291,14 @@ class Lowering(ABC):
         ranges = [self._values(form) for form in forms]
         start = min(values.start for values in ranges)
         return range(start, max(start + 1, *(values.stop for values in ranges)))
+
+
+def two_sides(form: Sum) -> tuple[Sum, Sum] | None:
+    """A form of two choices, as a sum of the first less a sum of the second."""
+    if len(form.terms) != 2 or not all(isinstance(unknown, Choice) for unknown in form.terms):
+        return None
+    one, other = form.terms.items()
+    return Sum(form.constant, dict([one])), Sum(0, dict([other])).scaled(-1)
 
 
 def value_of(form: Linear) -> partial[int]:

@@ -16,24 +16,28 @@ class OneHotLowering(Lowering):
     """Numbers are compared value by value, where the compact lowering compares their weighted sums."""
 
     def _guessed(self, variable: int, values: range) -> Sum:
-        make = self.system.chosen_number if 2 < length(values) <= _FEW_VALUES else self.system.number
-        return make(values, value_of(Linear.of(variable)))
+        if length(values) > 2 and length(self._domains.get(variable, values)) <= _FEW_VALUES:
+            return self._chosen_guess(variable, values)
+        return self.system.number(values, value_of(Linear.of(variable)))
 
     def _link(self, key: Linear, field: Sum) -> None:
         if length(self._values(key)) > MOST_OPTIONS:
             self.system.add(self._sum(key) - field, Sense.EQUAL)
         else:
-            self.system.add_tally(Tally([self._as_choice(key)], [field], Sense.EQUAL, 0))
+            self._tally([self._as_choice(key)], [field], Sense.EQUAL, 0)
 
     def all_different(self, items: Sequence[Linear]) -> None:
         if length(self._hull(items)) > MOST_OPTIONS:
             super().all_different(items)
         else:
-            self.system.add_tally(Tally([self._as_choice(item) for item in items], [], Sense.AT_MOST, 1))
+            self._tally([self._as_choice(item) for item in items], [], Sense.AT_MOST, 1)
 
     def same_multiset(self, left: Tuples, right: Tuples) -> None:
         if (codes := self._encoded(left + right)) is None:
             super().same_multiset(left, right)
             return
         numbers = [self._as_choice(code) for code in codes]
-        self.system.add_tally(Tally(numbers[: len(left)], numbers[len(left) :], Sense.EQUAL, 0))
+        self._tally(numbers[: len(left)], numbers[len(left) :], Sense.EQUAL, 0)
+
+    def _tally(self, counted: Sequence[Sum], against: Sequence[Sum], sense: Sense, side: int) -> None:
+        self.system.add_tally(Tally(counted, against, sense, side, f"for each value: {self.system.meaning}"))

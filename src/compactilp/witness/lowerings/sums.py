@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from compactilp.structures.arrays import SAFE_INTEGER, Integers, Mask, integer_array, magnitude
+from compactilp.witness.rows import distinct
 
 
 @dataclass
@@ -27,6 +28,7 @@ class Column:
 
     upper: int
     recipe: Recipe
+    meaning: str
 
 
 @dataclass(eq=False)
@@ -35,6 +37,7 @@ class Choice:
 
     possible: Mask
     recipe: Recipe
+    meaning: str
 
 
 Unknown = Column | Choice
@@ -88,6 +91,18 @@ class Sum:
         constant = np.repeat(integer_array([self.constant]), len(choice.possible))
         result: Integers = _added(constant, 1, self.terms[choice]) if self.terms else constant
         return result
+
+    def attained(self) -> Integers:
+        """The different values, in rising order, of a sum that depends on one choice or on nothing."""
+        if (choice := self.sole_choice()) is None:
+            return integer_array([self.constant])
+        return distinct(self.by_option(choice)[choice.possible])
+
+    def mapped(self, function: Callable[[Integers], Integers]) -> "Sum":
+        """A function of a sum that depends on one choice or on nothing."""
+        if (choice := self.sole_choice()) is None:
+            return Sum(int(function(integer_array([self.constant]))[0]))
+        return Sum(0, {choice: function(self.by_option(choice))})
 
     def at(self, setting: Setting) -> int:
         return self.constant + sum(

@@ -1,16 +1,34 @@
 """The rows and unknowns that a lowering writes, before they become arrays."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from compactilp.ilp.program import Sense
 from compactilp.structures.arrays import Integers, integer_array
+from compactilp.support.errors import TooLarge
 from compactilp.support.stopping import check_stop
-from compactilp.witness.lowerings.size import Budget
 from compactilp.witness.lowerings.sums import Choice, Column, Recipe, Setting, Sum, Unknown
-from compactilp.witness.rows import length
+from compactilp.witness.rows import Axis, length, values_at
+
+
+class Budget:
+    """Counts what is built, since an estimate cannot know the ranges of fields that are not computed yet."""
+
+    def __init__(self, limit: int) -> None:
+        self.limit, self._spent = limit, 0
+
+    def require_room(self, nonzeros: int) -> None:
+        if self._spent + nonzeros > self.limit:
+            raise TooLarge("at least", self._spent + nonzeros, self.limit)
+
+    def spend(self, nonzeros: int) -> None:
+        self.require_room(nonzeros)
+        self._spent += nonzeros
 
 
 @dataclass(frozen=True)
@@ -19,10 +37,10 @@ class Row:
 
     form: Sum
     sense: Sense
+    meaning: str
 
 
-@dataclass(frozen=True)
-class Tally:
+class Tally(NamedTuple):
     """A row for each value: how many of `counted` take it, less how many of `against` do, is `side`.
 
     Or it is at most `side`. Each sum depends on one choice, or on nothing.
@@ -32,6 +50,8 @@ class Tally:
     against: Sequence[Sum]
     sense: Sense
     side: int
+    meaning: str
+    values: Integers | None = None  # that get a row, if not all that occur
 
 
 class System:
@@ -44,23 +64,40 @@ class System:
         self.unknowns: list[Unknown] = []
         self.rows: list[Row] = []
         self.tallies: list[Tally] = []
+        self.meaning = ""  # of the rows and unknowns that are added now, for the model's legend
+
+    @contextmanager
+    def about(self, meaning: str) -> Iterator[None]:
+        before, self.meaning = self.meaning, meaning
+        yield
+        self.meaning = before
+
+    @property
+    def plain_rows(self) -> int:
+        """All but those of the tallies."""
+        return len(self.rows) + sum(isinstance(unknown, Choice) for unknown in self.unknowns)
 
     def number(self, values: range, recipe: Recipe, *, implied: bool = False) -> Sum:
         """A new integer. `implied` says that letting it pass the top of its range admits no false witness."""
-        column = Column(max(0, length(values) - 1), lambda setting: recipe(setting) - values.start)
+        column = Column(
+            max(0, length(values) - 1), lambda setting: recipe(setting) - values.start, self.meaning
+        )
         self.unknowns.append(column)
         if not values or (self.bounds_are_rows and not implied):
-            self.add(Sum(1 - length(values), {column: 1}), Sense.AT_MOST)
+            with self.about(f"an upper bound: {self.meaning}"):
+                self.add(Sum(1 - length(values), {column: 1}), Sense.AT_MOST)
         return Sum(values.start, {column: 1})
 
     def choice(self, options: int, recipe: Recipe) -> Choice:
         self.budget.spend(options)
-        choice = Choice(np.ones(options, np.bool_), recipe)
+        choice = Choice(np.ones(options, np.bool_), recipe, self.meaning)
         self.unknowns.append(choice)
         return choice
 
-    def chosen_number(self, values: range, recipe: Recipe) -> Sum:
+    def chosen_number(self, values: Axis, recipe: Recipe) -> Sum:
         """A new integer with an option for each value."""
+        if not isinstance(values, range):
+            return self.table_row(values[:, None], [recipe])[0]
         choice = self.choice(length(values), lambda setting: recipe(setting) - values.start)
         return Sum(values.start, {choice: np.arange(length(values))})
 
@@ -74,10 +111,17 @@ class System:
         choice = self.choice(len(rows), option)
         return [Sum(0, {choice: column}) for column in rows.T]
 
+    def any_row(self, axes: Sequence[Axis], keys_at: Sequence[Recipe]) -> list[Sum]:
+        """A choice among all combinations of these values."""
+        shape = tuple(map(length, axes))
+        self.budget.require_room(math.prod(shape))
+        places = np.indices(shape).reshape(len(shape), -1)
+        return self.table_row(np.column_stack(list(map(values_at, axes, places))), keys_at)
+
     def add(self, form: Sum, sense: Sense) -> None:
         check_stop()
         self.budget.spend(sum(1 if isinstance(term, int) else len(term) for term in form.terms.values()))
-        self.rows.append(Row(form, sense))
+        self.rows.append(Row(form, sense, self.meaning))
 
     def add_tally(self, tally: Tally) -> None:
         check_stop()

@@ -1,0 +1,210 @@
+"""A lower bound on the cost of the witnesses that use each row, by a dynamic program over a forest.
+
+The forest's nodes are the factors, and each term of the cost is charged to one of them. Only the joins along
+its edges are heeded, so any forest gives a true bound, and on a chain or a tree of look-ups it is exact. A
+sum that spans several factors, such as a budget, enters with a Lagrangian multiplier.
+
+For example, take `far[0, a] + far[a, b] + far[b, 9]`. The pass towards the root gives each row (a, b) the
+cost of its best end, and the pass back adds that of its best start. A row goes if that passes the cutoff.
+
+The sums are in floating point. A bound is lowered by `doubt`, which is more than all their rounding errors.
+"""
+
+import heapq
+import math
+from collections import Counter, defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from compactilp.ilp.program import Floats
+from compactilp.witness.circuit import Comparison, Linear
+from compactilp.witness.presolve.intervals import Intervals
+from compactilp.witness.presolve.joins import Condition, Join, condition_between
+from compactilp.witness.presolve.network import Factor, Network
+from compactilp.witness.presolve.propagation import note_values
+from compactilp.witness.search.bounds import Empty
+
+_LARGEST = 2**400  # of a form that is summed in floating point, even after a multiplier
+_ERROR_PER_STEP = 2.0**-48  # of the largest total; a factor or a term takes under 32 roundings of 2^-53
+_MOST_RELAXED = 3  # sums that get a multiplier
+_MOST_ROWS_TO_RELAX = 2**19  # since a multiplier takes some 25 passes
+_OCTAVES, _SECTIONS = 10, 22  # how far a multiplier is sought to either side of a first guess, and how finely
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+Pairs = Counter[frozenset[Factor]]
+
+
+class Charges(NamedTuple):
+    """A form is at least the constant plus the charge of each factor's row."""
+
+    constant: float
+    by_factor: dict[Factor, Floats]
+    size: float  # no partial sum is further from 0
+    terms: int
+
+    def plus(self, multiplier: float, other: "Charges") -> "Charges":
+        added = {f: self.by_factor.get(f, 0) + multiplier * each for f, each in other.by_factor.items()}
+        return Charges(
+            self.constant + multiplier * other.constant,
+            self.by_factor | added,
+            self.size + multiplier * other.size,
+            self.terms + other.terms,
+        )
+
+    @property
+    def spread(self) -> float:
+        return sum(float(np.ptp(each)) for each in self.by_factor.values())
+
+
+class DynamicProgram:
+    """Making one runs the pass towards the roots. It is for the rows that the factors have then."""
+
+    def __init__(self, network: Network, used: Pairs, has_cost: bool) -> None:
+        """`used` counts the edges of earlier forests, so that this one can take others."""
+        self._network = network
+        self.parents: dict[Factor, Factor | None] = {}  # each comes after its parent
+        self._joins: dict[Factor, Join] = {}  # from the parent
+        self._span(used)
+        charges = self._charges(network.cost) if has_cost else None
+        self.bounds_cost = charges is not None
+        self._ascend(charges or Charges(0, {}, 0, 0))
+        if charges is not None and network.rows <= _MOST_ROWS_TO_RELAX:
+            self._relax(charges)
+        if self.floor > self.most:
+            raise Empty
+
+    @property
+    def most(self) -> float:
+        """A row with a greater bound is in no witness within the cutoff."""
+        cutoff = self._network.cutoff
+        if not self.bounds_cost or cutoff > _LARGEST:
+            return 2.0**1000
+        return float(max(cutoff, -2 * _LARGEST)) + self.doubt
+
+    def drop_rows(self) -> set[int]:
+        """The pass from the roots. Gives the variables that have lost values."""
+        network, changed = self._network, set()
+        bounds: dict[Factor, Floats] = {}
+        kept: dict[Factor, Any] = {}
+        for factor, parent in self.parents.items():
+            if parent is None:
+                outside = self.floor - self.below[factor].min()
+            else:
+                rest = bounds[parent] - self.offers[factor][kept[parent]]
+                outside = Join(network, factor, parent).least(rest)
+            totals = self.below[factor] + outside
+            kept[factor] = np.flatnonzero(totals <= self.most)
+            bounds[factor] = totals[kept[factor]]
+            if not len(kept[factor]):
+                raise Empty
+            if len(kept[factor]) < factor.size:
+                factor.keep(kept[factor])
+                changed |= note_values(network, factor)
+        return changed
+
+    def _span(self, used: Pairs) -> None:
+        """Prim's algorithm, for the strongest joins. Each tree starts from its smallest factor."""
+        network = self._network
+        factors = sorted(network.factors, key=lambda factor: factor.size)
+        holders = defaultdict(list)
+        for place, factor in enumerate(factors):
+            for variable in factor.columns:
+                holders[variable].append(place)
+        # The entries are sorted by the join's strength, its uses, and the places of its child and parent.
+        queue: list[tuple[int, int, int, int, int, Condition | None]] = [
+            (0, 0, 0, place, -1, None) for place in range(len(factors))
+        ]
+        while queue:
+            *_, place, parent, condition = heapq.heappop(queue)
+            if (factor := factors[place]) in self.parents:
+                continue
+            self.parents[factor] = None if condition is None else factors[parent]
+            if condition is not None:
+                self._joins[factor] = Join(network, factors[parent], factor, condition)
+                used[frozenset((factor, factors[parent]))] += 1
+            near = set(factor.columns).union(*(each.support for each in network.touching(factor.columns)))
+            for other in sorted({at for variable in near for at in holders[variable]}):
+                if factor.size > 1 and factors[other] not in self.parents:
+                    condition = condition_between(network, factor, factors[other])
+                    equalities, has_more = condition.strength
+                    if equalities or has_more:
+                        uses = used[frozenset((factor, factors[other]))]
+                        heapq.heappush(queue, (-equalities, -has_more, uses, other, place, condition))
+
+    def _charges(self, form: Linear) -> Charges | None:
+        """None if the form has no lower bound."""
+        network = self._network
+        if (size := network.size_of(form)) > _LARGEST:
+            return None
+        terms: dict[Factor | None, list[tuple[int, int]]] = defaultdict(list)
+        for variable, weight in form.terms:
+            support = network.support(Linear.of(variable))
+            network.spend(2**7 * len(network.factors))
+            hosts = [factor for factor in network.factors if not support.isdisjoint(factor.columns)]
+            host = max(hosts, key=lambda each: (len(support & each.columns.keys()), -each.size), default=None)
+            terms[host].append((variable, weight))
+        constant, by_factor = float(form.constant), {}
+        for host, own in terms.items():
+            low, _ = Intervals(network, host or Factor({}, 1)).of(Linear(0, tuple(own)))
+            if isinstance(low, float):
+                return None
+            if host is not None and isinstance(low, np.ndarray):
+                by_factor[host] = low.astype(np.float64)
+            else:
+                constant += low
+        return Charges(constant, by_factor, float(size), len(form.terms))
+
+    def _ascend(self, charges: Charges) -> float:
+        # For each row, the least charge of its subtree; and for each row of the parent, the least of those.
+        self.below = {f: charges.by_factor.get(f, np.zeros(f.size)) for f in self.parents}
+        self.offers: dict[Factor, Floats] = {}
+        self.floor = charges.constant
+        self.doubt = _ERROR_PER_STEP * (1 + len(self.parents) + charges.terms) * charges.size
+        for factor, parent in reversed(self.parents.items()):
+            if parent is None:
+                self.floor += float(self.below[factor].min())
+            else:
+                self.offers[factor] = self._joins[factor].least(self.below[factor])
+                self.below[parent] = self.below[parent] + self.offers[factor]
+        return self.floor - self.doubt
+
+    def _relax(self, charges: Charges) -> None:
+        """Finds the multipliers one after another. The bound is concave in each."""
+        network, best = self._network, self.floor - self.doubt
+        spanning = [
+            side
+            for formula, support in network.constraints
+            if isinstance(formula, Comparison) and len(formula.form.terms) > 2
+            if not any(support <= factor.columns.keys() for factor in network.factors)
+            for side in (formula.form, formula.form.scaled(-1))[: 1 + formula.equal]
+        ]
+        if not spanning or best > self.most:
+            return
+        for form in sorted(spanning, key=lambda form: -len(form.terms))[:_MOST_RELAXED]:
+            if (excess := self._charges(form)) is not None and excess.spread and charges.spread:
+                multiplier, floor = self._best_multiplier(charges, excess, best)
+                if floor > best:
+                    charges, best = charges.plus(multiplier, excess), floor
+        self._ascend(charges)
+
+    def _best_multiplier(self, charges: Charges, excess: Charges, floor: float) -> tuple[float, float]:
+        """By a golden-section search on its logarithm."""
+        guess = charges.spread / excess.spread
+
+        def tried(power: float) -> tuple[float, float]:
+            return self._ascend(charges.plus(guess * 2**power, excess)), power
+
+        low, high = -float(_OCTAVES), float(_OCTAVES)
+        if tried(low)[0] <= floor:
+            return 0, floor
+        left, right = tried(high - _GOLDEN * (high - low)), tried(low + _GOLDEN * (high - low))
+        for _ in range(_SECTIONS):
+            if left[0] < right[0]:
+                low = left[1]
+                left, right = right, tried(low + _GOLDEN * (high - low))
+            else:
+                high = right[1]
+                left, right = tried(high - _GOLDEN * (high - low)), left
+        floor, power = max(left, right)
+        return guess * 2**power, floor

@@ -1,0 +1,81 @@
+"""What is said of a model: its size before it is built, and what its rows and columns stand for."""
+
+import copy
+import pickle
+
+import pytest
+from cases import MAKERS, case, seeds
+from programs import RandomProgram
+
+import compactilp as ci
+from compactilp.witness.evaluator import Evaluator
+from compactilp.witness.language.witness import trace
+from compactilp.witness.lowerings.compiler import lower
+from compactilp.witness.lowerings.size import forecast
+
+
+def circuits():
+    for seed in seeds(25):
+        yield RandomProgram(seed).problem().protocol()._traced.circuit
+    for name in MAKERS:
+        made = case(name, 1, 2)
+        yield made.problem.protocol(**({} if made.limit is None else made.within(made.limit)))._traced.circuit
+
+
+@pytest.mark.parametrize("method", ["compact", "witness"])
+def test_the_forecast_holds_and_the_legend_covers_the_model(method):
+    sure = 0
+    for circuit in circuits():
+        program, said = lower(circuit, method, None).program, forecast(circuit, method)
+        sizes = len(program.rows), len(program.cost), len(program.rows.values)
+        for size, (number, kind) in zip(sizes, said[:3], strict=True):
+            assert kind == "about" or (size == number if kind == "exactly" else size <= number)
+        sure += said.rows.kind != "about"
+        for legend, size in (program.row_legend, sizes[0]), (program.column_legend, sizes[1]):
+            assert sum(count for count, _ in legend) == size and all(meaning for _, meaning in legend)
+    assert sure > 15 or method == "witness"
+
+
+def test_the_forecast_calls_no_function_and_gives_the_degree():
+    def never(*keys):
+        raise AssertionError
+
+    table = ci.Table.computed(never, [10**6] * 4, name="the scores", bounds=(0, 9))
+    said = forecast(trace(lambda w: w.minimise(table[tuple(w.guesses("x", 4, 0, 10**6 - 1))])), "compact")
+    assert (said.rows, said.columns, said.degree) == ((1, "exactly"), (10**24, "at most"), 4)
+    assert said.cause == "the scores, which is computed from 4 keys"
+
+
+def round_trip(w, lengths):
+    trip = w.guesses("trip", 4, 0, 4)
+    w.all_different(trip, "a town is visited twice")
+    w.minimise(sum(lengths[trip[place - 1], trip[place]] for place in range(4)))
+
+
+@pytest.mark.parametrize("method", ["compact", "witness", "set-cover"])
+def test_the_legend_has_the_verifiers_own_words(method):
+    lengths = ci.Table({(a, b): a + b for a in range(5) for b in range(5)}, "the map")
+    program = lower(trace(lambda w: round_trip(w, lengths)), method, None).program
+    assert "the row of the map at trip[0], trip[1]" in [meaning for _, meaning in program.column_legend]
+    assert any("a town is visited twice" in meaning for _, meaning in program.row_legend)
+    assert sum(count for count, _ in program.row_legend) == len(program.rows)
+
+
+def test_circuits_tables_and_evaluators_pickle():
+    stored, dense, computed = (
+        ci.Table({(1, 2): 5, (2, 1): 10**30}),
+        ci.Table([7, 8, 9]),
+        ci.Table.computed(abs, [3]),
+    )
+    empty = ci.Table.of_rows([])
+
+    def verify(w):
+        a, b = w.guesses("x", 2, 0, 2)
+        w.minimise(stored[a, b] + dense[a] + computed[b] + stored.has(b, a) + empty.has(a))
+
+    circuit = trace(verify)
+    for twin in copy.deepcopy, lambda thing: pickle.loads(pickle.dumps(thing)):
+        assert twin(stored)[2, 1] == 10**30
+        for evaluator in twin(Evaluator(circuit)), Evaluator(twin(circuit)):
+            assert circuit.cost.at(evaluator.run({"x": [1, 2]})) == 5 + 8 + 2 + 1
+            assert evaluator.run({"x": [0, 0]}) == "a table has no such row"
