@@ -9,14 +9,14 @@ from compactilp import IntegerProgram
 from compactilp.solving.problem import Problem
 
 
-def market_split(rows: int, columns: int, seed: int = 1) -> Problem:
-    matrix = np.random.default_rng(seed).integers(0, 100, (rows, columns))
+def market_split(rows: int, columns: int) -> Problem:
+    matrix = np.random.default_rng(1).integers(0, 100, (rows, columns))
     return IntegerProgram([0] * columns, A_eq=matrix, b_eq=matrix.sum(axis=1) // 2, upper=1)
 
 
-def cheapest_subset(rows: int, columns: int, bits: int, most: int = 1, seed: int = 1) -> Problem:
+def cheapest_subset(rows: int, columns: int, bits: int, most: int = 1) -> Problem:
     """Equations with a planted solution, and costs."""
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(1)
     matrix, planted = rng.integers(1, 2**bits, (rows, columns)), rng.integers(0, most + 1, columns)
     return IntegerProgram(rng.integers(1, 100, columns), A_eq=matrix, b_eq=matrix @ planted, upper=most)
 
@@ -50,21 +50,22 @@ def thin_polytope(columns: int) -> Problem:
     return IntegerProgram(rng.integers(-99, 99, columns), **rows, upper=10**6)
 
 
-def covering(rows: int, columns: int, scale: int) -> Problem:
+def covering(rows: int, columns: int, scale: int, density: float) -> Problem:
     rng = np.random.default_rng(1)
-    matrix = (rng.random((rows, columns)) < 0.1) * rng.integers(scale, 2 * scale, (rows, columns))
+    is_entry = (rng.random((rows, columns)) < density) | np.eye(rows, columns, dtype=bool)
+    matrix = is_entry * rng.integers(scale, 2 * scale, (rows, columns))
     return IntegerProgram(rng.integers(10, 30, columns), A_ub=-matrix, b_ub=[-scale] * rows, upper=1)
 
 
 CASES: dict[str, Callable[[], Problem]] = {
-    "ilp: market split, 5 by 40": partial(market_split, 5, 40),
-    "ilp: cheapest subset, 2 by 60": partial(cheapest_subset, 2, 60, 8),
-    "ilp: cheapest subset, 1 by 300": partial(cheapest_subset, 1, 300, 20),
-    "ilp: equations with ranges of 20, 3 by 30": partial(cheapest_subset, 3, 30, 12, 20),
-    "ilp: correlated knapsack, 2,000": partial(correlated_knapsack, 2000),
-    "ilp: several knapsacks, 5 by 80": partial(several_knapsacks, 5, 80),
-    "ilp: far sides, 3 by 300": partial(far_sides, 3, 300, 100),
+    "ilp: market split, 7 by 60": partial(market_split, 7, 60),
+    "ilp: cheapest subset, 1 by 44": partial(cheapest_subset, 1, 44, 30),
+    "ilp: cheapest subset, 1 by 200": partial(cheapest_subset, 1, 200, 20),
+    "ilp: equations with ranges of 20, 3 by 28": partial(cheapest_subset, 3, 28, 12, 20),
+    "ilp: correlated knapsack, 5,000": partial(correlated_knapsack, 5000),
+    "ilp: several knapsacks, 5 by 100": partial(several_knapsacks, 5, 100),
+    "ilp: far sides, 4 by 1,000": partial(far_sides, 4, 1000, 100),
     "ilp: thin polytope, 6": partial(thin_polytope, 6),
-    "ilp: covering with small entries, 100 by 100": partial(covering, 100, 100, 1),
-    "ilp: covering with large entries, 60 by 80": partial(covering, 60, 80, 10**9),
+    "ilp: covering with small entries, 150 by 600": partial(covering, 150, 600, 1, 0.02),
+    "ilp: covering with large entries, 45 by 60": partial(covering, 45, 60, 10**9, 0.12),
 }

@@ -149,10 +149,11 @@ class BranchAndCut(ABC):
                 if is_due():
                     heapq.heappush(self._open, node)
                     break
+                bound = node.bound
                 try:
                     node = self._process(node, most_work)
                 except BaseException:  # the node is lost, so no later call may claim more than its bound
-                    self._stuck = min(self._stuck, node.bound)
+                    self._stuck = min(self._stuck, bound)
                     raise
             self._report()
             self._open_memory.resize(len(self._open) * (_NODE_BYTES + 2 * self._program.lower.nbytes))
