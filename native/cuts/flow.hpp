@@ -27,7 +27,10 @@ class Flow {
     for (int end : ends) ++starts[end];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
     for (int i = ends.size() - 2; i >= 0 && !stop.requested(); i -= 2) {
-      const int tail = ends.first[i], head = ends.first[i + 1], back = --starts[head], forth = --starts[tail];
+      const int tail = ends.first[i];
+      const int head = ends.first[i + 1];
+      const int back = --starts[head];
+      const int forth = --starts[tail];
       arcs_[forth] = {head, back, capacities[i]};
       arcs_[back] = {tail, forth, capacities[i + 1]};
     }
@@ -53,7 +56,10 @@ class Flow {
         amount = std::min(amount, arcs_[arc].room);
         log_.push_back({arc, 0});
       }
-      for (size_t i = first; i < log_.size(); ++i) push(log_[i].first, log_[i].second = amount);
+      for (size_t i = first; i < log_.size(); ++i) {
+        log_[i].second = amount;
+        push(log_[i].first, amount);
+      }
       sent += amount;
     }
     return sent;
@@ -144,28 +150,32 @@ class Flow {
   vector<std::pair<int, W>> log_;
 };
 
-// Sets of vertices that less enters from the root than one of them demands, each with that vertex first.
+// Violated cuts: sets without the root, whose entering capacity is below the demand of their first vertex.
 //
 // The greatest demands go first. A vertex that is served joins the root, as no later set can hold it.
-inline Rows starved_sets(Flow<int64_t>& flow, int root, const vector<int64_t>& demands, const Stop& stop) {
+inline Rows violated_cuts(Flow<int64_t>& flow, int root, const vector<int64_t>& demands, const Stop& stop) {
   using F = Flow<int64_t>;
   flow.sides[root] = F::kSource;
   flow.search({&root, &root + 1}, false);
   vector<int> order = flow.reached;  // nearest first, which keeps the searches short
-  Flags is_listed(demands.size()), is_starved(demands.size());
+  Flags is_listed(demands.size()), is_in_a_set(demands.size());
   for (int v : order) is_listed[v] = 1;
   for (size_t v = 0; v < demands.size(); ++v)
     if (!is_listed[v]) order.push_back(v);
   std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return demands[a] > demands[b]; });
   Rows sets;
   for (int v : order) {
-    if (v == root || demands[v] <= 0 || is_starved[v]) continue;
+    if (v == root || demands[v] <= 0 || is_in_a_set[v]) continue;
     flow.sides[v] = F::kSink;
     bool is_served = flow.augment(v, demands[v] - 1) >= demands[v];
     if (stop.requested()) break;
-    flow.sides[v] = is_served ? F::kSource : F::kFree, flow.undo(0);
+    flow.sides[v] = is_served ? F::kSource : F::kFree;
+    flow.undo(0);
     if (is_served) continue;
-    for (int u : flow.reached) sets.items.push_back(u), is_starved[u] = 1;
+    for (int u : flow.reached) {
+      sets.items.push_back(u);
+      is_in_a_set[u] = 1;
+    }
     sets.end_row();
   }
   return sets;

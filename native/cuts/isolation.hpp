@@ -4,15 +4,15 @@
 #pragma once
 
 #include "flow.hpp"
+#include "require.hpp"
 
 template <class W>
 class Isolation {
   using F = Flow<W>;
 
  public:
-  // No two terminals may be adjacent.
   Isolation(Span ends, const vector<W>& weights, Span terminals, const Stop& stop)
-      : flow_(network(ends, weights, stop)), terminals_(terminals) {
+      : flow_(network(ends, weights, terminals, stop)), terminals_(terminals) {
     for (int terminal : terminals) flow_.sides[entry(terminal)] = F::kSink;
   }
 
@@ -21,6 +21,7 @@ class Isolation {
     vector<W> found;
     for (int terminal : terminals_) {
       found.push_back(saturate(terminal));
+      flow_.undo(0);
       flow_.sides[entry(terminal)] = F::kSink;
       flow_.sides[exit(terminal)] = F::kFree;
     }
@@ -32,6 +33,7 @@ class Isolation {
     vector<int> cut;
     for (int place = 0; place + 1 < terminals_.size(); ++place) {
       saturate(terminals_.first[place]);
+      flow_.undo(0);
       for (int node : flow_.reached) flow_.sides[node] = F::kGone;
       for (int node : flow_.reached) {
         int v = node / 2;
@@ -42,11 +44,32 @@ class Isolation {
     return cut;
   }
 
+  // The nodes on the others' side of the lightest isolating cut that is furthest from the terminal.
+  vector<int> beyond_furthest_cut(int terminal) {
+    vector<int> sinks;
+    for (int other : terminals_)
+      if (other != terminal) sinks.push_back(entry(other));
+    require(int(sinks.size()) < terminals_.size(), "the vertex to isolate is a terminal");
+    saturate(terminal);
+    flow_.search({sinks.data(), sinks.data() + sinks.size()}, true);
+    return flow_.reached;
+  }
+
  private:
   static int entry(int v) { return 2 * v; }
   static int exit(int v) { return 2 * v + 1; }
 
-  static F network(Span ends, const vector<W>& weights, const Stop& stop) {
+  static F network(Span ends, const vector<W>& weights, Span terminals, const Stop& stop) {
+    const size_t size = weights.size();
+    require(2 * (size + size_t(ends.last - ends.first)) <= INT32_MAX, "the network's size fits 32 bits");
+    require_weights(weights, size);
+    require_edges(ends, size);
+    require_distinct_indices(terminals, size);
+    Flags is_terminal(size);
+    for (int terminal : terminals) is_terminal[terminal] = 1;
+    for (const int* end = ends.first; end != ends.last; end += 2)
+      require(!is_terminal[end[0]] || !is_terminal[end[1]], "no edge has a terminal at both ends");
+
     vector<int> arcs;
     vector<W> capacities;
     auto add = [&](int tail, int head, W capacity) {
@@ -59,13 +82,11 @@ class Isolation {
     return {int(2 * weights.size()), {arcs.data(), arcs.data() + arcs.size()}, capacities, stop};
   }
 
-  // The value of a maximum flow from the terminal, which is undone. Its side is left in `flow_.reached`.
+  // The value of a maximum flow from the terminal. The nearest cut's side is left in `flow_.reached`.
   W saturate(int terminal) {
     flow_.sides[entry(terminal)] = F::kGone;
     flow_.sides[exit(terminal)] = F::kSource;
-    W value = flow_.augment(exit(terminal), F::kUnlimited);
-    flow_.undo(0);
-    return value;
+    return flow_.augment(exit(terminal), F::kUnlimited);
   }
 
   F flow_;

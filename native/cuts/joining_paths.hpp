@@ -49,7 +49,10 @@ class JoiningPaths {
   }
 
  private:
-  static constexpr int kNone = -1, kBuckets = 256, kAhead = 4, kHub = 32;
+  static constexpr int kNone = -1;
+  static constexpr int kBuckets = 256;        // more than any cost
+  static constexpr int kAhead = 4;            // steps, between two stages of prefetching
+  static constexpr int kMostPrefetched = 32;  // neighbours
 
   // The nodes of the search trees are numbered as they are settled, so the terminals come first.
   struct Node {
@@ -59,8 +62,8 @@ class JoiningPaths {
     int branch;    // its first node
   };
   struct Claim {
-    int holder = kNone;  // the vertex's node, or else the terminal that last stepped towards it
-    int due = 0;         // the distance at which that step is taken
+    int claimant = kNone;  // the vertex's node, or else the terminal that last stepped towards it
+    int due = 0;           // the distance at which that step is taken
     static constexpr int kSettled = -1;
     bool is_settled() const { return due == kSettled; }
   };
@@ -78,16 +81,16 @@ class JoiningPaths {
     for (int64_t arc = graph_.neighbours.starts[v]; arc < graph_.neighbours.starts[v + 1]; ++arc) {
       int head = graph_.neighbours.items[arc];
       Claim& claim = claims_[head];
-      if (claim.is_settled() && nodes_[claim.holder].owner == owner) continue;
+      if (claim.is_settled() && nodes_[claim.claimant].owner == owner) continue;
       int cost = cost_of(graph_.edges_have_costs ? graph_.edges[arc] : head);
       if (cost == 0) continue;
       if (!claim.is_settled()) {
         int due = int(std::min<int64_t>(distance_ + cost, INT32_MAX));
-        if (claim.holder == owner && claim.due <= due) continue;
+        if (claim.claimant == owner && claim.due <= due) continue;
         claim = {owner, due};
       }
-      buckets_[(distance_ + cost) % kBuckets].push_back({claims_[v].holder, head, uint32_t(arc)});
-      searching_ += waiting_[owner]++ == 0;
+      buckets_[(distance_ + cost) % kBuckets].push_back({claims_[v].claimant, head, uint32_t(arc)});
+      if (waiting_[owner]++ == 0) ++searching_;
     }
   }
 
@@ -104,13 +107,13 @@ class JoiningPaths {
         bool opens_branch = from.branch == kNone && !graph_.is_in_subgraph[graph_.edges[step.arc]];
         settle(step.head, {from.owner, step.node, step.arc, opens_branch ? int(nodes_.size()) : from.branch});
         scan(step.head, from.owner);
-      } else if (const Node& to = nodes_[claim.holder]; to.owner != from.owner && !is_spent(to)) {
+      } else if (const Node& to = nodes_[claim.claimant]; to.owner != from.owner && !is_spent(to)) {
         found_.push_back(graph_.edges[step.arc]);
         follow_back(step.node);
-        follow_back(claim.holder);
+        follow_back(claim.claimant);
       }
     }
-    searching_ -= --waiting_[from.owner] == 0;
+    if (--waiting_[from.owner] == 0) --searching_;
   }
 
   // In a graph without locality, each step would otherwise wait for memory three times in a row.
@@ -122,7 +125,7 @@ class JoiningPaths {
     int64_t first_arc = graph_.neighbours.starts[bucket[i + 2 * kAhead].head];
     __builtin_prefetch(graph_.neighbours.items + first_arc);
     if (graph_.edges_have_costs) __builtin_prefetch(graph_.edges + first_arc);
-    if (Span near = graph_.neighbours[bucket[i + kAhead].head]; near.size() < kHub)
+    if (Span near = graph_.neighbours[bucket[i + kAhead].head]; near.size() < kMostPrefetched)
       for (int u : near) __builtin_prefetch(&claims_[u]);
   }
 

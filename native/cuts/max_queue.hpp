@@ -13,12 +13,21 @@ class MaxQueue {
   void push(W key, int v) {
     if (key >= kBuckets) return heap_.push({key, v});
     if (size_t(key) >= buckets_.size()) buckets_.resize(size_t(key) + 1);
-    buckets_[size_t(key)].push_back(v), top_ = std::max(top_, int(key));
+    buckets_[size_t(key)].push_back(v);
+    top_ = std::max(top_, int(key));
   }
-  int pop() {  // -1 if it is empty
+
+  // Gives -1 if it is empty.
+  int pop() {
+    if (!heap_.empty()) {
+      int v = heap_.top().second;
+      heap_.pop();
+      return v;
+    }
     while (top_ >= 0 && buckets_[top_].empty()) --top_;
-    int v = !heap_.empty() ? heap_.top().second : top_ >= 0 ? buckets_[top_].back() : -1;
-    if (v >= 0) heap_.empty() ? buckets_[top_].pop_back() : heap_.pop();
+    if (top_ < 0) return -1;
+    int v = buckets_[top_].back();
+    buckets_[top_].pop_back();
     return v;
   }
 

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "light_sets.hpp"
+#include "require.hpp"
 
 template <class W>
 class Outskirts {
@@ -30,6 +31,7 @@ class Outskirts {
     const int most_edges = limits_.back() / lightest_edge_;  // of a light cut
     Flags is_used(size_);
     const vector<int> order = blob(0, size_, is_used);
+    require(int(order.size()) == size_, "the graph is connected");
     for (int place = most_members_; place < size_; ++place) is_used[order[place]] = 0;
 
     // Large blobs are near to everything, which keeps the flows short.

@@ -1,12 +1,11 @@
-// The sets of vertices whose strength reaches a price: splitting one into j pieces costs j - 1 times the
-// price.
+// The sets of vertices that have a given strength s: splitting one into j pieces costs at least (j - 1)s.
 //
-// This is the pebble game (Lee and Streinu, 2008), with weights. Each vertex starts with `price` pebbles. A
-// unit of an edge is packed by putting a pebble from one end on it, which directs it away from that end. That
-// is allowed only while more than `price` pebbles lie on its ends, so any s vertices keep at least `price`
-// pebbles on them or on arcs that leave, and span at most price * (s - 1) packed units. A pebble is fetched
-// by reversing a path to it. Where no more can be fetched, the vertices that were reached span exactly that
-// many. Such a set is strong, as its pieces cannot span more than their share. It becomes one vertex.
+// This is the pebble game (Lee and Streinu, 2008), with weights. Each vertex starts with s pebbles. A unit of
+// an edge is packed by putting a pebble from one end on it, which directs it away from that end. That is
+// allowed only while more than s pebbles lie on its ends, so any n vertices keep at least s pebbles on them
+// or on arcs that leave, and span at most (n - 1)s packed units. A pebble is fetched by reversing a path to
+// it. Where no more can be fetched, the vertices that were reached span exactly that many. Such a set is
+// strong, as its pieces cannot span more than their share. It becomes one vertex.
 #pragma once
 
 #include "weighted_graph.hpp"
@@ -14,26 +13,24 @@
 template <class W>
 class PebbleGame {
  public:
-  struct Outcome {
-    vector<int> groups;  // for each vertex, one vertex of its strong set
-    vector<W> spare;     // the pebbles left on each set
-  };
-
   // After `most_steps`, an edge that needs a long search is left out. That only makes the sets smaller.
-  PebbleGame(int size, W price, int64_t most_steps, const Stop& stop)
-      : price_(price), steps_left_(most_steps), stop_(stop), groups_(size), nodes_(size), has_joined_(size) {
-    for (Node& node : nodes_) node.pebbles = price;
+  PebbleGame(int size, W strength, int64_t most_steps, const Stop& stop)
+      : strength_(strength),
+        steps_left_(most_steps),
+        stop_(stop),
+        groups_(size),
+        nodes_(size),
+        has_joined_(size) {
+    for (Node& node : nodes_) node.pebbles = strength;
   }
 
   // A maximum-adjacency order finds a dense core early, and most vertices then join it without a search.
-  Outcome play(const WeightedGraph<W>& graph) {
+  // Gives for each vertex one vertex of its strong set.
+  vector<int> play(const WeightedGraph<W>& graph) {
     graph.scan([&](int v) { add_vertex(v, graph[v]); }, [](int, int, W) {}, stop_);
-    Outcome outcome;
-    for (int v = 0; v < graph.size(); ++v) {
-      outcome.groups.push_back(groups_.find(v));
-      if (outcome.groups[v] == v) outcome.spare.push_back(nodes_[v].pebbles);
-    }
-    return outcome;
+    vector<int> groups(graph.size());
+    for (int v = 0; v < graph.size(); ++v) groups[v] = groups_.find(v);
+    return groups;
   }
 
  private:
@@ -56,7 +53,7 @@ class PebbleGame {
       if (has_joined_[u]) earlier_.push_back({groups_.find(u), weight});
     has_joined_[v] = true;
     add_up_parallel(earlier_);
-    auto is_firm = [&](const Arc& arc) { return arc.weight >= price_; };
+    auto is_firm = [&](const Arc& arc) { return arc.weight >= strength_; };
     if (auto firm = std::find_if(earlier_.begin(), earlier_.end(), is_firm); firm != earlier_.end())
       groups_.join(v, firm->head);
     for (auto [u, weight] : earlier_) add_edge(groups_.find(v), groups_.find(u), weight);
@@ -76,12 +73,12 @@ class PebbleGame {
   void add_edge(int v, int u, W weight) {
     if (v == u) return;
     Fetch fetched = Fetch::kDone;
-    auto room = [&] { return nodes_[v].pebbles + nodes_[u].pebbles - price_; };
+    auto room = [&] { return nodes_[v].pebbles + nodes_[u].pebbles - strength_; };
     while (fetched == Fetch::kDone && room() <= weight) fetched = fetch(v, u);
     if (fetched == Fetch::kNoneLeft) return merge_visited(u);
     W amount = std::min(weight, room());
     if (amount <= 0) return;
-    // Either end has `room` pebbles, since the other has at most the price. The newer one is nearer to more.
+    // Either end has `room` pebbles, since the other has at most s. The newer one is nearer to more.
     nodes_[v].pebbles -= amount;
     pack(v, u, amount);
   }
@@ -135,16 +132,16 @@ class PebbleGame {
     nodes_[tail].packed.push_back({head, amount});
   }
 
-  // No arc leaves them, and the edge takes all their pebbles but `price`.
+  // No arc leaves them, and the edge takes all their pebbles but s.
   void merge_visited(int root) {
     for (const Visit& visit : visits_) {
       groups_.join(visit.node, root);
       nodes_[visit.node].packed = vector<Arc>();
     }
-    nodes_[root].pebbles = price_;
+    nodes_[root].pebbles = strength_;
   }
 
-  W price_;
+  W strength_;
   int64_t steps_left_, search_ = 0;
   const Stop& stop_;
   UnionFind groups_;

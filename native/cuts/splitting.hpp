@@ -82,11 +82,14 @@ class Splitting {
 
     // The heaviest boundary that the next part can have. The boundaries of all parts count each edge twice.
     auto most = [&]() -> W {
-      W upper = record_.upper(), room = upper - 1 - cost;
+      W upper = record_.upper();
+      W room = upper - 1 - cost;
       return lower >= upper || must_end() ? 0 : std::min(room, (2 * room - lightest) / need);
     };
     // The boundaries are listed a narrow band at a time, since each find lowers how far that must go.
-    for (W done = lightest - 1, band; done < (band = std::min(most(), done + 1 + done / kBandShare));) {
+    for (W done = lightest - 1;;) {
+      const W band = std::min(most(), done + 1 + done / kBandShare);
+      if (band <= done) break;
       vector<Part> parts = light_parts(order, done, band);
       if (lightest == done + 1) lightest = parts.empty() ? band + 1 : parts[0].boundary;
       for (const Part& part : parts) {

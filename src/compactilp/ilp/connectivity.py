@@ -20,7 +20,7 @@ def violated_cuts(arcs: Indices, values: Floats, root: int, demands: Floats) -> 
     """Sets without the root that less enters than their first vertex demands. Empty only if there is none."""
     capacities, wanted = (np.rint(numbers * _ONE).astype(np.int64) for numbers in (values, demands))
     used = capacities > 0
-    starts, members = _native.starved_sets(arcs[used], capacities[used], root, wanted, stop_flag())
+    starts, members = _native.violated_cuts(arcs[used], capacities[used], root, wanted, stop_flag())
     check_stop()
     return [members[first:end] for first, end in pairwise(starts.tolist())]
 

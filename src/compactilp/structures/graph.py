@@ -122,3 +122,13 @@ def weighted_degrees(size: int, ends: Integers, weights: Integers) -> Integers:
 
 def graph_counts(graph: Graph) -> dict[str, int]:
     return {"vertices": graph.size, "edges": len(graph.edges)}
+
+
+def loopless(graph: Graph) -> tuple[Graph, Integers | None]:
+    """With the edges that it keeps, or None for all. No weight changes its value, even an infinite one."""
+    is_proper = graph.edges[:, 0] != graph.edges[:, 1]
+    if is_proper.all():
+        return graph, None
+    kept = np.flatnonzero(is_proper)
+    lengths = Weights(graph.lengths.values[kept], graph.lengths.unit)
+    return replace(graph, edges=graph.edges[kept], edge_weights=lengths, is_arc=None), kept

@@ -1,25 +1,25 @@
-"""r-way cuts on larger inputs."""
+"""r-way cuts: each rule and route alone, and larger inputs against their tidy twins."""
 
 import itertools
 import random
-from fractions import Fraction
+import tracemalloc
 
 import networkx as nx
 import numpy as np
 import pytest
-from cases import WIDE, random_graph, seeds, widened
+from cases import WIDE, case, instance_of, random_graph, seeds, widened
+from scipy.optimize import milp
 
 import compactilp as ci
-from compactilp.problems.r_way_cut.effort import Effort
+from compactilp import _native
+from compactilp.problems.r_way_cut import outskirts, reduce, search, shares
+from compactilp.problems.r_way_cut.check import check_cut
 from compactilp.problems.r_way_cut.merged import Merged
-from compactilp.problems.r_way_cut.outskirts import with_middle_merged
-from compactilp.problems.r_way_cut.search import search
-from compactilp.problems.r_way_cut.series import without_heavy_series
-from compactilp.problems.r_way_cut.shares import lightest_by_blocks
-from compactilp.problems.r_way_cut.strength import Reserve, contracted_by_price, packing_bound
-from compactilp.solving.problem import posed_of
-from compactilp.solving.result import Verdict
-from compactilp.solving.run import Objective, Run
+from compactilp.problems.r_way_cut.reduce import SpareParts, with_strong_sets_merged, without_heavy_series
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.routes import experiment
+from compactilp.support import memory
+from compactilp.support.errors import CompactILPError
 
 
 def lightest_split(graph, parts):
@@ -42,24 +42,77 @@ def lightest_split(graph, parts):
     return best[sets[-1]] // 2
 
 
-def optimum(graph, parts, effort, threads=1):
-    task = posed_of(ci.RWayCut(graph, parts)).task()
-    run = Run("highs", 60, threads, 0, None, False)
-    run.begin(task.check, task.objective, None)
-    search(task.instance, run, effort)
-    assert run.bound == run.best.value
-    return run.best.value * run.unit
+def optimum(graph, parts, threads=1):
+    result = ci.RWayCut(graph, parts).solve(threads=threads)
+    assert result.status == "optimal"
+    return result.exact_objective
 
 
-def test_larger_r_way_cuts():
-    efforts = Effort(), Effort(few_edges=0, most_members=1), Effort(few_edges=0, steps_per_edge=0)
-    for rng in map(random.Random, seeds(25)):
-        graph, parts = random_graph(rng, 9, rng.randint(9, 32)), rng.randint(2, 7)
-        best = lightest_split(graph, parts)
+@pytest.mark.parametrize(
+    "changes",
+    [
+        [],
+        [(search, "FEW_EDGES", 0), (outskirts, "MOST_MEMBERS", 1)],
+        [(search, "FEW_EDGES", 0), (reduce, "STEPS_PER_EDGE", 0), (shares, "SMALL_TABLE", 0)],
+    ],
+)
+def test_larger_r_way_cuts(changes, monkeypatch):
+    for change in changes:
+        monkeypatch.setattr(*change)
+    for rng in map(random.Random, seeds(12)):
+        graph, parts = random_graph(rng, 8, rng.randint(9, 30)), rng.randint(2, 7)
+        best, problem = lightest_split(graph, parts), ci.RWayCut(graph, parts)
+        assert optimum(graph, parts) == optimum(graph, parts, threads=3) == best
         wide = min(best * WIDE, lightest_split(graph, parts - 1) * WIDE + 1)
-        for effort in efforts:
-            assert optimum(graph, parts, effort) == optimum(graph, parts, effort, threads=3) == best
-            assert optimum(widened(graph), parts + 1, effort) == wide
+        assert optimum(widened(graph), parts + 1) == wide
+        for off in [], ["strong-sets", "series", "block-bounds", "middle"]:
+            with experiment(off, heuristics=False):
+                assert optimum(graph, parts) == problem.solve(at_most=best).objective == best
+                assert problem.solve(at_most=best - 1).status == "infeasible"
+                assert problem.solve(at_most=3 * best + 10**30).bound <= best
+
+
+def partitions(size, count):
+    """Every way to put the vertices into exactly so many parts."""
+    found = [()]
+    for _ in range(size):
+        found = [(*parts, part) for parts in found for part in range(min(count, max(parts, default=-1) + 2))]
+    return [np.array(parts) for parts in found if max(parts) == count - 1]
+
+
+RULES = {
+    "strong sets": lambda graph, need, best: with_strong_sets_merged(graph, SpareParts.of(graph, need)),
+    "series": lambda graph, need, best: without_heavy_series(graph, need),
+    "threshold": lambda graph, need, best: graph.contracted(best, 0.02),
+}
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_each_rule_keeps_both_promises(rule):
+    merged = 0
+    for rng in map(random.Random, seeds(120)):
+        graph, parts = random_graph(rng, 7, rng.randint(6, 12)), rng.randint(2, 4)
+        given, best = instance_of(ci.RWayCut(graph, parts)), lightest_split(graph, parts)
+        tidy = reduce.without_loops(given)
+        form, need = reduce.connected_form(tidy.instance)
+        if need > 0:
+            small = RULES[rule](form.instance, need, best)
+            cuts = partitions(small.instance.size, need + 1)
+            assert min(map(small.instance.weight_between, cuts)) == best
+            for cut in cuts[::7]:
+                verdict = check_cut(given, tidy.lift(form.lift(small.lift(cut))))
+                assert verdict.exact_objective <= small.instance.weight_between(cut)
+            merged += small.instance.size < form.instance.size
+    assert merged > 3
+
+
+def test_a_callers_cut_loses_only_its_loops():
+    for seed in seeds(20):
+        given = instance_of(case("r_way_cut", seed, 3).problem)
+        cut = reduce.without_loops(given).lift(
+            reduce.cut_without_loops(given, np.arange(len(given.graph.edges)))
+        )
+        assert cut.tolist() == [edge for edge, (u, v) in enumerate(given.graph.edges) if u != v]
 
 
 def clustered(rng):
@@ -74,27 +127,29 @@ def clustered(rng):
 
 
 def without_reductions(graph, need):
-    attempt = lightest_by_blocks(graph, need, int(graph.weights.sum()) + 1, Effort(), threads=1)
-    assert attempt.is_complete
-    return graph.weight_between(attempt.parts)
+    incumbent = Incumbent()
+    shares.Shares(graph, need).solve(incumbent, threads=1)
+    assert incumbent.bound == incumbent.best.value
+    return incumbent.best.value
 
 
-def test_the_price_keeps_a_best_cut_and_a_packing_stays_below_it():
-    merged = tight = 0
+def edges_of(graph, scale=1):
+    pairs = zip(graph.ends.tolist(), graph.weights.tolist(), strict=True)
+    return [(*ends, weight * scale) for ends, weight in pairs]
+
+
+def test_merging_strong_sets_keeps_a_best_cut(monkeypatch):
+    monkeypatch.setattr(search, "FEW_EDGES", 0)
+    merged = 0
     for rng in map(random.Random, seeds(100)):
-        graph, effort = clustered(rng), Effort(few_edges=0, steps_per_edge=rng.choice([0, 100]))
+        monkeypatch.setattr(reduce, "STEPS_PER_EDGE", rng.choice([0, 100]))
+        graph = clustered(rng)
         need = rng.randint(1, min(5, graph.size - 1))
         best = without_reductions(graph, need)
-        small = contracted_by_price(graph, Reserve.of(graph, need), effort)
-        assert without_reductions(small, need) == best
-        bounds = [
-            packing_bound(graph, need, Fraction(best * share, 4 * need), effort) for share in range(1, 7)
-        ]
-        assert max(bounds) <= best
-        assert optimum(np.column_stack([graph.ends, graph.weights]), need + 1, effort, threads=2) == best
+        small = with_strong_sets_merged(graph, SpareParts.of(graph, need)).instance
+        assert without_reductions(small, need) == optimum(edges_of(graph), need + 1, threads=2) == best
         merged += 2 * small.size < graph.size
-        tight += max(bounds) == best
-    assert min(merged, tight) > 20
+    assert merged > 20
 
 
 def ringed(rng):
@@ -115,7 +170,7 @@ def test_shortening_rings_keeps_a_best_cut():
     merged = 0
     for rng in map(random.Random, seeds(100)):
         graph, need = ringed(rng), rng.randint(1, 3)
-        small = without_heavy_series(graph, need)
+        small = without_heavy_series(graph, need).instance
         assert without_reductions(small, need) == without_reductions(graph, need)
         merged += small.size < graph.size
     assert merged > 50
@@ -124,7 +179,7 @@ def test_shortening_rings_keeps_a_best_cut():
 @pytest.mark.parametrize(("around", "best"), [(2, 7), (3, 9), (5, 10)])
 def test_a_long_thin_torus(around, best):
     graph = nx.cartesian_product(nx.cycle_graph(2000), nx.cycle_graph(around))
-    assert optimum(graph, 4, Effort()) == optimum(graph, 4, Effort(), threads=2) == best
+    assert optimum(graph, 4) == optimum(graph, 4, threads=2) == best
 
 
 def nearly_regular(rng):
@@ -140,23 +195,129 @@ def nearly_regular(rng):
     return Merged.of(size, numbers[np.array(edges)], np.array([rng.choice(weights) for _ in edges]))
 
 
-def test_merging_the_middle_keeps_every_cut_within_the_cutoff():
+def test_merging_the_middle_keeps_every_cut_within_the_cutoff(monkeypatch):
     merged = 0
     for rng in map(random.Random, seeds(60)):
+        monkeypatch.setattr(outskirts, "MOST_MEMBERS", rng.randint(3, 7))
         graph, need = nearly_regular(rng), rng.randint(1, 4)
-        effort, best = Effort(few_edges=0, most_members=rng.randint(3, 8)), without_reductions(graph, need)
-        run = Run("highs", 60, rng.choice([1, 2]), 0, None, False)
-        run.begin(lambda weight: Verdict(None, Fraction(weight)), Objective(), None)
-        run.offer(best + 1)
-        small = with_middle_merged(graph, need, run, lambda graph, parts: None, effort)
-        assert run.bound <= best
+        best, incumbent = without_reductions(graph, need), Incumbent()
+        incumbent.offer(None, best + 1)
+        monkeypatch.setattr(
+            incumbent, "offer", lambda parts, value: None
+        )  # a best cut would hide a bad merge
+        small = outskirts.with_middle_merged(graph, need, incumbent, rng.choice([1, 2]))
+        assert incumbent.bound <= best
         if small is not None:
-            assert without_reductions(small, need) == best
-            merged += 2 * small.size < graph.size
-        scale = rng.choice([1, 1, WIDE])
-        edges = [
-            (*ends, weight * scale)
-            for ends, weight in zip(graph.ends.tolist(), graph.weights.tolist(), strict=True)
-        ]
-        assert optimum([*edges, (0, 0, 1)], need + 1, effort) == best * scale  # the loop keeps the unit at 1
+            assert without_reductions(small.instance, need) == best
+            merged += 2 * small.instance.size < graph.size
     assert merged > 10
+
+
+def untidy(rng, graph, scale):
+    """With one stray piece, and so one part, more. No other change can move the optimum of few parts."""
+    edges, heavy = edges_of(graph, scale), int(graph.weights.sum()) * scale
+    for number in range(10):
+        tail, head, weight = edges.pop(rng.randrange(len(edges)))
+        if number % 2:  # two parallel edges share its weight
+            edges += [(tail, head, share := rng.randint(0, weight)), (head, tail, weight - share)]
+        else:
+            edges += [(tail, f"on {number}", weight), (f"on {number}", head, heavy)]
+    edges += [(vertex, vertex, rng.choice([0, 1, heavy])) for vertex in rng.sample(range(graph.size), 10)]
+    edges += [(*rng.sample(range(graph.size), 2), 0) for _ in range(10)]
+    edges += [("far", "away", heavy + 1)]
+    return [(f"v{tail}", f"v{head}", weight) for tail, head, weight in rng.sample(edges, len(edges))]
+
+
+def test_untidy_graphs_have_the_optimum_of_their_tidy_twins(monkeypatch):
+    monkeypatch.setattr(search, "FEW_EDGES", 100)
+    monkeypatch.setattr(outskirts, "MOST_MEMBERS", 8)
+    reached = set()
+    for rng in map(random.Random, seeds(12)):
+        ends = np.array(nx.random_regular_graph(rng.choice([3, 4]), 200, rng.randrange(999)).edges)
+        weights, need = rng.choice([[1], [2, 3], [1, 5, 9]]), rng.randint(1, 3)
+        graph = Merged.of(200, ends, np.array([rng.choice(weights) for _ in ends]))
+        best, scale = without_reductions(graph, need), rng.choice([1, 2**42, WIDE])
+        with experiment(heuristics=rng.random() < 0.5) as taken:
+            assert optimum(untidy(rng, graph, scale), need + 2, rng.choice([1, 2])) == best * scale
+        reached |= taken
+    assert reached == {
+        "peeling",
+        "strong-sets",
+        "clusters",
+        "series",
+        "block-bounds",
+        "middle",
+        "light-parts",
+    }
+
+
+def test_an_infinite_edge_stays_infinite_without_the_loops():
+    edges = [("a", "a", 50), ("a", "b", float("inf")), ("b", "c", 2)]
+    assert optimum(edges, 2) == 2
+    assert ci.RWayCut(edges, 3).solve().status == "infeasible"
+
+
+def chain_of_cliques(count):
+    edges = np.vstack(
+        [np.array([*itertools.combinations(range(4), 2)]) + 3 * place for place in range(count)]
+    )
+    return Merged.of(3 * count + 1, edges, np.random.default_rng(0).integers(1, 100, len(edges)))
+
+
+def test_a_large_knapsack_keeps_few_rows(monkeypatch):
+    graph = chain_of_cliques(1000)
+    whole = shares.Shares(graph, 1500).choice  # its table has 12 MB
+    monkeypatch.setattr(shares, "SMALL_TABLE", 2**20)
+    tracemalloc.start()
+    try:
+        assert shares.Shares(graph, 1500).choice == whole
+        assert tracemalloc.get_traced_memory()[1] < 3 * 2**20
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("graph", [chain_of_cliques(20), nearly_regular(random.Random(0))])
+def test_the_best_cut_stands_if_memory_runs_out(graph, monkeypatch):
+    best = without_reductions(graph, 6)
+    monkeypatch.setattr(memory, "MOST_BYTES", 200)
+    with pytest.warns(match="memory limit"), experiment(["strong-sets"]):
+        result = ci.RWayCut(edges_of(graph), 7).solve()
+    assert result.status == "feasible" and result.bound <= best <= result.objective
+
+
+@pytest.mark.parametrize("heuristics", [True, False])
+def test_a_reduced_compact_model_has_the_optimum_and_few_rows(heuristics):
+    strong = 0
+    for rng in map(random.Random, seeds(3)):
+        ends = np.array(nx.random_regular_graph(3, 10, rng.randrange(999)).edges)
+        graph, need = Merged.of(10, ends, np.array([rng.randint(2, 4) for _ in ends])), rng.randint(2, 4)
+        problem, best = ci.RWayCut(edges_of(graph), need + 1), without_reductions(graph, need)
+        for limit in None, best, best - 1:
+            with experiment(heuristics=heuristics):
+                model = problem.model("compact", reduce=True, at_most=limit)
+            k = model.parameter or 0
+            assert model.upper_bounds == 0 and model.rows <= 28 * k * k + 30 * k + 2
+            point = milp(**model.to_scipy(), options={"mip_rel_gap": 0}).x
+            assert point is None if limit == best - 1 else model.lift(point).objective == best
+            strong += model.columns > 1
+    assert strong > 0
+
+
+def test_the_kernels_refuse_what_they_do_not_assume():
+    stop, path, ones = _native.Stop(), np.array([[0, 1], [1, 2]], np.int32), np.ones(2, np.int64)
+    calls = [
+        lambda *graph: _native.scan_attachments(*graph, 1, stop),
+        lambda *graph: _native.peel_lightest(*graph, 1, stop),
+        lambda *graph: _native.strong_sets(*graph, 1, 9, stop),
+        lambda *graph: _native.find_outskirts(*graph, ones, 1, 0, 1, stop),
+        lambda *graph: _native.lightest_split(*graph, 2, 9, 2**20, 1, stop),
+    ]
+    broken = [(2, path, ones), (3, path // 2, ones), (3, path, ones[:1])]
+    broken += [(3, path, weight * ones) for weight in (0, -1, 2**60)]
+    for call in calls:
+        call(3, path, ones)
+        for graph in broken:
+            with pytest.raises(CompactILPError):
+                call(*graph)
+    with pytest.raises(CompactILPError, match="connected"):
+        calls[3](4, path, ones)

@@ -9,10 +9,11 @@ import numpy as np
 from compactilp.formats.graphs.source import graph_source, ignored_directions
 from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.multiway_cut.check import check_cut
-from compactilp.problems.multiway_cut.formulations import standard
+from compactilp.problems.multiway_cut.formulations import standard, standard_if_few_rows
 from compactilp.problems.multiway_cut.instance import Separation
 from compactilp.problems.multiway_cut.protocol import MultiwayScheme
-from compactilp.problems.multiway_cut.search import search
+from compactilp.problems.multiway_cut.reduce import cut_without_loops, without_loops
+from compactilp.problems.multiway_cut.search import preprocess, search
 from compactilp.solving.compiled import by_verifier
 from compactilp.solving.definition import Definition, SolutionKind
 from compactilp.solving.methods import by_model, by_search
@@ -30,6 +31,7 @@ from compactilp.solving.solutions import (
 )
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Mask, first_true, mask_of
+from compactilp.structures.graph import graph_counts
 from compactilp.support.errors import InputError, shown
 
 
@@ -69,6 +71,11 @@ DEFINITION: Definition[Separation, Mask] = Definition(
     methods={"auto": by_search(search), **by_verifier(), "standard": by_model(standard)},
     obstacle=_adjacent_terminals,
     draw=_draw,
+    tidy=without_loops,
+    project=cut_without_loops,
+    reduce=preprocess,
+    counts=lambda instance: graph_counts(instance.graph),
+    strong_model=standard_if_few_rows,
     prepare=MultiwayScheme,
 )
 OF_EDGES = replace(DEFINITION, solution=SolutionKind("edges", _present_edges, _parse_edges, "edges"))

@@ -12,7 +12,7 @@ respects the relaxation's regions, and its components give the sides.
 import numpy as np
 
 from compactilp.problems.multiway_cut.instance import Separation
-from compactilp.problems.multiway_cut.kernel import in_vertex_form, vertex_form
+from compactilp.problems.multiway_cut.reduce import in_vertex_form, vertex_form
 from compactilp.problems.multiway_cut.relaxation import FORCED, safe_regions
 from compactilp.problems.multiway_cut.tables import NO_VERTEX, TreeTables
 from compactilp.problems.multiway_cut.verification import Verification
@@ -28,7 +28,7 @@ class MultiwayScheme(Scheme[Mask]):
     """The size k is the number of deleted vertices, besides the forced ones."""
 
     def __init__(self, instance: Separation) -> None:
-        graph = self._graph = vertex_form(instance)
+        graph = self._graph = vertex_form(instance).instance
         self._instance = instance
         self._totals = cheapest_totals(np.delete(graph.weights, graph.terminals))
         self.sizes = range(len(self._totals) + 1)
@@ -70,7 +70,7 @@ class MultiwayScheme(Scheme[Mask]):
         assert tables is not None
         vertices = tables.vertices[witness["deleted"]]
         is_chosen = mask_of(vertices[vertices != NO_VERTEX], self._graph.size)
-        return self._graph.lift(is_chosen | (self._regions.owners == FORCED))
+        return vertex_form(self._instance).lift(is_chosen | (self._regions.owners == FORCED))
 
     def encode(self, answer: Mask, k: int) -> Guessed | None:
         if (tables := self._tables(k)) is None:

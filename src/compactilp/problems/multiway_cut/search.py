@@ -1,180 +1,217 @@
-"""The `auto` method: solve a small subgraph, and enlarge it wherever its cut leaks.
+"""The `auto` method, and the preprocessing for models, which is the same search without its branching.
 
-A cut of the graph is a cut of every subgraph, so a subgraph's optimum is a lower bound. If its cut also
-separates the terminals in the whole graph, the bounds meet. If not, it leaks, and paths that avoid it join
-the subgraph. A small cut needs few paths and each long path shrinks to one vertex, so the graph's size costs
-only the searches for them.
+It takes a graph without loops, and gives cuts and lower bounds to an incumbent. Isolating cuts (Dahlhaus,
+Johnson, Papadimitriou, Seymour and Yannakakis, 1994) give both. Branch and cut closes what gap they leave.
 
-Isolating cuts (Dahlhaus, Johnson, Papadimitriou, Seymour and Yannakakis, 1994) find the subgraph's weak
-places cheaply. Branch and cut runs only when they find none. Where the subgraph stops being small, the same
-two steps solve the whole graph.
+In a large graph, both work on a subgraph first. A cut of the graph is a cut of every subgraph, so a
+subgraph's optimum is a lower bound. If its cut also separates the terminals in the whole graph, the bounds
+meet. If not, the cut leaks, and paths that avoid it join the subgraph.
+
+For example, take two terminals inside a grid of a million vertices. The empty subgraph's cut is empty, and
+leaks. Four disjoint paths join the subgraph, and each shrinks to one vertex. The bound is then 4, which a
+terminal's neighbours meet. The grid's size has cost only the search for those paths.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from compactilp import _native
 from compactilp.problems.multiway_cut.instance import Separation
-from compactilp.problems.multiway_cut.kernel import Kernel, in_vertex_form, reduced, sparing, vertex_form
+from compactilp.problems.multiway_cut.reduce import (
+    Smaller,
+    VertexForm,
+    kernel_of,
+    restricted,
+    vertex_form,
+    without_needless_zeros,
+)
 from compactilp.problems.multiway_cut.subgraph import Subgraph
-from compactilp.problems.multiway_cut.tree_cuts import TreeCuts
+from compactilp.problems.multiway_cut.tree_cuts import TreeCuts, offer_cut
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.reduced import Reduced
+from compactilp.search.routes import Role, Route, take_turns, takes
 from compactilp.solving.run import Run
 from compactilp.solving.solutions import terminals_of
 from compactilp.structures.arrays import Mask, exact_sum, mask_of, totals_by
+from compactilp.support.stopping import check_stop, stop_flag
+
+FEW_EDGES = 2000  # a graph with no more is solved whole
+LARGEST_SHARE = 0.25  # of the edges; a subgraph whose kernel has more saves too little
+LEAST_EDGES_PER_ITEM = 300  # of the best cut; with fewer, branch and cut is quicker on the whole graph
+MOST_ROUNDS = 200
+FIRST_QUOTA = 4  # paths for each terminal, in one search of the graph
+_QUOTA_GROWTH = 1.1  # in each round, so that a large cut takes few rounds
 
 
-@dataclass(frozen=True)
-class Effort:
-    few_edges: int = 2000  # a graph with no more is solved whole
-    largest_share: float = 0.25  # of the edges; a subgraph whose kernel has more saves too little
-    least_edges_per_item: int = (
-        300  # of the best cut; with fewer, branch and cut is quicker on the whole graph
-    )
-    most_rounds: int = 200
-    first_quota: float = 4  # paths for each terminal, in one search of the graph
-    quota_growth: float = 1.1  # in each round, so that a large cut takes few rounds
-    searches_per_leak: int = 2
-    # Before branch and cut starts again, the subgraph grows by a factor, as far as the two limits allow.
-    growth_per_restart: float = 2
-    edges_searched_per_restart: int = 10**7
-    most_searches: int = 50
-
-
-DEFAULT_EFFORT = Effort()
-
-
-class _Leak(Exception):
-    """Ends branch and cut on a subgraph that has just grown."""
-
-
-def search(instance: Separation, run: Run[Mask], effort: Effort = DEFAULT_EFFORT) -> None:
-    run.enter("isolating-cuts")
-    _Search(instance, run, effort).solve()
-
-
+@dataclass
 class _Search:
-    def __init__(self, instance: Separation, run: Run[Mask], effort: Effort) -> None:
-        self._instance, self._run, self._effort = instance, run, effort
+    instance: Separation
+    run: Run[Mask] | None  # None in preprocessing, which has one thread, a fixed seed and no branching
 
-    def solve(self) -> None:
-        self._offer(_borders(self._instance))
-        if not self._run.is_settled and len(self._instance.graph.edges) > self._effort.few_edges:
-            self._solve_subgraphs()
-        elif not self._run.is_settled:  # on a small graph the reductions cost more than these cuts
-            self._offer_doubtful(self._isolate(self._whole))
-        if not self._run.is_settled:
-            self._solve_exactly(self._whole, self._offer_doubtful)
+    @property
+    def threads(self) -> int:
+        return 1 if self.run is None else self.run.threads
 
     @cached_property
-    def _whole(self) -> Kernel:
-        return sparing(vertex_form(self._instance))
+    def form(self) -> Smaller:
+        whole = vertex_form(self.instance)
+        return replace(whole, lift=lambda cut: without_needless_zeros(self.instance, whole.lift(cut)))
 
-    def _solve_subgraphs(self) -> None:
-        run, effort = self._run, self._effort
-        subgraph = Subgraph(self._instance)
-        edge_count = len(self._instance.graph.edges)
-        for number in range(effort.most_rounds):
-            before = subgraph.edge_count
-            quota = min(effort.first_quota * effort.quota_growth**number, edge_count)
-            self._solve_subgraph(subgraph, math.ceil(quota))
-            if run.is_settled or subgraph.edge_count == before:
-                return
+    @cached_property
+    def kernel(self) -> Smaller:
+        """Of the whole graph's vertex form."""
+        return kernel_of(self.form.instance, self.threads)
 
-    def _solve_subgraph(self, subgraph: Subgraph, quota: int) -> None:
-        """One round. It settles the run or enlarges the subgraph, or else subgraphs are of no more use."""
-        run, effort = self._run, self._effort
+    def in_kernel(self, incumbent: Incumbent[Mask]) -> tuple[VertexForm, Incumbent[Mask]]:
+        return self.kernel.instance, incumbent.through(self.form).through(self.kernel)
 
-        def leaks(cut: Mask) -> bool:
-            """Tries a cut on the whole graph, if it is light enough to be of use."""
-            if not self._is_of_use(cut):
-                return False
-            if subgraph.grow(cut, quota, min(run.threads, effort.searches_per_leak)):
-                for _ in range(run.threads, effort.searches_per_leak):
-                    subgraph.grow(cut, quota)
-                return True
-            self._offer(cut)
-            return False
-
-        def offer(cut: Mask) -> None:
-            if leaks(cut):
-                self._thicken(subgraph, quota)
-                raise _Leak
-
-        kernel, edge_count = subgraph.kernel(), len(self._instance.graph.edges)
-        halves = 2 if self._instance.cuts_edges else 1  # the kernel's edges for each of the graph's
-        if len(kernel.edges) > effort.largest_share * halves * edge_count:
+    def close_gap(self, kernel: VertexForm, incumbent: Incumbent[Mask]) -> None:
+        if self.run is None:
+            TreeCuts(kernel, incumbent).solve_relaxation()
             return
-        if leaks(self._isolate(kernel)) or run.is_settled:
-            return
-        assert run.best is not None
-        if edge_count < effort.least_edges_per_item * np.count_nonzero(run.best.answer):
-            return
-        try:
-            self._solve_exactly(kernel, offer)
-        except _Leak:
-            return
-
-    def _thicken(self, subgraph: Subgraph, quota: int) -> None:
-        """Branch and cut is dear to start again, and slow on a subgraph that is only just enough."""
-        effort, threads = self._effort, self._run.threads
-        searches = min(
-            effort.edges_searched_per_restart // len(self._instance.graph.edges), effort.most_searches
-        )
-        enough = effort.growth_per_restart * subgraph.edge_count
-        nothing = np.zeros(len(self._instance.weights.values), np.bool_)
-        for done in range(0, searches, threads):
-            before = subgraph.edge_count
-            subgraph.grow(nothing, quota, min(threads, searches - done))
-            if not before < subgraph.edge_count < enough:
-                break
-        subgraph.add_chords()
-
-    def _solve_exactly(self, kernel: Kernel, offer: Callable[[Mask], None]) -> None:
-        run = self._run
-        kernel = reduced(kernel, run.threads)
-        offer(self._isolate(kernel))
-        if not run.is_settled:
-            run.enter("branch-and-cut")
-            TreeCuts(kernel, run, offer).run()
-
-    def _isolate(self, kernel: Kernel) -> Mask:
-        """Tightens the bound by the isolating cuts, and gives a cut that takes the lightest of them first."""
-        weights = kernel.isolating_weights()
-        bound = int(weights.max(initial=0))
-        if self._instance.cuts_edges:  # an edge borders two sides at most
-            bound = max(bound, (exact_sum(weights) + 1) // 2)
-        self._run.tighten(kernel.offset + bound)
-        return kernel.lift(kernel.isolated_in_turn(np.argsort(weights, kind="stable")))
-
-    def _is_of_use(self, cut: Mask) -> bool:
-        cutoff = self._run.cutoff
-        return cutoff is None or exact_sum(self._instance.weights.values[cut]) <= cutoff
-
-    def _offer(self, cut: Mask) -> None:
-        """Puts back first what has no weight and is not needed."""
-        if (self._instance.weights.values[cut] == 0).any():
-            cut = self._whole.lift(in_vertex_form(self._instance, cut))
-        self._run.offer(cut)
-
-    def _offer_doubtful(self, cut: Mask) -> None:
-        if self._is_of_use(cut):
-            self._run.incumbent.offer_if_valid(cut)
+        self.run.enter("branch-and-cut")
+        if TreeCuts(kernel, incumbent, self.run.threads, self.run.seed).run():
+            incumbent.close()
 
 
-def _borders(instance: Separation) -> Mask:
-    """The plainest cut: what surrounds every terminal but the one for which that is heaviest."""
-    graph, weights = instance.graph, instance.weights.values
-    terminals = terminals_of(graph)
+def _offer_borders(search: _Search, incumbent: Incumbent[Mask]) -> None:
+    instance = search.instance
+    graph, weights, terminals = instance.graph, instance.weights.values, terminals_of(instance.graph)
     if instance.deletes_terminals:
         owners = items = terminals
     else:
         edges, places = np.divmod(np.flatnonzero(mask_of(terminals, graph.size)[graph.edges]), 2)
-        owners, neighbours = graph.edges[edges, places], graph.edges[edges, 1 - places]
-        items = (edges if instance.cuts_edges else neighbours)[owners != neighbours]
-        owners = owners[owners != neighbours]
+        owners = graph.edges[edges, places]
+        items = edges if instance.cuts_edges else graph.edges[edges, 1 - places]
     if len(items):
         items = items[owners != owners[totals_by(owners, weights[items], graph.size)[owners].argmax()]]
-    return mask_of(items, len(weights))
+    incumbent.offer(without_needless_zeros(instance, mask_of(items, len(weights))))
+
+
+def _isolate(form: VertexForm, incumbent: Incumbent[Mask]) -> None:
+    """Every cut isolates each terminal. And isolating them in turn, the cheapest first, gives a cut."""
+    if len(form.edges) == 0:
+        incumbent.prove(0)
+        offer_cut(form, np.zeros(form.size, np.bool_), incumbent)
+        return
+    weights = _native.isolating_weights(form.edges, form.weights, form.terminals, stop_flag())
+    check_stop()
+    incumbent.prove(int(weights.max(initial=0)))
+    if (half := (exact_sum(weights) + 1) // 2) > incumbent.bound and form.has_two_sided_cut():
+        incumbent.prove(half)
+    if not incumbent.is_settled and takes("greedy-isolation", Role.HEURISTIC):
+        order = form.terminals[np.argsort(weights, kind="stable")]
+        cut = _native.isolate_in_turn(form.edges, form.weights, order, stop_flag())
+        check_stop()
+        offer_cut(form, mask_of(cut, form.size), incumbent)
+
+
+class _Leak(Exception):
+    """A subgraph's cut is none of the whole graph, and the subgraph has grown."""
+
+
+def _solve_subgraphs(search: _Search, incumbent: Incumbent[Mask]) -> None:
+    subgraph = Subgraph(search.instance, search.threads)
+    for number in range(MOST_ROUNDS):
+        before = subgraph.edge_count
+        quota = math.ceil(min(FIRST_QUOTA * _QUOTA_GROWTH**number, len(search.instance.graph.edges)))
+        _solve_subgraph(search, subgraph, quota, incumbent)
+        if incumbent.is_settled or subgraph.edge_count == before:
+            return
+
+
+def _solve_subgraph(search: _Search, subgraph: Subgraph, quota: int, whole: Incumbent[Mask]) -> None:
+    """One round. It settles the search or enlarges the subgraph, or else subgraphs are of no more use."""
+    part, edge_count = subgraph.shortened(), len(search.instance.graph.edges)
+    halves = 2 if search.instance.cuts_edges else 1  # the vertex form's edges for each of the graph's
+    if len(part.instance.edges) > LARGEST_SHARE * halves * edge_count:
+        return
+
+    def lift(cut: Mask) -> Mask:
+        lifted = part.lift(cut)
+        if subgraph.grow_around(lifted, quota):
+            raise _Leak
+        return without_needless_zeros(search.instance, lifted)
+
+    # A subgraph is a relaxation, not a reduction. Its bounds hold, and `lift` lets only true cuts through.
+    incumbent = whole.through(replace(part, lift=lift))
+    try:
+        _isolate(part.instance, incumbent)
+    except _Leak:
+        return
+    items = 0 if whole.best is None else np.count_nonzero(whole.best.answer)
+    if whole.is_settled or edge_count < LEAST_EDGES_PER_ITEM * items:
+        return
+    kernel = kernel_of(part.instance, search.threads)
+    incumbent = incumbent.through(kernel)
+    try:
+        _isolate(kernel.instance, incumbent)
+        if not incumbent.is_settled:
+            search.close_gap(kernel.instance, incumbent)
+    except _Leak:
+        if takes("thickening"):
+            subgraph.thicken(quota)
+
+
+# None can pause, so each runs to its end, in this order.
+_ROUTES: list[Route[_Search, Mask]] = [
+    Route(
+        "borders",
+        "Deletes what surrounds every terminal but the one for which that is heaviest.",
+        _offer_borders,
+        role=Role.HEURISTIC,
+        method="",
+    ),
+    Route(
+        "subgraphs",
+        "Solves a growing subgraph, so that a small cut costs only some searches of the graph.",
+        _solve_subgraphs,
+        applies=lambda search: len(search.instance.graph.edges) > FEW_EDGES,
+        method="",
+    ),
+    Route(
+        "isolating-cuts",
+        "Reduces the whole graph, and takes the isolating cuts of what is left.",
+        lambda search, incumbent: _isolate(*search.in_kernel(incumbent)),
+    ),
+    Route(
+        "branch-and-cut",
+        "Solves the kernel exactly, with a row for each tree between terminals.",
+        lambda search, incumbent: search.close_gap(*search.in_kernel(incumbent)),
+    ),
+]
+
+
+def search(instance: Separation, run: Run[Mask]) -> None:
+    run.enter("isolating-cuts")
+    take_turns(_ROUTES, _Search(instance, run), run.incumbent, run.enter)
+
+
+def preprocess(instance: Separation, incumbent: Incumbent[Mask]) -> Reduced[Separation, Mask, Mask] | None:
+    """Keeps the best known cut, and the items that the rules and the reduced costs leave for a better one."""
+    state = _Search(instance, None)
+    take_turns(_ROUTES[:-1], state, incumbent)
+    if incumbent.is_settled:
+        return None
+    must_have, may_have = TreeCuts(*state.in_kernel(incumbent)).solve_relaxation()
+    if incumbent.is_settled:
+        return None
+    if incumbent.best is None:  # then nothing else shows that what is allowed is a cut
+        must_have, may_have = (
+            np.zeros_like(may_have),
+            ~mask_of(state.kernel.instance.terminals, len(may_have)),
+        )
+    # The items' places in the vertex form. No best cut of edges has a vertex that is not an edge's middle.
+    first = instance.graph.size if instance.cuts_edges else 0
+    items = slice(first, first + len(instance.weights.values))
+    forced, allowed = state.kernel.lift(must_have)[items], state.kernel.lift(may_have)[items]
+    if (best := incumbent.best) is not None:
+        forced, allowed = forced & best.answer, allowed | best.answer
+    cutoff = math.inf if incumbent.limit is None else incumbent.limit
+    left = replace(restricted(instance, forced, allowed), cutoff=cutoff)
+    form = vertex_form(left.instance)
+    _isolate(form.instance, incumbent.through(left).through(form))
+    return left

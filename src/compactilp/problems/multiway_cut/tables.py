@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compactilp.problems.multiway_cut.kernel import Kernel
+from compactilp.problems.multiway_cut.reduce import VertexForm
 from compactilp.problems.multiway_cut.relaxation import FORCED, FREE, Regions
 from compactilp.structures.arrays import exact_sum, plain
 from compactilp.structures.vertex_failures import SortedChildren, VertexFailures
@@ -45,7 +45,7 @@ class ChildOrder(NamedTuple):
 
 
 class TreeTables:
-    def __init__(self, graph: Kernel, regions: Regions, k: int) -> None:
+    def __init__(self, graph: VertexForm, regions: Regions, k: int) -> None:
         owners = regions.owners
         self.k, self.bound = k, regions.bound
         self.forced_weight = exact_sum(graph.weights[owners == FORCED])
@@ -90,7 +90,7 @@ class TreeTables:
         parent, end, *attachments = self._subtree_table[top]
         return Subtree(parent, end, attachments)
 
-    def _tabulate_vertices(self, graph: Kernel) -> Table:
+    def _tabulate_vertices(self, graph: VertexForm) -> Table:
         below_root = slice(self.root + 1, None)
         second_attachments = self._oracle.lows[below_root, 1]
         joining_parents = self.parents[below_root][second_attachments < self.terminal_count]

@@ -7,70 +7,77 @@ vertices in none of them are in the largest part.
 
 The limits need the best cuts for fewer parts, so those are found first, in the same way. This is Russian doll
 search (Verfaillie, Lemaître and Schiex, 1996).
+
+For example, in a random graph of degree 3, one new part costs 3, and two neighbours as parts cost 5. A
+lighter cut for two would need a set with a boundary of at most 2. There is none, so all vertices merge.
 """
 
-from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import accumulate
 
 import numpy as np
 
 from compactilp import _native
-from compactilp.problems.r_way_cut.effort import Effort
-from compactilp.problems.r_way_cut.merged import Merged
-from compactilp.problems.r_way_cut.shares import lightest_by_blocks
-from compactilp.solving.run import Run
+from compactilp.problems.r_way_cut.merged import Contracted, Merged
+from compactilp.problems.r_way_cut.shares import Shares
+from compactilp.search.incumbent import Incumbent
 from compactilp.structures.arrays import Integers
 from compactilp.structures.graph import weighted_degrees
 from compactilp.support.parallel import side_by_side
 from compactilp.support.stopping import check_stop, stop_flag
 
+MOST_MEMBERS = 64  # of a small set; a light set with more shows that the graph has no one middle
+
+
+def has_large_part(graph: Merged, need: int) -> bool:
+    """Whether the largest part is sure to be no small set."""
+    return graph.size > (need + 1) * MOST_MEMBERS
+
 
 def with_middle_merged(
-    graph: Merged, need: int, run: Run[Integers], offer: Callable[[Merged, Integers], None], effort: Effort
-) -> Merged | None:
-    """A graph that keeps a best cut, if one is within the run's cutoff. None if that could not be shown."""
-    if graph.size <= (need + 1) * effort.most_members:  # then the largest part may itself be small
-        return None
-    run.enter("light-parts")
-    graph = graph.in_breadth_first_order()
-    own = Merged.of(graph.size, graph.ends, graph.weights)
-    outskirts = _Outskirts(graph, effort, run.threads)
+    given: Merged, need: int, whole: Incumbent[Integers], threads: int
+) -> Contracted | None:
+    """For a connected graph that `has_large_part`. None if it is settled, or a light set may be large."""
+    assert has_large_part(given, need)
+    ordered = given.in_breadth_first_order()
+    graph, incumbent = ordered.instance, whole.through(ordered)
+    outskirts = _Outskirts(graph, threads)
 
-    def improved(parts: Integers, count: int) -> Integers | None:
-        """By the best cut into so many new parts among the listed sets. None if that was cut short."""
-        small = own.grouped(outskirts.groups)
-        attempt = lightest_by_blocks(small, count, own.weight_between(parts), effort, run.threads)
-        if not attempt.is_complete:
-            return None
-        return parts if attempt.parts is None else attempt.parts[small.groups]
+    def improved(parts: Integers, count: int) -> Integers:
+        """By the best cut into so many new parts among the listed sets."""
+        trial: Incumbent[Integers] = Incumbent()
+        graph.offer(parts, trial)
+        if (small := graph.grouped(outskirts.groups)).instance.size > count:
+            Shares(small.instance, count).solve(trial.through(small), threads)
+        assert trial.best is not None
+        return trial.best.answer
 
     optima = [0]  # for each number of new parts
-    parts: Integers | None = np.zeros(graph.size, np.int32)
+    parts: Integers = np.zeros(graph.size, np.int32)
     for count in range(1, need + 1):
-        assert parts is not None
         # The lighter this cut is, the lower are the limits. The sets of earlier rounds often have the best.
-        parts = improved(min(_with_one_more(own, parts), own.peeled(count), key=own.weight_between), count)
-        if parts is None:
-            return None
+        parts = improved(
+            min(_with_one_more(graph, parts), graph.peeled(count), key=graph.weight_between), count
+        )
         if count == need:
-            offer(graph, parts)
             break
         listings = outskirts.listings
-        if not outskirts.cover(optima, own.weight_between(parts) - 1):
+        if not outskirts.cover(optima, graph.weight_between(parts) - 1):
             return None
-        if outskirts.listings > listings and (parts := improved(parts, count)) is None:
-            return None
-        optima.append(own.weight_between(parts))
-        if count == 1 and (early := improved(own.peeled(need), need)) is not None:  # later rounds may be long
-            offer(graph, early)
+        if outskirts.listings > listings:
+            parts = improved(parts, count)
+        optima.append(graph.weight_between(parts))
+        if count == 1:  # later rounds may be long
+            graph.offer(improved(graph.peeled(need), need), incumbent)
         # Each further part costs an edge. And every part's boundary is a cut, which counts each edge twice.
-        run.tighten(optima[-1] + (need - count) * int(graph.weights.min()))
-        run.tighten(((need + 1) * optima[1] + 1) // 2)
-    assert run.cutoff is not None
-    if run.is_settled or not outskirts.cover(optima, run.cutoff):
+        incumbent.prove(optima[-1] + (need - count) * int(graph.weights.min()))
+        incumbent.prove(((need + 1) * optima[1] + 1) // 2)
+    graph.offer(parts, incumbent)
+    cutoff = graph.cutoff_of(incumbent)
+    if incumbent.is_settled or not outskirts.cover(optima, cutoff):
         return None
-    return graph.grouped(outskirts.groups)
+    return replace(ordered.then(lambda left: left.grouped(outskirts.groups)), cutoff=cutoff)
 
 
 def _with_one_more(graph: Merged, parts: Integers) -> Integers:
@@ -99,8 +106,8 @@ def _limits(optima: list[int], cutoff: int, lightest_edge: int) -> list[int]:
 class _Outskirts:
     """The light sets that have been listed. A listing costs a flow from every vertex, so none is repeated."""
 
-    def __init__(self, graph: Merged, effort: Effort, threads: int) -> None:
-        self._graph, self._effort, self._threads = graph, effort, threads
+    def __init__(self, graph: Merged, threads: int) -> None:
+        self._graph, self._threads = graph, threads
         self._limits = [0]
         self.listings = 0
         self.groups: Integers = np.zeros(graph.size, np.int64)  # the vertices in no set share one
@@ -120,8 +127,8 @@ class _Outskirts:
         return True
 
     def _take_turn(self, limits: list[int], turn: int) -> _native.Outskirts:
-        graph, most_members = self._graph, self._effort.most_members
+        graph = self._graph
         by_size = np.array(limits, graph.weights.dtype)
         return _native.find_outskirts(
-            graph.size, graph.ends, graph.weights, by_size, most_members, turn, self._threads, stop_flag()
+            graph.size, graph.ends, graph.weights, by_size, MOST_MEMBERS, turn, self._threads, stop_flag()
         )

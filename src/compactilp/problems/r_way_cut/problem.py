@@ -9,10 +9,11 @@ import numpy as np
 from compactilp.formats.graphs.source import graph_source, ignored_directions
 from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.r_way_cut.check import check_cut, parts_without
-from compactilp.problems.r_way_cut.formulations import standard
+from compactilp.problems.r_way_cut.formulations import by_first_vertices, standard
 from compactilp.problems.r_way_cut.instance import Splitting
 from compactilp.problems.r_way_cut.protocol import SplittingScheme
-from compactilp.problems.r_way_cut.search import search
+from compactilp.problems.r_way_cut.reduce import cut_without_loops, without_loops
+from compactilp.problems.r_way_cut.search import preprocess, search
 from compactilp.solving.arguments import whole_number
 from compactilp.solving.compiled import by_verifier
 from compactilp.solving.definition import Definition
@@ -23,6 +24,7 @@ from compactilp.solving.result import Edges, Verdict
 from compactilp.solving.run import Objective
 from compactilp.solving.solutions import EDGE_LIST, parse_edges, through
 from compactilp.structures.arrays import Integers
+from compactilp.structures.graph import graph_counts
 from compactilp.support.errors import InputError
 
 
@@ -56,6 +58,11 @@ DEFINITION: Definition[Splitting, Integers] = Definition(
     methods={"auto": by_search(search), **by_verifier(), "standard": by_model(standard)},
     obstacle=_too_few_vertices,
     draw=_draw,
+    tidy=without_loops,
+    project=cut_without_loops,
+    reduce=preprocess,
+    counts=lambda instance: graph_counts(instance.graph),
+    strong_model=by_first_vertices,
     prepare=SplittingScheme,
 )
 

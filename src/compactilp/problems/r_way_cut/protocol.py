@@ -32,11 +32,7 @@ class SplittingScheme(Scheme[Integers]):
         is_root = self._forest.parents < 0
         self._new_parts = max(0, instance.parts - int(is_root.sum()))
         self.sizes = range(int((~is_root).sum()) + 1)
-        proper = graph.edges[:, 0] != graph.edges[:, 1]
-        self._ends, self._weights = (
-            np.sort(self._forest.positions[graph.edges[proper]], axis=1),
-            graph.lengths.values[proper],
-        )
+        self._ends, self._weights = np.sort(self._forest.positions[graph.edges], axis=1), graph.lengths.values
         self._totals = cheapest_totals(self._weights)
         sums = CornerSums(self._ends[:, 0], self._ends[:, 1], graph.size, self._weights)
         self._weight_before = Table.computed(

@@ -1,183 +1,185 @@
-"""The `auto` method: contract what is dearer to split than one more part, and search what is left.
+"""The `auto` method, and the preprocessing for models, which is the same search without its last two routes.
 
-1. Edges of no weight are free. The components without them are glued at one vertex each, which changes no
-   block. What remains is a connected graph, and a `need` for so many new parts.
-2. Peeling off the lightest vertices gives a first cut, and their degrees give the price of one more part.
-3. Sets whose strength reaches that price are contracted (`strength.py`). That may show lighter vertices, and
-   so a lower price. In most large graphs little is left. Rings are shortened (`series.py`).
-4. If a large block is left, the vertices that no light cut takes from the largest part are merged
-   (`outskirts.py`).
-5. The new parts are shared among the blocks (`shares.py`), and each block is split exactly (`pieces.py`).
-
+It takes a graph without loops, and gives cuts and lower bounds to an incumbent. It contracts what is dearer
+to split than one more part (`reduce.py`), and searches what is left. In most large graphs that is little.
 Each step keeps some best cut, so a bound for what is left holds for the input.
+
+For example, a street map with a million crossings is to fall into 4 parts. Its three lightest crossings give
+a first cut, and show the most that one more part can cost. Almost all the map is stronger than that, and
+becomes one vertex. A few small blocks hang from it, and a knapsack shares the three new parts among them
+(`shares.py`).
 """
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from compactilp.problems.r_way_cut.effort import DEFAULT_EFFORT, Effort
 from compactilp.problems.r_way_cut.instance import Splitting
-from compactilp.problems.r_way_cut.merged import Merged
-from compactilp.problems.r_way_cut.outskirts import with_middle_merged
-from compactilp.problems.r_way_cut.series import without_heavy_series
+from compactilp.problems.r_way_cut.merged import Contracted, Merged
+from compactilp.problems.r_way_cut.outskirts import has_large_part, with_middle_merged
+from compactilp.problems.r_way_cut.reduce import (
+    SpareParts,
+    connected_form,
+    with_strong_sets_merged,
+    without_heavy_series,
+)
 from compactilp.problems.r_way_cut.shares import Shares
-from compactilp.problems.r_way_cut.strength import Reserve, contracted_by_price, packing_bound
+from compactilp.search.incumbent import Incumbent
+from compactilp.search.reduced import Reduced
+from compactilp.search.routes import Role, Route, take_turns, takes
 from compactilp.solving.run import Run
-from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Integers, exact_sum
-from compactilp.support.errors import warn
-from compactilp.support.parallel import side_by_side
-from compactilp.support.stopping import check_stop
+from compactilp.structures.graph import Graph, arc_keys
+from compactilp.structures.weights import Weights
 
+FEW_EDGES = 2000  # a graph with no more goes straight to the exact search
+_LEAST_SHRINKING = 0.1  # a pass that merges a smaller share of the vertices is the last
 
-def search(instance: Splitting, run: Run[Integers], effort: Effort = DEFAULT_EFFORT) -> None:
-    run.enter("blocks")
-    _Search(instance, run, effort).solve()
+Best = Incumbent[Integers]  # of the connected form
 
 
 class _Search:
-    def __init__(self, instance: Splitting, run: Run[Integers], effort: Effort) -> None:
-        self._instance, self._run, self._effort = instance, run, effort
-        given, weights = instance.graph, instance.graph.lengths.values
-        is_paid = (weights > 0) & (given.edges[:, 0] != given.edges[:, 1])
-        self._has_free_edges = bool((weights == 0).any())
-        self._paid = Merged.of(given.size, given.edges[is_paid], weights[is_paid])
-        self._components = component_labels(given.size, self._paid.ends)
-        self._need = instance.parts - _count(self._components)
+    """Each route works on the `graph` that those before it have left."""
 
-    def solve(self) -> None:
-        run, need = self._run, self._need
-        if need <= 0:
-            self._offer_free_cut()
-            return
-        graph = _glued(self._paid, self._components)
-        run.tighten(exact_sum(np.partition(graph.weights, need - 1)[:need]))  # each new part costs an edge
-        _, small = side_by_side(lambda stage: stage(graph), [self._peel, self._reduce], run.threads)
-        assert small is not None
-        if not run.is_settled and (shorter := without_heavy_series(small, need)).size < small.size:
-            self._peel(shorter)
-            small = self._contract(shorter)
-        if self._is_large(small):
-            self._bound_by_packing(small)
-        if not run.is_settled:
-            self._solve_exactly(small)
+    def __init__(self, graph: Merged, need: int, threads: int) -> None:
+        self.need, self.threads = need, threads
+        self.kernel: Contracted = Reduced(graph)
+        self._shares: Shares | None = None
 
-    def _peel(self, graph: Merged) -> None:
-        self._offer(graph, graph.peeled(self._need))
+    @property
+    def graph(self) -> Merged:
+        return self.kernel.instance
 
-    def _reduce(self, graph: Merged) -> Merged:
-        if not self._is_large(graph):
-            return self._contract(graph)
-        # No graph's strength is above its density. A higher price leaves much, so seek a lower one first.
-        if Reserve.of(graph, self._need).price - 1 >= _density(graph):
-            return self._contract(self._contract_around_clusters(graph))
-        graph = self._contract(graph)
-        if self._is_large(graph) and (smaller := self._contract_around_clusters(graph)).size < graph.size:
-            return self._contract(smaller)
-        return graph
+    @property
+    def shares(self) -> Shares:
+        self._shares = self._shares or Shares(self.graph, self.need)
+        return self._shares
 
-    def _is_large(self, graph: Merged) -> bool:
-        """Whether another pass over the graph is worth its cost."""
-        return len(graph.ends) > self._effort.few_edges and not self._run.is_settled
+    def shrink(self, smaller: Contracted, best: Best) -> bool:
+        """Goes on with a contraction of the graph. False if it has merged nothing, or settled the search."""
+        before, self._shares = self.graph.size, None
+        self.kernel = self.kernel.then(lambda graph: smaller)
+        if self.graph.size <= self.need:
+            best.through(self.kernel).close()
+        return self.graph.size < before and not best.is_settled
 
-    def _contract(self, graph: Merged) -> Merged:
-        """Again and again, while the price falls."""
-        price = math.inf
-        while not self._run.is_settled and (reserve := Reserve.of(graph, self._need)).price < price:
-            price, before = reserve.price, graph.size
-            graph = contracted_by_price(graph, reserve, self._effort)
-            if graph.size < before:
-                self._peel(graph)
-        return graph
+    def peel(self, best: Best) -> None:
+        if takes("peeling", Role.HEURISTIC):
+            self.graph.offer(self.graph.peeled(self.need), best.through(self.kernel))
 
-    def _contract_around_clusters(self, graph: Merged) -> Merged:
+    def merge_strong_sets(self, best: Best) -> None:
+        """A contraction may show lighter vertices, so it goes on while the cost of a part falls."""
+        cost = math.inf
+        while not best.is_settled:
+            spare = SpareParts.of(self.graph, self.need)
+            # No graph's strength is above its density. A higher cost leaves much, so seek a lower one first.
+            density = Fraction(exact_sum(self.graph.weights), self.graph.size - 1)
+            if len(self.graph.ends) > FEW_EDGES and spare.cost - 1 >= density and takes("clusters"):
+                spare = self._spare_clusters(spare, best)
+            if best.is_settled or spare.cost >= cost:
+                return
+            cost = spare.cost
+            if self.shrink(with_strong_sets_merged(self.graph, spare), best):
+                self.peel(best)
+
+    def _spare_clusters(self, spare: SpareParts, best: Best) -> SpareParts:
         """Whole clusters may be much cheaper parts than any vertex. A coarser graph has them as vertices."""
-        price = Reserve.of(graph, self._need).price
-        coarse = graph.contracted(price // 2, self._effort.least_shrinking)
-        if coarse.size <= self._need:
-            return graph
-        self._peel(coarse)
-        reserve = Reserve.of(coarse, self._need)
-        if reserve.price >= price or self._run.is_settled:
-            return graph
-        return contracted_by_price(graph, reserve, self._effort)
+        coarse = self.graph.contracted(spare.cost // 2, _LEAST_SHRINKING)
+        if coarse.instance.size <= self.need:
+            return spare
+        if takes("peeling", Role.HEURISTIC):
+            self.graph.offer(coarse.lift(coarse.instance.peeled(self.need)), best.through(self.kernel))
+        clusters = SpareParts.of(coarse.instance, self.need)
+        return replace(clusters, parts=coarse.lift(clusters.parts)) if clusters.cost < spare.cost else spare
 
-    def _bound_by_packing(self, graph: Merged) -> None:
-        """Packs at a strength that would just settle the run, if the graph is dense enough to have it."""
-        run, need = self._run, self._need
-        assert run.cutoff is not None
-        strength = (run.cutoff + Fraction(1, 2)) / need
-        if strength <= _density(graph):
-            run.tighten(math.ceil(packing_bound(graph, need, strength, self._effort)))
+    def shorten_series(self, best: Best) -> None:
+        if self.shrink(without_heavy_series(self.graph, self.need), best):
+            self.peel(best)
+            self.merge_strong_sets(best)
 
-    def _solve_exactly(self, graph: Merged) -> None:
-        run, need, effort = self._run, self._need, self._effort
-        shares = Shares(graph, need, effort)
-        if shares.most_edges > effort.few_edges:
-            run.tighten_within_cutoff(shares.cheapest().bound)
-            if not run.is_settled and (small := with_middle_merged(graph, need, run, self._offer, effort)):
-                if small.size <= need:
-                    run.tighten_within_cutoff(math.inf)
-                    return
-                graph, shares = small, Shares(small, need, effort)
-        self._share_among_blocks(graph, shares)
-
-    def _share_among_blocks(self, graph: Merged, shares: Shares) -> None:
-        run = self._run
-        while not run.is_settled:
-            choice = shares.cheapest()
-            run.tighten_within_cutoff(choice.bound)
-            if run.is_settled:
-                return
-            run.enter("light-parts")
-            assert run.cutoff is not None
-            is_complete = shares.refine(choice, run.cutoff + 1, run.threads)
-            if (cut := shares.cut_of(choice)) is not None:
-                self._offer(graph, graph.components_without(cut))
-            check_stop()
-            if not is_complete:
-                warn("the search stops where it would pass its memory limit")
-                return
-
-    def _offer(self, graph: Merged, parts: Integers) -> None:
-        """Offers the edges between the parts of a merged graph, if they are lighter than the best cut."""
-        best = self._run.best
-        if best is not None and graph.weight_between(parts) >= best.value:
-            return
-        given, parts = self._instance.graph, parts[graph.groups]
-        if self._has_free_edges:  # they must also go between components that were glued
-            parts = component_labels(given.size, self._paid.ends[~self._paid.crosses(parts)])
-        self._offer_between(parts)
-
-    def _offer_free_cut(self) -> None:
-        given = self._instance.graph
-        components = component_labels(given.size, given.edges)
-        self._offer_between(components if _count(components) >= self._instance.parts else self._components)
-
-    def _offer_between(self, parts: Integers) -> None:
-        tails, heads = self._instance.graph.edges.T
-        self._run.offer(np.flatnonzero(parts[tails] != parts[heads]))
+    def merge_middle(self, best: Best) -> None:
+        if smaller := with_middle_merged(self.graph, self.need, best.through(self.kernel), self.threads):
+            self.shrink(smaller, best)
 
 
-def _count(components: Integers) -> int:
-    return int(components.max(initial=-1)) + 1
+def _step(
+    name: str,
+    purpose: str,
+    start: Callable[[_Search, Best], None],
+    applies: Callable[[_Search], bool] = lambda search: True,
+) -> Route[_Search, Integers]:
+    return Route(name, purpose, start, applies, method="")
 
 
-def _density(graph: Merged) -> Fraction:
-    """The cost of each new part, if every vertex becomes one."""
-    return Fraction(exact_sum(graph.weights), graph.size - 1)
+# None can pause, so each runs to its end, in this order.
+_POLYNOMIAL_ROUTES = [
+    replace(
+        _step("peeling", "Takes off the lightest vertices one by one.", _Search.peel), role=Role.HEURISTIC
+    ),
+    _step("strong-sets", "Contracts what is dearer to split than one more part.", _Search.merge_strong_sets),
+    _step("series", "Keeps only the lightest few links of a ring.", _Search.shorten_series),
+    _step(
+        "block-bounds",
+        "Adds up a bound for each block, from a maximum-adjacency order.",
+        lambda search, best: best.through(search.kernel).prove(search.shares.choice.bound),
+    ),
+]
+_ROUTES = [
+    *_POLYNOMIAL_ROUTES,
+    Route(
+        "middle",
+        "In a large block, merges the vertices that no light cut takes from the largest part.",
+        _Search.merge_middle,
+        lambda search: search.shares.most_edges > FEW_EDGES and has_large_part(search.graph, search.need),
+        method="light-parts",
+    ),
+    Route(
+        "light-parts",
+        "Shares the new parts among the blocks, and splits each block exactly.",
+        lambda search, best: search.shares.solve(best.through(search.kernel), search.threads),
+    ),
+]
 
 
-def _glued(graph: Merged, components: Integers) -> Merged:
-    """Merges a heaviest vertex of each component into one."""
-    if _count(components) == 1:
-        return graph
-    heaviest = np.zeros(_count(components), graph.degrees.dtype)
-    np.maximum.at(heaviest, components, graph.degrees)
-    candidates = np.flatnonzero(graph.degrees == heaviest[components])
-    joints = candidates[np.unique(components[candidates], return_index=True)[1]]
-    groups = np.arange(graph.size)
-    groups[joints] = joints[0]
-    return graph.grouped(groups)
+def _begin(instance: Splitting, incumbent: Best) -> tuple[Reduced[Merged, Integers, Integers], int]:
+    form, need = connected_form(instance)
+    if need <= 0:
+        incumbent.offer(form.lift(np.zeros(form.instance.size, np.int32)))
+    else:  # each new part costs an edge
+        incumbent.prove(exact_sum(np.partition(form.instance.weights, need - 1)[:need]))
+    return form, need
+
+
+def search(instance: Splitting, run: Run[Integers]) -> None:
+    run.enter("blocks")
+    form, need = _begin(instance, run.incumbent)
+    state = _Search(form.instance, need, run.threads)
+    take_turns(_ROUTES, state, run.incumbent.through(form), run.enter)
+
+
+def preprocess(instance: Splitting, incumbent: Best) -> Reduced[Splitting, Integers, Integers] | None:
+    """After the routes, it also contracts what no cut within the cutoff separates, and begins again."""
+    form, need = _begin(instance, incumbent)
+    state, best = _Search(form.instance, need, threads=1), incumbent.through(form)
+    while not best.is_settled:
+        take_turns(_POLYNOMIAL_ROUTES, state, best)
+        graph = state.graph
+        if best.is_settled or not state.shrink(
+            graph.contracted(graph.cutoff_of(best), _LEAST_SHRINKING), best
+        ):
+            break
+    if best.is_settled:
+        return None
+    # What is left keeps a better cut, if there is one. The best known cut must stay too.
+    groups = state.kernel.lift(np.arange(state.graph.size))
+    if best.best is not None:
+        groups = arc_keys(groups, best.best.answer)
+    kernel = form.then(lambda whole: whole.grouped(groups))
+    graph = kernel.instance
+    lengths = Weights(graph.weights, instance.graph.lengths.unit)
+    left = Splitting(Graph.of(range(graph.size), graph.ends, edge_weights=lengths), need + 1)
+    cutoff = math.inf if incumbent.limit is None else incumbent.limit
+    return Reduced(left, lambda cut: kernel.lift(graph.components_without(cut)), cutoff=cutoff)
