@@ -1,4 +1,5 @@
-// A formula with each variable's occurrences, for greedy assignments and for finding false clauses.
+// A formula with each variable's occurrences: for propagation, greedy assignments and violated clauses.
+// A literal is a variable from 1, negative if it is negated. Elsewhere variables count from 0.
 #pragma once
 
 #include <optional>
@@ -6,9 +7,42 @@
 
 #include "covering.hpp"
 
+// Whether no clause has a variable twice.
+inline bool is_tidy(RowsView clauses, int variables) {
+  Flags is_seen(variables + size_t(1));
+  for (int clause = 0; clause < clauses.n; ++clause) {
+    for (int literal : clauses[clause])
+      if (std::exchange(is_seen[std::abs(literal)], 1)) return false;
+    for (int literal : clauses[clause]) is_seen[std::abs(literal)] = 0;
+  }
+  return true;
+}
+
+// Without repeated literals, and without the clauses that have a variable both ways, which always hold.
+inline Rows tidy_clauses(RowsView clauses, int variables) {
+  Rows tidy;
+  tidy.items.reserve(clauses.entries());
+  vector<int8_t> signs(variables + size_t(1));  // in the current clause
+  for (int clause = 0; clause < clauses.n; ++clause) {
+    bool is_tautology = false;
+    for (int literal : clauses[clause]) {
+      const int sign = literal > 0 ? 1 : -1;
+      const int before = std::exchange(signs[std::abs(literal)], sign);
+      is_tautology |= before == -sign;
+      if (before == 0) tidy.items.push_back(literal);
+    }
+    for (int literal : clauses[clause]) signs[std::abs(literal)] = 0;
+    if (is_tautology)
+      tidy.items.resize(tidy.starts.back());
+    else
+      tidy.end_row();
+  }
+  return tidy;
+}
+
 class Formula {
  public:
-  // A literal is a variable from 1, negative if it is negated. Here variables count from 0.
+  // The clauses must be tidy.
   Formula(RowsView clauses, int variables) {
     for (int clause = 0; clause < clauses.n; ++clause) {
       for (int literal : clauses[clause])
@@ -20,6 +54,54 @@ class Formula {
     plain_in_ = transposed(plain_.view(), variables);
   }
 
+  int variables() const { return plain_in_.size(); }
+
+  // Unit propagation, in linear time. Each variable gets 1 if every solution has it true, -1 if false, and
+  // otherwise 0. If it meets a conflict, some clause is false under these values.
+  vector<int8_t> propagate_units() const {
+    vector<int8_t> values(variables());
+    vector<int> open_counts(plain_.size());  // of the literals that are not known to be false
+    vector<int> queue;
+    auto set_open = [&](Span side, int value) {
+      for (int variable : side) {
+        if (values[variable] != 0) continue;
+        values[variable] = value;
+        queue.push_back(variable);
+      }
+    };
+    // All but one of its literals are false by now, so at most one variable is set.
+    auto satisfy = [&](int clause) {
+      set_open(plain_[clause], 1);
+      set_open(negated_[clause], -1);
+    };
+    for (int clause = 0; clause < plain_.size(); ++clause) {
+      open_counts[clause] = plain_[clause].size() + negated_[clause].size();
+      if (open_counts[clause] == 1) satisfy(clause);
+    }
+    for (size_t next = 0; next < queue.size(); ++next) {
+      const int variable = queue[next];
+      for (int clause : (values[variable] > 0 ? negated_in_ : plain_in_)[variable])
+        if (--open_counts[clause] == 1) satisfy(clause);
+    }
+    return values;
+  }
+
+  // The least set of variables that has a clause's plain variables whenever it has all its negated ones.
+  Flags reachable() const {
+    Flags is_reached(variables());
+    vector<int> missing(plain_.size());  // each clause's negated variables that are not reached
+    for (int clause = 0; clause < plain_.size(); ++clause) missing[clause] = negated_[clause].size();
+    vector<int> queue = positive_clauses_;
+    for (size_t next = 0; next < queue.size(); ++next) {
+      for (int variable : plain_[queue[next]]) {
+        if (std::exchange(is_reached[variable], 1)) continue;
+        for (int clause : negated_in_[variable])
+          if (--missing[clause] == 0) queue.push_back(clause);
+      }
+    }
+    return is_reached;
+  }
+
   struct Sides {
     RowsView plain, negated, plain_in, negated_in;
   };
@@ -27,33 +109,36 @@ class Formula {
 
   // The clauses whose literals add up to less than `least` at a point in the unit cube, and their totals.
   // A negated variable at 0 makes a clause true, so a sparse point leaves few to look at.
-  std::pair<vector<int>, vector<double>> short_clauses(const double* point, double least) const {
+  std::pair<vector<int>, vector<double>> violated_clauses(const double* point, double least) const {
     vector<int> found;
     vector<double> totals;
     auto look_at = [&](int clause) {
       double total = 0;
       for (int variable : negated_[clause]) total += 1 - point[variable];
       for (int variable : plain_[clause]) total += point[variable];
-      if (total < least) found.push_back(clause), totals.push_back(total);
+      if (total >= least) return;
+      found.push_back(clause);
+      totals.push_back(total);
     };
     for (int clause : positive_clauses_) look_at(clause);
     for (int variable = 0; variable < negated_in_.size(); ++variable) {
       if (point[variable] <= 0) continue;
-      int last = -1;  // a clause may repeat a literal
       for (int clause : negated_in_[variable])
-        if (std::exchange(last, clause) != clause && *negated_[clause].begin() == variable) look_at(clause);
+        if (*negated_[clause].begin() == variable) look_at(clause);
     }
     return {found, totals};
   }
 
-  // Sets the variable that the most false clauses want, until none is false. It never takes one back, and
-  // passes over one that would leave a clause false for good. Nothing if it is stuck, or passes `most`.
+  // Sets the variable that satisfies the most false clauses, until none is false. It never takes one back,
+  // and passes over one that would leave a clause false for good. Nothing if it is stuck, or passes `most`.
   std::optional<Flags> greedy(Flags is_true, int most, const Stop& stop) const {
     const int variables = is_true.size();
     vector<double> point(is_true.begin(), is_true.end());
-    vector<int> demand(variables), first_false = short_clauses(point.data(), 0.5).first;
+    vector<int> demand(variables);  // the false clauses that each variable would satisfy
+    const vector<int> first_false = violated_clauses(point.data(), 0.5).first;
     Flags is_false(plain_.size());
-    int false_count = first_false.size(), true_count = std::count(is_true.begin(), is_true.end(), 1);
+    int false_count = first_false.size();
+    int true_count = std::count(is_true.begin(), is_true.end(), 1);
     for (int clause : first_false) {
       is_false[clause] = 1;
       for (int variable : plain_[clause]) ++demand[variable];

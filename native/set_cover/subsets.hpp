@@ -1,7 +1,10 @@
-// Tables over the subsets of a small universe. Their time depends on the number of sets only linearly.
+// Dynamic programs over the subsets of a universe of at most `kMostSubsetElements`. They give the dominated
+// sets, or a cheapest cover, in time that is only linear in the number of sets.
 #pragma once
 
 #include "covering.hpp"
+
+constexpr int kMostSubsetElements = 30;
 
 template <class W>
 class SubsetTables {
@@ -11,9 +14,9 @@ class SubsetTables {
   SubsetTables(RowsView sets, int elements, const vector<W>& costs, const Stop& stop)
       : elements_(elements),
         costs_(costs),
-        endless_(std::accumulate(costs.begin(), costs.end(), W(1))),
+        infinity_(std::accumulate(costs.begin(), costs.end(), W(1))),
         masks_(sets.n),
-        cheapest_(size_t(1) << elements, endless_),
+        cheapest_(size_t(1) << elements, infinity_),
         stop_(stop) {
     for (int set = 0; set < sets.n; ++set) {
       for (int element : sets[set]) masks_[set] |= Subset(1) << element;
@@ -27,7 +30,8 @@ class SubsetTables {
 
   // The sets that lie within a larger one that costs no more, within a cheaper one, or repeat an earlier one.
   Flags dominated() const {
-    Flags is_dominated(masks_.size()), is_seen(cheapest_.size());
+    Flags is_dominated(masks_.size());
+    Flags is_seen(cheapest_.size());
     for (size_t set = 0; set < masks_.size(); ++set) {
       Subset mask = masks_[set];
       bool is_worse = cheapest_[mask] < costs_[set] || std::exchange(is_seen[mask], 1);
@@ -39,21 +43,21 @@ class SubsetTables {
   }
 
   // Some set covers a subset's highest element, and leaves a subset that is done already. That set is found
-  // among the element's holders, or by the part of the subset that it covers, whichever are fewer.
-  // Every element must have a holder.
+  // among the element's covering sets, or by the part of the subset that it covers, whichever are fewer.
+  // Every element must have a covering set.
   vector<int> cheapest_cover() const {
-    if (elements_ == 0) return {};
+    if (elements_ == 0 || stop_.requested()) return {};
     vector<W> best(cheapest_.size() / 2);  // of the subsets with the last element, only the whole is needed
     for (int element = 0; element + 1 < elements_; ++element) {
       const Subset top = Subset(1) << element;
-      vector<std::pair<Subset, W>> holders;
+      vector<std::pair<Subset, W>> covering_sets;
       for (size_t set = 0; set < masks_.size(); ++set)
-        if (masks_[set] & top) holders.push_back({masks_[set], costs_[set]});
+        if (masks_[set] & top) covering_sets.push_back({masks_[set], costs_[set]});
       for (Subset rest = 0; rest < top; ++rest) {
         if (stop_.requested()) return {};
         W least = cheapest_[top] + best[rest];
-        if (holders.size() < size_t(1) << __builtin_popcount(rest)) {
-          for (auto [mask, cost] : holders) least = std::min(least, cost + best[rest & ~mask]);
+        if (covering_sets.size() < size_t(1) << __builtin_popcount(rest)) {
+          for (auto [mask, cost] : covering_sets) least = std::min(least, cost + best[rest & ~mask]);
         } else {
           for (Subset part = rest; part; part = (part - 1) & rest)
             least = std::min(least, cheapest_[top | part] + best[rest ^ part]);
@@ -63,12 +67,12 @@ class SubsetTables {
     }
     vector<int> cover;
     for (Subset left = cheapest_.size() - 1; left; left &= ~masks_[cover.back()])
-      cover.push_back(best_holder(left, best));
+      cover.push_back(best_set(left, best));
     return cover;
   }
 
  private:
-  int best_holder(Subset left, const vector<W>& best) const {
+  int best_set(Subset left, const vector<W>& best) const {
     const Subset top = Subset(1) << (31 - __builtin_clz(left));
     auto total = [&](int set) { return costs_[set] + best[left & ~masks_[set]]; };
     int chosen = -1;
@@ -79,7 +83,7 @@ class SubsetTables {
 
   int elements_;
   const vector<W>& costs_;
-  W endless_;
+  W infinity_;
   vector<Subset> masks_;
   vector<W> cheapest_;  // for each subset, the cost of the cheapest set that holds it
   const Stop& stop_;

@@ -43,25 +43,28 @@ class Walk {
  private:
   static constexpr int kNoisePercent = 50;
 
-  Span held_by(int variable) const {
+  Span satisfied_by(int variable) const {
     return (is_true_[variable] ? sides_.plain_in : sides_.negated_in)[variable];
   }
 
   int breaks(int variable) {
-    Span clauses = held_by(variable);
+    Span clauses = satisfied_by(variable);
     work_ += 1 + clauses.size();
     return std::count_if(clauses.begin(), clauses.end(), [&](int clause) { return counts_[clause] == 1; });
   }
 
   // Ties go to a variable that becomes false, and then to one that many clauses want. -1 if there is none.
   int choose(int clause) {
-    Span negated = sides_.negated[clause], plain = sides_.plain[clause];
+    Span negated = sides_.negated[clause];
+    Span plain = sides_.plain[clause];
     int best = -1;
     std::pair<int, int> least{INT32_MAX, 0};
     for (Span side : {negated, plain})
       for (int variable : side) {
         std::pair key{breaks(variable), is_true_[variable] ? INT32_MIN : -sides_.plain_in[variable].size()};
-        if (key < least) least = key, best = variable;
+        if (key >= least) continue;
+        least = key;
+        best = variable;
       }
     if (best < 0 || least.first == 0 || random_.below(100) >= kNoisePercent) return best;
     const int place = random_.below(negated.size() + plain.size());
@@ -69,10 +72,10 @@ class Walk {
   }
 
   void flip(int variable) {
-    for (int clause : held_by(variable))
+    for (int clause : satisfied_by(variable))
       if (--counts_[clause] == 0) list(clause);
     is_true_[variable] ^= 1;
-    for (int clause : held_by(variable))
+    for (int clause : satisfied_by(variable))
       if (counts_[clause]++ == 0) unlist(clause);
     work_ += sides_.plain_in[variable].size() + sides_.negated_in[variable].size();
   }
@@ -91,7 +94,8 @@ class Walk {
   Formula::Sides sides_;
   Flags is_true_;
   vector<int> counts_;  // of each clause's true literals
-  vector<int> false_, places_;
+  vector<int> false_;   // clauses
+  vector<int> places_;  // of the clauses in `false_`
   Random random_;
   int64_t work_ = 0;
 };

@@ -1,5 +1,6 @@
 """A formula in conjunctive normal form."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,9 +17,22 @@ class Clauses:
     variables: int
     starts: NDArray[np.int64]
     literals: Indices
+    labels: Sequence[Hashable] | None = None  # of a kernel's variables: their numbers in the input
 
     def __len__(self) -> int:
         return len(self.starts) - 1
+
+    @property
+    def numbers(self) -> Sequence[Hashable]:
+        return range(1, self.variables + 1) if self.labels is None else self.labels
+
+    @property
+    def is_positive(self) -> bool:
+        return bool((self.literals > 0).all())
+
+    @property
+    def longest(self) -> int:
+        return int(np.diff(self.starts).max(initial=0))
 
     @cached_property
     def owners(self) -> Indices:

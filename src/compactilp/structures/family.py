@@ -9,9 +9,30 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from compactilp.structures.arrays import Indices, running_totals
+from compactilp.structures.arrays import Indices, Integers, Mask, mask_of, running_totals, stretches
 from compactilp.structures.labels import Labels
-from compactilp.structures.weights import Weights
+from compactilp.structures.weights import Weights, fitted
+from compactilp.support.stopping import check_stop
+
+
+@dataclass(frozen=True)
+class Selection(Sequence[Any]):
+    """Some of the labels. They are looked up only when asked for, so a kernel's cost next to nothing."""
+
+    labels: Sequence[Any]
+    indices: Integers
+
+    @staticmethod
+    def of(labels: Sequence[Any], indices: Integers) -> "Selection":
+        if isinstance(labels, Selection):
+            return Selection(labels.labels, labels.indices[indices])
+        return Selection(labels, indices)
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.labels[int(self.indices[index])]
 
 
 @dataclass(frozen=True)
@@ -53,6 +74,35 @@ class Family:
     def owners(self) -> Indices:
         """The set of each of `items`."""
         return np.repeat(np.arange(len(self.sets), dtype=np.int32), np.diff(self.starts))
+
+    def missed_by(self, chosen: Integers) -> Mask:
+        """The elements that none of these sets contains."""
+        firsts = self.starts[chosen]
+        return ~mask_of(self.items[stretches(firsts, self.starts[chosen + 1] - firsts)], len(self.elements))
+
+    def part(self, kept: Mask | None = None, needed: Mask | None = None) -> "tuple[Family, Integers]":
+        """Some sets on some elements, by default all, and those sets' numbers here. Empty sets go.
+
+        An infinite cost becomes the plain number that stands for it, so no cover changes its value.
+        """
+        check_stop()
+        is_entry = np.ones(len(self.items), np.bool_)
+        if kept is not None:
+            is_entry &= np.repeat(kept, np.diff(self.starts))
+        if needed is not None:
+            is_entry &= needed[self.items]
+        entries = np.flatnonzero(is_entry)
+        items, elements = self.items[entries], self.elements
+        if needed is not None:
+            items = (np.cumsum(needed, dtype=np.int32) - np.int32(1))[items]
+            elements = Selection.of(elements, np.flatnonzero(needed))
+        sizes = np.diff(np.searchsorted(entries, self.starts))
+        sets = np.flatnonzero(sizes)
+        costs = Weights(fitted(self.costs.values[sets]), self.costs.unit)
+        check_stop()
+        return Family(
+            Selection.of(self.sets, sets), elements, running_totals(sizes[sets]), items, costs
+        ), sets
 
     def on_elements(self, is_kept: Sequence[bool]) -> "Family":
         """Without the other elements."""

@@ -2,13 +2,18 @@
 
 import numpy as np
 
+from compactilp import _native
 from compactilp.structures.arrays import Integers, mask_of, stretches
 from compactilp.structures.family import Family
 from compactilp.structures.points import Gaps, Points, group_numbers, mixed_points
-from compactilp.support.stopping import check_stop
+from compactilp.support.memory import Claim, OverBudget, free_bytes
+from compactilp.support.stopping import check_stop, stop_flag
 
-_PAIRS_A_CELL = 6
-_MOST_CELLS = 200
+_PAIRS_PER_CELL = 6
+_MOST_CELLS = 200  # that give pairs in one round
+_MOST_COMPARED_POINTS = 50_000  # comparing all their pairs takes several seconds
+_PAIR_BYTES = 100  # while the pairs are turned into a family
+_ENTRY_BYTES = 64  # and for each of its entries
 
 
 def cells_of(points: Points, gaps: Gaps) -> Integers:
@@ -33,12 +38,12 @@ def unseparated_pairs(
     """
     pairs = _near_pairs(points.take(sample), gaps, random)
     if len(pairs) == 0 and len(sample) < len(points.classes):
-        sample = np.union1d(sample, _telling_points(points, gaps, len(sample), random))
+        sample = np.union1d(sample, _informative_points(points, gaps, len(sample), random))
         pairs = _near_pairs(points.take(sample), gaps, random)
     return sample[pairs], sample
 
 
-def _telling_points(points: Points, gaps: Gaps, most: int, random: np.random.Generator) -> Integers:
+def _informative_points(points: Points, gaps: Gaps, most: int, random: np.random.Generator) -> Integers:
     """Points outside their cell's main class, each with one inside it; and those next to a threshold.
 
     The former show that a threshold is missing or misplaced, and the latter where it belongs.
@@ -75,8 +80,8 @@ def _near_pairs(points: Points, gaps: Gaps, random: np.random.Generator) -> Inte
         # The outermost ones decide where a threshold may lie.
         extremes = lesser[np.append(ranks[:, lesser].argmin(axis=1), ranks[:, lesser].argmax(axis=1))]
         for one in {
-            *random.choice(lesser, _PAIRS_A_CELL).tolist(),
-            *random.permutation(extremes)[:_PAIRS_A_CELL].tolist(),
+            *random.choice(lesser, _PAIRS_PER_CELL).tolist(),
+            *random.permutation(extremes)[:_PAIRS_PER_CELL].tolist(),
         }:
             check_stop()
             distances = np.where(classes != classes[one], np.abs(ranks - ranks[:, [one]]).sum(axis=0), 2**62)
@@ -84,14 +89,30 @@ def _near_pairs(points: Points, gaps: Gaps, random: np.random.Generator) -> Inte
     return np.array(pairs, np.int64).reshape(-1, 2)
 
 
+def essential_pairs(points: Points) -> Integers:
+    """Thresholds that separate these pairs separate all. `native/set_cover/pairs.hpp` says why.
+
+    Raises `MemoryError` if the points or the pairs are too many.
+    """
+    distinct = np.unique(points.places(), return_index=True)[1]
+    most = free_bytes() // _PAIR_BYTES
+    if len(distinct) <= _MOST_COMPARED_POINTS:
+        ranks = np.ascontiguousarray(points.ranks[:, distinct].T)
+        pairs = _native.empty_box_pairs(ranks, points.classes[distinct], most, stop_flag()).reshape(-1, 2)
+        check_stop()
+        if len(pairs) <= most:
+            return distinct[pairs]
+    raise OverBudget("the pairs of points")
+
+
 def separating_family(points: Points, pairs: Integers) -> tuple[Family, Integers]:
-    """The pairs are its elements. Its sets are the thresholds that no other beats, as (feature, gap).
+    """The pairs are its elements. Its sets are the thresholds that no other dominates, as (feature, gap).
 
     A pair is separated by a stretch of each feature's gaps. A threshold can move until one stretch starts
     just before it and another ends just after, and then takes the middle of that room.
     """
     thresholds, owners, members = [], [], []
-    count = 0
+    count, entries, memory = 0, 0, Claim("the family of pairs")
     for feature, ranks in enumerate(points.ranks):
         check_stop()
         lows, highs = np.sort(ranks[pairs], axis=1).astype(np.int64).T
@@ -100,6 +121,8 @@ def separating_family(points: Points, pairs: Integers) -> tuple[Family, Integers
         gaps = (events[:-1][is_peak] // 2 + events[1:][is_peak] // 2) // 2
         firsts = np.searchsorted(gaps, lows, "right")
         lengths = np.searchsorted(gaps, highs, "right") - firsts
+        entries += int(lengths.sum())
+        memory.resize(_ENTRY_BYTES * entries)
         thresholds.append(np.column_stack([np.full(len(gaps), feature), gaps]))
         owners.append(count + stretches(firsts, lengths))
         members.append(np.repeat(np.arange(len(pairs)), lengths))

@@ -8,8 +8,9 @@ import numpy as np
 from compactilp.formats.points.source import points_source
 from compactilp.pictures.points import draw_points
 from compactilp.problems.discretize.check import check_thresholds
-from compactilp.problems.discretize.formulations import standard
+from compactilp.problems.discretize.formulations import standard, strong_model
 from compactilp.problems.discretize.protocol import GridScheme
+from compactilp.problems.discretize.reduce import preprocess
 from compactilp.problems.discretize.search import search
 from compactilp.problems.discretize.thresholds import parse_thresholds, present_thresholds
 from compactilp.solving.compiled import by_verifier
@@ -39,6 +40,9 @@ DEFINITION: Definition[Points, Gaps] = Definition(
     methods={"auto": by_search(search), **by_verifier(), "standard": by_model(standard)},
     obstacle=_conflict,
     draw=lambda points, gaps, axes: draw_points(axes, points, present_thresholds(points, gaps)),
+    reduce=preprocess,
+    strong_model=strong_model,
+    counts=lambda points: {"points": len(points.classes), "values": sum(map(len, points.values))},
     prepare=GridScheme,
 )
 

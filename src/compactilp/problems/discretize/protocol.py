@@ -4,14 +4,19 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from compactilp.problems.discretize.greedy import greedy_thresholds
+from compactilp.problems.discretize.search import search_thresholds
+from compactilp.search.incumbent import Root
 from compactilp.solving.scheme import Scheme
-from compactilp.structures.points import Gaps, Points
+from compactilp.structures.points import Gaps, Points, mixed_points
 from compactilp.structures.rectangles import CornerSums
 from compactilp.support.errors import InputError
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language.table import Table
 from compactilp.witness.language.witness import Witness
+
+
+def most_rows(k: int, classes: int) -> int:
+    return (classes + 2) * (k + 2) * (k + 3)
 
 
 class GridScheme(Scheme[Gaps]):
@@ -44,10 +49,17 @@ class GridScheme(Scheme[Gaps]):
         )
 
     def most_rows(self, k: int) -> int:
-        return (self._classes + 2) * (k + 2) * (k + 3)
+        return most_rows(k, self._classes)
 
     def ceiling(self) -> int:
-        return sum(map(len, greedy_thresholds(self._points)))
+        """By the search's polynomial routes, which mostly find the optimum. Greedy is often far from it."""
+        points = self._points
+        if len(mixed_points(points.places(), points.classes)[1]):
+            return 0  # there is no solution
+        alone: Root[Gaps] = Root(lambda gaps: sum(map(len, gaps)))
+        alone.prove(0)
+        search_thresholds(points, alone)
+        return self.sizes[-1] if alone.best is None else alone.best.value
 
     def verify(self, w: Witness, k: int) -> None:
         axes, used = [], []

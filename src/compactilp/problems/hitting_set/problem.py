@@ -9,7 +9,13 @@ from compactilp.solving.posed import Posed
 from compactilp.solving.protocol import CompiledProblem
 from compactilp.solving.result import Labels
 
-DEFINITION = covering("hitting-set", "element", "the set {} is not hit", "the set {} is empty")
+DEFINITION = covering(
+    "hitting-set",
+    "element",
+    "the set {} is not hit",
+    "the set {} is empty",
+    ("a set is hit", "whether an element is chosen"),
+)
 
 
 class HittingSet(CompiledProblem[Labels]):

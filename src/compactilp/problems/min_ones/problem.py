@@ -6,11 +6,13 @@ import numpy as np
 
 from compactilp.formats.cnf import clause_source
 from compactilp.problems.min_ones.check import check_assignment
-from compactilp.problems.min_ones.formulations import standard
-from compactilp.problems.min_ones.protocol import PolynomialScheme
-from compactilp.problems.min_ones.search import search
+from compactilp.problems.min_ones.formulations import clause_model
+from compactilp.problems.min_ones.protocol import PolynomialScheme, most_rows
+from compactilp.problems.min_ones.reduce import tidy
+from compactilp.problems.min_ones.search import preprocess, search
+from compactilp.problems.set_cover.search import cutoff_with_ties
 from compactilp.solving.compiled import by_verifier
-from compactilp.solving.definition import Definition, SolutionKind
+from compactilp.solving.definition import Definition, Formulation, Kernel, SolutionKind
 from compactilp.solving.methods import by_model, by_search
 from compactilp.solving.posed import Posed
 from compactilp.solving.protocol import CompiledProblem
@@ -34,13 +36,29 @@ def _parse(instance: Clauses, solution: Any) -> Mask | Verdict:
     return true if isinstance(true, Verdict) else mask_of(true, instance.variables)
 
 
+def _strong_model(kernel: Kernel[Clauses, Mask]) -> Formulation[Mask] | None:
+    """The kernel's textbook model, if it has no more rows than the verifier's could."""
+    whole, clauses = kernel.whole.instance, kernel.instance
+    k = int(min(cutoff_with_ties(kernel.incumbent), whole.variables))
+    fits = len(clauses) + (kernel.limit is not None) <= most_rows(k, whole.longest)
+    return clause_model(clauses, kernel.limit, k) if fits else None
+
+
 DEFINITION: Definition[Clauses, Mask] = Definition(
     name="min-ones",
     solution=SolutionKind("true", lambda clauses, is_true: (np.flatnonzero(is_true) + 1).tolist(), _parse),
     objective=lambda clauses: Objective(),
     check=check_assignment,
-    methods={"auto": by_search(search), **by_verifier(), "standard": by_model(standard)},
+    methods={
+        "auto": by_search(search),
+        **by_verifier(),
+        "standard": by_model(lambda clauses, limit, _: clause_model(clauses, limit)),
+    },
     obstacle=_empty_clause,
+    tidy=tidy,
+    reduce=preprocess,
+    strong_model=_strong_model,
+    counts=lambda clauses: {"variables": clauses.variables, "clauses": len(clauses)},
     prepare=PolynomialScheme,
 )
 

@@ -9,17 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.problems.min_ones.greedy import first_assignment, indexed
+from compactilp.problems.min_ones.search import first_assignment
 from compactilp.solving.scheme import Scheme
 from compactilp.structures.arrays import Mask, mask_of
 from compactilp.structures.clauses import Clauses
 from compactilp.support.errors import InputError
+from compactilp.support.memory import MOST_BYTES
 from compactilp.support.stopping import check_stop
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language.table import Table
 from compactilp.witness.language.witness import Witness
 
-_MOST_TERMS = 10**7
+_TERM_BYTES = 120  # in a dictionary, besides 8 for each variable
+
+
+def most_rows(k: int, degree: int) -> int:
+    return 4 * k + 1 + 3 * sum(math.comb(k, size) for size in range(2, min(k, degree) + 1))
 
 
 class PolynomialScheme(Scheme[Mask]):
@@ -32,15 +37,14 @@ class PolynomialScheme(Scheme[Mask]):
 
     def __init__(self, clauses: Clauses) -> None:
         self._clauses, self.sizes = clauses, range(clauses.variables + 1)
-        self._terms, self._degree = _polynomial(clauses)
+        self._terms, self._degree = _polynomial(clauses), clauses.longest
 
     def most_rows(self, k: int) -> int:
-        return 4 * k + 1 + 3 * sum(math.comb(k, size) for size in range(2, self._degree + 1))
+        return most_rows(k, self._degree)
 
     def ceiling(self) -> int:
-        count = self._clauses.variables
-        found = first_assignment(indexed(self._clauses), count)
-        return count if found is None else int(found.sum())
+        found = first_assignment(self._clauses)
+        return self._clauses.variables if found is None else int(found.sum())
 
     def _code(self, members: Sequence[Any], k: int) -> Any:
         return sum(member * (self._clauses.variables + k) ** place for place, member in enumerate(members))
@@ -97,25 +101,21 @@ class PolynomialScheme(Scheme[Mask]):
         return witness
 
 
-def _polynomial(clauses: Clauses) -> tuple[dict[tuple[int, ...], int], int]:
+def _polynomial(clauses: Clauses) -> dict[tuple[int, ...], int]:
     """A clause is false where the product of its negated variables, and of 1 - x for the others, is 1."""
     positives = np.bincount(clauses.owners, clauses.literals > 0, len(clauses))
-    if np.exp2(np.minimum(positives, 60)).sum() > _MOST_TERMS:
+    most_terms = MOST_BYTES // (_TERM_BYTES + 8 * clauses.longest)
+    if np.exp2(np.minimum(positives, 60)).sum() > most_terms:
         raise InputError(
-            f"the verifier is for short clauses, and these have more than {_MOST_TERMS:,} subsets; use auto"
+            f"the verifier is for short clauses, and these have more than {most_terms:,} subsets; use auto"
         )
     terms: Counter[tuple[int, ...]] = Counter()
-    literals, degree = clauses.literals.tolist(), 0
+    literals = clauses.literals.tolist()
     for first, end in pairwise(clauses.starts.tolist()):
         check_stop()
-        clause = set(literals[first:end])
-        negated, plain = (
-            [~literal for literal in clause if literal < 0],
-            [literal - 1 for literal in clause if literal > 0],
-        )
-        if set(negated).isdisjoint(plain):
-            degree = max(degree, len(clause))
-            for size in range(len(plain) + 1):
-                for members in combinations(plain, size):
-                    terms[tuple(sorted((*negated, *members)))] += (-1) ** size
-    return {members: value for members, value in terms.items() if value}, degree
+        negated = [-literal - 1 for literal in literals[first:end] if literal < 0]
+        plain = [literal - 1 for literal in literals[first:end] if literal > 0]
+        for size in range(len(plain) + 1):
+            for members in combinations(plain, size):
+                terms[tuple(sorted((*negated, *members)))] += (-1) ** size
+    return {members: value for members, value in terms.items() if value}

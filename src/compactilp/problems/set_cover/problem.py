@@ -7,9 +7,9 @@ import numpy as np
 
 from compactilp.formats.families.source import family_source
 from compactilp.problems.set_cover.check import check_sets
-from compactilp.problems.set_cover.formulations import direct_model
+from compactilp.problems.set_cover.formulations import SET_COVER, Legend, direct_model
 from compactilp.problems.set_cover.protocol import CoverScheme
-from compactilp.problems.set_cover.search import search
+from compactilp.problems.set_cover.search import preprocess, search
 from compactilp.solving.compiled import by_verifier
 from compactilp.solving.definition import Definition, SolutionKind
 from compactilp.solving.methods import by_model, by_search
@@ -23,8 +23,11 @@ from compactilp.structures.family import Family
 from compactilp.support.errors import shown
 
 
-def covering(name: str, noun: str, left_out: str, impossible: str) -> Definition[Family, Integers]:
+def covering(
+    name: str, noun: str, left_out: str, impossible: str, legend: Legend
+) -> Definition[Family, Integers]:
     """Set cover and hitting set differ only in what they call things. `noun` is what is chosen."""
+    other = "element" if noun == "set" else "set"
 
     def obstacle(family: Family) -> str | None:
         bare = first_true(~mask_of(family.items, len(family.elements)))
@@ -41,16 +44,24 @@ def covering(name: str, noun: str, left_out: str, impossible: str) -> Definition
         check=lambda family, chosen: check_sets(family, chosen, left_out),
         methods={
             "auto": by_search(search),
-            "compact": by_model(lambda family, limit, _: direct_model(family, limit, is_compact=True)),
+            "compact": by_model(
+                lambda family, limit, _: direct_model(family, limit, legend, is_compact=True)
+            ),
             **by_verifier("witness", "set-cover"),
-            "standard": by_model(lambda family, limit, _: direct_model(family, limit, is_compact=False)),
+            "standard": by_model(
+                lambda family, limit, _: direct_model(family, limit, legend, is_compact=False)
+            ),
         },
         obstacle=obstacle,
+        reduce=preprocess,
+        counts=lambda family: {f"{noun}s": len(family.sets), f"{other}s": len(family.elements)},
         prepare=CoverScheme,
     )
 
 
-DEFINITION = covering("set-cover", "set", "the element {} is not covered", "the element {} is in no set")
+DEFINITION = covering(
+    "set-cover", "set", "the element {} is not covered", "the element {} is in no set", SET_COVER
+)
 
 
 class SetCover(CompiledProblem[Labels]):
@@ -84,7 +95,7 @@ class SetCover(CompiledProblem[Labels]):
 
     References
     ----------
-    Caprara, Fischetti and Toth, 1999, for the Lagrangian prices.
+    Caprara, Fischetti and Toth, 1999, for the Lagrangian bounds.
 
     Examples
     --------

@@ -46,8 +46,8 @@ class CoverScheme(Scheme[Integers]):
         return np.array([index for index in witness["sets"] if index < self._none], np.int64)
 
     def encode(self, answer: Integers, k: int) -> Guessed:
-        holders = {
+        covering = {
             element: index for index in answer.tolist() for element in self._family.members(index).tolist()
         }
-        needed = sorted(set(holders.values()))
+        needed = sorted(set(covering.values()))
         return {"sets": needed + [self._none] * (self._slots - len(needed))}
