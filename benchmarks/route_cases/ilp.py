@@ -50,11 +50,12 @@ def thin_polytope(columns: int) -> Problem:
     return IntegerProgram(rng.integers(-99, 99, columns), **rows, upper=10**6)
 
 
-def covering(rows: int, columns: int, scale: int, density: float) -> Problem:
+def covering(rows: int, columns: int, scale: int, density: float, unit: int = 1) -> Problem:
     rng = np.random.default_rng(1)
     is_entry = (rng.random((rows, columns)) < density) | np.eye(rows, columns, dtype=bool)
     matrix = is_entry * rng.integers(scale, 2 * scale, (rows, columns))
-    return IntegerProgram(rng.integers(10, 30, columns), A_ub=-matrix, b_ub=[-scale] * rows, upper=1)
+    costs = rng.integers(10 * unit, 30 * unit, columns)
+    return IntegerProgram(costs, A_ub=-matrix, b_ub=[-scale] * rows, upper=1)
 
 
 CASES: dict[str, Callable[[], Problem]] = {
@@ -63,9 +64,9 @@ CASES: dict[str, Callable[[], Problem]] = {
     "ilp: cheapest subset, 1 by 200": partial(cheapest_subset, 1, 200, 20),
     "ilp: equations with ranges of 20, 3 by 28": partial(cheapest_subset, 3, 28, 12, 20),
     "ilp: correlated knapsack, 5,000": partial(correlated_knapsack, 5000),
-    "ilp: several knapsacks, 5 by 100": partial(several_knapsacks, 5, 100),
+    "ilp: several knapsacks, 5 by 130": partial(several_knapsacks, 5, 130),
     "ilp: far sides, 4 by 1,000": partial(far_sides, 4, 1000, 100),
     "ilp: thin polytope, 6": partial(thin_polytope, 6),
-    "ilp: covering with small entries, 150 by 600": partial(covering, 150, 600, 1, 0.02),
-    "ilp: covering with large entries, 45 by 60": partial(covering, 45, 60, 10**9, 0.12),
+    "ilp: covering, 45 by 60": partial(covering, 45, 60, 3, 0.12),
+    "ilp: covering with long costs, 100 by 300": partial(covering, 100, 300, 1, 0.035, 10**15),
 }

@@ -32,7 +32,7 @@ from compactilp.support.memory import Claim
 
 _NODE_WORK = 500  # microseconds, besides its linear program
 _NODE_BYTES = 200  # besides its bounds
-_IDLE_ROUNDS = 5  # a row that has had no price for this long is dropped, and found again if it is needed
+_IDLE_ROUNDS = 5  # a row whose dual has been 0 for this long is dropped, and found again if it is needed
 _LEAST_DROPPED = 20  # rows; dropping fewer is not worth the new factorisation
 _ROUNDS_PER_ROUNDING = 12  # at the root
 _TAILING_SHARE = 0.25  # of the gap; cutting ends when `patience` rounds have closed less

@@ -84,9 +84,9 @@ def _model(program: Program) -> Any:
         distinct = proto.constraints.add().all_diff
         for column, shift in terms:
             _set_term(distinct.exprs.add(), column, shift)
-    if len(priced := np.flatnonzero(program.cost)):
-        proto.objective.vars.extend(priced.tolist())
-        proto.objective.coeffs.extend(program.cost[priced].tolist())
+    if len(costed := np.flatnonzero(program.cost)):
+        proto.objective.vars.extend(costed.tolist())
+        proto.objective.coeffs.extend(program.cost[costed].tolist())
     return model
 
 

@@ -74,10 +74,10 @@ def _balancing_shifts(program: Program) -> tuple[Integers, Integers]:
     The costs count as one more row, and the sides as one more column, which is left as it is.
     """
     rows, height, width = program.rows, len(program.rows), len(program.cost)
-    priced, sided = np.flatnonzero(program.cost), np.flatnonzero(rows.sides)
-    owners = np.concatenate([rows.owners(), np.full(len(priced), height), sided])
-    columns = np.concatenate([rows.columns, priced, np.full(len(sided), width)])
-    bits = np.concatenate(list(map(exponents, (rows.values, program.cost[priced], rows.sides[sided])))) - 1
+    costed, sided = np.flatnonzero(program.cost), np.flatnonzero(rows.sides)
+    owners = np.concatenate([rows.owners(), np.full(len(costed), height), sided])
+    columns = np.concatenate([rows.columns, costed, np.full(len(sided), width)])
+    bits = np.concatenate(list(map(exponents, (rows.values, program.cost[costed], rows.sides[sided])))) - 1
     is_scalable = np.append(~program.integer, False)
     row_shifts, column_shifts = np.zeros(height + 1), np.zeros(width + 1)
     for _ in range(_SCALING_PASSES):

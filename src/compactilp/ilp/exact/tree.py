@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from compactilp.ilp.boxed import Boxed
 from compactilp.ilp.branch_and_cut import BranchAndCut
 from compactilp.ilp.exact.relaxation import Relaxation
 from compactilp.ilp.exact.subproblem import Subproblem
@@ -19,25 +20,23 @@ _IMPLIED_PRIORITY = 1e-9  # of a column that is whole once the others are
 def branch_and_bound(relaxation: Relaxation) -> Turns:
     subproblem, restart = relaxation.narrowed(), _FIRST_RESTART
     while subproblem is not None:
-        tree, cutoff = _Tree(subproblem), subproblem.incumbent.cutoff
+        program, incumbent = subproblem
+        tree, cutoff = _Tree(subproblem), incumbent.cutoff
         while True:
             if tree.run(tree.nodes + 1):
-                subproblem.incumbent.close()
-            if subproblem.incumbent.is_settled or tree.has_given_up:
+                incumbent.close()
+            if incumbent.is_settled or tree.has_given_up:
                 return
-            yield _NODE_WORK + _ENTRY_WORK * len(subproblem.program.rows.values)
-            if subproblem.incumbent.cutoff < cutoff and (
-                tree.nodes >= restart or not subproblem.program.is_bounded
-            ):
-                narrower, cutoff, restart = relaxation.narrowed(), subproblem.incumbent.cutoff, 4 * restart
-                if narrower is None or _is_much_smaller(narrower, subproblem):
-                    subproblem = narrower
+            yield _NODE_WORK + _ENTRY_WORK * len(program.rows.values)
+            if incumbent.cutoff < cutoff and (tree.nodes >= restart or not program.is_bounded):
+                subproblem, cutoff, restart = relaxation.narrowed(), incumbent.cutoff, 4 * restart
+                if subproblem is None or _is_much_smaller(subproblem.program, program):
                     break
 
 
-def _is_much_smaller(narrower: Subproblem, subproblem: Subproblem) -> bool:
-    gains_bounds = narrower.program.is_bounded and not subproblem.program.is_bounded
-    return gains_bounds or 2 * narrower.program.width <= subproblem.program.width
+def _is_much_smaller(narrower: Boxed, program: Boxed) -> bool:
+    gains_bounds = narrower.is_bounded and not program.is_bounded
+    return gains_bounds or 2 * narrower.width <= program.width
 
 
 class _Tree(BranchAndCut):

@@ -1,9 +1,13 @@
 """The public class, and the definition behind it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
+from compactilp.formats.programs.draft import rational
 from compactilp.formats.programs.source import program_source
 from compactilp.ilp.exact.rays import improving_ray
 from compactilp.ilp.statement import Statement
@@ -13,18 +17,43 @@ from compactilp.problems.integer_program.normal_form import normal_form
 from compactilp.problems.integer_program.protocol import SupportScheme
 from compactilp.problems.integer_program.reduce import reduce_program
 from compactilp.problems.integer_program.search import follow_ray, indivisible_row, search, solve_mixed
-from compactilp.problems.integer_program.values import parse_values, present_values
 from compactilp.solving.compiled import by_verifier
 from compactilp.solving.definition import Definition, Formulation, Method, SolutionKind, Task
 from compactilp.solving.methods import by_model, by_search
 from compactilp.solving.model import Model, statement_of
 from compactilp.solving.posed import Posed
 from compactilp.solving.protocol import CompiledProblem
-from compactilp.solving.result import Value
+from compactilp.solving.result import Value, Verdict
 from compactilp.solving.run import Objective, Run
 from compactilp.structures.arrays import Exact, first_true
 from compactilp.structures.linear_program import LinearProgram
-from compactilp.support.errors import shown
+from compactilp.support.errors import InputError, shown
+from compactilp.support.exact import exact_fraction, plain_number
+
+
+def _present(instance: LinearProgram, answer: Exact) -> dict[str, Any]:
+    return dict(zip(instance.names, map(_shown_exactly, answer.tolist()), strict=True))
+
+
+def _parse(instance: LinearProgram, solution: Any) -> Exact | Verdict:
+    if not isinstance(solution, Mapping):
+        return Verdict(f"expected a value for each variable's name, found {shown(solution)}")
+    values = np.zeros(len(instance.names), object)
+    for name, value in solution.items():
+        if (column := instance.variables.find(name)) is None:
+            return Verdict(f"there is no variable {shown(name)}")
+        try:
+            values[column] = rational(value)
+        except InputError as error:
+            return Verdict(f"{shown(name)}: {error}")
+    return values
+
+
+def _shown_exactly(value: int | Fraction) -> int | float | Fraction:
+    """A float only if it prints as the value."""
+    if isinstance(value, int) or abs(value) > 10**300:
+        return value
+    return plain_number(value) if exact_fraction(plain_number(value)) == value else value
 
 
 def _objective(given: LinearProgram) -> Objective:
@@ -60,7 +89,7 @@ def _unless_unbounded(
 
 DEFINITION: Definition[LinearProgram, Exact] = Definition(
     name="ilp",
-    solution=SolutionKind("values", present_values, parse_values),
+    solution=SolutionKind("values", _present, _parse),
     objective=_objective,
     check=check_values,
     methods={
