@@ -25,9 +25,6 @@ def violated_cuts(arcs: Indices, values: Floats, root: int, demands: Floats) -> 
     return [members[first:end] for first, end in pairwise(starts.tolist())]
 
 
-starved_sets = violated_cuts
-
-
 def entering_arcs(arcs: Indices, sets: list[Indices], size: int) -> list[Integers]:
     """For each set, the arcs that lead into it from outside."""
     by_head = np.argsort(arcs[:, 1], kind="stable")

@@ -1,8 +1,10 @@
 """The models' preprocessing, on inputs that it does not empty."""
 
 import math
+import pickle
 import random
 
+import numpy as np
 import pytest
 from cases import case, seeds
 
@@ -24,7 +26,7 @@ def way(request, monkeypatch):
         monkeypatch.setattr(kernel, "MOST_SOLVES", 2)
     if request.param == "no simplex":
         monkeypatch.setattr(kernel, "MOST_WORK", 0)
-    off = ["probing", "diving"] if request.param == "no probing" else []
+    off = ["probing"] if request.param == "no probing" else []
     with experiment(off, heuristics=request.param != "no heuristics"):
         yield request.param
 
@@ -94,3 +96,9 @@ def test_a_kernel_by_length_still_counts_vertices(monkeypatch):
     with experiment(heuristics=False):
         assert 1 < problem.model("compact", reduce=True, at_least=8).rows <= 5 * 8 - 4
         assert problem.solve("witness", reduce=True).objective == 9
+
+
+def test_a_scheme_that_has_its_tables_is_copied():
+    scheme = posed_of(ci.LongestPath([(1, 2), (2, 3), (3, 1)])).task().scheme
+    witness = scheme.encode(np.arange(3), 1)
+    assert pickle.loads(pickle.dumps(scheme)).decode(witness, 1).tolist() == [0, 1, 2]

@@ -19,16 +19,13 @@ class RunScheme(Scheme[Steps]):
 
     def __init__(self, machine: Machine) -> None:
         self._machine, self._count = machine, len(machine.transitions)
+        self._transition = Table.computed(self._row, [self._count + 2], 6, "the table of transitions")
 
-        def row(number: int) -> tuple[int, ...] | None:
-            if number >= self._count:
-                return _HALTED, number - self._count, _HALTED, number - self._count, 0, 0
-            state, read, following, write, move = machine.transition(number)
-            return (
-                None if state in machine.halting else (state, read, self._merged(following), write, move, 1)
-            )
-
-        self._transition = Table.computed(row, [self._count + 2], 6, "the table of transitions")
+    def _row(self, number: int) -> tuple[int, ...] | None:
+        if number >= self._count:
+            return _HALTED, number - self._count, _HALTED, number - self._count, 0, 0
+        state, read, after, write, move = self._machine.transition(number)
+        return None if state in self._machine.halting else (state, read, self._merged(after), write, move, 1)
 
     def _merged(self, state: int) -> int:
         return _HALTED if state in self._machine.halting else state

@@ -43,11 +43,8 @@ class _Tables:
             frozenset(ends): middle
             for ends, middle in zip(edges[direct].tolist(), middles.tolist(), strict=True)
         }
-        leaves = [
-            (end, size + place)
-            for place, end in enumerate((instance.source, instance.target))
-            if end is not None
-        ]
+        fixed = instance.source, instance.target
+        leaves = [(end, size + place) for place, end in enumerate(fixed) if end is not None]
         halves = [np.column_stack([edges[direct, side], middles]) for side in (0, 1)]
         edges = np.concatenate([edges[~direct], *halves, np.reshape(leaves, (-1, 2))]).astype(np.int32)
         lengths = np.concatenate(
@@ -62,11 +59,8 @@ class _Tables:
         forest = self.forest = Forest.depth_first(Adjacency.from_edges(self.none, edges[inner]))
         up = np.zeros(self.none, lengths.dtype)
         up[forest.positions[edges[inner]].max(axis=1)] = lengths[inner]
-        self._depths, self._ends, self._vertices = (
-            plain(forest.totals_from_root(up)),
-            plain(forest.ends),
-            plain(forest.vertices),
-        )
+        self._depths = plain(forest.totals_from_root(up))
+        self._ends, self._vertices = plain(forest.ends), plain(forest.vertices)
         spokes = np.where(at_hub[~inner, :1], edges[~inner], edges[~inner, ::-1])
         self._spokes = {
             (self.number_of[hub], int(forest.positions[end])): length
@@ -102,11 +96,8 @@ class _Tables:
     def _step(self, hub: int, at: int, is_first: bool) -> int | None:
         """From a segment's end to the next hub."""
         if hub == len(self.feedback):
-            return (
-                0
-                if (at == self.none and not is_first) or self._can_end(at, self._instance.target, 1)
-                else None
-            )
+            has_ended = at == self.none and not is_first
+            return 0 if has_ended or self._can_end(at, self._instance.target, 1) else None
         return 0 if at == self.none and is_first else self._spokes.get((hub, at))
 
     def _step_out(self, hub: int, at: int) -> int | None:
@@ -128,6 +119,9 @@ class FeedbackScheme(Scheme[Integers]):
         if instance.graph.is_directed:
             raise InputError(NO_DIRECTED_PROTOCOL)
         self._instance = instance
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return FeedbackScheme, (self._instance,)  # a copy makes its tables again
 
     @cached_property
     def _tables(self) -> _Tables:

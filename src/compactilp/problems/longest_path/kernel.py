@@ -176,11 +176,15 @@ class _Relaxation:
         self._solves = 0
 
     def usable_columns(self) -> Mask:
-        point = self._narrow()
-        if takes("diving", Role.HEURISTIC):
-            self._dive(point)
-        if takes("probing"):
-            self._probe()
+        point, is_tried = self._narrow(), np.zeros(len(self._lower), np.bool_)
+        while self._may_go_on and takes("probing"):
+            is_open = ~is_tried & (self._lower < self._upper) & (point < 1 - LEAST_VIOLATION)
+            if not is_open.any():
+                break
+            place = int(np.where(is_open, point, -1).argmax())
+            is_tried[place] = True
+            self._probe(place)
+            point = self._narrow()
         is_usable = np.full(len(self._tour.model.cost), not self._incumbent.is_settled)
         is_usable[self._program.columns[self._upper == 0]] = False
         return is_usable
@@ -200,28 +204,11 @@ class _Relaxation:
             self._lower, self._upper = duals.narrowed(self._lower, self._upper, cutoff)
         return point
 
-    def _dive(self, point: Floats) -> None:
-        """Fixes the fractional column that is nearest to 1, again and again, for the paths on the way."""
-        lower, bound = self._lower.copy(), self._incumbent.bound
-        while self._may_go_on and bound <= self._incumbent.cutoff:
-            fractions = np.where(point < 1 - LEAST_VIOLATION, point, 0)
-            if fractions.max() < LEAST_VIOLATION:
-                return
-            lower[fractions.argmax()] = 1
-            bound, point = self._solve(lower.copy())
-
-    def _probe(self) -> None:
-        """Closes a column if the bound with that one column at 1 is past the cutoff."""
-        is_tried = np.zeros(len(self._lower), np.bool_)
-        while self._may_go_on:
-            point = self._narrow()
-            is_open = ~is_tried & (self._lower < self._upper) & (point < 1 - LEAST_VIOLATION)
-            if not is_open.any():
-                return
-            place, lower = np.where(is_open, point, -1).argmax(), self._lower.copy()
-            lower[place] = is_tried[place] = 1
-            if self._solve(lower)[0] > self._incumbent.cutoff:
-                self._upper = np.where(np.arange(len(lower)) == place, np.int8(0), self._upper)
+    def _probe(self, place: int) -> None:
+        """Closes a column if the bound with it at 1 is past the cutoff. Nothing is searched below that."""
+        is_forced = np.arange(len(self._lower)) == place
+        if self._solve(self._lower | is_forced)[0] > self._incumbent.cutoff:
+            self._upper = self._upper & ~is_forced
 
     def _solve(self, lower: Integers) -> tuple[Value, Floats]:
         """With cuts, and it rounds the last point. Any duals give a bound, so it may stop at any time."""
