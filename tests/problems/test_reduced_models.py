@@ -86,3 +86,31 @@ def test_a_compiled_protocol_lifts_too():
     problem = ci.SteinerTree([("a", "b", 2), ("b", "c", 3), ("a", "c", 9)], ["a", "c"])
     model = problem.protocol().compile("witness").model
     assert model.lift(solved(model)[1]).objective == 5
+
+
+@pytest.mark.parametrize("name", sorted(HAVE_COMPACT))
+def test_an_estimate_holds_for_the_model_that_is_built(name):
+    for seed in seeds(3):
+        made = case(name, seed, 2)
+        limit = {} if made.limit is None else made.within(made.limit)
+        for method in "compact", plainest_model(made.problem):
+            estimate, size = (
+                made.problem.estimate(method, **limit),
+                made.problem.model(method, **limit).size(),
+            )
+            assert estimate["parameter"] == size["parameter"]
+            for member in "rows", "columns", "nonzeros":
+                number, kind = estimate[member]["number"], estimate[member]["kind"]
+                assert {"exactly": size[member] == number, "at most": size[member] <= number, "about": True}[
+                    kind
+                ]
+
+
+def test_columns_that_grow_as_a_power_are_told_of():
+    ring = [(vertex, (vertex + 1) % 20_000) for vertex in range(20_000)]
+    problem = ci.SteinerTree(ring, [0, 5000, 9000, 15_000])
+    estimate = problem.estimate()
+    assert estimate["column_degree"] == 2 and estimate["columns"]["number"] > 20_000**2
+    assert problem.estimate("standard")["nonzeros"]["number"] > 10**5
+    with pytest.raises(ci.InputError, match=r"columns grow as n\^2.*--reduce"):
+        problem.model()

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from compactilp.solving.definition import SolutionKind
+from compactilp.solving.estimates import Estimate
 from compactilp.solving.model import Model, size_texts
 from compactilp.solving.result import Result, Verdict
 from compactilp.support.display import solution_text
+from compactilp.support.errors import large_count
 from compactilp.support.exact import decimal_text
 
 
@@ -27,7 +29,19 @@ def verdict(outcome: Verdict) -> str:
 
 
 def model_size(model: Model) -> str:
-    return "\n".join(f"{name:<16} {text}" for name, text in size_texts(model.size()).items())
+    return "\n".join(f"{name:<16} {text}" for name, text in size_texts(model).items())
+
+
+def estimate(sizes: Estimate) -> str:
+    texts = {}
+    for name in "rows", "columns", "nonzeros":
+        count = sizes[name]
+        texts[name] = "not known" if count is None else f"{count['kind']} {large_count(count['number'])}"
+    if sizes["parameter"] is not None:
+        texts["parameter"] = f"{sizes['parameter']:,}"
+    if (degree := sizes["column_degree"]) is not None:
+        texts["columns grow"] = "as n" if degree == 1 else f"as n^{degree}, because of {sizes['cause']}"
+    return "\n".join(f"{name:<16} {text}" for name, text in texts.items())
 
 
 def advice(facts: Mapping[str, Any]) -> str:

@@ -119,10 +119,19 @@ def _building_options(entry: Entry) -> list[click.Option]:
 
 def _model_options(entry: Entry) -> list[click.Option]:
     output = click.Option(["-o", "--output"], metavar="FILE", help="Save the model, as .mps or .lp.")
-    return [*_building_options(entry), JSON, output]
+    estimate = click.Option(
+        ["--estimate"], is_flag=True, help="Say how large it would be, and build nothing large."
+    )
+    return [*_building_options(entry), estimate, JSON, output]
 
 
-def _model(problem: Problem, as_json: bool, output: str | None, **options: Any) -> Exit:
+def _model(problem: Problem, estimate: bool, as_json: bool, output: str | None, **options: Any) -> Exit:
+    if estimate:
+        if output is not None or options["reduce"]:
+            raise click.UsageError("--estimate builds no model, so it goes with neither -o nor --reduce")
+        sizes = problem.estimate(options["method"], at_most=options["at_most"], at_least=options["at_least"])
+        click.echo(json_object(sizes) if as_json else render.estimate(sizes))
+        return Exit.ANSWERED
     if output is not None:
         require_model_extension(output)
     built = problem.model(**options)

@@ -66,13 +66,13 @@ class BranchAndCut(ABC):
         inside: Floats | None = None,
         domain: Boxed | None = None,
         *,
-        incumbent: Incumbent[Any] | None = None,
+        incumbent: Incumbent[Any],
     ) -> None:
         """The incumbent's values count `cost @ point`.
 
         `inside` is a point that keeps every row that can be found, if one is known.
         """
-        self.incumbent: Incumbent[Any] = incumbent or Incumbent()
+        self.incumbent = incumbent
         self._open_memory = Claim("the open nodes of branch and cut")
         self._inside = inside
         box = None if domain is None else _compact_box(domain)
@@ -95,12 +95,6 @@ class BranchAndCut(ABC):
     @abstractmethod
     def round(self, point: Floats, is_solution: bool) -> None:
         """Offers the solution, or perhaps one that is made from a fractional point."""
-
-    def cutoff(self) -> int | float:
-        return self.incumbent.cutoff
-
-    def report(self, bound: int) -> None:
-        self.incumbent.tighten(bound)
 
     @property
     def row_count(self) -> int:
@@ -145,7 +139,7 @@ class BranchAndCut(ABC):
 
         while self._open and not is_due():
             node: _Node | None = heapq.heappop(self._open)
-            while node is not None and node.bound <= self.cutoff():
+            while node is not None and node.bound <= self.incumbent.cutoff:
                 if is_due():
                     heapq.heappush(self._open, node)
                     break
@@ -157,15 +151,17 @@ class BranchAndCut(ABC):
                     raise
             self._report()
             self._open_memory.resize(len(self._open) * (_NODE_BYTES + 2 * self._program.lower.nbytes))
-        is_exhausted = not self._open and (self._stuck == math.inf or self._stuck > self.cutoff())
+        is_exhausted = not self._open and (self._stuck == math.inf or self._stuck > self.incumbent.cutoff)
         self.has_given_up = not self._open and not is_exhausted
         return is_exhausted
 
     def _report(self, *current: int | float) -> None:
         if self.nodes < _EAGER_REPORTS or self.nodes % _NODES_PER_REPORT == 0 or not self._open:
-            bound = min(self.cutoff() + 1, self._stuck, *current, *(node.bound for node in self._open))
+            bound = min(
+                self.incumbent.cutoff + 1, self._stuck, *current, *(node.bound for node in self._open)
+            )
             if abs(bound) != math.inf:
-                self.report(int(bound))
+                self.incumbent.tighten(int(bound))
 
     def _process(self, node: _Node, most_work: float) -> _Node | None:
         """Gives the node to go on with, if there is one."""
@@ -199,10 +195,10 @@ class BranchAndCut(ABC):
                 self.nodes, node.history = self.nodes - 1, history
                 return node
         self.round(point, is_whole)
-        if node.bound > self.cutoff():
+        if node.bound > self.incumbent.cutoff:
             return None
         places = np.flatnonzero(self._is_fractional(values) & (node.lower < values) & (values < node.upper))
-        if len(places) == 0 or history[-1] > self.cutoff() + 1:  # floating point would close it
+        if len(places) == 0 or history[-1] > self.incumbent.cutoff + 1:  # floating point would close it
             return self._process_exactly(node, values)
         return self._branch(node, places, values[places], history[-1])
 
@@ -231,7 +227,7 @@ class BranchAndCut(ABC):
             self.add_cuts(rows)
             return node
         self.offer_exactly(values)
-        if node.bound <= self.cutoff():
+        if node.bound <= self.incumbent.cutoff:
             self._stuck = min(self._stuck, node.bound)
         return None
 
@@ -262,16 +258,16 @@ class BranchAndCut(ABC):
 
     def _is_tailing(self, history: list[float]) -> bool:
         window = self.patience if self.nodes == 1 else self.patience // 4
-        gap = as_float(self.cutoff()) + 0.1 - history[-1]
+        gap = as_float(self.incumbent.cutoff) + 0.1 - history[-1]
         return len(history) > window and history[-1] - history[-1 - window] < _TAILING_SHARE * gap
 
     def _apply_prices(self, node: _Node, prices: Prices) -> bool:
         """Raises the bound, and narrows each column to what the cutoff leaves. False if it leaves nothing."""
         lower, upper = self._program.lower, self._program.upper
         node.bound = max(node.bound, prices.bound(lower, upper))
-        if node.bound > self.cutoff():
+        if node.bound > self.incumbent.cutoff:
             return False
-        node.lower, node.upper = prices.narrowed(lower, upper, self.cutoff(), self._is_discrete)
+        node.lower, node.upper = prices.narrowed(lower, upper, self.incumbent.cutoff, self._is_discrete)
         return True
 
     def _add(self, rows: Rows, duals: Floats, may_drop: bool) -> None:
@@ -284,7 +280,7 @@ class BranchAndCut(ABC):
         self._idle = np.append(self._idle, np.zeros(len(rows), np.int64))
 
     def _branch(self, node: _Node, places: Integers, values: Floats, estimate: float) -> _Node | None:
-        gap = as_float(self.cutoff()) + 1 - estimate
+        gap = as_float(self.incumbent.cutoff) + 1 - estimate
         chosen, gains = self._pseudo_costs.choose(places, values, estimate, gap, self.priorities())
         return self._split(node, int(places[chosen]), math.floor(values[chosen]), estimate + gains)
 
@@ -304,7 +300,7 @@ class BranchAndCut(ABC):
         for other in others:
             heapq.heappush(self._open, other)
         best = self._open[0].estimate if self._open else first.estimate
-        gap = as_float(self.cutoff()) + 1 - best
+        gap = as_float(self.incumbent.cutoff) + 1 - best
         if self.nodes < _DIVING_NODES or not first.estimate - best > _DIVING_SHARE * gap:
             return first
         heapq.heappush(self._open, first)

@@ -30,6 +30,7 @@ class Statement:
     labels: Callable[[], Sequence[object]] | None = None
     left: dict[str, int] | None = None  # if it is reduced
     title: str = ""
+    growth: str = ""  # of its columns, if that is faster than the input's
 
     def column_names(self) -> list[str]:
         return column_names(self.labels() if self.labels else range(len(self.program.cost)))

@@ -20,7 +20,9 @@ LOWERINGS = ("compact", "witness", "set-cover")
 Round = Callable[[Traced[Any], Run[Any]], None]  # solves one circuit
 
 
-def traced_within(task: Task[Any, Answer], limit: int | None, size_limit: int | None) -> Traced[Answer]:
+def traced_within(
+    task: Task[Any, Answer], limit: int | None, size_limit: int | None = None
+) -> Traced[Answer]:
     """For a solution within the limit, or else for a best one."""
     scheme = task.scheme.for_limit(limit)
     if scheme.decides_only and limit is None:
@@ -34,7 +36,7 @@ def traced_within(task: Task[Any, Answer], limit: int | None, size_limit: int | 
 def by_verifier(*lowerings: str) -> dict[str, Method[Any, Any]]:
     """A method for each of these lowerings, or for all, and `search`."""
     methods: dict[str, Method[Any, Any]] = {
-        lowering: Method(partial(_solve, lowering), partial(_formulate, lowering))
+        lowering: Method(partial(_solve, lowering), partial(_formulate, lowering), circuit=traced_within)
         for lowering in lowerings or LOWERINGS
     }
     return methods | {"search": Method(partial(solve_in_rounds, _search, is_search=True))}
@@ -54,11 +56,16 @@ def _formulate(
     lowering: str, task: Task[Any, Answer], limit: int | None, size_limit: int | None
 ) -> Formulation[Answer]:
     from compactilp.ilp.statement import Statement
+    from compactilp.witness.lowerings.size import column_growth
 
     traced = traced_within(task, limit, size_limit)
     reducing = traced.reducing(task.known_value) if task.is_reduced else None
-    lowered = traced.lowered(lowering, size_limit, reducing)
-    statement = Statement(lowered.program, traced.k, task.objective.unit)
+    growth = "" if task.is_reduced else column_growth(traced.circuit)
+    try:
+        lowered = traced.lowered(lowering, size_limit, reducing)
+    except TooLarge as refusal:
+        raise TooLarge(refusal.qualifier, refusal.count, refusal.limit, refusal.unit, growth) from None
+    statement = Statement(lowered.program, traced.k, task.objective.unit, growth=growth)
     return Formulation(statement, lambda point: traced.scheme.decode(lowered.witness_at(point), traced.k))
 
 

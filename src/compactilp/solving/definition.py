@@ -20,6 +20,7 @@ from compactilp.support.errors import InputError
 if TYPE_CHECKING:
     from compactilp.ilp.statement import Statement
     from compactilp.solving.scheme import Scheme
+    from compactilp.solving.traced import Traced
 
 Instance = TypeVar("Instance")  # an input as it was read, in arrays
 
@@ -53,6 +54,8 @@ class Method(Generic[Instance, Answer]):
     formulate: Callable[["Task[Instance, Answer]", int | None, int | None], Formulation[Answer]] | None = None
     # A first try that never takes more than a few tenths of a second. True if it is enough.
     settle: Callable[[Instance, Run[Answer]], bool] | None = None
+    # With a limit: what its model is lowered from, if it is.
+    circuit: "Callable[[Task[Instance, Answer], int | None], Traced[Answer]] | None" = None
 
 
 @dataclass(frozen=True, kw_only=True)

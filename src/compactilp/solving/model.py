@@ -159,7 +159,7 @@ class Model:
         return self._lifting.lift(point)
 
     def _repr_html_(self) -> str:
-        return html_table("model", size_texts(self.size()))
+        return html_table("model", size_texts(self))
 
     def __repr__(self) -> str:
         return f"Model({', '.join(f'{name}={count}' for name, count in self.size().items())})"
@@ -201,9 +201,14 @@ def statement_of(model: Model) -> Statement:
     return model._statement  # noqa: SLF001
 
 
-def size_texts(size: ModelSize) -> dict[str, str]:
+def size_texts(model: Model) -> dict[str, str]:
+    size, growth = model.size(), statement_of(model).growth
     texts = {name.replace("_", " "): f"{count:,}" for name, count in size.items() if isinstance(count, int)}
-    return texts | ({"left": left_text(size["left"])} if "left" in size else {})
+    if growth:
+        texts["columns grow"] = growth
+    if "left" in size:
+        texts["left"] = left_text(size["left"])
+    return texts
 
 
 def require_model_extension(path: FilePath) -> None:

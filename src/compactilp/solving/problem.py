@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any, Generic
 
 from compactilp.solving.arguments import checked_limit, checked_run, checked_size_limit, require_choice
+from compactilp.solving.estimates import Estimate, estimate_of
 from compactilp.solving.posed import Posed
 from compactilp.solving.progress import Listener
 from compactilp.solving.result import Result, Solution, Verdict, standing
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Problem(Generic[Solution]):
-    """What every problem can do: `solve`, `verify`, `model` and `plot`."""
+    """What every problem can do: `solve`, `verify`, `model`, `estimate` and `plot`."""
 
     def __init__(self, posed: Posed[Any, Any]) -> None:
         self._posed = posed
@@ -164,6 +165,32 @@ class Problem(Generic[Solution]):
         require_choice("model", method, self._posed.definition.models)
         limit = checked_limit(at_most, at_least)
         return build_model(self._posed, method, limit, checked_size_limit(size_limit), bool(reduce))
+
+    def estimate(
+        self, method: str = "compact", *, at_most: Number | None = None, at_least: Number | None = None
+    ) -> Estimate:
+        """Says how large `model` would be without `reduce`, and builds nothing large.
+
+        Parameters
+        ----------
+        method, at_most, at_least
+            As for `model`.
+
+        Returns
+        -------
+        dict
+            `rows`, `columns` and `nonzeros`, each with a `number` and its `kind`: "exactly", "at most" or
+            "about". The `parameter`. The columns grow as n to the power `column_degree`; `cause` says why.
+            None stands for what is not known.
+
+        Raises
+        ------
+        InputError
+            If the input or an argument cannot be used.
+        """
+        require_choice("model", method, self._posed.definition.models)
+        limit, task = checked_limit(at_most, at_least), self._posed.task()
+        return estimate_of(task.tidy.instance, method, task.in_units(limit))
 
     def plot(self, solution: Any, path: FilePath | None = None) -> "Figure":
         """Draws a solution on its input.

@@ -1,13 +1,12 @@
 """The state of one solve: written by the thread that searches, read by the one that keeps the time."""
 
-import copy
 import math
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Generic
+from typing import TYPE_CHECKING, Generic
 
 import numpy as np
 
@@ -208,40 +207,3 @@ class Run(Generic[Answer]):
             bound=None if abs(bound) == math.inf else plain_number(int(bound) * self.unit),
             seconds=time.monotonic() - self.started,
         )
-
-    # The members below go once every search takes an incumbent.
-
-    @property
-    def best(self) -> Found[Answer] | None:
-        return self._root.best
-
-    @property
-    def limit(self) -> int | None:
-        return self.incumbent.limit
-
-    @property
-    def bound(self) -> int | None:
-        return None if abs(bound := self.incumbent.bound) == math.inf else int(bound)
-
-    @property
-    def cutoff(self) -> int | None:
-        return None if (cutoff := self.incumbent.cutoff) == math.inf else int(cutoff)
-
-    @property
-    def is_settled(self) -> bool:
-        return self.unbounded or self.incumbent.is_settled
-
-    def offer(self, answer: Answer) -> None:
-        self.incumbent.offer(answer)
-
-    def tighten(self, bound: Value) -> None:
-        self.incumbent.prove(bound)
-
-    def tighten_within_cutoff(self, bound: Value) -> None:
-        self.incumbent.tighten(bound)
-
-    def relaxation(self, check: Callable[[Any], Verdict]) -> "Run[Any]":
-        inner: Run[Any] = copy.copy(self)
-        inner.routes = []
-        inner.begin(check, _COUNTING, None)
-        return inner

@@ -22,16 +22,19 @@ class InputError(CompactILPError, ValueError):
 class TooLarge(InputError):
     """A model that is refused for its size."""
 
-    def __init__(self, qualifier: str, count: int, limit: int, unit: str = "nonzeros") -> None:
+    def __init__(
+        self, qualifier: str, count: int, limit: int, unit: str = "nonzeros", growth: str = ""
+    ) -> None:
         self.qualifier, self.count, self.limit, self.unit = qualifier, count, limit, unit
-        figure = f"{count:,}" if count < 10**18 else f"10^{int(count.bit_length() * 0.30103)}"
+        self.growth = growth
         super().__init__(
-            f"the model would have {qualifier} {figure} {unit}, and the limit is {limit:,}; "
+            f"the model would have {qualifier} {large_count(count)} {unit}, and the limit is {limit:,}; "
             "raise it with --size-limit, or size_limit= in Python"
+            + (f". Its columns grow {growth}; --reduce may leave far fewer" if growth else "")
         )
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return TooLarge, (self.qualifier, self.count, self.limit, self.unit)
+        return TooLarge, (self.qualifier, self.count, self.limit, self.unit, self.growth)
 
 
 class CompactILPWarning(UserWarning):
@@ -67,6 +70,10 @@ def ignoring_warnings(message: str = "", module: str = "") -> Iterator[None]:
 def printable(text: str) -> str:
     """A terminal would obey the escape codes in a name."""
     return text if text.isprintable() else repr(text)
+
+
+def large_count(count: int) -> str:
+    return f"{count:,}" if count < 10**18 else f"10^{int(count.bit_length() * 0.30103)}"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -62,6 +62,12 @@ def forecast(circuit: Circuit, method: str) -> Forecast:
     return Forecast(Count(rows, "about"), Count(columns, "about"), Count(nonzeros, "about"), degree, cause)
 
 
+def column_growth(circuit: Circuit) -> str:
+    """In words, if the columns grow faster than the input."""
+    degree, cause = _degree(circuit, _ranges(circuit, reads_tables=True))
+    return f"as n^{degree}, because of {cause}" if degree > 1 else ""
+
+
 def compact_rows(circuit: Circuit) -> int:
     sketch = _Sketch(bounds_are_rows=True)
     _CompactSketch(circuit, sketch, _ranges(circuit, reads_tables=True))
