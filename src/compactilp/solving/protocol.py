@@ -15,7 +15,6 @@ from compactilp.solving.traced import Traced
 from compactilp.structures.arrays import Integers, integer_array
 from compactilp.support.errors import InputError, shown
 from compactilp.support.exact import Number
-from compactilp.support.loading import load
 from compactilp.witness.evaluator import Guessed
 
 if TYPE_CHECKING:
@@ -190,11 +189,11 @@ class Protocol:
         InputError
             If the input or an argument cannot be used, or a model would pass the size limit.
         """
-        # Those problems are built on this class, so they can only be found by name.
-        reductions = load("analysis.completeness", "REDUCTIONS")
-        require_choice("complete problem", problem, tuple(reductions))
-        reduction: Reduction = reductions[problem](self, size_limit)
-        return reduction
+        # Those problems are built on this class. The linter's contract names this one import upwards.
+        from compactilp.analysis.completeness import REDUCTIONS
+
+        require_choice("complete problem", problem, tuple(REDUCTIONS))
+        return REDUCTIONS[problem](self, size_limit)
 
 
 class Compiled:
