@@ -218,8 +218,7 @@ def test_auto_hands_many_small_guesses_to_the_ilp_and_repeats():
 
 @pytest.mark.parametrize("unit, exact", [(1, False), (1, True), (10**12, False)])
 def test_the_ilp_alone_is_restarted_until_it_ends(unit, exact, monkeypatch):
-    monkeypatch.setattr(direct, "_FIRST_NODES", 1)
-    monkeypatch.setattr(direct, "_START_WORK", 0)
+    monkeypatch.setattr(direct, "_FIRST_TURN", 1)
     problem, best = packed(4, unit)
     with experiment(off=["search"]):
         result = problem.solve(exact=exact)

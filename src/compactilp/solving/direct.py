@@ -15,7 +15,7 @@ from compactilp.solving.compiled import finite, model_of_round
 from compactilp.solving.run import Run
 from compactilp.solving.traced import Traced
 from compactilp.support.errors import TooLarge
-from compactilp.support.memory import fits
+from compactilp.support.memory import Claim
 from compactilp.witness.evaluator import Guessed
 
 if TYPE_CHECKING:
@@ -24,12 +24,12 @@ if TYPE_CHECKING:
 _BEARABLE_WORK = 20 * SECOND  # a search that is expected to end within this is first left to itself,
 _BRIEF_WORK, _OVERRUN = SECOND / 3, 8  # until it has had this much, and this many times what was expected
 _MOST_NONZEROS = 2 * 10**6
-_BYTES_PER_NONZERO, _BYTES_PER_NODE = 300, 1000  # that the solver takes
 
-# A turn of the solver, as HiGHS takes it: presolve and the root, and then each node.
-_START_WORK, _START_WORK_PER_NONZERO = SECOND / 10, 50
-_NODE_WORK, _NODE_WORK_PER_NONZERO = 300, 0.3
-_FIRST_NODES, _NODE_GROWTH = 1000, 4
+# What a turn of the solver takes, as measured on HiGHS: its presolve and root, and then each node.
+_ROOT_WORK_PER_NONZERO, _BYTES_PER_NONZERO = 50, 300
+_NODE_WORK, _NODE_WORK_PER_NONZERO, _BYTES_PER_NODE = 300, 0.2, 2500
+_FIRST_TURN = SECOND  # for the nodes, unless the root takes longer
+_TURN_GROWTH = 4
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,6 @@ class _Round:
     run: Run[Any]
     schedule: "Schedule"
     nonzeros: int  # of the model, as estimated
-
-    def work_of_solver(self, nodes: int) -> float:
-        start = _START_WORK + _START_WORK_PER_NONZERO * self.nonzeros
-        return start + nodes * (_NODE_WORK + _NODE_WORK_PER_NONZERO * self.nonzeros)
 
 
 def solve_in_turns(traced: Traced[Any], run: Run[Any]) -> None:
@@ -56,29 +52,28 @@ def _delay_of_model(state: _Round) -> float:
     """The root cannot be cut short, so the search first gets as much work as that is likely to take."""
     expected = state.schedule.expected_work()
     patience = 0 if expected > _BEARABLE_WORK else min(max(_BRIEF_WORK, _OVERRUN * expected), _BEARABLE_WORK)
-    return max(patience, _START_WORK_PER_NONZERO * state.nonzeros, 1)
+    return max(patience, _ROOT_WORK_PER_NONZERO * state.nonzeros)
 
 
 def _solve_model(state: _Round, witnesses: Incumbent[Guessed]) -> Turns:
-    nodes = _FIRST_NODES
-    while fits("the ILP's search", _BYTES_PER_NONZERO * state.nonzeros + _BYTES_PER_NODE * nodes):
+    work = max(_FIRST_TURN, _ROOT_WORK_PER_NONZERO * state.nonzeros)
+    while True:
         cutoff = witnesses.cutoff
         traced = Traced.of(state.traced.scheme, state.traced.k, finite(cutoff), None)
         try:
-            has_ended = yield from _solve_within(nodes, traced, state)
+            has_ended = yield from _solve_within(work, traced, state.run)
         except TooLarge:
             return
         if not has_ended:
-            nodes *= _NODE_GROWTH
+            work *= _TURN_GROWTH
         elif witnesses.cutoff == cutoff:  # another turn would be the same
             return
 
 
-def _solve_within(nodes: int, traced: Traced[Any], state: _Round) -> Generator[float, None, bool]:
+def _solve_within(work: float, traced: Traced[Any], run: Run[Any]) -> Generator[float, None, bool]:
     """False if the budget has cut it short."""
     from compactilp.ilp.oracle import Listener
 
-    run, work = state.run, state.work_of_solver(nodes)
     program, on_point, on_bound = model_of_round("witness", traced, run)
     if not run.solver.oracle.believes(program):
         # The exact searches count their own work.
@@ -90,7 +85,7 @@ def _solve_within(nodes: int, traced: Traced[Any], state: _Round) -> Generator[f
                 if not ending.value:
                     traced.prove(math.inf, run.incumbent)
                 return True
-            work -= spent
+            work -= max(1, spent)
             yield spent
         return False
 
@@ -100,8 +95,11 @@ def _solve_within(nodes: int, traced: Traced[Any], state: _Round) -> Generator[f
         else:
             on_bound(int(bound) + program.offset)
 
-    final = run.solver.oracle.ask(program, Listener(on_point, on_solver_bound), most_nodes=nodes)
-    yield work if final.is_cut_short else state.work_of_solver(0)
+    nonzeros = len(program.rows.values)
+    nodes = math.ceil(work / (_NODE_WORK + _NODE_WORK_PER_NONZERO * nonzeros))
+    with Claim("the ILP's search", _BYTES_PER_NONZERO * nonzeros + _BYTES_PER_NODE * nodes):
+        final = run.solver.oracle.ask(program, Listener(on_point, on_solver_bound), most_nodes=nodes)
+    yield _ROOT_WORK_PER_NONZERO * nonzeros + (work if final.is_cut_short else 0)
     return not final.is_cut_short
 
 
