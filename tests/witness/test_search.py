@@ -230,7 +230,7 @@ def test_an_ilp_that_does_not_fit_is_left_out(monkeypatch):
     monkeypatch.setattr(direct, "_BYTES_PER_NODE", memory.MOST_BYTES)
     with experiment(off=["search"]), pytest.warns(ci.CompactILPWarning, match="the ILP's search"):
         result = packed(3)[0].solve()
-    assert (result.status, result.model) == ("unknown", None)
+    assert (result.status, result.solution) == ("unknown", None)
 
 
 def assignment(w, prepared):

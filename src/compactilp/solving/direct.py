@@ -25,9 +25,9 @@ _BEARABLE_WORK = 20 * SECOND  # a search that is expected to end within this is 
 _BRIEF_WORK, _OVERRUN = SECOND / 3, 8  # until it has had this much, and this many times what was expected
 _MOST_NONZEROS = 2 * 10**6
 
-# What a turn of the solver takes, as measured on HiGHS: its presolve and root, and then each node.
+# What a turn of the solver takes, roughly, with HiGHS: its presolve and root, and then each node.
 _ROOT_WORK_PER_NONZERO, _BYTES_PER_NONZERO = 50, 300
-_NODE_WORK, _NODE_WORK_PER_NONZERO, _BYTES_PER_NODE = 300, 0.2, 2500
+_NODE_WORK, _NODE_WORK_PER_NONZERO, _BYTES_PER_NODE = 300, 0.2, 1000
 _FIRST_TURN = SECOND  # for the nodes, unless the root takes longer
 _TURN_GROWTH = 4
 

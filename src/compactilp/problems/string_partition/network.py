@@ -36,7 +36,7 @@ class BlockNetwork:
     def __init__(
         self, pair: StringPair, found: Candidates, most: int, incumbent: Incumbent[Integers]
     ) -> None:
-        self._pair, self._found, self._most, self._incumbent = pair, found, most, incumbent
+        self._pair, self.found, self.most, self._incumbent = pair, found, most, incumbent
         self._claim = Claim(CANDIDATES, _BYTES_PER_ARC * len(found))
         size = len(pair.x)
         starts = found.starts + size * found.in_y
@@ -52,19 +52,19 @@ class BlockNetwork:
 
     def relax(self) -> None:
         """Proves the Lagrangian bound, and rounds the relaxation's average path."""
-        steps = min(_MOST_STEPS, _FEWEST_STEPS + _ARCS_OF_STEPS // (1 + len(self._found)))
-        bound, usage = self._arcs.ascend(self._most, steps, stop_flag())
+        steps = min(_MOST_STEPS, _FEWEST_STEPS + _ARCS_OF_STEPS // (1 + len(self.found)))
+        bound, usage = self._arcs.ascend(self.most, steps, stop_flag())
         check_stop()
-        self._incumbent.prove(min(self._most + 1, math.ceil(bound)))
+        self._incumbent.prove(min(self.most + 1, math.ceil(bound)))
         if len(self._pair.x) <= SHORT_STRING and takes("rounding", Role.HEURISTIC):
             usage = usage[np.argsort(self._order)].astype(np.float64)
-            self._round(self._found, usage)
+            self._round(self.found, usage)
 
     def anneal(self, patience: float, random: np.random.Generator) -> None:
         """Cools afresh, ever more slowly, until so much work has brought nothing."""
         incumbent = self._incumbent
         # It uses only the candidates, so it can gain only if they may hold a better partition.
-        may_gain = len(self._pair.x) <= SHORT_STRING and incumbent.cutoff <= self._most
+        may_gain = len(self._pair.x) <= SHORT_STRING and incumbent.cutoff <= self.most
         if not (may_gain and incumbent.best is not None and takes("annealing", Role.HEURISTIC)):
             return
         work = min(_FIRST_COOLING_SHARE * patience, _LONGEST_FIRST_COOLING)
@@ -74,7 +74,7 @@ class BlockNetwork:
             enough = int(incumbent.bound) if incumbent.limit is None else incumbent.limit
             path = self._arcs.anneal(work, enough, seed, stop_flag())
             is_on_path = mask_of(self._order[path], len(self._order))
-            self._round(self._found, is_on_path.astype(np.float64))
+            self._round(self.found, is_on_path.astype(np.float64))
             check_stop()
             work_in_vain = work_in_vain + work if incumbent.best is before else 0.0
             work *= _COOLING_GROWTH
@@ -87,7 +87,7 @@ class BlockNetwork:
             self._offer(path)
         if len(kept) == 0:
             self._incumbent.prove(k + 1)
-        return self._found.taken(self._order[kept])
+        return self.found.taken(self._order[kept])
 
     def branch(self, k: int) -> float:
         """Finds a partition into k blocks, or proves that there is none. Gives the arcs that it looked at."""
@@ -103,7 +103,7 @@ class BlockNetwork:
         return float(work)
 
     def _offer(self, path: Integers) -> None:
-        self._round(self._found.taken(self._order[path]), np.ones(len(path)))
+        self._round(self.found.taken(self._order[path]), np.ones(len(path)))
 
     def _round(self, found: Candidates, usage: Floats) -> None:
         blocks = most_used_first(self._pair, found, usage)

@@ -9,18 +9,20 @@ letter, and the kernel is [ab]c[ab] and c[ab][ab].
 
 import itertools
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from compactilp.problems.string_partition.candidates import Candidates, candidates
-from compactilp.problems.string_partition.network import SHORT_STRING, BlockNetwork
-from compactilp.problems.string_partition.search import FIRST_ROUTES, Strings, least_patience
+from compactilp.problems.string_partition.network import BlockNetwork
+from compactilp.problems.string_partition.search import FIRST_ROUTES, Strings, least_patience, networks
 from compactilp.search.incumbent import Incumbent
 from compactilp.search.reduced import Reduced
 from compactilp.search.routes import take_turns
 from compactilp.structures.arrays import Integers, Mask, stretches
 from compactilp.structures.substrings import Matches, StringPair
+from compactilp.support.memory import OverBudget
 from compactilp.support.stopping import check_stop
 
 Shortened = Reduced[StringPair, Integers, Integers]
@@ -41,17 +43,19 @@ def reduce(pair: StringPair, incumbent: Incumbent[Integers]) -> Shortened | None
 def _by_bounds(pair: StringPair, incumbent: Incumbent[Integers]) -> Shortened:
     strings = Strings(pair, Matches(pair))
     take_turns(FIRST_ROUTES, strings, incumbent)
-    # On short strings one relaxation of all the candidates raises the bound by many blocks at once.
-    if len(pair.x) <= SHORT_STRING:
-        _useful_blocks(strings, incumbent.cutoff, incumbent)
-    # The candidates for the bound itself are the fewest, so their relaxation is the tightest.
-    tried = None
-    while incumbent.bound != tried and incumbent.bound < incumbent.cutoff:
-        tried = incumbent.bound
-        _useful_blocks(strings, tried, incumbent)
-    useful = _useful_blocks(strings, incumbent.cutoff, incumbent)
-    if useful is None or incumbent.is_settled:
+    with suppress(OverBudget):
+        for network in networks(strings, incumbent):
+            if not _passes(network, incumbent):
+                break
+    most = int(min(incumbent.cutoff, len(pair.x)))
+    if incumbent.is_settled or (found := candidates(strings.matches, most)) is None:
         return Reduced(pair)
+    network = BlockNetwork(pair, found, most, incumbent)
+    network.relax()
+    _anneal(network)
+    if incumbent.is_settled:
+        return Reduced(pair)
+    useful = network.fixed(int(min(incumbent.cutoff, most)))
     # The candidates hold a best partition if it is better than the incumbent's, which is kept as well.
     best, limit = incumbent.best, incumbent.limit
     merged = merge_within_blocks(pair, useful if best is None else _with_blocks(useful, best.answer))
@@ -108,15 +112,17 @@ def merge_within_blocks(pair: StringPair, blocks: Candidates) -> Shortened:
         is_cut[copies] = True
 
 
-def _useful_blocks(strings: Strings, most: float, incumbent: Incumbent[Integers]) -> Candidates | None:
-    """They hold a best partition, if that is within `most` and the cutoff. None if they are too many."""
-    most = int(min(most, len(strings.pair.x)))
-    if incumbent.is_settled or (found := candidates(strings.matches, most)) is None:
-        return None
-    network = BlockNetwork(strings.pair, found, most, incumbent)
-    network.relax()
-    network.anneal(min(least_patience(len(found), most), _MOST_PATIENCE), np.random.default_rng(0))
-    return None if incumbent.is_settled else network.fixed(int(min(most, incumbent.cutoff)))
+def _passes(network: BlockNetwork, incumbent: Incumbent[Integers]) -> bool:
+    """Whether reduced-cost fixing alone, one k at a time, raises the bound past the network's limit."""
+    _anneal(network)
+    while not incumbent.is_settled and incumbent.bound <= network.most:
+        if len(network.fixed(int(incumbent.bound))) > 0:
+            return False
+    return True
+
+
+def _anneal(network: BlockNetwork) -> None:
+    network.anneal(min(least_patience(network, network.most), _MOST_PATIENCE), np.random.default_rng(0))
 
 
 def _with_blocks(found: Candidates, partition: Integers) -> Candidates:

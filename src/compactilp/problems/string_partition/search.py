@@ -8,12 +8,13 @@ For example, take x = aabb and y = abab. The matches a, ab and b are the fewest 
 3. The greedy partition takes ab and then two letters, which meets the bound before any round.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from compactilp.problems.string_partition.candidates import CANDIDATES, candidates, fewest_blocks
-from compactilp.problems.string_partition.greedy import completed, longest_first
+from compactilp.problems.string_partition.greedy import longest_first
 from compactilp.problems.string_partition.network import SHORT_STRING, BlockNetwork
 from compactilp.search.incumbent import Incumbent
 from compactilp.search.routes import Role, Route, take_turns
@@ -42,11 +43,34 @@ class Strings:
 
 def search(pair: StringPair, run: Run[Integers]) -> None:
     run.enter("suffix-array")
+    if len(pair.x) == 0:
+        run.incumbent.offer(np.empty((0, 3), np.int64))
+        return
     take_turns(_ROUTES, Strings(pair, Matches(pair), run.seed), run.incumbent, run.enter)
 
 
-def least_patience(candidate_count: int, k: int) -> float:
-    return min(_LEAST_PATIENCE * candidate_count * k**3, _LEAST_PATIENCE_CAP)
+def networks(strings: Strings, incumbent: Incumbent[Integers]) -> Iterator[BlockNetwork]:
+    """Each is relaxed, and holds the candidates for the bound. Raises `OverBudget` if they are too many."""
+    pair, matches = strings.pair, strings.matches
+    is_short = len(pair.x) <= SHORT_STRING and not incumbent.is_settled
+    widest = candidates(matches, int(min(incumbent.cutoff, len(pair.x)))) if is_short else None
+    while not incumbent.is_settled:
+        most = int(max(1, incumbent.bound))
+        if (found := candidates(matches, most)) is None:
+            raise OverBudget(CANDIDATES)
+        if widest is not None and _WORTHWHILE_NARROWING * len(found) > len(widest):
+            found, most = widest, int(min(incumbent.cutoff, len(pair.x)))
+        network = BlockNetwork(pair, found, most, incumbent)
+        network.relax()
+        yield network
+
+
+def least_patience(network: BlockNetwork, k: int) -> float:
+    return min(_LEAST_PATIENCE * len(network.found) * k**3, _LEAST_PATIENCE_CAP)
+
+
+def _bound(strings: Strings, incumbent: Incumbent[Integers]) -> None:
+    incumbent.prove(fewest_blocks(strings.matches))
 
 
 def _greedy(strings: Strings, incumbent: Incumbent[Integers]) -> None:
@@ -55,23 +79,11 @@ def _greedy(strings: Strings, incumbent: Incumbent[Integers]) -> None:
 
 
 def _branch(strings: Strings, incumbent: Incumbent[Integers]) -> None:
-    pair, matches = strings.pair, strings.matches
-    if incumbent.best is None:  # single letters make the cutoff finite
-        incumbent.offer(completed(pair, np.empty((0, 3), np.int64)))
-    is_short = len(pair.x) <= SHORT_STRING and not incumbent.is_settled
-    widest = candidates(matches, int(incumbent.cutoff)) if is_short else None
-    while not incumbent.is_settled:
-        most = max(1, int(incumbent.bound))
-        if (found := candidates(matches, most)) is None:
-            raise OverBudget(CANDIDATES)
-        if widest is not None and _WORTHWHILE_NARROWING * len(found) > len(widest):
-            found, most = widest, int(incumbent.cutoff)
-        network = BlockNetwork(pair, found, most, incumbent)
-        network.relax()
+    for network in networks(strings, incumbent):
         random, last_work = np.random.default_rng(strings.seed), 0.0
-        while not incumbent.is_settled and (k := int(incumbent.bound)) <= most:
+        while not incumbent.is_settled and (k := int(incumbent.bound)) <= network.most:
             share = _PATIENCE_WITH_ROUNDS_TO_GO if incumbent.cutoff > k else _PATIENCE_BEFORE_THE_LAST_ROUND
-            network.anneal(max(share * last_work, least_patience(len(found), k)), random)
+            network.anneal(max(share * last_work, least_patience(network, k)), random)
             if not incumbent.is_settled:
                 last_work = network.branch(k)
 
@@ -81,7 +93,7 @@ FIRST_ROUTES: list[Route[Strings, Integers]] = [
     Route(
         "suffix-array",
         "a bound from how few matches can cover each string",
-        lambda strings, incumbent: incumbent.prove(fewest_blocks(strings.matches)),
+        _bound,
     ),
     Route(
         "greedy",
