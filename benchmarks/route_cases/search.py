@@ -84,6 +84,20 @@ def bottleneck_ring(size: int, count: int) -> Any:
     return ci.Verifier(lambda: None, verify)()
 
 
+def arbitrage(size: int) -> Any:
+    """The best ring of 4 exchanges, whose rates nearly cancel."""
+    rng = np.random.default_rng(1)
+    worths = rng.integers(0, 10**6, size)
+    rates = ci.Table(worths[None] - worths[:, None] + rng.integers(-100, 100, (size, size)))
+
+    def verify(w: ci.Witness, _: None) -> None:
+        ring = w.guesses("ring", 4, 0, size - 1)
+        w.all_different(ring)
+        w.maximise(sum(rates[pair] for pair in itertools.pairwise([ring[-1], *ring])))
+
+    return ci.Verifier(lambda: None, verify)()
+
+
 CASES: dict[str, Callable[[], Any]] = {
     "string-partition: random DNA, 150 letters": lambda: shuffled("ACGT", 150, 150),
     "string-partition: DNA, 1,000 letters in 80 blocks": lambda: shuffled("ACGT", 1000, 80),
@@ -93,6 +107,7 @@ CASES: dict[str, Callable[[], Any]] = {
     "verifier: triangle with hubs, 100,000 vertices": lambda: own("triangle", 100_000),
     "verifier: bottleneck ring, 14 of 400 towns": lambda: bottleneck_ring(400, 14),
     "verifier: computed path, 1,500 vertices": lambda: computed_path(1500),
+    "verifier: arbitrage, 120 currencies": lambda: arbitrage(120),
     "verifier: spread, 500 sites": lambda: own("spread", 500),
     "verifier: basket, 5 of 3,000 items": lambda: basket(3000, 5),
     "verifier: independent set, 80 vertices": lambda: independent_set(80),

@@ -191,16 +191,19 @@ class PlanReader {
         return require_index(operation.left_count, forms / operation.width + 1);
       case Operation::kCharge:
         return require_index(operation.subject, plan.lows.size());
+      case Operation::kLookAhead:
+        return require(forms == 1 && targets == 1 && operation.ahead.size() == 1, "a look-ahead is whole");
     }
   }
 
   Operation operation_of(nb::handle source) const {
     Operation operation{};
-    operation.kind = Operation::Kind(index_below(source.attr("kind"), Operation::kCharge + 1));
+    operation.kind = Operation::Kind(index_below(source.attr("kind"), Operation::kLookAhead + 1));
     operation.forms = forms_of(source.attr("forms"));
     operation.targets = targets_of(source.attr("targets"));
     if (operation.kind == Operation::kCheck) operation.window = window_of(source.attr("window"));
     if (operation.kind == Operation::kDecide) operation.formula = formula_of(source.attr("formula"));
+    operation.ahead = each(source.attr("ahead"), [&](nb::handle ahead) { return generator_of(ahead); });
     operation.index = index_of(source.attr("index"));
     operation.weight = number_of(source.attr("weight"));
     operation.subject = int_of(source.attr("subject"));

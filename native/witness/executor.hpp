@@ -113,10 +113,10 @@ class Executor {
   }
 
   // With the bounds as they were before this level's choice.
-  bool accepts(const Bounds& before, const Generator& generator, Number item) {
+  bool accepts(const Bounds& before, const Generator& generator, Number item, bool is_descending = false) {
     bounds_ = before;
     deferred_.clear();
-    return takes(generator, item) && charge_deferred();
+    return takes(generator, item, is_descending) && charge_deferred();
   }
 
   void count_sifting(int count) { work_ += 1 + (count + sieve_.take_steps()) / kStepsPerWork; }
@@ -140,12 +140,15 @@ class Executor {
 
   void refresh(Generator& generator) {
     for (Window& limit : generator.limits) limit.refresh(plan_.lows, plan_.highs);
-    for (Operation& operation : generator.operations) operation.window.refresh(plan_.lows, plan_.highs);
+    for (Operation& operation : generator.operations) {
+      operation.window.refresh(plan_.lows, plan_.highs);
+      for (Generator& ahead : operation.ahead) refresh(ahead);
+    }
     work_ += generator.operations.size();
   }
 
   // Makes a level's choice and runs its operations.
-  bool takes(const Generator& generator, Number item) {
+  bool takes(const Generator& generator, Number item, bool is_descending = false) {
     work_ += 2;
     if (generator.kind == Generator::kRows) {
       if (!take_row(generator.atom, generator.index->row(item), generator.targets)) return false;
@@ -158,6 +161,8 @@ class Executor {
       if (!assign(generator.targets[0], value)) return false;
     }
     for (const Operation& operation : generator.operations) {
+      // A look-ahead comes last. It is costly, so it waits until the search descends into the candidate.
+      if (operation.kind == Operation::kLookAhead && !is_descending) break;
       ++work_;
       if (!passes(operation)) return false;
     }
@@ -190,7 +195,7 @@ class Executor {
       if (value < plan_.lows[variable] || value > plan_.highs[variable]) return false;
       values_[variable] = value;
     }
-    if (tracks_.empty()) return true;
+    if (!charged_tracks_) return true;
     if (!tracks_[0].estimate->needs_bisection(a)) return charge_row({a, row});
     deferred_.push_back({a, row});  // a cheaper operation may yet reject it
     return true;
@@ -239,12 +244,36 @@ class Executor {
         return charge_deferred() && call(operation);
       case Operation::kMatch:
         return match(operation);
+      case Operation::kLookAhead:
+        return charge_deferred() && look_ahead(operation);
       case Operation::kCharge:
-        for (size_t t = 0; t < tracks_.size(); ++t)
+        for (size_t t = 0; t < charged_tracks_; ++t)
           if (!charge(t, tracks_[t].estimate->excess_of_value(operation.subject, values[operation.subject])))
             return false;
     }
     return true;
+  }
+
+  // The target becomes the least value of the form over a later level's candidates, as far as they are known.
+  bool look_ahead(const Operation& operation) {
+    const Generator& generator = operation.ahead[0];
+    Number least = kInfinite;
+    size_t tracks = std::exchange(charged_tracks_, 0);
+    const Form& part = operation.forms[0];
+    for (auto [first, last] = items_of(generator); first <= last; first += Sieve::kLanes) {
+      int count = int(std::min<Number>(Sieve::kLanes, last - first + 1));
+      if (generator.kind != Generator::kOneOf &&
+          sieve_.sift(plan_, generator, first, count, values_.data())) {
+        least = std::min(least, sieve_.least(part));
+        count_sifting(count);
+        continue;
+      }
+      for (Number item = first; item < first + count; ++item)
+        if (takes(generator, item)) least = std::min(least, part.at(values_.data()));
+    }
+    charged_tracks_ = tracks;
+    values_[operation.targets[0].variable] = least;
+    return least != kInfinite;
   }
 
   void evaluate(const vector<Form>& forms) {
@@ -286,6 +315,7 @@ class Executor {
   vector<Number> scratch_;
   vector<Row> deferred_;  // taken for this candidate, and not yet charged
   vector<CallCache> caches_;
+  size_t charged_tracks_ = tracks_.size();  // none while it looks ahead
 };
 
 }  // namespace witness

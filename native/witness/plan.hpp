@@ -62,12 +62,27 @@ struct Target {
   bool is_new;
 };
 
+struct Generator;
+
 struct Operation {
-  enum Kind { kCheck, kDiffer, kSolve, kDecide, kChoose, kProbe, kMember, kCall, kMatch, kCharge } kind;
+  enum Kind {
+    kCheck,
+    kDiffer,
+    kSolve,
+    kDecide,
+    kChoose,
+    kProbe,
+    kMember,
+    kCall,
+    kMatch,
+    kCharge,
+    kLookAhead
+  } kind;
   vector<Form> forms;
   vector<Target> targets;
   Window window;
   Formula formula;
+  vector<Generator> ahead;  // the one whose candidates kLookAhead goes through
   const Index* index = nullptr;
   Number weight = 0;  // of the variable that kSolve finds
   int subject = -1;   // the atom of kProbe, the table of kCall, or the variable of kCharge

@@ -30,7 +30,7 @@ class Search : public Executor {
         std::pop_heap(frame.candidates.begin(), frame.candidates.end());
         Number item = frame.candidates.back().item;
         frame.candidates.pop_back();
-        if (accepts(frame, item)) descend();
+        if (accepts(frame, item, true)) descend();
       } else if (frame.first <= frame.last) {
         gather(frame, stop);
       } else {
@@ -168,8 +168,8 @@ class Search : public Executor {
     return true;
   }
 
-  bool accepts(const Frame& frame, Number item) {
-    return Executor::accepts(frame.bounds, *frame.generator, item);
+  bool accepts(const Frame& frame, Number item, bool is_descending = false) {
+    return Executor::accepts(frame.bounds, *frame.generator, item, is_descending);
   }
 
   int share_, shares_, depth_ = -1;

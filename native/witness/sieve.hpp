@@ -38,6 +38,12 @@ class Sieve {
   // After a whole sifting, drops the survivors for which the index has no row with these keys.
   void require_rows(const Index& index, const vector<Form>& keys) { find_rows(index, keys, true); }
 
+  // Over the survivors of a whole sifting.
+  Number least(const Form& form) {
+    evaluate(form, numbers_);
+    return count_ ? *std::min_element(numbers_, numbers_ + count_) : kInfinite;
+  }
+
   int count() const { return count_; }
   Number item(int survivor) const { return first_ + lanes_[survivor]; }
   int64_t take_steps() { return std::exchange(steps_, 0); }

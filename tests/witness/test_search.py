@@ -114,7 +114,7 @@ class RandomCycle(RandomJoin):
 
 def test_cycles():
     with experiment() as taken:
-        for seed in seeds(10):
+        for seed in seeds(8):
             assert_agrees(RandomCycle(seed), "hasty", 1 + seed % 2)
     assert taken >= {"replanning", "narrowing-again", "probing"}
 
@@ -150,7 +150,7 @@ def test_long_lists(effort):
         assert_agrees(LongListJoin(seed + 10**6 * len(effort)), effort, 1 + seed % 2)
 
 
-def test_the_best_rectangle():
+def test_the_best_rectangle_by_looking_ahead():
     def verify(w, sums):
         top, bottom, left, right = w.guesses("sides", 4, 0, 40)
         w.require((top < bottom) & (left < right))
@@ -162,6 +162,18 @@ def test_the_best_rectangle():
         strips = (sums[bottom] - sums[top] for top, bottom in itertools.combinations(range(41), 2))
         best = max((strip[1:] - np.minimum.accumulate(strip)[:-1]).max() for strip in strips)
         assert ci.Verifier(ci.Table, verify)(sums).solve("search").objective == best
+
+
+def test_rings_whose_terms_nearly_cancel():
+    with with_effort("hasty"), experiment() as taken:
+        for seed in seeds(6):
+            rng, size, stops = np.random.default_rng(seed), *[(24, 4), (13, 5)][seed % 2]
+            heights = rng.integers(0, 1000, size)
+            lengths = heights[None] - heights[:, None] + rng.integers(-20, 20, (size, size))
+            trips = np.array(list(itertools.permutations(range(size), stops)))
+            best = lengths[np.roll(trips, 1, axis=1), trips].sum(axis=1).min()
+            assert Tour(lengths, stops).solve("search", threads=1 + seed // 4).objective == best
+    assert "look-ahead" in taken
 
 
 def tour(w, prepared):

@@ -131,7 +131,7 @@ class Moves:
             return [move]
         others = [
             other
-            for other in self.sequels(move.before)
+            for other in self.towards(move.before, self.goal)
             if other.after == move.after
             and other.source is not move.source
             and isinstance(other.source, Atom)
@@ -140,16 +140,18 @@ class Moves:
         ]
         return [move, *sorted(others, key=lambda other: other.candidates)][:_MOST_ALTERNATIVES]
 
-    def sequels(self, known: Known) -> Iterator[Move]:
-        """The moves that give a new value."""
+    def towards(self, known: Known, goal: Known) -> Iterator[Move]:
+        """The moves that give a new value, and none to a guess outside the goal."""
+        barred = self.goal & ~goal & ~known
         for atom in self._atoms:
-            if mask_of(atom.keys) & ~known:
+            if mask_of(atom.keys) & ~known and not mask_of(atom.variables) & barred:
                 yield self.move(atom, known)
         for domain in self._domains:
-            if not known >> domain.variable & 1 and not mask_of(variables_of(*domain.options)) & ~known:
+            has_options = not mask_of(variables_of(*domain.options)) & ~known
+            if has_options and not (known | barred) >> domain.variable & 1:
                 yield self.move(domain, known)
         for variable in self._guessed:
-            if not known >> variable & 1:
+            if (goal & ~known) >> variable & 1:
                 yield self.move(variable, known)
 
     def move(self, source: Source | None, before: Known) -> Move:

@@ -5,6 +5,7 @@ checked in part before that, with the missing values taken at their most favoura
 a + b + c <= 9 and c >= 2, then the level that completes a and b checks that a + b <= 7.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -16,7 +17,7 @@ from compactilp.witness.search.forest import Node, forest_of
 from compactilp.witness.search.implied import Domain
 from compactilp.witness.search.moves import Constraint, Known, Move, mask_of
 from compactilp.witness.search.narrowing import MOST_OPEN, Narrowed
-from compactilp.witness.search.ordering import Ordering
+from compactilp.witness.search.ordering import LookAhead, Ordering
 from compactilp.witness.search.query import (
     Choice,
     Decision,
@@ -47,6 +48,7 @@ class Do(IntEnum):
     CALL = 7  # the targets are a computed table's fields, or whether it has any
     MATCH = 8  # the forms are known tuples of two multisets
     CHARGE = 9  # the tracks' bounds rise by the term of a variable that is in no atom
+    LOOK_AHEAD = 10  # the target is the least value of the form over another generator's candidates
 
 
 class From(IntEnum):
@@ -90,6 +92,7 @@ class Operation:
     width: int = 0  # of a multiset's tuples
     left_count: int = 0
     spare: int = 0  # the tuples on the right that are not known yet
+    ahead: tuple["Generator", ...] = ()
 
 
 @dataclass(eq=False)
@@ -123,10 +126,26 @@ class Plan:
             [self._generator(move) for move in (level + more if is_aided else level)]
             for level, more in zip(ordering.levels, ordering.sortings, strict=True)
         ]
+        if ordering.look_ahead is not None:
+            self._look_ahead(ordering.look_ahead, moves)
         self.objective_level = next(at for at, move in enumerate(moves) if move.after >> self.objective & 1)
         self.split_level = _first_broad(moves)
         split = moves[self.split_level].after
         self.split_variables = [variable for variable in range(len(self.lows)) if split >> variable & 1]
+        self.split_variables.remove(narrowed.query.spare)
+
+    def _look_ahead(self, ahead: LookAhead, moves: list[Move]) -> None:
+        """From that level on, the spare variable stands for the last level's part of the cost."""
+        query = self._narrowed.query
+        least = Target(query.spare, 1, 0, True)
+        operation = Operation(Do.LOOK_AHEAD, (ahead.part,), (least,), ahead=(self._generator(ahead.move),))
+        spare_less_objective = Linear.of(query.spare).minus(Linear.of(query.objective))
+        excess = Linear.combine([(1, query.cost), (-1, ahead.part), (1, spare_less_objective)])
+        for level in range(ahead.level, len(moves) - 1):
+            self._known = moves[level].after
+            check = Operation(Do.CHECK, window=self._window(Inequality(excess, -math.inf, -excess.constant)))
+            for generator in self.levels[level]:
+                generator.operations += [operation, check] if level == ahead.level else [check]
 
     def _generator(self, move: Move) -> Generator:
         self._known = move.before

@@ -65,6 +65,7 @@ Side = Differ | Presence | Decision | Choice | SameMultiset  # a constraint that
 class Query:
     names: list[str]  # of the variables, for the user
     zero: int = 0  # a variable that is always 0
+    spare: int = 0  # one that no constraint has, for a look-ahead's result; it counts as known
     objective: int = 0  # the variable that equals the cost
     cost: Linear = field(default_factory=lambda: Linear(0))
     guesses: list[tuple[steps.Guess, list[Linear]]] = field(default_factory=list)
@@ -135,6 +136,8 @@ class _Restatement:
         self._replacements: dict[int, Linear] = {}
         query.zero = query.new_variable("zero").terms[0][0]
         query.require(0, Linear.of(query.zero), 0)
+        query.spare = query.new_variable("a spare").terms[0][0]
+        query.require(0, Linear.of(query.spare), 0)
         requirements = [step.formula for step in circuit.steps if isinstance(step, steps.Requirement)]
         required = [part for formula in requirements for part in conjuncts(formula)]
         self._affirmed = set(map(affirmed, required))

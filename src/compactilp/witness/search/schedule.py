@@ -20,7 +20,7 @@ For example, this verifier asks for the cheapest trip by two roads:
    (1, 3), and offers the towns [0, 1, 3] at 6. That meets the bound, so the search ends.
 
 Steps 2 to 6 make one attempt. The first attempt is the cheapest to set up. It runs in ever longer rounds,
-and between them the schedule may replace it by a better one, or probe for a bound.
+and between them the schedule may replace it by better ones, or probe for a bound.
 """
 
 import itertools
@@ -48,6 +48,8 @@ _PLANNING = 2**20  # to set up an attempt, beside the work for its rows
 _WORK_PER_ROW = 8  # to narrow and index it again
 _FIRST_PROBE = 2**27  # probes begin before the first round that is this long
 _ROUND_PER_PROBES = 8  # the next round gets this many times the work of the probes before it
+_BRIEF_LOOK_AHEAD = 2**23  # steps in all its passes; so few get their time in the first round
+_WORK_PER_STEP = 20  # of a look-ahead, with the search that it guides
 _FIRST_CALLS = 2**21  # of a computed table's function, to list it. Longer rounds allow more.
 _WORK_PER_CALL = 25
 
@@ -85,26 +87,25 @@ class Schedule:
             self.incumbent.close()
 
     def _rounds(self, query: Narrowed, ordering: Ordering) -> Turns:
-        incumbent, attempt = self.incumbent, self._started(query, ordering)
+        incumbent, attempts = self.incumbent, [self._started(query, ordering)]
         last_cutoff = query.cutoff  # the last at which the query was narrowed
         # A second attempt is not set up until the first has had as much work as that would take.
         work = max(_FIRST_ROUND, _WORK_PER_ROW * query.rows)
         for round_ in itertools.count():
-            yield from self._advance(attempt, incumbent, work)
+            for attempt in attempts:
+                yield from self._advance(attempt, incumbent, max(work, _least_round(attempt.ordering)))
             if incumbent.is_settled:
                 return
             work *= _ROUND_GROWTH
 
-            smaller = None
-            if (incumbent.cutoff < last_cutoff or attempt.narrowed.calls) and takes("narrowing-again"):
+            main, smaller = attempts[-1], None
+            if (incumbent.cutoff < last_cutoff or main.narrowed.calls) and takes("narrowing-again"):
                 last_cutoff = incumbent.cutoff
-                smaller = self._clearly_smaller(attempt.narrowed, work)
+                smaller = self._clearly_smaller(main.narrowed, work)
             if smaller is not None:
-                planner = Planner(smaller)
-                planner.widen()
-                attempt = self._thorough(smaller, planner.likeliest())
+                attempts = self._replanned(smaller)
             elif round_ == 0 and takes("replanning"):
-                attempt = self._replanned(attempt)
+                attempts = self._replanned(main.narrowed, main)
 
             if work >= _FIRST_PROBE and incumbent.limit is None and takes("probing"):
                 yield from self._probes(work)
@@ -114,14 +115,16 @@ class Schedule:
         again = self._narrowed(self.incumbent.cutoff, work)
         return again if len(again.calls) < len(query.calls) or 2 * again.rows < query.rows else None
 
-    def _replanned(self, first: Attempt) -> Attempt:
-        """A thorough attempt, unless it would be the same as the first."""
-        planner = Planner(first.narrowed)
-        if planner.widen():
-            return self._thorough(first.narrowed, planner.likeliest())
-        if first.can_be_improved:
-            return self._thorough(first.narrowed, first.ordering)
-        return first
+    def _replanned(self, query: Narrowed, first: Attempt | None = None) -> list[Attempt]:
+        """A thorough attempt, unless the first is as good. One that looks ahead may take turns before it."""
+        planner = Planner(query)
+        if planner.widen() or first is None:
+            main = self._thorough(query, planner.likeliest())
+        else:
+            main = self._thorough(query, first.ordering) if first.can_be_improved else first
+        if query.is_wide or (ordering := planner.looking_ahead()) is None or not takes("look-ahead"):
+            return [main]
+        return [self._thorough(query, ordering), main]
 
     def _probes(self, round_work: int) -> Turns:
         """Bisects between the bound and the cutoff, for as long as the probes end in time.
@@ -167,3 +170,8 @@ class Schedule:
         attempt = Attempt(query, ordering)
         attempt.start(self._threads)
         return attempt
+
+
+def _least_round(ordering: Ordering) -> int:
+    ahead = ordering.look_ahead
+    return 0 if ahead is None or ahead.work > _BRIEF_LOOK_AHEAD else int(_WORK_PER_STEP * ahead.work)
