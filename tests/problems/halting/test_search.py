@@ -56,7 +56,9 @@ def test_a_reduced_model_keeps_a_shortest_run():
     for rng in map(random.Random, seeds(2)):
         problem = problem_of(rules := random_machine(rng))
         best = fewest_steps(rules)
-        assert 0 < problem.model(reduce=True, at_most=best).columns < problem.model(at_most=best).columns
+        assert (
+            best <= problem.model(reduce=True, at_most=best).size()["left"]["transitions"] < len(rules) // 2
+        )
         assert problem.solve("witness", reduce=True, at_most=best).objective == best
         assert problem.solve("witness", reduce=True, at_most=best - 1).status == "infeasible"
 
