@@ -14,13 +14,8 @@ COMPILER = os.environ.get("CXX", "c++")
 FLAGS = ["-std=c++17", "-O0", "-g1", "-fPIC", "-pthread", "-fvisibility=hidden", "-D_GLIBCXX_ASSERTIONS"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 KERNEL_TESTS = [
-    "problems/*/test_search.py",
+    "problems/*/test_*.py",
     "problems/test_searches.py",
-    "problems/*/test_reductions.py",
-    "problems/longest_path/test_directed.py",
-    "problems/prize_tree/test_arborescence.py",
-    "problems/prize_tree/test_choices.py",
-    "problems/vertex_cover/test_engines.py",
     "ilp/test_exact_searches.py",
     "witness/test_search.py",
     "witness/test_tables.py",
@@ -36,10 +31,11 @@ assert "compactilp._native" not in sys.modules
 spec = importlib.util.spec_from_file_location("compactilp._native", sys.argv[1])
 compactilp._native = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(compactilp._native)
-sys.exit(pytest.main(["-q", "--capture=sys", "-p", "no:cacheprovider", *sys.argv[2:]]))
+sys.exit(pytest.main(["-q", "--capture=sys", "--timeout=1800", "-p", "no:cacheprovider", *sys.argv[2:]]))
 """
 
 pytestmark = [
+    pytest.mark.timeout(3 * 3600),
     pytest.mark.skipif(not os.environ.get("COMPACTILP_THOROUGH"), reason="the build takes minutes"),
     pytest.mark.skipif(sys.platform != "linux", reason="it preloads the sanitizers as Linux does"),
 ]

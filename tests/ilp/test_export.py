@@ -11,6 +11,8 @@ from instances import MODELS, instances
 
 import compactilp as ci
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*write .lp")  # that warning is about CBC and GLPK
+
 
 def solved_by_highs_alone(path):
     highs = highspy.Highs()

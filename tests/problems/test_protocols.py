@@ -103,6 +103,7 @@ def test_a_witness_maps_to_a_feasible_point_and_back(name, method, scale):
 
 @every_problem
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
+@pytest.mark.filterwarnings("ignore:.*write .lp")
 def test_the_exported_model_has_the_same_optimum(name, suffix, tmp_path):
     for seed in seeds(4):
         made, path = case(name, seed, 2), tmp_path / f"model{suffix}"

@@ -1,5 +1,9 @@
 """Preprocessing keeps the optimum of every problem, and a point of any model lifts to a solution."""
 
+from concurrent.futures import ThreadPoolExecutor
+
+import highspy
+import networkx as nx
 import numpy as np
 import pytest
 from cases import EVERY_MAKER, assert_solves, case, models_of, seeds
@@ -114,3 +118,20 @@ def test_columns_that_grow_as_a_power_are_told_of():
     assert problem.estimate("standard")["nonzeros"]["number"] > 10**5
     with pytest.raises(ci.InputError, match=r"columns grow as n\^2.*--reduce"):
         problem.model()
+
+
+def test_the_callers_own_use_of_highs_does_not_change_a_reduced_model():
+    def model_after_highs_on(threads):
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", threads)
+        highs.addVar(0, 1)
+        highs.run()
+        graph = nx.random_regular_graph(3, 30, seed=1)
+        return ci.LongestPath(graph).model("standard", reduce=True).size()
+
+    sizes = []
+    for threads in 1, 2:
+        with ThreadPoolExecutor(1) as pool:
+            sizes.append(pool.submit(model_after_highs_on, threads).result())
+    assert sizes[0] == sizes[1]

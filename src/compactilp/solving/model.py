@@ -11,11 +11,14 @@ from compactilp.ilp.lp_file import lp_lines
 from compactilp.ilp.mps_file import has_bare_constant, mps_lines
 from compactilp.ilp.names import LONGEST_FOR_CBC
 from compactilp.ilp.statement import ModelSize, Statement
+from compactilp.search.values import Value
 from compactilp.solving.arguments import Limit
+from compactilp.solving.definition import Formulation
 from compactilp.solving.kernels import formulate_reduced, root_of
 from compactilp.solving.lifting import Lifting
 from compactilp.solving.posed import Posed
 from compactilp.solving.result import Result, left_text
+from compactilp.solving.supervisor import on_a_fresh_thread
 from compactilp.support.display import html_table
 from compactilp.support.errors import warn
 from compactilp.support.exact import plain_number
@@ -169,15 +172,16 @@ def build_model(
     posed: Posed[Any, Any], method: str, limit: Limit | None, size_limit: int | None, reduce: bool
 ) -> Model:
     task, definition = posed.task(), posed.definition
-    units, bound = task.in_units(limit), -math.inf
-    if reduce:
-        incumbent = root_of(task, units)
-        formulation = formulate_reduced(method, task.tidy.instance, incumbent, size_limit)
-        bound = incumbent.bound
-    else:
-        formulate = definition.methods[method].formulate
+    units, formulate = task.in_units(limit), definition.methods[method].formulate
+
+    def build() -> tuple[Formulation[Any], Value]:
         assert formulate is not None
-        formulation = formulate(task.tidy.instance, units, size_limit)
+        if not reduce:
+            return formulate(task.tidy.instance, units, size_limit), -math.inf
+        incumbent = root_of(task, units)
+        return formulate_reduced(method, task.tidy.instance, incumbent, size_limit), incumbent.bound
+
+    formulation, bound = on_a_fresh_thread(build)  # `lift` must be able to build the same model again
     title = f"The {'reduced ' * reduce}{method} model of {definition.name}, written by compactilp."
     formulation = replace(formulation, statement=replace(formulation.statement, title=title))
     return Model(Lifting(posed, formulation, method, units, bound))

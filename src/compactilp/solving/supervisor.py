@@ -5,14 +5,19 @@ back on time even if the work is stuck in a read or in a solver, and no signal h
 """
 
 import atexit
+import math
 import threading
 import time
 from collections.abc import Callable
+from typing import TypeVar
 
 from compactilp._native import Stop
 from compactilp.support.errors import warn
+from compactilp.support.memory import Budget, spend_from
 from compactilp.support.parallel import start_thread
 from compactilp.support.stopping import Stopped, obey
+
+Made = TypeVar("Made")
 
 _TICK_SECONDS = 0.1
 _GRACE_SECONDS = 0.8  # for stopped work to hand in its last solution, and to end
@@ -63,6 +68,24 @@ def supervise(
     if failures:
         raise failures.pop()
     return interrupted
+
+
+def on_a_fresh_thread(work: Callable[[], Made]) -> Made:
+    """With a memory budget of its own, so that nothing in the caller's thread can change what it makes.
+
+    HiGHS ties its number of threads to the thread that first calls it, and then refuses any other number.
+    """
+    made: list[Made] = []
+
+    def make() -> None:
+        spend_from(Budget())
+        made.append(work())
+
+    if supervise(make, Stop(), math.inf, tick=lambda: None, halt=lambda: None):
+        raise KeyboardInterrupt
+    if not made:
+        raise MemoryError("no thread could be started")
+    return made[0]
 
 
 def work_was_abandoned() -> bool:
