@@ -22,7 +22,16 @@ from whole_programs import (
 )
 
 import compactilp as ci
-from compactilp.ilp.exact import corner, enumeration, lattice, lenstra, reduced_costs, subset_sums, tree
+from compactilp.ilp.exact import (
+    cores,
+    corner,
+    enumeration,
+    lattice,
+    lenstra,
+    reduced_costs,
+    subset_sums,
+    tree,
+)
 from compactilp.ilp.exact.knapsack import is_knapsack, solve_knapsack
 from compactilp.ilp.exact.presolve import presolved
 from compactilp.ilp.exact.relaxation import Relaxation
@@ -185,3 +194,9 @@ def test_meeting_in_the_middle_gives_up_where_too_many_sums_are_equal():
     )
     list(subset_sums.meet_in_the_middle(Relaxation(subproblem)))
     assert subproblem.incumbent.bound <= sum(range(27)) <= best_of(subproblem.incumbent)
+
+
+def test_cores_that_end_at_once_can_be_tried_without_end(monkeypatch):
+    monkeypatch.setattr(cores, "count", lambda: itertools.count(10**4))
+    relaxation = Relaxation(subproblem_of(whole_knapsack([3, 4, 5], [4, 5, 7], 6)))
+    assert len(list(itertools.islice(cores.search_cores(relaxation, lambda core: iter(())), 3))) == 3

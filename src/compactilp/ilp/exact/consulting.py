@@ -19,6 +19,7 @@ from compactilp.search.routes import Turns
 from compactilp.structures.arrays import EXACT_IN_A_FLOAT, Integers, narrowed, running_totals
 
 _FIRST_NODES, _NODE_GROWTH = 200, 8  # it starts afresh at each turn
+_MOST_NODES = 2**31 - 1  # HiGHS takes no higher limit
 _START_WORK, _NODE_WORK, _ENTRY_WORK = 300_000, 300, 0.3
 
 
@@ -38,7 +39,7 @@ def consult(relaxation: Relaxation, oracle: Oracle, to_the_end: bool) -> Turns:
         yield (
             0 if has_finished else _START_WORK + nodes * (_NODE_WORK + _ENTRY_WORK * len(program.rows.values))
         )
-        nodes *= _NODE_GROWTH
+        nodes = min(nodes * _NODE_GROWTH, _MOST_NODES)
 
 
 def _offer(subproblem: Subproblem, free: Integers, point: Floats) -> None:

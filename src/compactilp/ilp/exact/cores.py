@@ -19,6 +19,7 @@ from compactilp.structures.arrays import Exact, Integers, mask_of
 LEAST_WIDTH = 70  # narrower programs are their own core
 _SIZES = 24, 36, 48, 64, 90  # of the nonbasic columns; tried in turn, again and again
 _FIRST_WORK, _WORK_GROWTH = 20_000, 1.4
+_GROWING_TURNS = 100  # by then a core's budget never runs out, and thousands more would overflow a float
 
 
 def search_cores(relaxation: Relaxation, search: Callable[[Subproblem], Turns]) -> Turns:
@@ -36,7 +37,7 @@ def search_cores(relaxation: Relaxation, search: Callable[[Subproblem], Turns]) 
         core = program.within(
             np.where(is_free, program.lower, vertex), np.where(is_free, program.upper, vertex)
         )
-        budget = _FIRST_WORK * _WORK_GROWTH**turn
+        budget = _FIRST_WORK * _WORK_GROWTH ** min(turn, _GROWING_TURNS)
         yield program.width
         solutions_only = relaxation.subproblem.incumbent.beside(-math.inf)
         for work in search(Subproblem(core, solutions_only).through(moved(core, vertex))):

@@ -67,8 +67,9 @@ def _enumerate(subproblem: Subproblem) -> Turns:
     if nodes < _QUICK_NODES:
         yield from proof
         return
+    budget: float = _FIRST_TRY_NODES
     for number in count(1):
-        budget = _FIRST_TRY_NODES * _TRY_GROWTH**number
+        budget = min(budget * _TRY_GROWTH, _HOPELESS_NODES)
         yield from ball.list_some(budget)
         share = min(1.0, 100 * _QUICK_NODES / nodes)
         yield from (work for _, work in zip(range(int(share * budget / _NODES) + 1), proof, strict=False))
