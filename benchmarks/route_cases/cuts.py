@@ -38,10 +38,10 @@ def clusters(size: int, rng: np.random.Generator) -> np.ndarray:
     return np.concatenate([*inner, rng.integers(40 * members, size=(100, 2))])
 
 
-def ring(size: int, rng: np.random.Generator) -> np.ndarray:
-    """A cycle with a few chords."""
-    order = np.arange(size)
-    return np.concatenate([np.column_stack([order, np.roll(order, 1)]), rng.integers(size, size=(12, 2))])
+def necklace(size: int, rng: np.random.Generator) -> np.ndarray:
+    """A ring of cliques of four."""
+    bead = np.array([(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3), (3, 4)])
+    return np.concatenate([bead + first for first in range(0, size, 4)]) % size
 
 
 def cliques(size: int, rng: np.random.Generator) -> np.ndarray:
@@ -77,9 +77,10 @@ CASES: dict[str, Callable[[], ci.MultiwayCut | ci.RWayCut]] = {
     "multiway-cut: cliques of 3,000, 14 terminals": partial(multiway, cliques, 3000, 14, 5),
     "multiway-cut: regular of 900, 16 terminals, edges": partial(multiway, regular, 900, 16, edges=True),
     "r-way-cut: grid of 200,000, weighted": partial(r_way, grid, 200_000, 20, 20, 100),
+    "r-way-cut: grid of 3,000, 2,000 parts": partial(r_way, grid, 3000, 2000, 1, 9),
     "r-way-cut: skewed of 150,000, 6 parts": partial(r_way, skewed, 150_000, 6),
     "r-way-cut: regular of 20,000, 4 parts": partial(r_way, regular, 20_000, 4),
     "r-way-cut: clusters of 40,000, 8 parts": partial(r_way, clusters, 40_000, 8),
-    "r-way-cut: ring of 100,000, weighted": partial(r_way, ring, 100_000, 6, 50, 100),
+    "r-way-cut: necklace of 60,000, weighted": partial(r_way, necklace, 60_000, 4, 10, 20),
     "r-way-cut: cliques of 30,000, 8 parts": partial(r_way, cliques, 30_000, 8),
 }

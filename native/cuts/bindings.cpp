@@ -154,7 +154,8 @@ void bind_r_way_cut(nb::module_& module) {
       },
       "size"_a, "ends"_a, "weights"_a, "count"_a, "stop"_a);
 
-  // For each vertex, one vertex of its strong set. The strength is positive, and fits as a total weight does.
+  // The strength is positive, and fits as a total weight does.
+  static const Record kStrongSets(module, "StrongSets", "groups pebbles");
   module.def(
       "strong_sets",
       [](int size, Ints ends, nb::handle weights, nb::handle given, int64_t most_steps, const Stop& stop) {
@@ -165,10 +166,10 @@ void bind_r_way_cut(nb::module_& module) {
           auto found = unlocked([&] {
             return PebbleGame<W>(size, strength, most_steps, stop).play({size, edges, exact});
           });
-          return to_numpy(std::move(found));
+          return kStrongSets(to_numpy(std::move(found.groups)), to_numpy(std::move(found.pebbles)));
         });
       },
-      "size"_a, "ends"_a, "weights"_a, "strength"_a, "most_steps"_a, "stop"_a);
+      "size"_a, "ends"_a, "weights"_a, "strength"_a, "most_steps"_a, "stop"_a, "StrongSets");
 
   // The graph is connected, and has more than `most_members` vertices. The limits do not fall.
   static const Record kOutskirts(module, "Outskirts", "members is_complete");

@@ -13,6 +13,11 @@
 template <class W>
 class PebbleGame {
  public:
+  struct Outcome {
+    vector<int> groups;  // for each vertex, one vertex of its strong set
+    vector<W> pebbles;   // those left on each set
+  };
+
   // After `most_steps`, an edge that needs a long search is left out. That only makes the sets smaller.
   PebbleGame(int size, W strength, int64_t most_steps, const Stop& stop)
       : strength_(strength),
@@ -25,12 +30,14 @@ class PebbleGame {
   }
 
   // A maximum-adjacency order finds a dense core early, and most vertices then join it without a search.
-  // Gives for each vertex one vertex of its strong set.
-  vector<int> play(const WeightedGraph<W>& graph) {
+  Outcome play(const WeightedGraph<W>& graph) {
     graph.scan([&](int v) { add_vertex(v, graph[v]); }, [](int, int, W) {}, stop_);
-    vector<int> groups(graph.size());
-    for (int v = 0; v < graph.size(); ++v) groups[v] = groups_.find(v);
-    return groups;
+    Outcome outcome;
+    for (int v = 0; v < graph.size(); ++v) {
+      outcome.groups.push_back(groups_.find(v));
+      if (outcome.groups[v] == v) outcome.pebbles.push_back(nodes_[v].pebbles);
+    }
+    return outcome;
   }
 
  private:

@@ -12,12 +12,13 @@ from scipy.optimize import milp
 
 import compactilp as ci
 from compactilp import _native
-from compactilp.problems.r_way_cut import outskirts, reduce, search, shares
+from compactilp.problems.r_way_cut import outskirts, packing, reduce, search, shares
 from compactilp.problems.r_way_cut.check import check_cut
 from compactilp.problems.r_way_cut.merged import Merged
 from compactilp.problems.r_way_cut.reduce import SpareParts, with_strong_sets_merged, without_heavy_series
 from compactilp.search.incumbent import Incumbent
 from compactilp.search.routes import experiment
+from compactilp.structures.weights import fitted
 from compactilp.support import memory
 from compactilp.support.errors import CompactILPError
 
@@ -51,9 +52,9 @@ def optimum(graph, parts, threads=1):
 @pytest.mark.parametrize(
     "changes",
     [
-        [],
+        [(search, "MANY_PARTS", 0)],
         [(search, "FEW_EDGES", 0), (outskirts, "MOST_MEMBERS", 1)],
-        [(search, "FEW_EDGES", 0), (reduce, "STEPS_PER_EDGE", 0), (shares, "SMALL_TABLE", 0)],
+        [(search, "FEW_EDGES", 0), (packing, "STEPS_PER_EDGE", 0), (shares, "SMALL_TABLE", 0)],
     ],
 )
 def test_larger_r_way_cuts(changes, monkeypatch):
@@ -142,7 +143,7 @@ def test_merging_strong_sets_keeps_a_best_cut(monkeypatch):
     monkeypatch.setattr(search, "FEW_EDGES", 0)
     merged = 0
     for rng in map(random.Random, seeds(100)):
-        monkeypatch.setattr(reduce, "STEPS_PER_EDGE", rng.choice([0, 100]))
+        monkeypatch.setattr(packing, "STEPS_PER_EDGE", rng.choice([0, 100]))
         graph = clustered(rng)
         need = rng.randint(1, min(5, graph.size - 1))
         best = without_reductions(graph, need)
@@ -150,6 +151,27 @@ def test_merging_strong_sets_keeps_a_best_cut(monkeypatch):
         assert without_reductions(small, need) == optimum(edges_of(graph), need + 1, threads=2) == best
         merged += 2 * small.size < graph.size
     assert merged > 20
+
+
+def test_the_relaxation_brackets_the_optimum(monkeypatch):
+    tight = rounded = 0
+    for rng in map(random.Random, seeds(100)):
+        monkeypatch.setattr(packing, "STEPS_PER_EDGE", 0)
+        monkeypatch.setattr(packing, "RELAXATION_STEPS", rng.choice([0, 10**6, 10**6]))
+        graph = clustered(rng)
+        need = rng.randint(1, min(6, graph.size - 1))
+        best, incumbent, scale = (
+            without_reductions(graph, need),
+            Incumbent(),
+            rng.choice([1, 1, 2**41, 10**29]),
+        )
+        weights = fitted(graph.weights.astype(object) * scale)
+        packing.solve_relaxation(Merged(graph.size, graph.ends, weights), need, incumbent)
+        assert incumbent.bound <= best * scale <= incumbent.best.value
+        assert len(set(incumbent.best.answer)) > need
+        tight += incumbent.bound == best * scale
+        rounded += incumbent.best.value == best * scale
+    assert min(tight, rounded) > 30
 
 
 def ringed(rng):

@@ -50,6 +50,26 @@ class Merged:
     def components_without(self, edges: Integers) -> Indices:
         return component_labels(self.size, np.delete(self.ends, edges, axis=0))
 
+    def components(self) -> Indices:
+        return component_labels(self.size, self.ends)
+
+    def within(self, parts: Integers) -> "Merged":
+        """Without the edges between parts."""
+        is_inner = ~self.crosses(parts)
+        return Merged(self.size, self.ends[is_inner], self.weights[is_inner])
+
+    def glued(self) -> tuple[Contracted, int]:
+        """Merges a heaviest vertex of each component into one, which changes no block. With their number."""
+        components, groups = self.components(), np.arange(self.size)
+        if (count := int(components.max(initial=-1)) + 1) <= 1:
+            return Reduced(self), count
+        heaviest = np.zeros(count, self.degrees.dtype)
+        np.maximum.at(heaviest, components, self.degrees)
+        candidates = np.flatnonzero(self.degrees == heaviest[components])
+        joints = candidates[np.unique(components[candidates], return_index=True)[1]]
+        groups[joints] = joints[0]
+        return self.grouped(groups), count
+
     def grouped(self, groups: Integers) -> Contracted:
         """Merges the vertices that have the same group. Parallel edges add up."""
         distinct, groups = number_densely(groups)

@@ -23,7 +23,6 @@ from compactilp.problems.r_way_cut.merged import Contracted, Merged
 from compactilp.problems.r_way_cut.shares import Shares
 from compactilp.search.incumbent import Incumbent
 from compactilp.structures.arrays import Integers
-from compactilp.structures.graph import weighted_degrees
 from compactilp.support.parallel import side_by_side
 from compactilp.support.stopping import check_stop, stop_flag
 
@@ -82,8 +81,7 @@ def with_middle_merged(
 
 def _with_one_more(graph: Merged, parts: Integers) -> Integers:
     """Singles out the vertex that is cheapest to take from its part."""
-    inner = ~graph.crosses(parts)
-    degrees = weighted_degrees(graph.size, graph.ends[inner], graph.weights[inner])
+    degrees = graph.within(parts).degrees
     attached = np.flatnonzero(degrees > 0)
     parts = parts.copy()
     parts[attached[degrees[attached].argmin()]] = parts.max() + 1

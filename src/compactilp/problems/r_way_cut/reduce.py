@@ -11,21 +11,20 @@ four parts, those three show that p is 2. So the clique becomes one vertex.
 """
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
-from compactilp import _native
 from compactilp.problems.r_way_cut.instance import Splitting
 from compactilp.problems.r_way_cut.merged import Contracted, Merged
+from compactilp.problems.r_way_cut.packing import Packing
 from compactilp.search.reduced import Reduced
 from compactilp.structures.adjacency import Adjacency, component_labels
-from compactilp.structures.arrays import Integers, exact_sum, running_totals, totals_by
+from compactilp.structures.arrays import Integers, running_totals, totals_by
 from compactilp.structures.forest import Forest
 from compactilp.structures.graph import loopless
-from compactilp.structures.weights import NARROW_TOTAL, WIDE_TOTAL
-from compactilp.support.stopping import check_stop, stop_flag
+from compactilp.support.stopping import check_stop
 
-STEPS_PER_EDGE = 100  # of the pebble game, before it keeps to short searches
 _LEAST_HEAVY_SHARE = 0.1  # heavy edges for each vertex; fewer are not worth a pass of their own
 
 
@@ -43,21 +42,11 @@ def cut_without_loops(instance: Splitting, cut: Integers) -> Integers:
 def connected_form(instance: Splitting) -> tuple[Reduced[Merged, Integers, Integers], int]:
     """A connected graph with positive weights, and how many new parts it must give.
 
-    Edges of no weight are cut for free. The components without them are glued at one heaviest vertex each,
-    which changes no block.
+    Edges of no weight are cut for free, and the components without them are glued together.
     """
     given, is_paid = instance.graph, instance.graph.lengths.values > 0
     paid = Merged.of(given.size, given.edges[is_paid], given.lengths.values[is_paid])
-    components = component_labels(given.size, paid.ends)
-    count, groups = int(components.max(initial=-1)) + 1, np.arange(given.size)
-    glued: Contracted = Reduced(paid)
-    if count > 1:
-        heaviest = np.zeros(count, paid.degrees.dtype)
-        np.maximum.at(heaviest, components, paid.degrees)
-        candidates = np.flatnonzero(paid.degrees == heaviest[components])
-        joints = candidates[np.unique(components[candidates], return_index=True)[1]]
-        groups[joints] = joints[0]
-        glued = paid.grouped(groups)
+    glued, count = paid.glued()
 
     def lift(parts: Integers) -> Integers:
         parts = glued.lift(parts)
@@ -65,7 +54,7 @@ def connected_form(instance: Splitting) -> tuple[Reduced[Merged, Integers, Integ
             free_parts = component_labels(given.size, given.edges)
             if free_parts.max() + 1 >= instance.parts:  # then no edge need go, not even a free one
                 return np.empty(0, np.int64)
-            parts = component_labels(given.size, paid.ends[~paid.crosses(parts)])
+            parts = paid.within(parts).components()
         return np.flatnonzero(parts[given.edges[:, 0]] != parts[given.edges[:, 1]])
 
     return Reduced(glued.instance, lift), instance.parts - count
@@ -97,17 +86,9 @@ def with_strong_sets_merged(graph: Merged, spare: SpareParts) -> Contracted:
         first = graph.grouped(groups := component_labels(graph.size, graph.ends[is_heavy]))
         graph, parts = first.instance, np.empty(first.instance.size, np.int32)
         parts[groups] = spare.parts
-    is_inner = ~graph.crosses(parts)
-    ends, weights = graph.ends[is_inner], graph.weights[is_inner]
-    # Weights are whole and at most `need` parts are made again, so a strength of cost - 1 / (need + 1) is
-    # enough. The weights are scaled to make that whole, unless they would then be too long.
-    room = 4 * (WIDE_TOTAL if weights.dtype == object else NARROW_TOTAL)  # the most that the kernels take
-    scale = spare.need + 1 if exact_sum(graph.weights) * (spare.need + 1) <= room else 1
-    strength = scale * spare.cost - 1 if scale > 1 else spare.cost
-    steps = STEPS_PER_EDGE * len(ends)
-    strong = _native.strong_sets(graph.size, ends, weights * scale, strength, steps, stop_flag())
-    check_stop()
-    return first.then(lambda left: left.grouped(strong))
+    # Weights are whole and at most `need` parts are made again, so a little less strength is enough.
+    strength = spare.cost - Fraction(1, spare.need + 1)
+    return first.then(lambda left: left.grouped(Packing.of(left.within(parts), strength).groups))
 
 
 def without_heavy_series(graph: Merged, need: int) -> Contracted:

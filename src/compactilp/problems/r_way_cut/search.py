@@ -20,6 +20,7 @@ import numpy as np
 from compactilp.problems.r_way_cut.instance import Splitting
 from compactilp.problems.r_way_cut.merged import Contracted, Merged
 from compactilp.problems.r_way_cut.outskirts import has_large_part, with_middle_merged
+from compactilp.problems.r_way_cut.packing import solve_relaxation
 from compactilp.problems.r_way_cut.reduce import (
     SpareParts,
     connected_form,
@@ -36,6 +37,7 @@ from compactilp.structures.graph import Graph, arc_keys
 from compactilp.structures.weights import Weights
 
 FEW_EDGES = 2000  # a graph with no more goes straight to the exact search
+MANY_PARTS = 8  # with fewer new parts, the exact search costs less than the relaxation
 _LEAST_SHRINKING = 0.1  # a pass that merges a smaller share of the vertices is the last
 
 Best = Incumbent[Integers]  # of the connected form
@@ -44,8 +46,8 @@ Best = Incumbent[Integers]  # of the connected form
 class _Search:
     """Each route works on the `graph` that those before it have left."""
 
-    def __init__(self, graph: Merged, need: int, threads: int) -> None:
-        self.need, self.threads = need, threads
+    def __init__(self, graph: Merged, need: int, threads: int, is_for_model: bool = False) -> None:
+        self.need, self.threads, self.is_for_model = need, threads, is_for_model
         self.kernel: Contracted = Reduced(graph)
         self._shares: Shares | None = None
 
@@ -126,6 +128,12 @@ _POLYNOMIAL_ROUTES = [
         "Adds up a bound for each block, from a maximum-adjacency order.",
         lambda search, best: best.through(search.kernel).prove(search.shares.choice.bound),
     ),
+    _step(
+        "packing",
+        "Solves the linear relaxation and rounds it. That often settles many parts, which the search cannot.",
+        lambda search, best: solve_relaxation(search.graph, search.need, best.through(search.kernel)),
+        lambda search: search.is_for_model or search.need >= MANY_PARTS,
+    ),
 ]
 _ROUTES = [
     *_POLYNOMIAL_ROUTES,
@@ -161,16 +169,15 @@ def search(instance: Splitting, run: Run[Integers]) -> None:
 
 
 def preprocess(instance: Splitting, incumbent: Best) -> Reduced[Splitting, Integers, Integers] | None:
-    """After the routes, it also contracts what no cut within the cutoff separates, and begins again."""
+    """After the routes, it also contracts what no cut within the cutoff separates, and may begin again."""
     form, need = _begin(instance, incumbent)
-    state, best = _Search(form.instance, need, threads=1), incumbent.through(form)
-    while not best.is_settled:
+    state, best = _Search(form.instance, need, threads=1, is_for_model=True), incumbent.through(form)
+    before = math.inf
+    while not best.is_settled and state.graph.size < (1 - _LEAST_SHRINKING) * before:
         take_turns(_POLYNOMIAL_ROUTES, state, best)
-        graph = state.graph
-        if best.is_settled or not state.shrink(
-            graph.contracted(graph.cutoff_of(best), _LEAST_SHRINKING), best
-        ):
-            break
+        if not best.is_settled:
+            before = state.graph.size
+            state.shrink(state.graph.contracted(state.graph.cutoff_of(best), _LEAST_SHRINKING), best)
     if best.is_settled:
         return None
     # What is left keeps a better cut, if there is one. The best known cut must stay too.
