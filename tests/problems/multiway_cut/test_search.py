@@ -23,11 +23,10 @@ import compactilp as ci
 from compactilp import _native
 from compactilp.problems.multiway_cut import reduce, search, subgraph, tree_cuts
 from compactilp.problems.multiway_cut.check import check_cut
+from compactilp.problems.multiway_cut.problem import DEFINITION
 from compactilp.problems.multiway_cut.reduce import VertexForm
-from compactilp.search.incumbent import Root
 from compactilp.search.routes import experiment
 from compactilp.solving.definition import Task
-from compactilp.solving.problem import posed_of
 from compactilp.solving.run import Run
 from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import mask_of
@@ -237,30 +236,22 @@ def contested(rng, size, options):
 
 
 @VARIANTS
-def test_preprocessing_keeps_a_best_cut_whatever_cut_is_known(options, monkeypatch):
-    """A limit at the optimum, which the known cut misses, makes the reduced costs fix the most."""
-    smaller = 0
-    for rng in map(random.Random, seeds(15)):
-        problem = contested(rng, 20, options)
-        task, solved = posed_of(problem).task(), problem.solve()
-        cut, best = task.accepted(solved.solution)
-        limit = rng.choice([None, int(best), int(best)])
-        root = Root(lambda cut, task=task: int(task.check(cut).exact_objective), limit)
-        spare = [item for item in np.flatnonzero(~cut) if task.check(cut | mask_of([item], len(cut)))]
-        root.offer(cut | mask_of(rng.sample(spare, rng.choice([0, 1, 1, 1])), len(cut)))
-        monkeypatch.setattr(tree_cuts, "_MOST_ROUNDS", rng.randint(3, 20))
-        with experiment(heuristics=False):
-            left = search.preprocess(task.instance, root)
-        assert root.bound <= best
-        if not root.is_settled:
-            kernel = Task(task.definition, left.instance)
-            run = Run("highs", 60, 1, 0, None, False)
-            run.begin(kernel.check, kernel.objective, None)
+def test_a_kernel_as_an_instance_keeps_both_promises(options):
+    for rng in map(random.Random, seeds(25)):
+        size = rng.randint(8, 24)
+        graph, terminals = terminal_graph(rng, size, rng.randint(size, 3 * size), 5)
+        graph.add_edges_from((terminal, rng.randrange(size), {"weight": 9}) for terminal in terminals)
+        problem = ci.MultiwayCut(graph, terminals, **options)
+        if (best := problem.solve().objective) is not None:
+            given = instance_of(problem)
+            tidy = reduce.without_loops(given)
+            kernel = reduce.kernel_of(reduce.vertex_form(tidy.instance).instance)
+            left = tidy.then(lambda instance, kernel=kernel: reduce.as_separation(instance, kernel))
+            task, run = Task(DEFINITION, left.instance), Run("highs", 60, 1, 0, None, False)
+            run.begin(task.check, task.objective, None)
             search.search(left.instance, run)
-            found = run.incumbent.best
-            assert left.offset + found.value == task.check(left.lift(found.answer)).exact_objective == best
-            smaller += len(found.answer) < len(cut) + 4 * task.instance.deletes_terminals
-    assert smaller > 0
+            cut, value = run.incumbent.best
+            assert left.offset + value == check_cut(given, left.lift(cut)).exact_objective == best
 
 
 @VARIANTS

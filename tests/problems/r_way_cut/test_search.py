@@ -307,6 +307,19 @@ def test_the_best_cut_stands_if_memory_runs_out(graph, monkeypatch):
     assert result.status == "feasible" and result.bound <= best <= result.objective
 
 
+def test_a_stopped_search_hands_in_its_best_cut(monkeypatch):
+    split = _native.lightest_split
+
+    def stopped_at_its_end(*arguments):
+        found = split(*arguments)
+        arguments[-1].request()
+        return found
+
+    monkeypatch.setattr(_native, "lightest_split", stopped_at_its_end)
+    with experiment(heuristics=False):
+        assert ci.RWayCut(nx.petersen_graph(), 3).solve().objective == 5
+
+
 @pytest.mark.parametrize("heuristics", [True, False])
 def test_a_reduced_compact_model_has_the_optimum_and_few_rows(heuristics):
     strong = 0

@@ -250,35 +250,27 @@ def without_lone_vertices(graph: Graph) -> tuple[Graph, Integers]:
     return replace(part, terminals=terminals), vertices
 
 
-def restricted(instance: Separation, forced: Mask, candidates: Mask) -> Reduced[Separation, Mask, Mask]:
-    """Deletes the forced items, and contracts those that are no candidates. The two sets together are a cut.
+def as_separation(instance: Separation, kernel: Smaller) -> Reduced[Separation, Mask, Mask]:
+    """A kernel of the instance's vertex form, as an instance that every method can model."""
+    graph, left, unit = instance.graph, kernel.instance, instance.weights.unit
+    is_deleted = kernel.lift(np.zeros(left.size, np.bool_))
+    is_left = kernel.lift(np.ones(left.size, np.bool_)) & ~is_deleted
+    if not instance.cuts_edges:
+        labels = [*graph.labels, *((label, "leaf") for label in graph.labels_of(terminals_of(graph)))]
+        small = Graph.of(
+            [labels[v] for v in np.flatnonzero(is_left)], left.edges, Weights(left.weights, unit)
+        )
+        plain = Separation(
+            replace(small, terminals=left.terminals), cuts_edges=False, deletes_terminals=False
+        )
+        return Reduced(plain, lambda cut: kernel.lift(cut)[: graph.size], kernel.offset)
 
-    It keeps every cut that has all the forced items, and otherwise only candidates.
-    """
-    graph, values, unit = instance.graph, instance.weights.values, instance.weights.unit
-    offset, terminals, is_taken = exact_sum(values[forced]), terminals_of(graph), forced | candidates
-    is_gone = is_taken if instance.cuts_edges else is_taken[graph.edges].any(axis=1)
-    groups = component_labels(graph.size, graph.edges[~is_gone])
-    firsts = np.unique(groups, return_index=True)[1]
-    ends = groups[graph.edges]
-    is_deleted = forced if instance.cuts_edges else forced[graph.edges].any(axis=1)
-    kept = np.flatnonzero(~is_deleted & (ends[:, 0] != ends[:, 1]))
-    merged = replace(Graph.of(graph.labels_of(firsts), ends[kept]), terminals=groups[terminals])
-    if instance.cuts_edges:
-        merged = without_lone_vertices(replace(merged, edge_weights=Weights(values[kept], unit)))[0]
-        of_edges = replace(instance, graph=merged)
-        return Reduced(of_edges, lambda cut: forced | mask_of(kept[cut], len(values)), offset)
-
-    # A group of vertices weighs as much as all its members. The rules then drop most groups.
-    merged = replace(merged, weights=Weights(totals_by(groups, values, len(firsts)), unit))
-    form = vertex_form(replace(instance, graph=merged))
-    kernel = kernel_of(form.instance)
-    left = kernel.instance
-    places = kernel.lift(np.ones(left.size, np.bool_)) & ~kernel.lift(np.zeros(left.size, np.bool_))
-    labels = [*merged.labels, *((label, "leaf") for label in graph.labels_of(terminals))]
-    plain = Graph.of([labels[v] for v in np.flatnonzero(places)], left.edges, Weights(left.weights, unit))
-    return Reduced(
-        Separation(replace(plain, terminals=left.terminals), cuts_edges=False, deletes_terminals=False),
-        lambda cut: forced | form.lift(kernel.lift(cut))[groups],
-        offset + kernel.offset,
-    )
+    # A best cut of the kernel has only edges' middles. So each edge whose middle is gone can be contracted.
+    is_cut, is_kept = is_deleted[graph.size :], is_left[graph.size :]
+    groups = component_labels(graph.size, graph.edges[~is_cut & ~is_kept])
+    ends = np.unique(groups, return_index=True)[1][groups].astype(np.int32)  # each group's first vertex
+    kept = np.flatnonzero(is_kept & (ends[graph.edges[:, 0]] != ends[graph.edges[:, 1]]))
+    lengths, terminals = Weights(instance.weights.values[kept], unit), ends[terminals_of(graph)]
+    small = replace(graph, edges=ends[graph.edges[kept]], edge_weights=lengths, terminals=terminals)
+    of_edges = replace(instance, graph=without_lone_vertices(small)[0])
+    return Reduced(of_edges, lambda cut: is_cut | mask_of(kept[cut], len(is_cut)), kernel.offset)

@@ -23,8 +23,8 @@ from compactilp.problems.multiway_cut.instance import Separation
 from compactilp.problems.multiway_cut.reduce import (
     Smaller,
     VertexForm,
+    as_separation,
     kernel_of,
-    restricted,
     vertex_form,
     without_needless_zeros,
 )
@@ -69,12 +69,14 @@ class _Search:
         return self.kernel.instance, incumbent.through(self.form).through(self.kernel)
 
     def close_gap(self, kernel: VertexForm, incumbent: Incumbent[Mask]) -> None:
-        if self.run is None:
+        if len(kernel.edges) == 0:  # the separation needs a terminal
+            _isolate(kernel, incumbent)
+        elif self.run is None:
             TreeCuts(kernel, incumbent).solve_relaxation()
-            return
-        self.run.enter("branch-and-cut")
-        if TreeCuts(kernel, incumbent, self.run.threads, self.run.seed).run():
-            incumbent.close()
+        else:
+            self.run.enter("branch-and-cut")
+            if TreeCuts(kernel, incumbent, self.run.threads, self.run.seed).run():
+                incumbent.close()
 
 
 def _offer_borders(search: _Search, incumbent: Incumbent[Mask]) -> None:
@@ -191,27 +193,7 @@ def search(instance: Separation, run: Run[Mask]) -> None:
 
 
 def preprocess(instance: Separation, incumbent: Incumbent[Mask]) -> Reduced[Separation, Mask, Mask] | None:
-    """Keeps the best known cut, and the items that the rules and the reduced costs leave for a better one."""
     state = _Search(instance, None)
-    take_turns(_ROUTES[:-1], state, incumbent)
-    if incumbent.is_settled:
-        return None
-    must_have, may_have = TreeCuts(*state.in_kernel(incumbent)).solve_relaxation()
-    if incumbent.is_settled:
-        return None
-    if incumbent.best is None:  # then nothing else shows that what is allowed is a cut
-        must_have, may_have = (
-            np.zeros_like(may_have),
-            ~mask_of(state.kernel.instance.terminals, len(may_have)),
-        )
-    # The items' places in the vertex form. No best cut of edges has a vertex that is not an edge's middle.
-    first = instance.graph.size if instance.cuts_edges else 0
-    items = slice(first, first + len(instance.weights.values))
-    forced, allowed = state.kernel.lift(must_have)[items], state.kernel.lift(may_have)[items]
-    if (best := incumbent.best) is not None:
-        forced, allowed = forced & best.answer, allowed | best.answer
-    cutoff = math.inf if incumbent.limit is None else incumbent.limit
-    left = replace(restricted(instance, forced, allowed), cutoff=cutoff)
-    form = vertex_form(left.instance)
-    _isolate(form.instance, incumbent.through(left).through(form))
-    return left
+    last = replace(_ROUTES[-1], name="cutting-planes", purpose="Solves and rounds the kernel's relaxation.")
+    take_turns([*_ROUTES[:-1], last], state, incumbent)
+    return None if incumbent.is_settled else as_separation(instance, state.kernel)

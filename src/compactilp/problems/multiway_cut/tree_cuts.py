@@ -62,11 +62,8 @@ class TreeCuts(BranchAndCut):
         self._borders = mask_of(borders, kernel.size).astype(np.float64)  # a cut, so it keeps every row
         super().__init__(kernel.weights, Rows.joined([]), 0, self._borders, incumbent=incumbent)
 
-    def solve_relaxation(self) -> tuple[Mask, Mask]:
-        """Cutting planes and rounding, for a limited number of rounds and with no branching.
-
-        Gives the vertices that a cut within the cutoff must have, and those that it may have.
-        """
+    def solve_relaxation(self) -> None:
+        """Cutting planes and rounding, for a limited number of rounds and with no branching."""
         kernel, incumbent, program = self._kernel, self.incumbent, GrowingProgram(self._kernel.weights)
         point, inside, estimates = np.zeros(kernel.size), self._borders, [0.0]
         for number in range(1, _MOST_ROUNDS + 1):
@@ -77,25 +74,17 @@ class TreeCuts(BranchAndCut):
             program.add(rows)
             program.solve()
             values, duals = program.solution()
-            point, dual_bound = program.spread(values), program.prices(duals)
-            incumbent.tighten(dual_bound.bound(program.lower, program.upper))
+            point = program.spread(values)
+            incumbent.prove(program.prices(duals).bound(program.lower, program.upper))
             estimates.append(program.estimate())
             gain = estimates[-1] - estimates[max(0, number - self.patience)]
             is_last = not rows or gain < _LEAST_GAIN * estimates[-1]
             if not incumbent.is_settled and (is_last or number % _ROUNDS_PER_ROUNDING == 0):
                 self.round(point, is_solution=not rows and bool(np.isin(point, (0, 1)).all()))
             if incumbent.is_settled or is_last:
-                break
+                return
             if (duals == 0).sum() > _MOST_SLACK_ROWS:
                 program.drop(duals == 0)
-        must_have, may_have = np.zeros(kernel.size, np.bool_), np.ones(kernel.size, np.bool_)
-        if not incumbent.is_settled and incumbent.cutoff != math.inf:
-            # A vertex that is in no row has its weight as its reduced cost.
-            may_have = kernel.weights <= incumbent.cutoff - dual_bound.bound(program.lower, program.upper)
-            lower, upper = dual_bound.narrowed(program.lower, program.upper, incumbent.cutoff)
-            must_have[program.columns], may_have[program.columns] = lower > 0, upper > 0
-        may_have[kernel.terminals] = False
-        return must_have, may_have
 
     def violated(self, point: Floats) -> Rows:
         """The search is a heuristic that finds few trees, so each thread makes one with its own seed."""

@@ -15,6 +15,7 @@ gives both, for 5 or more.
 """
 
 import math
+from contextvars import copy_context
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -27,7 +28,7 @@ from compactilp.structures.arrays import Integers, exact_sum, running_totals
 from compactilp.structures.blocks import BlockTree
 from compactilp.structures.graph import number_densely
 from compactilp.support.memory import Claim, OverBudget, free_bytes
-from compactilp.support.stopping import check_stop, stop_flag
+from compactilp.support.stopping import check_stop, obey, stop_flag
 
 SMALL_TABLE = 2**26  # bytes; of a larger knapsack table only some rows are kept
 _LEAST_SHRINKING = 0.02  # the exact search comes next, so even a small gain is worth another pass
@@ -147,12 +148,16 @@ class Shares:
             try:
                 self._refine(self._graph.cutoff_of(incumbent) + 1 - self.choice.bound, threads)
             finally:  # a search that is stopped, or runs out of memory, may still have found cuts
-                if all(share in self._cuts for share in self.choice.shares):
-                    cut = np.concatenate([self._cuts[share] for share in self.choice.shares])
-                    self._graph.offer(self._graph.components_without(cut), incumbent)
+                copy_context().run(self._offer_choice, incumbent)
             if not incumbent.is_settled:
                 self.choice = self._cheapest()
                 incumbent.tighten(self.choice.bound)
+
+    def _offer_choice(self, incumbent: Incumbent[Integers]) -> None:
+        obey(_native.Stop())  # the cut's check must run, even if time is up
+        if all(share in self._cuts for share in self.choice.shares):
+            cut = np.concatenate([self._cuts[share] for share in self.choice.shares])
+            self._graph.offer(self._graph.components_without(cut), incumbent)
 
     def _refine(self, room: int, threads: int) -> None:
         """Finds the cuts of the choice, or raises its bound by `room`."""
