@@ -16,10 +16,10 @@ def random_sets(elements: int, sets: int, size: int, most_cost: int) -> Problem:
 
 
 def crew_shifts(elements: int, sets: int) -> Problem:
-    """Very many short sets of nearby elements, as in crew scheduling."""
+    """Short sets of nearby elements, as in crew scheduling."""
     rng = np.random.default_rng(1)
     members = rng.integers(elements, size=(sets, 1)) + np.cumsum(rng.integers(1, 12, (sets, 8)), axis=1)
-    return ci.SetCover((members % elements).tolist(), rng.integers(1, 1000, sets))
+    return ci.SetCover((members % elements).tolist(), rng.integers(1000, 100_000, sets))
 
 
 def dominating_set(width: int, length: int) -> Problem:
@@ -75,19 +75,20 @@ def labelled(count: int, features: int, label: Callable[[np.ndarray], np.ndarray
 CASES: dict[str, Callable[[], Problem]] = {
     "set-cover: random, 20 elements and 5,000 sets": lambda: random_sets(20, 5000, 4, 1),
     "set-cover: random weighted, 300 elements and 3,000 sets": lambda: random_sets(300, 3000, 12, 100),
-    "set-cover: crew shifts, 150,000 sets": lambda: crew_shifts(200, 150_000),
+    "set-cover: random weighted, 40 elements and 150,000 sets": lambda: random_sets(40, 150_000, 9, 10**5),
+    "set-cover: crew shifts, 4,000 sets": lambda: crew_shifts(200, 4000),
     "hitting-set: dominating a 7 x 60 grid": lambda: dominating_set(7, 60),
-    "hitting-set: 12 planted, 200,000 sets": lambda: planted_hitters(100, 200_000, 12),
-    "hitting-set: random triples, 50 elements": lambda: random_hypergraph(50, 250, 3),
+    "hitting-set: 12 planted, 400,000 sets": lambda: planted_hitters(100, 400_000, 12),
+    "hitting-set: random triples, 60 elements": lambda: random_hypergraph(60, 350, 3),
     "hitting-set: float costs, 28 elements": lambda: random_hypergraph(28, 150, 4, has_float_costs=True),
-    "min-ones: 10 planted, 50,000 variables": lambda: planted_formula(50_000, 10, 0.5),
-    "min-ones: positive, 20,000 variables": lambda: planted_formula(20_000, 10, 0),
-    "min-ones: random 3-SAT, 70 variables": lambda: random_formula(70, 250),
-    "min-ones: dependencies, 5,000 packages": lambda: dependencies(5000),
+    "min-ones: 300 planted, 2,000 variables": lambda: planted_formula(2000, 300, 0.3),
+    "min-ones: positive, 100,000 variables": lambda: planted_formula(100_000, 30, 0),
+    "min-ones: random 3-SAT, 50 variables": lambda: random_formula(50, 180),
+    "min-ones: dependencies, 100,000 packages": lambda: dependencies(100_000),
     "discretize: chessboard, 100,000 points": lambda: labelled(
         10**5, 2, lambda p: (5 * p // 1).sum(axis=1) % 2
     ),
     "discretize: disc, 600 points": lambda: labelled(600, 2, lambda p: ((p - 0.5) ** 2).sum(axis=1) < 0.12),
-    "discretize: plane, 150 points in 4 features": lambda: labelled(150, 4, lambda p: p.sum(axis=1) > 2),
-    "discretize: one feature, 3,000 points": lambda: labelled(3000, 1, lambda p: 100 * p[:, 0] // 1 % 3),
+    "discretize: plane, 180 points in 4 features": lambda: labelled(180, 4, lambda p: p.sum(axis=1) > 2),
+    "discretize: one feature, 200,000 points": lambda: labelled(200_000, 1, lambda p: 500 * p[:, 0] // 1 % 3),
 }

@@ -105,27 +105,41 @@ def essential_pairs(points: Points) -> Integers:
     raise OverBudget("the pairs of points")
 
 
-def separating_family(points: Points, pairs: Integers) -> tuple[Family, Integers]:
-    """The pairs are its elements. Its sets are the thresholds that no other dominates, as (feature, gap).
+def undominated_gaps(points: Points, pairs: Integers) -> Gaps:
+    """For any other gap, one of these separates all the pairs that it does.
 
     A pair is separated by a stretch of each feature's gaps. A threshold can move until one stretch starts
     just before it and another ends just after, and then takes the middle of that room.
     """
-    thresholds, owners, members = [], [], []
-    count, entries, memory = 0, 0, Claim("the family of pairs")
-    for feature, ranks in enumerate(points.ranks):
+    gaps = []
+    for ranks in points.ranks:
         check_stop()
         lows, highs = np.sort(ranks[pairs], axis=1).astype(np.int64).T
-        events = np.unique(np.concatenate([2 * lows[lows < highs] + 2, 2 * highs[lows < highs] + 1]))
+        starts, ends = 2 * lows[lows < highs] + 2, 2 * highs[lows < highs] + 1  # an end follows a start there
+        events = np.unique(np.concatenate([starts, ends]))
         is_peak = (events[:-1] % 2 == 0) & (events[1:] % 2 == 1)
-        gaps = (events[:-1][is_peak] // 2 + events[1:][is_peak] // 2) // 2
-        firsts = np.searchsorted(gaps, lows, "right")
-        lengths = np.searchsorted(gaps, highs, "right") - firsts
-        entries += int(lengths.sum())
+        gaps.append((events[:-1][is_peak] // 2 + events[1:][is_peak] // 2) // 2)
+    return gaps
+
+
+def separating_family(
+    points: Points, pairs: Integers, most_entries: float = np.inf
+) -> tuple[Family, Integers]:
+    """The pairs are its elements. Its sets are the undominated thresholds, given as (feature, gap).
+
+    Raises `MemoryError` if it would be too large.
+    """
+    thresholds, owners, members = [], [], []
+    count, entries, memory = 0, 0, Claim("the family of pairs")
+    for feature, gaps in enumerate(undominated_gaps(points, pairs)):
+        firsts, ends = np.searchsorted(gaps, np.sort(points.ranks[feature][pairs], axis=1).T, "right")
+        entries += int((ends - firsts).sum())
+        if entries > most_entries:
+            raise OverBudget("the family of pairs")
         memory.resize(_ENTRY_BYTES * entries)
         thresholds.append(np.column_stack([np.full(len(gaps), feature), gaps]))
-        owners.append(count + stretches(firsts, lengths))
-        members.append(np.repeat(np.arange(len(pairs)), lengths))
+        owners.append(count + stretches(firsts, ends - firsts))
+        members.append(np.repeat(np.arange(len(pairs)), ends - firsts))
         count += len(gaps)
     family = Family.of(range(count), range(len(pairs)), np.concatenate(owners), np.concatenate(members), None)
     return family, np.concatenate(thresholds)

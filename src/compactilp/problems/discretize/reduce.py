@@ -1,5 +1,6 @@
 """Discretization's reduction rules, and its models' preprocessing. They take points without conflicts."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,29 +16,34 @@ from compactilp.structures.points import Gaps, Points
 
 PointKernel = Reduced[Points, Gaps, Gaps]
 
+_MOST_ENTRIES = 3 * 10**6  # of the essential pairs' set cover; its Lagrangian rounds then take a few seconds
+
 
 def preprocess(points: Points, incumbent: Incumbent[Gaps]) -> PointKernel | None:
     """Keeps the thresholds of the best solution found, and those that a better one may need."""
     search_thresholds(points, incumbent)
     if incumbent.is_settled:
         return None
-    try:
-        return _by_essential_pairs(points, incumbent)
-    except MemoryError:
-        return Reduced(points)
+    kernel: PointKernel = Reduced(points)
+    with suppress(MemoryError):  # a step that is too large is left out, with those after it
+        kernel = drop_inner_points(points)
+        kept = _useful_gaps(kernel.instance, incumbent)
+        if incumbent.is_settled:
+            return None
+        kernel = replace(keep_gaps(kernel.instance, kept), cutoff=cutoff_with_ties(incumbent))
+        kernel = kernel.then(drop_inner_points)
+    return kernel
 
 
-def _by_essential_pairs(points: Points, incumbent: Incumbent[Gaps]) -> PointKernel | None:
-    family, thresholds = separating_family(points, essential_pairs(points))
+def _useful_gaps(points: Points, incumbent: Incumbent[Gaps]) -> Gaps:
+    family, thresholds = separating_family(points, essential_pairs(points), _MOST_ENTRIES)
     as_cover: Reduced[Family, Gaps, Integers] = Reduced(
         family, lambda cover: as_gaps(points, thresholds[cover])
     )
-    kept = as_gaps(points, thresholds[useful_sets(family, incumbent.through(as_cover))])
-    if incumbent.is_settled:
-        return None
-    if incumbent.best is not None:
-        kept = [np.union1d(*both) for both in zip(kept, incumbent.best.answer, strict=True)]
-    return replace(keep_gaps(points, kept), cutoff=cutoff_with_ties(incumbent)).then(drop_inner_points)
+    useful = as_gaps(points, thresholds[useful_sets(family, incumbent.through(as_cover))])
+    if incumbent.best is None:
+        return useful
+    return [np.union1d(*both) for both in zip(useful, incumbent.best.answer, strict=True)]
 
 
 def keep_gaps(points: Points, kept: Gaps) -> PointKernel:

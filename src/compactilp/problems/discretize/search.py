@@ -30,6 +30,7 @@ _FEW_POINTS = 20_000  # up to here the greedy solution is quick
 _ROUND = 5 * MILLISECOND  # of adding pairs
 _MANY_ROUNDS = 60  # most inputs are solved in fewer
 _MOST_POLYNOMIAL_ROUNDS = 300
+_MOST_UNPROVED_COVERS = 4  # each has cost all the Lagrangian rounds; more pairs may yet close the gap
 _SAMPLED_THRESHOLDS = 50  # that the first solution takes greedily
 _LOCAL_STEPS_PER_ENTRY = 100
 
@@ -75,9 +76,9 @@ def _by_sampled_greedy(state: _Search, incumbent: Thresholds) -> None:
 def _by_pair_rows(state: _Search, incumbent: Thresholds) -> Turns:
     """A quick cover serves to find pairs. Only when it finds none, or is too large, is a best one needed."""
     points, sample, seed = state.points, state.sample, 0 if state.run is None else state.run.seed
-    pairs = np.empty((0, 2), np.int64)
+    pairs, unproved = np.empty((0, 2), np.int64), 0
     gaps = as_gaps(points, pairs)
-    while True:
+    while unproved <= _MOST_UNPROVED_COVERS:
         new, sample = unseparated_pairs(points, sample, gaps, state.random)
         if len(new) == 0:
             incumbent.offer(gaps)
@@ -88,9 +89,9 @@ def _by_pair_rows(state: _Search, incumbent: Thresholds) -> Turns:
         is_quick = len(new) > 0 and takes("quick-cover", Role.HEURISTIC)
         cover = _quick_cover(family, incumbent, seed) if is_quick else None
         if cover is None or len(cover) > incumbent.cutoff:
-            cover = _best_cover(family, incumbent, state.run)
-        if cover is None:
-            return
+            if (cover := _best_cover(family, incumbent, state.run)) is None:
+                return
+            unproved += len(cover) > incumbent.bound
         gaps = as_gaps(points, thresholds[cover])
         yield _ROUND
 
@@ -104,13 +105,13 @@ def _quick_cover(family: Family, incumbent: Thresholds, seed: int) -> Integers:
 
 
 def _best_cover(family: Family, incumbent: Thresholds, run: Run[Any] | None) -> Integers | None:
-    """It raises the bound to its size. None if that passes the cutoff, or no cover is proved best."""
+    """None unless it finds one within the cutoff. With a run, it raises the bound to that cover's size."""
     root: Root[Integers] = Root(
         lambda cover: Objective().value_of(check_sets(family, cover, "{}")), on_bound=incumbent.tighten
     )
     root.tighten(max(0, incumbent.bound))  # which came from some of these pairs
     CoverSearch(family, root.through(Reduced(family, cutoff=incumbent.cutoff)), run).solve()
-    return root.best.answer if root.best and root.is_settled and not incumbent.is_settled else None
+    return root.best.answer if root.best and root.best.value <= incumbent.cutoff else None
 
 
 _ThresholdRoute = Route[_Search, Gaps]
