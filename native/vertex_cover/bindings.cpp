@@ -110,7 +110,8 @@ Flags settle_small_components(RowsView graph, const vector<W>& weights, const St
 template <class W>
 void bind_searches(nb::module_& module) {
   using S = Search<W>;
-  // `run` assumes that the known weight is one that a set could have.
+  static const Record kProbes(module, "Probes", "is_possible conflicts bound");
+  // `run` and `probe` assume that the known weight is one that a set could have.
   nb::class_<S>(module, "Search")
       .def(
           "run",
@@ -120,6 +121,16 @@ void bind_searches(nb::module_& module) {
             return unlocked([&] { return self.run(weight, work, stop); });
           },
           "known"_a, "work"_a, "stop"_a)
+      .def(
+          "probe",
+          [](S& self, nb::handle known, bool may_dive, int64_t work, const Stop& stop) {
+            W weight = weight_of<W>(known);
+            require_weights(&weight, 1);
+            Probes<W> probes = unlocked([&] { return self.probe(weight, may_dive, work, stop); });
+            return kProbes(to_mask(std::move(probes.is_possible)), to_numpy(std::move(probes.conflicts)),
+                           to_python(probes.bound));
+          },
+          "known"_a, "may_dive"_a, "work"_a, "stop"_a, "narrow.Probes")
       .def_prop_ro(
           "bound", [](const S& self) { return to_python(self.bound); }, "int")
       .def_ro("out_of_memory", &S::out_of_memory)

@@ -9,6 +9,7 @@
 // A ban is a set of the cover's vertices that may not all be chosen. A connected cover has such.
 #pragma once
 
+#include <tuple>
 #include <unordered_set>
 
 #include "conflict_bound.hpp"
@@ -59,6 +60,40 @@ class CoverSearch : public Search<W> {
     share->stored_ = 0;
     stored_ -= nodes_[top_].bytes();
     return share;
+  }
+
+  // Bounds the root with each vertex chosen, and then with each pair, for as long as that rules some out.
+  // It goes no deeper, so its work is polynomial.
+  Probes<W> probe(W known, bool may_dive, int64_t most_work, const Stop& stop) override {
+    this->record_ = known;
+    auto is_over = [&] { return this->work_ >= most_work || stop.requested(); };
+    Node& root = nodes_[0];
+    Node& child = nodes_[1];
+    Probes<W> probes;
+    for (bool with_pairs = false; !is_over() && can_beat_record(root);) {
+      auto progress = [&] { return std::tuple(this->record_, root.free.count(), probes.conflicts.size()); };
+      const auto before = progress();
+      for (int v = k_ - 1; v >= 0 && !is_over(); --v) {  // the lightest first
+        bool is_possible = root.free.has(v) && survives(v, root, child, may_dive);
+        for (int u = k_ - 1; with_pairs && is_possible && u >= 0 && !is_over(); --u) {
+          if (!child.free.has(u) || survives(u, child, nodes_[2], may_dive)) continue;
+          rows_[u].add(v);
+          rows_[v].add(u);
+          probes.conflicts.insert(probes.conflicts.end(), {u, v});
+          child.free.remove(u);
+          is_possible = can_beat_record(child);
+        }
+        if (is_possible || !root.free.has(v)) continue;
+        root.free.remove(v);
+        recharge(root);
+      }
+      if (progress() != before) continue;
+      if (with_pairs) break;
+      with_pairs = true;
+    }
+    probes.bound = std::max(this->record_, reach(root));
+    for (int v = 0; v < k_; ++v) probes.is_possible.push_back(root.free.has(v));
+    return probes;
   }
 
  private:
@@ -131,12 +166,48 @@ class CoverSearch : public Search<W> {
     W most = reach(node);
     if (depth_ == top_) this->bound = std::max(this->record_, most);
     if (most <= this->record_) return depth_-- > top_;
-    int branch = node.free.first();
-    auto appeal = [&](int v) { return node.own[v] + node.profit[v]; };
-    node.free.each([&](int v) { branch = appeal(v) > appeal(branch) ? v : branch; });
+    const int branch = most_appealing(node);
     node.free.remove(branch);
     choose(branch, node, nodes_[++depth_]);
     return true;
+  }
+
+  static constexpr int kRecharges = 4;  // for one probe
+
+  bool can_beat_record(Node& node) {
+    for (int round = 0; round < kRecharges; ++round) {
+      if (reach(node) <= this->record_) return false;
+      recharge(node);
+    }
+    return reach(node) > this->record_;
+  }
+
+  // False if no set of the node that has v beats the record.
+  bool survives(int v, const Node& node, Node& child, bool may_dive) {
+    choose(v, node, child);
+    if (!can_beat_record(child)) return false;
+    if (may_dive) dive(child);
+    return true;
+  }
+
+  // Chooses greedily, and never goes back. The record stays just below its best set, so that ties survive.
+  void dive(Node node) {
+    for (Node next;; std::swap(node, next)) {
+      if (node.value > this->record_) {
+        keep_solution(node);
+        --this->record_;
+      }
+      if (!node.free.any() || reach(node) <= this->record_) return;
+      choose(most_appealing(node), node, next);
+      recharge(next);
+    }
+  }
+
+  int most_appealing(const Node& node) const {
+    int best = node.free.first();
+    auto appeal = [&](int v) { return node.own[v] + node.profit[v]; };
+    node.free.each([&](int v) { best = appeal(v) > appeal(best) ? v : best; });
+    return best;
   }
 
   W reach(const Node& node) {
@@ -155,6 +226,7 @@ class CoverSearch : public Search<W> {
     child.chosen = parent.chosen;
     child.chosen.add(v);
     child.free = parent.free - rows_[v];
+    child.free.remove(v);
     child.profit = parent.profit;
     child.own = parent.own;
     child.merged_at = parent.merged_at;

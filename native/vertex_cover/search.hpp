@@ -3,7 +3,15 @@
 
 #include <memory>
 
-#include "common.hpp"
+#include "require.hpp"
+
+// What holds for every independent set that is heavier than the record.
+template <class W>
+struct Probes {
+  Flags is_possible;      // whether it may have this vertex
+  vector<int> conflicts;  // pairs that it cannot have, back to back
+  W bound;
+};
 
 template <class W>
 class Search {
@@ -18,6 +26,11 @@ class Search {
   // Gives up the open subtree nearest to the root, as a search of its own. Null if there is none to spare.
   // From then on, each one's bound holds only for the part of the tree that it has.
   virtual std::unique_ptr<Search> split() { return nullptr; }
+
+  // For a search that has not run, and will not.
+  virtual Probes<W> probe(W, bool, int64_t, const Stop&) {
+    throw BrokenAssumption("only a cover search is probed");
+  }
 
   // Looks for a set heavier than `known`. True once none is left to find.
   virtual bool run(W known, int64_t work, const Stop& stop) {

@@ -12,7 +12,7 @@ from compactilp.problems.longest_path.feedback import feedback_vertices, fewest_
 from compactilp.problems.longest_path.feedback_protocol import FeedbackScheme
 from compactilp.problems.steiner_tree import formulations as steiner_tree
 from compactilp.problems.steiner_tree.protocol import SteinerScheme
-from compactilp.problems.vertex_cover.small_cover import bounded_small_cover
+from compactilp.problems.vertex_cover.preprocess import bounded_small_cover
 from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.graph import Graph, looped_vertices
 

@@ -12,11 +12,11 @@ from cases import WIDE, seeds
 from compactilp.problems.connected_cover import reduce, relaxation
 from compactilp.problems.connected_cover.greedy import guess
 from compactilp.problems.connected_cover.joining import by_joining, only_joining_is_left
+from compactilp.problems.connected_cover.preprocess import bound_by_plain_cover
 from compactilp.problems.connected_cover.reduce import ForcedGraph
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.search.incumbent import Incumbent
 from compactilp.solving.run import Run
-from compactilp.structures.arrays import mask_of
 from compactilp.structures.graph import Graph, looped_vertices
 from compactilp.structures.weights import Weights, fitted
 
@@ -76,6 +76,8 @@ class Deaf(Incumbent):
     def tighten(self, bound):
         self.bounds.append(bound)
 
+    prove = tighten
+
 
 RULES = {
     "heavy neighbourhoods": reduce.by_heavy_neighbourhoods,
@@ -97,10 +99,11 @@ def test_a_rule_keeps_the_optimum_and_lifts_any_cover(name):
     assert shrunk >= 5
 
 
-def test_the_first_bound_is_no_more_than_the_optimum():
+@pytest.mark.parametrize("bound", [guess, bound_by_plain_cover])
+def test_a_bound_is_no_more_than_the_optimum(bound):
     for rng in map(random.Random, seeds(60)):
         covers = covers_of(instance := drawn(rng))
-        guess(instance, incumbent := Deaf(covers, math.inf))
+        bound(instance, incumbent := Deaf(covers, math.inf))
         assert max(incumbent.bounds) <= min(covers.values())
 
 
@@ -119,11 +122,10 @@ def test_the_relaxation_forces_only_what_every_cover_within_the_cutoff_has(tiny_
     gained = 0
     for rng in map(random.Random, seeds(100)):
         covers = covers_of(instance := drawn(rng))
-        small = mask_of(instance.graph.small_cover, instance.graph.size) | instance.forced
-        if (~small).sum() >= 2:
+        if instance.graph.size - len(instance.graph.small_cover) >= 2:
             incumbent = Deaf(covers, min(covers.values()) + rng.choice([0, 1, 4]))
             run = Run("highs", math.inf, 1, 0, None, False)
-            needed = relaxation.Relaxation(instance, small, run).needed_vertices(incumbent)
+            needed = relaxation.Relaxation(instance, run).needed_vertices(incumbent)
             assert max(incumbent.bounds) <= min(covers.values())
             for cover, weight in covers.items():
                 assert weight > incumbent.cutoff or np.array(cover)[needed].all()

@@ -187,3 +187,18 @@ def test_untidiness_does_not_move_the_optimum(route):
         assert (result.status, result.exact_objective) == ("optimal", scale * tidy.objective)
         reached |= taken
     assert route in reached
+
+
+@pytest.mark.parametrize("heuristics", [True, False])
+def test_a_kernel_that_is_not_empty_keeps_the_optimum_and_the_rows(heuristics):
+    for rng in map(random.Random, seeds(2)):
+        graph = nx.cycle_graph(16)
+        graph.add_edges_from(rng.sample(range(16), 2) for _ in range(4))
+        graph.add_edges_from((rng.randrange(16), leaf) for leaf in range(16, 20))
+        problem = ci.ConnectedVertexCover(graph, {vertex: rng.randint(1, 3) for vertex in graph})
+        optimum, k = problem.solve().objective, problem.protocol().parameter
+        with experiment(heuristics=heuristics):
+            for method in "compact", "standard":
+                result = problem.solve(method, reduce=True)
+                assert (result.status, result.objective) == ("optimal", optimum)
+                assert 1 < result.model["rows"] <= 22 * k - 14

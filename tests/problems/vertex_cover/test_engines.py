@@ -10,7 +10,7 @@ from instances import Instance, instances, random_instance, small_cover_instance
 import compactilp as ci
 from compactilp import _native
 from compactilp.ilp.solver import Solver
-from compactilp.problems.vertex_cover import cuts, engines
+from compactilp.problems.vertex_cover import clique_ilp, engines
 from compactilp.problems.vertex_cover.clique_ilp import CliqueILP
 from compactilp.structures.adjacency import Adjacency
 from compactilp.support.memory import OverBudget
@@ -104,7 +104,7 @@ def test_odd_cycles_close_the_gap_that_cliques_leave():
 @pytest.mark.parametrize("degree", [3, 40])
 def test_clique_rows_are_cliques_and_hold_every_edge(degree):
     instance = random_instance(5, 70, degree)
-    rows = cuts.clique_rows(instance.graph().adjacency)
+    rows = clique_ilp.clique_rows(instance.graph().adjacency)
     cliques = [clique.tolist() for clique in np.split(rows.columns, rows.starts[1:-1])]
     assert {(u, v) for clique in cliques for u in clique for v in clique if u < v} == set(
         map(tuple, instance.edges)
@@ -113,9 +113,9 @@ def test_clique_rows_are_cliques_and_hold_every_edge(degree):
 
 
 def test_a_graph_too_large_for_cliques_gets_a_row_for_each_edge(monkeypatch):
-    monkeypatch.setattr(cuts, "_MOST_EDGES_FOR_CLIQUES", 10)
+    monkeypatch.setattr(clique_ilp, "_MOST_EDGES_FOR_CLIQUES", 10)
     instance = random_instance(5, 20, 10)
-    rows = cuts.clique_rows(instance.graph().adjacency)
+    rows = clique_ilp.clique_rows(instance.graph().adjacency)
     assert sorted(rows.columns.reshape(-1, 2).tolist()) == instance.edges
     assert set(rows.sides.tolist()) == {1}
 

@@ -1,14 +1,16 @@
 import numpy as np
 import pytest
-from cases import instance_of
-from hypothesis import given
+from cases import instance_of, seeds
+from hypothesis import given, settings
 from hypothesis import strategies as st
-from instances import Instance, instances, random_instance
+from instances import MODELS, Instance, instances, random_instance, small_cover_instance
 from scipy.optimize import milp
 
 import compactilp as ci
+from compactilp.problems.vertex_cover import engines, preprocess
 from compactilp.problems.vertex_cover.formulations import compact
 from compactilp.problems.vertex_cover.planted import planted_graph
+from compactilp.search.routes import experiment
 
 PATH = [("a", "b"), ("b", "c"), ("c", "d")]
 
@@ -80,10 +82,10 @@ def test_a_given_cover_need_not_be_small(method):
 
 
 def test_a_point_within_the_tolerance_still_decodes_to_a_cover():
-    graph = instance_of(ci.VertexCover([(0, leaf) for leaf in range(1, 1000)])).graph
+    star = instance_of(ci.VertexCover([(0, leaf) for leaf in range(1, 1000)]))
     point = np.ones(1000)
     point[0], point[1] = 1e-3, 0  # satisfies the row: 999 / 1000 stands in for the missing leaf
-    assert compact(graph, None, None, binary=False).decode(point).tolist() == [False] + [True] * 999
+    assert compact(star, None).decode(point).tolist() == [False] + [True] * 999
 
 
 def test_planted_graphs_follow_their_options():
@@ -95,3 +97,53 @@ def test_planted_graphs_follow_their_options():
     assert set(graph.weights.values[:20]) <= set(range(50, 61))
     assert np.array_equal(graph.edges, planted_graph(20, 2000, **options).edges)
     assert len(planted_graph(20, 0, inner_chance=1).edges) == 190
+
+
+@given(instances(most=30, loops=True), st.sampled_from(MODELS), st.booleans(), st.booleans())
+@settings(max_examples=100)
+def test_a_reduced_model_agrees_with_brute_force(instance, method, heuristics, is_given):
+    problem = instance.problem(cover=range(len(instance.weights)) if is_given else None)
+    optimum = instance.least_cover()
+    with experiment(heuristics=heuristics):
+        result = problem.solve(method, reduce=True)
+        assert (result.status, result.objective) == ("optimal", optimum)
+        assert problem.solve(method, reduce=True, at_most=optimum).objective == optimum
+        assert problem.solve(method, reduce=True, at_most=optimum - 1).status == "infeasible"
+
+
+NOT_EMPTIED = [
+    lambda seed: random_instance(seed, 36, 9),
+    lambda seed: random_instance(seed, 50, 6, (20, 30)),
+    lambda seed: small_cover_instance(seed, 16, 100, 6, 6),
+]
+
+
+@pytest.mark.parametrize("make", NOT_EMPTIED)
+@pytest.mark.parametrize("seed", seeds(2))
+def test_a_kernel_keeps_to_the_rows_of_the_input_and_lifts(make, seed, monkeypatch):
+    monkeypatch.setattr(engines, "_PROBING_STEPS", 0)
+    monkeypatch.setattr(preprocess, "_UNFOLDING_STEPS", 1000)
+    instance = make(seed)
+    optimum, k = instance.problem().solve().objective, instance.problem().model().parameter
+    sets = ci.IndependentSet(list(map(tuple, instance.edges)), instance.weights)
+    for problem, best in (instance.problem(), optimum), (sets, sum(instance.weights) - optimum):
+        model = problem.model("compact", reduce=True)
+        assert model.columns > 1 and model.rows <= k
+        assert model.lift(milp(**model.to_scipy(), options={"mip_rel_gap": 0}).x).objective == best
+    assert instance.problem().solve("compact-kernel", reduce=True).objective == optimum
+
+
+def test_a_kernel_keeps_to_a_given_cover_where_folding_would_pass_it(monkeypatch):
+    monkeypatch.setattr(engines, "_PROBING_STEPS", 0)
+    monkeypatch.setattr(preprocess, "small_cover", lambda adjacency: np.ones(adjacency.size, bool))
+    instance = small_cover_instance(0, 12, 80, 3, 4)
+    problem = instance.problem(cover=range(12))
+    assert 1 < problem.model("compact", reduce=True).rows <= 12
+    assert problem.solve("compact", reduce=True).objective == instance.least_cover()
+
+
+def test_probing_empties_a_dense_graph_on_a_small_cover():
+    problem = planted(40, 3000)
+    result = problem.solve("compact", reduce=True)
+    assert (result.status, result.objective) == ("optimal", problem.solve().objective)
+    assert result.model["columns"] == 1

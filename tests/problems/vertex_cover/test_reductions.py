@@ -2,13 +2,16 @@ from functools import partial
 
 import numpy as np
 import pytest
+from cases import seeds
 from hypothesis import given
 from hypothesis import strategies as st
-from instances import Instance, instance_of, instances, random_instance
+from instances import Instance, instance_of, instances, random_instance, small_cover_instance
 from scipy.optimize import linprog
 
 from compactilp.problems.vertex_cover import engines, reduce
 from compactilp.problems.vertex_cover.reduce import Folding
+from compactilp.search.incumbent import Root
+from compactilp.search.routes import experiment
 from compactilp.structures.graph import Graph
 from compactilp.structures.weights import Weights
 
@@ -65,6 +68,28 @@ def test_the_cut_settles_a_bipartite_graph_whose_lp_has_an_optimum_of_halves():
     cycle = Instance([(v, (v + 1) % 100) for v in range(100)], [1] * 100)
     reduced = reduce.by_relaxation(cycle.graph())
     assert (reduced.instance.size, reduced.offset) == (0, 50)
+
+
+@given(instances(most=22, wide=True), st.sampled_from([0, 0, 1, 5]), st.booleans())
+def test_probing_keeps_the_optimum_and_lifts_any_cover(instance, slack, heuristics):
+    optimum = instance.least_cover()
+    incumbent = Root(instance.weight_of_cover, limit=optimum + slack - 1)
+    with experiment(heuristics=heuristics):
+        reduced = engines.by_probing(instance.graph(), incumbent)
+    kernel = reduced.instance
+    assert incumbent.bound <= optimum <= reduced.cutoff
+    assert reduced.offset + instance_of(kernel).least_cover() == optimum
+    cover = kernel.greedy_cover(np.arange(kernel.size))
+    assert instance.weight_of_cover(reduced.lift(cover)) <= reduced.offset + kernel.weight_of(cover)
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_probing_a_small_cover_forces_vertices_and_keeps_the_optimum(seed):
+    instance = small_cover_instance(seed, 12, 100, [2, 4, 7][seed % 3], [2, 4][seed % 2])
+    optimum = instance.least_cover()
+    with experiment(heuristics=False):
+        reduced = engines.by_probing(instance.graph(), Root(instance.weight_of_cover, limit=optimum - 1))
+    assert 0 < reduced.offset == optimum - instance_of(reduced.instance).least_cover()
 
 
 def test_twins_merge():

@@ -14,7 +14,7 @@ from compactilp.problems.vertex_cover import search
 from compactilp.search.routes import experiment
 from compactilp.support import memory
 
-BRANCHING = {"short-branching", "branch-and-reduce", "last-branching"}
+BRANCHING = {"short-branching", "branch-and-reduce"}
 
 
 def assert_optimal(instance, result, optimum):
@@ -78,7 +78,7 @@ LARGER = {
     "branch-and-reduce": (lambda seed: random_instance(seed, 120, 30, (1, 2)), {"short-branching"}),
     "clique-ilp": (
         lambda seed: random_instance(seed, 70, 7, (20, 40)),
-        {*BRANCHING, "odd-cycles", "unfolding", "search-before-ilp"},
+        {*BRANCHING, "odd-cycles", "unfolding", "second-search"},
     ),
     "early-cover-search": (lambda seed: small_cover_instance(seed, 24, 500, 9, 10), ()),
     "cover-search": (lambda seed: small_cover_instance(seed, 40, 600, 3, 8), ()),
@@ -127,7 +127,7 @@ def test_untidiness_does_not_move_the_optimum(route):
 def test_without_memory_for_the_lp_the_best_cover_stands(monkeypatch):
     monkeypatch.setattr(memory, "MOST_BYTES", 10**4)
     instance = random_instance(0, 90, 8, (20, 40))
-    with experiment([*BRANCHING, "search-before-ilp"]), pytest.warns(ci.CompactILPWarning, match="clique LP"):
+    with experiment([*BRANCHING, "second-search"]), pytest.warns(ci.CompactILPWarning, match="clique"):
         result = instance.problem().solve()
     assert result.status == "feasible"
     assert result.bound < instance.problem().solve().objective <= result.objective
@@ -152,7 +152,7 @@ def test_auto_adds_up_components_that_each_need_a_search(weights):
 def test_auto_takes_the_ilp_where_it_cannot_branch(seed, threads):
     instance = random_instance(seed, 90, 8, (20, 40))
     optimum = instance.problem().solve().objective
-    with experiment([*BRANCHING, "search-before-ilp"]):
+    with experiment([*BRANCHING, "second-search"]):
         result = instance.problem().solve(threads=threads)
     assert "clique-ilp" in result.method
     assert_optimal(instance, result, optimum)
@@ -179,7 +179,7 @@ def test_a_large_kernel_gets_a_solution_before_its_lp(monkeypatch):
     instance = random_instance(1, 70, 35, (20, 40))
     with experiment() as taken:
         assert_optimal(instance, instance.problem().solve(), instance.least_cover())
-    assert "early-local-search" in taken
+    assert "first-search" in taken
 
 
 def test_a_large_bipartite_graph_meets_its_matching():

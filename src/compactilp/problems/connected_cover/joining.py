@@ -31,7 +31,7 @@ def only_joining_is_left(instance: ForcedGraph) -> bool:
     return bool(forced[graph.rows_of(indices_of(~forced))].all())
 
 
-def by_joining(instance: ForcedGraph, incumbent: Incumbent[Mask]) -> Reduction:
+def by_joining(instance: ForcedGraph, incumbent: Incumbent[Mask], keeps_ties: bool = False) -> Reduction:
     """Offers a cover and a bound, and drops the joiners that the bound rules out.
 
     The graph must be connected, and its forced vertices merged.
@@ -61,7 +61,7 @@ def by_joining(instance: ForcedGraph, incumbent: Incumbent[Mask]) -> Reduction:
     incumbent.offer(cover, graph.weight_of(cover))
     incumbent.tighten(-(-bound // _SCALE))
     # A cover with a joiner weighs at least the bound and that joiner's slack. Those taken keep it connected.
-    most, is_kept = incumbent.cutoff, cover.copy()
+    most, is_kept = incumbent.cutoff + keeps_ties, cover.copy()
     is_kept[joiners[slack <= _SCALE * most - bound]] = True
     kept = replace(keeping(instance, indices_of(is_kept)), cutoff=most)
     return kept.then(lambda kernel: by_all_rules(kernel, most))

@@ -5,7 +5,8 @@ from typing import Any
 
 from compactilp.formats.graphs.source import graph_source
 from compactilp.problems.connected_cover.check import check_connected_cover
-from compactilp.problems.connected_cover.formulations import standard
+from compactilp.problems.connected_cover.formulations import standard, strong
+from compactilp.problems.connected_cover.preprocess import preprocess
 from compactilp.problems.connected_cover.protocol import WalkScheme
 from compactilp.problems.connected_cover.search import search
 from compactilp.solving.compiled import by_verifier
@@ -18,7 +19,7 @@ from compactilp.solving.run import Objective
 from compactilp.solving.solutions import VERTEX_SET, draw_vertices
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Mask, first_true
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, graph_counts
 from compactilp.support.errors import shown
 
 
@@ -39,6 +40,9 @@ DEFINITION: Definition[Graph, Mask] = Definition(
     obstacle=_separated_edges,
     draw=draw_vertices,
     prepare=WalkScheme,
+    reduce=preprocess,
+    strong_model=strong,
+    counts=graph_counts,
 )
 
 

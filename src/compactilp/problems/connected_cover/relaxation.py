@@ -43,13 +43,14 @@ _TINY_COVER = 40  # vertices; up to here, branching on the cover needs no reduct
 
 
 class Relaxation:
-    """For a connected graph. The small cover has its forced vertices, and lacks at least two others."""
+    """For a connected graph. Its small cover must lack at least two vertices."""
 
-    def __init__(self, instance: ForcedGraph, small_cover: Mask, run: Run[Mask]) -> None:
-        self._instance, self._graph, self._in_small, self._run = instance, instance.graph, small_cover, run
+    def __init__(self, instance: ForcedGraph, run: Run[Mask]) -> None:
+        self._instance, self._graph, self._run = instance, instance.graph, run
+        self._in_small = mask_of(instance.graph.small_cover, instance.graph.size)
         # A plain cover's reductions can solve what is too large to branch on, but know no separators.
-        self._is_plain = int(small_cover.sum()) > _TINY_COVER
-        adjacency, outside = instance.graph.adjacency, indices_of(~small_cover)
+        self._is_plain = len(instance.graph.small_cover) > _TINY_COVER
+        adjacency, outside = instance.graph.adjacency, indices_of(~self._in_small)
         self._sizes, self._members = [adjacency.degrees()[outside]], [adjacency.rows_of(outside)]
 
     def needed_vertices(self, incumbent: Incumbent[Mask]) -> Mask:
@@ -68,7 +69,7 @@ class Relaxation:
 
     def _lightest(self, weights: Integers, on_bound: Callable[[Value], None]) -> Mask | None:
         """None if the search could not prove one."""
-        graph, run = replace(self._graph, weights=weights), self._run
+        graph, small, run = replace(self._graph, weights=weights), self._graph.small_cover, self._run
         root: Root[Mask] = Root(graph.weight_of, on_bound=on_bound)
         paid = forcing(graph, self._instance.forced)
         inner = root.through(paid)
@@ -78,9 +79,7 @@ class Relaxation:
             engines.offer(paid.instance, inner, self._in_small)
             bans = Rows(running_totals(np.concatenate(self._sizes)), np.concatenate(self._members))
             run.enter("cover-search")
-            for _ in engines.cover_search(
-                paid.instance, inner, indices_of(self._in_small), run.threads, bans
-            ):
+            for _ in engines.cover_search(paid.instance, inner, small, run.threads, bans):
                 pass
         return engines.best_cover(graph, root) if root.is_settled else None
 

@@ -18,15 +18,15 @@ from compactilp.problems.connected_cover.joining import by_joining, distinct_pai
 from compactilp.problems.connected_cover.reduce import ForcedGraph, Reduction, by_all_rules, forcing
 from compactilp.problems.connected_cover.relaxation import Relaxation
 from compactilp.problems.vertex_cover import engines
-from compactilp.problems.vertex_cover.clique_ilp import LP_BYTES
+from compactilp.problems.vertex_cover.clique_ilp import ROW_BYTES
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.search.incumbent import Incumbent
 from compactilp.search.routes import Route, take_turns
 from compactilp.solving.run import Run
 from compactilp.structures.adjacency import component_labels
-from compactilp.structures.arrays import Mask, mask_of
+from compactilp.structures.arrays import Mask
 from compactilp.structures.graph import Graph, looped_vertices
-from compactilp.support.memory import Claim, fits
+from compactilp.support.memory import fits
 from compactilp.support.stopping import check_stop
 
 _SMALL_COVER = 160  # vertices; up to here, the plain cover's search is quick
@@ -56,18 +56,14 @@ class _State:
         self.instance, self.incumbent = reduced.instance, self.incumbent.through(reduced)
         guess(self.instance, self.incumbent)
 
-    @property
-    def small_cover(self) -> Mask:
-        return mask_of(self.instance.graph.small_cover, self.instance.graph.size) | self.instance.forced
-
 
 def _has_small_cover(state: _State) -> bool:
-    inside = int(state.small_cover.sum())
+    inside = len(state.instance.graph.small_cover)
     return inside <= _SMALL_COVER and state.instance.graph.size - inside >= max(2, _LEAST_OUTSIDE * inside)
 
 
 def _relax(state: _State, _: object) -> None:
-    needed = Relaxation(state.instance, state.small_cover, state.run).needed_vertices(state.incumbent)
+    needed = Relaxation(state.instance, state.run).needed_vertices(state.incumbent)
     if not state.incumbent.is_settled:
         state.narrow(replace(forcing(state.instance, needed), cutoff=state.incumbent.cutoff))
 
@@ -86,8 +82,7 @@ def _add_separator_rows(state: _State, _: object) -> None:
     while not incumbent.is_settled and idle < _PATIENCE:
         before = incumbent.bound
         points.clear()
-        with Claim("the ILP with separator rows", LP_BYTES * len(edges)):
-            state.run.solver.solve(blocks.program(), points.append, incumbent.tighten)
+        state.run.solver.solve(blocks.program(), points.append, incumbent.tighten)
         idle = 0 if incumbent.bound > before else idle + 1
         for point in points[-3:]:
             offer_greedy(instance, incumbent, np.argsort(point, kind="stable"))
@@ -121,7 +116,10 @@ _ROUTES: tuple[Route[_State, Mask], ...] = (
         "finishes where the cover is the hard part, and few rows connect it",
         _add_separator_rows,
         # In a sparser graph connecting is the hard part, and these rows are too weak.
-        applies=lambda state: state.instance.graph.edge_count > 2 * state.instance.graph.size,
+        applies=lambda state: (
+            2 * state.instance.graph.size < (edges := state.instance.graph.edge_count)
+            and fits("the ILP with separator rows", ROW_BYTES * edges)
+        ),
     ),
     Route(
         "branch-and-cut",

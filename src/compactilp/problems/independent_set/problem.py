@@ -1,6 +1,6 @@
 """The public class, and the definition behind it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,8 +9,10 @@ import numpy as np
 
 from compactilp.formats.graphs.source import graph_source
 from compactilp.problems.independent_set.check import check_independence
-from compactilp.problems.vertex_cover.formulations import FORMULATIONS
+from compactilp.problems.vertex_cover.formulations import FORMULATIONS, strong
+from compactilp.problems.vertex_cover.preprocess import Covering, preprocess
 from compactilp.problems.vertex_cover.search import search, settle
+from compactilp.search.incumbent import Incumbent
 from compactilp.search.reduced import Reduced
 from compactilp.solving.definition import Definition, Formulation
 from compactilp.solving.methods import by_model, by_search
@@ -18,54 +20,80 @@ from compactilp.solving.posed import Posed
 from compactilp.solving.problem import Problem
 from compactilp.solving.result import Labels
 from compactilp.solving.run import Objective
-from compactilp.solving.solutions import VERTEX_SET, draw_vertices
+from compactilp.solving.solutions import VERTEX_SET, draw_vertices, through
 from compactilp.structures.arrays import Mask, exact_sum
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, graph_counts
 from compactilp.structures.weights import Weights, fitted
 
+_MODELS = "compact", "compact-binary", "standard"
+_LEFT_OUT = "1 if the vertex is left out of the set, and so is in the cover"
 
-def with_loops_for_infinity(graph: Graph) -> Graph:
+
+def _instance(graph: Graph) -> Covering:
     """A loop keeps a vertex out, as an infinite weight does."""
     weights = graph.weights
     if weights.is_infinite is None:
-        return graph
+        return Covering(graph)
     loops = np.repeat(np.flatnonzero(weights.is_infinite), 2).reshape(-1, 2)
+    edges = np.vstack([graph.edges, loops]).astype(np.int32)
     finite = Weights(fitted(np.where(weights.is_infinite, 0, weights.values)), weights.unit)
-    return replace(graph, edges=np.vstack([graph.edges, loops]).astype(np.int32), weights=finite, is_arc=None)
+    return Covering(replace(graph, edges=edges, weights=finite, is_arc=None))
 
 
-def _objective(graph: Graph) -> Objective:
-    return Objective(-graph.weights.unit, -exact_sum(graph.weights.values), costs=graph.weights.values)
+def _total(instance: Covering) -> int:
+    return exact_sum(instance.graph.weights.values)
 
 
-def _as_cover(graph: Graph) -> Reduced[Graph, Mask, Mask]:
+def _objective(instance: Covering) -> Objective:
+    weights = instance.graph.weights
+    return Objective(-weights.unit, -_total(instance), costs=weights.values)
+
+
+def _as_cover(instance: Covering) -> Reduced[Covering, Mask, Mask]:
     """A set of weight w has the value -w, and leaves a cover of the total weight less w."""
-    return Reduced(graph, np.invert, -exact_sum(graph.weights.values))
+    return Reduced(instance, np.invert, -_total(instance))
 
 
-def _formulate(name: str, graph: Graph, limit: int | None, size_limit: int | None) -> Formulation[Mask]:
+def _preprocess(instance: Covering, incumbent: Incumbent[Mask]) -> Reduced[Covering, Mask, Mask] | None:
+    as_cover = _as_cover(instance)
+    if (reduced := preprocess(instance, incumbent.through(as_cover))) is None:
+        return None
+    return as_cover.then(lambda _: reduced).then(lambda kernel: Reduced(kernel, np.invert, _total(kernel)))
+
+
+def _formulate(
+    formulate: Callable[[Covering, int | None], Formulation[Mask]],
+    instance: Covering,
+    limit: int | None,
+    size_limit: int | None = None,
+) -> Formulation[Mask]:
     """The cover's model: a column is 1 if its vertex is left out, and the total weight is a constant."""
-    total = exact_sum(graph.weights.values)
-    of_cover = FORMULATIONS[name](graph, None, None if limit is None else total + limit)
-    program = of_cover.statement.program
+    total = _total(instance)
+    of_cover = formulate(instance, None if limit is None else total + limit)
+    program = replace(of_cover.statement.program, column_legend=((instance.graph.size, _LEFT_OUT),))
     program = program if limit is not None else replace(program, offset=program.offset - total)
-    statement = replace(of_cover.statement, program=program, unit=-graph.weights.unit)
+    statement = replace(of_cover.statement, program=program, unit=-instance.graph.weights.unit)
     return Formulation(statement, lambda point: ~of_cover.decode(point))
 
 
-DEFINITION: Definition[Graph, Mask] = Definition(
+DEFINITION: Definition[Covering, Mask] = Definition(
     name="independent-set",
-    solution=VERTEX_SET,
+    solution=through(VERTEX_SET),
     objective=_objective,
-    check=check_independence,
+    check=lambda instance, chosen: check_independence(instance.graph, chosen),
     methods={
         "auto": by_search(
-            lambda graph, run: search(graph, run.incumbent.through(_as_cover(graph)), run),
-            lambda graph, run: settle(graph, run.incumbent.through(_as_cover(graph)), run),
+            lambda instance, run: search(instance.graph, run.incumbent.through(_as_cover(instance)), run),
+            lambda instance, run: settle(instance.graph, run.incumbent.through(_as_cover(instance)), run),
         ),
-        **{name: by_model(partial(_formulate, name)) for name in ("compact", "compact-binary", "standard")},
+        **{name: by_model(partial(_formulate, FORMULATIONS[name])) for name in _MODELS},
     },
-    draw=draw_vertices,
+    draw=lambda instance, chosen, axes: draw_vertices(instance.graph, chosen, axes),
+    reduce=_preprocess,
+    strong_model=lambda kernel: _formulate(
+        partial(strong, whole=kernel.whole.instance), kernel.instance, kernel.limit
+    ),
+    counts=lambda instance: graph_counts(instance.graph),
 )
 
 
@@ -104,4 +132,4 @@ class IndependentSet(Problem[Labels]):
         columns: Sequence[str | int] | None = None,
     ) -> None:
         source = graph_source(graph, weight, format, columns)
-        super().__init__(Posed(DEFINITION, source.then(with_loops_for_infinity)))
+        super().__init__(Posed(DEFINITION, source.then(_instance)))

@@ -7,6 +7,7 @@ is wide, as in a random graph. The ILP finishes where it is narrow, as in a grid
 import math
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import count
 
@@ -25,6 +26,7 @@ from compactilp.structures.arrays import Mask
 _WIDE_GAP = 0.04  # past this, branching beats the ILP
 _HOPELESS_GAP = 0.15  # past this, cuts do not change that
 _FEW_UNITS = 10  # of weight; with a narrow gap that is no more, it is probably the cover that lags
+_SMALL_GRAPH = 256  # vertices
 _SMALL_LP = (
     10_000  # vertices; cuts before unfolding are worth a try up to here, or at twice the kernel's size
 )
@@ -39,9 +41,9 @@ def solve_component(graph: WeightedGraph, incumbent: Incumbent[Mask], run: Run[M
     if inner.is_settled:
         return
     part = _Component(CliqueILP(graph, incumbent, run.solver), unfolded, inner, run)
-    part.with_spare_threads(_OPENING_ROUTES)
+    part.with_spare_threads(_OPENING_ROUTES, delay=2 * part.edges)  # an easy graph needs no thread
     take_turns(_BRANCHING_ROUTES, part, inner, run.enter)  # the tree search uses all threads itself
-    part.with_spare_threads(_ILP_ROUTES)
+    part.with_spare_threads([_ILP])
 
 
 class _Component:
@@ -54,8 +56,7 @@ class _Component:
         self.graph, self.edges = unfolded.instance, unfolded.instance.edge_count
         self._sparse, self._offset, self._incumbent, self._run = sparse, unfolded.offset, inner, run
         self.ilp = CliqueILP(self.graph, inner, run.solver)
-        self._seeds = (run.seed ^ number for number in count(1))
-        self._lock = threading.Lock()
+        self._numbers = count(1)  # of the spare searches
 
     @cached_property
     def local_search(self) -> Turns:
@@ -66,8 +67,9 @@ class _Component:
         return engines.branch_and_reduce(self.graph, self._incumbent, self._run.threads)
 
     def spare_search(self) -> Turns:
-        with self._lock:
-            return engines.separate_local_search(self.graph, self._incumbent, next(self._seeds))
+        return engines.separate_local_search(
+            self.graph, self._incumbent, self._run.seed ^ next(self._numbers)
+        )
 
     @property
     def gap(self) -> float:
@@ -88,7 +90,7 @@ class _Component:
                 return
         self.ilp.cut(self._run.seed)
 
-    def with_spare_threads(self, routes: "Sequence[Route[_Component, Mask]]") -> None:
+    def with_spare_threads(self, routes: "Sequence[Route[_Component, Mask]]", delay: float = 0) -> None:
         run, was_halted = self._run, threading.Event()
 
         def halt() -> None:
@@ -96,15 +98,22 @@ class _Component:
             run.solver.halt()
 
         spare = run.threads - 1
-        routes = [*routes, *[_SPARE_SEARCH] * spare]
+        routes = [*routes, *[replace(_SPARE_SEARCH, delay=delay)] * spare]
         take_turns(routes, self, self._incumbent, run.enter, spare_threads=spare, halt=halt)
         if was_halted.is_set():  # the next component needs a live process
             run.solver.close()
 
 
+def _second_search_budget(part: _Component) -> float:
+    """It is long where no proof is likely, and where only the cover seems to lag."""
+    if part.gap_exceeds(_WIDE_GAP):
+        return 0 if part.graph.size <= MOST_BITS else 10 * SECOND
+    return min(400 * part.edges, 8 * SECOND) if part.gap <= _FEW_UNITS else 20 * part.edges
+
+
 _Route = Route[_Component, Mask]
 
-# The local search's work is a multiple of the edges. About 50 steps take a microsecond.
+# The opening's budgets come to some thousand steps for each edge.
 _OPENING_ROUTES = (
     _Route(
         "local-search",
@@ -129,12 +138,11 @@ _OPENING_ROUTES = (
         delay=LAST_RESORT,
     ),
     _Route(
-        "closing-search",
-        "finds the last few units, where the bound is nearly met",
+        "second-search",
+        "improves the cover, which the ILP is slow to do",
         lambda part, _: part.local_search,
-        applies=lambda part: part.gap <= _FEW_UNITS and not part.gap_exceeds(_WIDE_GAP),
         delay=LAST_RESORT,
-        budget=lambda part: min(400 * part.edges, 8 * SECOND),
+        budget=_second_search_budget,
         role=Role.HEURISTIC,
         method="local-search",
     ),
@@ -150,10 +158,11 @@ _OPENING_ROUTES = (
 _BRANCHING_ROUTES = (
     _Route(
         "branch-and-reduce",
-        "finishes where the LP is weak",
+        "finishes where the LP is weak, and gets one more try on a small graph",
         lambda part, _: part.branching,
-        applies=lambda part: part.graph.size <= MOST_BITS and part.gap_exceeds(_WIDE_GAP),
+        applies=lambda part: part.graph.size <= (MOST_BITS if part.gap_exceeds(_WIDE_GAP) else _SMALL_GRAPH),
         share=16,  # the cover is usually optimal by now
+        budget=lambda part: math.inf if part.gap_exceeds(_WIDE_GAP) else SECOND,
     ),
     _Route(
         "search-beside-branching",
@@ -163,35 +172,16 @@ _BRANCHING_ROUTES = (
         method="local-search",
     ),
 )
-_ILP_ROUTES = (
-    _Route(
-        "search-before-ilp",
-        "improves the cover, which the ILP is slow to do",
-        lambda part, _: part.local_search,
-        budget=lambda part: 10 * SECOND if part.gap_exceeds(_WIDE_GAP) else 20 * part.edges,
-        role=Role.HEURISTIC,
-        method="local-search",
-    ),
-    _Route(
-        "last-branching",
-        "solves a small graph before the ILP has warmed up",
-        lambda part, _: part.branching,
-        applies=lambda part: part.graph.size <= 256,
-        budget=SECOND,
-        method="branch-and-reduce",
-    ),
-    _Route(
-        "clique-ilp",
-        "finishes where the LP is strong, or the graph is too large to branch on",
-        lambda part, _: part.ilp.solve(integer=True),
-        delay=LAST_RESORT,
-    ),
+_ILP = _Route(
+    "clique-ilp",
+    "finishes where the LP is strong, or the graph is too large to branch on",
+    lambda part, _: part.ilp.solve(integer=True),
+    delay=1,  # after the spare threads have started
 )
 _SPARE_SEARCH = _Route(
     "spare-search",
     "uses the threads that the LP and the ILP leave idle",
     lambda part, _: part.spare_search(),
-    delay=lambda part: 2 * part.edges,  # an easy graph is solved before a thread would start
     role=Role.ENDLESS,
     method="local-search",
 )

@@ -3,25 +3,31 @@
 The C++ looks for a heaviest independent set. A set of weight w is a cover of `total - w`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
 
 from compactilp import _native
+from compactilp.problems.vertex_cover.reduce import Reduction, forcing
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.search.incumbent import Incumbent
+from compactilp.search.reduced import Reduced
 from compactilp.search.routes import MILLISECOND, SECOND, Role, Turns, takes
 from compactilp.search.values import Value
-from compactilp.structures.adjacency import component_labels
+from compactilp.structures.adjacency import Adjacency, component_labels
 from compactilp.structures.arrays import Indices, Mask, indices_of, mask_of, totals_by
-from compactilp.support.memory import Claim, OverBudget, free_bytes
+from compactilp.support.memory import Claim, OverBudget, fits, free_bytes
 from compactilp.support.stopping import check_stop, stop_flag
 
 STEPS_PER_MICROSECOND = 50
 _LEAST_STRETCH = 0.2  # for each edge, since checking a cover costs a pass over the edges
 _LONG_STRETCH = 50 * MILLISECOND
 _LOCAL_SEARCH_BYTES = 48  # for each edge
+_PROBING_STEPS = 10**8  # a second or two
+_PROBING_LEVELS = 5  # the root, a vertex, a pair, and two for a dive
 _NO_BANS = _native.Rows(np.zeros(1, np.int64), np.empty(0, np.int32))
 
 
@@ -56,14 +62,25 @@ def local_search(graph: WeightedGraph, incumbent: Incumbent[Mask], seed: int) ->
     return _stretches(graph, incumbent, search, lambda: incumbent.best.value - 1 if incumbent.best else 0)
 
 
+def improve(
+    graph: WeightedGraph,
+    incumbent: Incumbent[Mask],
+    budget: float,
+    seed: int,
+    on_route: Callable[[str], None],
+) -> None:
+    """A local search outside any table."""
+    if not incumbent.is_settled and takes("first-search", Role.HEURISTIC):
+        on_route("local-search")
+        for done in accumulate(local_search(graph, incumbent, seed)):
+            if done >= budget:
+                return
+
+
 def improve_kernel(graph: WeightedGraph, incumbent: Incumbent[Mask]) -> None:
     """A guess and a short local search, for a graph that the LP has left. It is the same on every call."""
     guess_in_kernel(graph, incumbent)
-    if not incumbent.is_settled and graph.size and takes("local-search", Role.HEURISTIC):
-        budget = min(SECOND, 10 * graph.edge_count)
-        for done in accumulate(local_search(graph, incumbent, seed=0)):
-            if done >= budget:
-                break
+    improve(graph, incumbent, min(SECOND, 10 * graph.edge_count), 0, lambda method: None)
 
 
 def separate_local_search(graph: WeightedGraph, incumbent: Incumbent[Mask], seed: int) -> Turns:
@@ -106,6 +123,40 @@ def cover_search(
 
     It never leaves out all the vertices of a row of `bans`, and its bound holds only for such answers.
     """
+    with _on_a_cover(graph, cover, threads, bans) as (search, _, complete):
+        yield from _stretches(graph, incumbent, search, lambda: incumbent.cutoff, complete)
+
+
+def by_probing(graph: WeightedGraph, incumbent: Incumbent[Mask]) -> Reduction:
+    """Forces a vertex of the small cover if the cover search's bound rules out every cover without it.
+
+    Adds an edge where the same holds for a pair. Covers that tie with the best survive. A dive completes each
+    choice that is not ruled out, greedily, and offers the cover.
+    """
+    known = graph.total - 1 - int(max(0, min(incumbent.cutoff + 1, graph.total)))
+    size = _PROBING_LEVELS * _level_bytes(graph, graph.small_cover)
+    if known < 0 or len(graph.small_cover) > _native.MOST_BITS or not fits("probing", size):
+        return Reduced(graph)
+    with _on_a_cover(graph, graph.small_cover) as (search, cover, complete):
+        may_dive = takes("diving", Role.HEURISTIC)
+        is_possible, conflicts, bound = search.probe(known, may_dive, _PROBING_STEPS, stop_flag())
+    if len(is_left_out := search.best()):
+        offer(graph, incumbent, complete(is_left_out))
+    incumbent.tighten(graph.total - bound)
+    check_stop()
+    if is_possible.all():  # edges alone would make the models larger, and seldom easier
+        return Reduced(graph)
+    edges = np.vstack([graph.adjacency.edges(), cover[conflicts].reshape(-1, 2)])
+    denser = replace(graph, adjacency=Adjacency.from_edges(graph.size, edges))
+    forced = mask_of(cover[~is_possible], graph.size)
+    return replace(forcing(denser, forced), cutoff=graph.total - 1 - search.record)
+
+
+@contextmanager
+def _on_a_cover(
+    graph: WeightedGraph, cover: Indices, threads: int = 1, bans: _native.Rows = _NO_BANS
+) -> "Iterator[tuple[_native.narrow.Search, Indices, Callable[[Mask], Mask]]]":
+    """The search, the cover in the search's order, and the way from its sets to covers."""
     cover = cover[np.argsort(-graph.weights[cover], kind="stable")]
 
     def complete(is_left_out: Mask) -> Mask:
@@ -113,13 +164,16 @@ def cover_search(
         answer[cover] = ~is_left_out
         return answer
 
-    # Each level of the tree keeps a weight and two bit sets for each outside vertex. The search counts the
-    # levels below the top. The top, and the level that passes the cap, are claimed here.
-    uncounted = 2 * graph.size * (32 + len(cover) // 2)
+    uncounted = 2 * _level_bytes(graph, cover)  # by the search: the top, and the level that passes its cap
     most_bytes = max(0, free_bytes() - uncounted)
     with Claim("the cover search", uncounted + most_bytes):
         search = graph.kernels.cover_search(graph.adjacency, graph.weights, cover, bans, most_bytes, threads)
-        yield from _stretches(graph, incumbent, search, lambda: incumbent.cutoff, complete)
+        yield search, cover, complete
+
+
+def _level_bytes(graph: WeightedGraph, cover: Indices) -> int:
+    """Each level of the cover search keeps a weight and two bit sets for each outside vertex."""
+    return graph.size * (32 + len(cover) // 2)
 
 
 def _stretches(

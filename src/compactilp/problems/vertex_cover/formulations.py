@@ -8,84 +8,102 @@ import numpy as np
 
 from compactilp.ilp.program import Floats, Program, Rows, Sense
 from compactilp.ilp.statement import Statement
-from compactilp.problems.vertex_cover.cuts import edge_rows
-from compactilp.problems.vertex_cover.reduce import by_relaxation, forcing
-from compactilp.problems.vertex_cover.small_cover import small_cover
-from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
+from compactilp.problems.vertex_cover.clique_ilp import clique_rows, edge_rows
+from compactilp.problems.vertex_cover.preprocess import Covering, small_cover
+from compactilp.problems.vertex_cover.reduce import by_relaxation, without_loops
 from compactilp.solving.definition import Formulation
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Indices, Mask, indices_of
 from compactilp.structures.graph import Graph, looped_vertices
+from compactilp.structures.weights import Weights, fitted
 from compactilp.support.errors import InputError
 
+_STARS = "a vertex of the small cover is taken, or all its neighbours are"
+_LOOPS = "a vertex with a loop is taken"
 
-def standard(graph: Graph, cover: Mask | None, limit: int | None) -> Formulation[Mask]:
+
+def standard(instance: Covering, limit: int | None) -> Formulation[Mask]:
     """The textbook ILP: x_u + x_v >= 1 for each edge."""
-    rows = edge_rows(Adjacency.from_edges(graph.size, graph.edges))
-    rows += _single_rows(indices_of(looped_vertices(graph)), Sense.AT_LEAST)
-    program = Program(graph.weights.values, np.ones(graph.size), np.ones(graph.size, np.bool_), rows)
-    model = Statement(program.within(limit), None, graph.weights.unit, lambda: graph.labels)
-    return Formulation(model, lambda point: point > 0.5)
+    graph = instance.graph
+    edges = edge_rows(Adjacency.from_edges(graph.size, graph.edges))
+    rows = {"an edge has an end in the cover": edges, _LOOPS: _single_rows(looped_vertices(graph))}
+    return Formulation(_statement(graph, rows, limit, None), lambda point: point > 0.5)
 
 
-def compact(graph: Graph, cover: Mask | None, limit: int | None, *, binary: bool) -> Formulation[Mask]:
+def compact(instance: Covering, limit: int | None, *, binary: bool = False) -> Formulation[Mask]:
     """Theorem 3: a row for each vertex of a cover Y, and integer columns only there unless `binary`."""
+    graph, cover = instance.graph, instance.small_cover
     adjacency, looped = Adjacency.from_edges(graph.size, graph.edges), looped_vertices(graph)
-    cover = small_cover(adjacency, looped) if cover is None else cover
-    rows = _star_rows(adjacency, indices_of(cover & ~looped)) + _single_rows(
-        indices_of(looped), Sense.AT_LEAST
-    )
-    program = Program(graph.weights.values, np.ones(graph.size), cover | binary, rows)
-    model = Statement(program.within(limit), int(cover.sum()), graph.weights.unit, lambda: graph.labels)
-    return Formulation(model, partial(_rebuild, adjacency, cover))
+    rows = {_STARS: _star_rows(adjacency, indices_of(cover & ~looped)), _LOOPS: _single_rows(looped)}
+    statement = _statement(graph, rows, limit, int(cover.sum()), cover | binary)
+    return Formulation(statement, partial(_rebuild, adjacency, cover))
 
 
-def compact_kernel(graph: Graph, cover: Mask | None, limit: int | None) -> Formulation[Mask]:
+def strong(kernel: Covering, limit: int | None, *, whole: Covering) -> Formulation[Mask]:
+    """Spends the rows that the input's k allows on cliques. If enough fit, they are the whole model."""
+    graph, cover, k = kernel.graph, kernel.small_cover, int(whole.small_cover.sum())
+    adjacency = Adjacency.from_edges(graph.size, graph.edges)
+    cliques = clique_rows(adjacency)
+    stars = _star_rows(adjacency, indices_of(cover & (len(cliques) > k)))
+    largest = cliques.taken(np.argsort(-cliques.sides, kind="stable")[: k - len(stars)])
+    rows = {_STARS: stars, "at most one vertex of a clique is left out": largest}
+    return Formulation(_statement(graph, rows, limit, k), partial(_rebuild, adjacency, cover))
+
+
+def compact_kernel(instance: Covering, limit: int | None) -> Formulation[Mask]:
     """The corollary: Theorem 3 on the LP kernel of an unweighted graph, with its upper bounds as rows.
 
     If a cover of k vertices exists, the kernel has at most 2k. So there are at most 2k columns, at most
-    4k + 1 rows, and no coefficient above 2k.
+    4k + 1 rows, and no coefficient above 2k. Preprocessing makes weights, so a kernel may have them.
     """
-    weights = graph.weights.values
-    if graph.size and not (weights[0] > 0 and (weights == weights[0]).all()):
+    graph, weights = instance.graph, instance.graph.weights.values
+    is_unweighted = graph.size == 0 or (weights[0] > 0 and (weights == weights[0]).all())
+    if not is_unweighted and instance.of_kernel is None:
         raise InputError(
             "compact-kernel is for unweighted graphs; use --unweighted, or weight=None in Python"
         )
-    each = int(weights[0]) if graph.size else 1
-    simple, numbers = Adjacency.from_edges(graph.size, graph.edges), np.arange(graph.size, dtype=np.int32)
-    whole = WeightedGraph(simple, np.ones(graph.size, np.int64), numbers)
-    reduced = forcing(whole, looped_vertices(graph)).then(by_relaxation)
-    adjacency, vertices = reduced.instance.adjacency, reduced.instance.origins
-    assert vertices is not None
-    size, forced = adjacency.size, reduced.offset
+    each = int(weights[0]) if graph.size and is_unweighted else 1
+    simple = without_loops(replace(graph, weights=Weights(fitted(weights // each))))
+    reduced = simple.then(lambda whole: by_relaxation(whole.numbered()))
+    kernel, forced = reduced.instance.as_input(graph), reduced.offset
     most = None if limit is None else limit // each
-    if most is not None and size > 2 * (most - forced):  # the LP alone rules it out
-        never = Program(
-            np.zeros(1, np.int64),
-            np.full(1, np.inf),
-            np.ones(1, np.bool_),
-            Rows.sums([[0]], Sense.AT_MOST, -1),
-        )
+    if most is not None and reduced.instance.total > 2 * (most - forced):  # the LP alone rules it out
+        rows = Rows.sums([[0]], Sense.AT_MOST, -1)
+        never = Program(np.zeros(1, np.int64), np.full(1, np.inf), np.ones(1, np.bool_), rows)
         return Formulation(Statement(never, max(most, 0)), lambda point: np.ones(graph.size, np.bool_))
 
-    inner = small_cover(adjacency, np.zeros(size, np.bool_)) if cover is None else cover[vertices]
-    rows = _star_rows(adjacency, indices_of(inner)) + _single_rows(
-        np.arange(size, dtype=np.int32), Sense.AT_MOST
-    )
-    program = Program(np.ones(size, np.int64), np.full(size, np.inf), np.ones(size, np.bool_), rows, forced)
-    program = program.within(most)
+    adjacency, origins = reduced.instance.adjacency, reduced.instance.origins
+    cover = small_cover(adjacency) if instance.cover is None else instance.cover[origins]
+    uppers = _single_rows(np.ones(kernel.size, np.bool_), Sense.AT_MOST)
+    groups = {_STARS: _star_rows(adjacency, indices_of(cover)), "a column is at most 1": uppers}
+    statement = _statement(kernel, groups, None, forced + int(cover.sum()) if most is None else most)
+    program = replace(statement.program, upper=np.full(kernel.size, np.inf), offset=forced).within(most)
     program = replace(program, cost=program.cost.astype(weights.dtype) * each, offset=program.offset * each)
-    parameter = forced + int(inner.sum()) if most is None else most
-    model = Statement(program, parameter, graph.weights.unit, lambda: graph.labels_of(vertices))
-    return Formulation(model, lambda point: reduced.lift(_rebuild(adjacency, inner, point)))
+    statement = replace(statement, program=program)
+    return Formulation(statement, lambda point: reduced.lift(_rebuild(adjacency, cover, point)))
 
 
-FORMULATIONS: dict[str, Callable[[Graph, Mask | None, int | None], Formulation[Mask]]] = {
-    "compact": partial(compact, binary=False),
+FORMULATIONS: dict[str, Callable[[Covering, int | None], Formulation[Mask]]] = {
+    "compact": compact,
     "compact-binary": partial(compact, binary=True),
     "compact-kernel": compact_kernel,
     "standard": standard,
 }
+
+
+def _statement(
+    graph: Graph, groups: dict[str, Rows], limit: int | None, k: int | None, is_integer: Mask | bool = True
+) -> Statement:
+    """Each group of rows is named by what it stands for."""
+    program = Program(
+        graph.weights.values,
+        np.ones(graph.size),
+        np.full(graph.size, is_integer),
+        Rows.joined(list(groups.values())),
+        row_legend=tuple((len(rows), meaning) for meaning, rows in groups.items()),
+        column_legend=((graph.size, "1 if the vertex is in the cover"),),
+    )
+    return Statement(program.within(limit), k, graph.weights.unit, lambda: graph.labels)
 
 
 def _star_rows(adjacency: Adjacency, centres: Indices) -> Rows:
@@ -99,7 +117,8 @@ def _star_rows(adjacency: Adjacency, centres: Indices) -> Rows:
     return Rows.of(degrees + 1, columns, values, Sense.AT_LEAST, degrees)
 
 
-def _single_rows(columns: Indices, sense: Sense) -> Rows:
+def _single_rows(vertices: Mask, sense: Sense = Sense.AT_LEAST) -> Rows:
+    columns = indices_of(vertices)
     return Rows.of(np.ones(len(columns), np.int64), columns, 1, sense, 1)
 
 

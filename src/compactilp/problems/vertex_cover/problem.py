@@ -8,8 +8,8 @@ from compactilp.formats.graphs.source import graph_source
 from compactilp.formats.graphs.vertex_files import rejoined
 from compactilp.formats.iterables import is_collection
 from compactilp.problems.vertex_cover.check import check_cover
-from compactilp.problems.vertex_cover.formulations import FORMULATIONS
-from compactilp.problems.vertex_cover.instance import Covering
+from compactilp.problems.vertex_cover.formulations import FORMULATIONS, strong
+from compactilp.problems.vertex_cover.preprocess import Covering, preprocess
 from compactilp.problems.vertex_cover.search import search, settle
 from compactilp.solving.definition import Definition, Method
 from compactilp.solving.methods import by_model, by_search
@@ -19,7 +19,7 @@ from compactilp.solving.result import Labels
 from compactilp.solving.run import Objective, Run
 from compactilp.solving.solutions import VERTEX_SET, draw_vertices, through
 from compactilp.structures.arrays import Mask
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, graph_counts
 
 
 def _settle(instance: Covering, run: Run[Mask]) -> bool:
@@ -37,7 +37,7 @@ def _covering(given: Any, graph: Graph) -> Covering:
 
 
 def _model(name: str) -> Method[Covering, Mask]:
-    return by_model(lambda instance, limit, _: FORMULATIONS[name](instance.graph, instance.cover, limit))
+    return by_model(lambda instance, limit, _: FORMULATIONS[name](instance, limit))
 
 
 DEFINITION: Definition[Covering, Mask] = Definition(
@@ -47,6 +47,9 @@ DEFINITION: Definition[Covering, Mask] = Definition(
     check=lambda instance, cover: check_cover(instance.graph, cover),
     methods={"auto": by_search(_search, _settle), **{name: _model(name) for name in FORMULATIONS}},
     draw=lambda instance, cover, axes: draw_vertices(instance.graph, cover, axes),
+    reduce=preprocess,
+    strong_model=lambda kernel: strong(kernel.instance, kernel.limit, whole=kernel.whole.instance),
+    counts=lambda instance: graph_counts(instance.graph),
 )
 
 

@@ -18,7 +18,7 @@ from compactilp.problems.vertex_cover.reduce import Folding, Reduction
 from compactilp.problems.vertex_cover.weighted_graph import WeightedGraph
 from compactilp.search.incumbent import Incumbent
 from compactilp.search.reduced import Reduced
-from compactilp.search.routes import LAST_RESORT, SECOND, Role, Route, Turns, take_turns, takes
+from compactilp.search.routes import LAST_RESORT, SECOND, Route, Turns, take_turns, takes
 from compactilp.solving.run import Run
 from compactilp.structures.arrays import Mask
 from compactilp.structures.graph import Graph
@@ -72,8 +72,10 @@ def solve(graph: WeightedGraph, incumbent: Incumbent[Mask], run: Run[Mask]) -> N
     if reduced.instance.size:
         run.enter("reductions")
         reduced = reduced.then(partial(reduce.by_local_rules, folding=Folding.SPARSE))
-        take_turns([_BEFORE_THE_LP], _Part(reduced.instance, run), incumbent.through(reduced), run.enter)
-        run.enter("reductions")
+        if reduced.instance.edge_count > _LARGE_KERNEL and not reduced.instance.has_small_cover:
+            engines.guess(reduced.instance, early := incumbent.through(reduced))
+            engines.improve(reduced.instance, early, reduced.instance.edge_count / 5, run.seed, run.enter)
+            run.enter("reductions")
         reduced = reduced.then(partial(reduce.by_all_rules, folding=Folding.SPARSE))
     kernel = incumbent.through(reduced)
     engines.guess_in_kernel(reduced.instance, kernel)
@@ -95,9 +97,11 @@ def _solve_components(graph: WeightedGraph, incumbent: Incumbent[Mask], run: Run
         pairs = list(zip(parts, incumbents, strict=True))
         for part, inner in pairs:
             engines.guess_in_kernel(part, inner)
-        for routes in _FOR_EACH_COMPONENT if len(parts) > 1 else (), _COMPONENT_ROUTES:
-            for part, inner in pairs:
-                take_turns(routes, _Part(part, run), inner, run.enter)
+        # Every part gets a good cover before a hard one can use up the time.
+        for part, inner in pairs if len(parts) > 1 else ():
+            engines.improve(part, inner, 2 * part.edge_count, run.seed, run.enter)
+        for part, inner in pairs:
+            take_turns(_COMPONENT_ROUTES, _Part(part, run), inner, run.enter)
 
 
 class _Part(NamedTuple):
@@ -106,11 +110,6 @@ class _Part(NamedTuple):
 
     def cover_search(self, incumbent: Incumbent[Mask]) -> Turns:
         return engines.cover_search(self.graph, incumbent, self.graph.small_cover, self.run.threads)
-
-    def local_search(self, incumbent: Incumbent[Mask]) -> Turns:
-        if incumbent.best is None:
-            engines.guess(self.graph, incumbent)
-        return engines.local_search(self.graph, incumbent, self.run.seed)
 
 
 def _resists_the_rules(graph: WeightedGraph) -> bool:
@@ -141,25 +140,6 @@ _BEFORE_THE_RULES = _Route(
     applies=lambda part: _resists_the_rules(part.graph) and part.graph.cover_density > 0,
     budget=_budget_before_the_rules,
     method="cover-search",
-)
-_BEFORE_THE_LP = _Route(
-    "early-local-search",
-    "finds a good cover of a huge kernel, whose LP may outlast the time limit",
-    _Part.local_search,
-    applies=lambda part: part.graph.edge_count > _LARGE_KERNEL and not part.graph.has_small_cover,
-    budget=lambda part: part.graph.edge_count / 5,
-    role=Role.HEURISTIC,
-    method="local-search",
-)
-_FOR_EACH_COMPONENT = (
-    _Route(
-        "component-search",
-        "gives every component a good cover before a hard one can use up the time",
-        _Part.local_search,
-        budget=lambda part: 2 * part.graph.edge_count,
-        role=Role.HEURISTIC,
-        method="local-search",
-    ),
 )
 _COMPONENT_ROUTES = (
     _Route(

@@ -1,6 +1,6 @@
 """A simple graph with weights on its vertices, which is what the rules and the searches work on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ from compactilp import _native
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Indices, Integers, Mask, indices_of
 from compactilp.structures.graph import Graph
+from compactilp.structures.weights import Weights
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,21 @@ class WeightedGraph:
     def of(graph: Graph) -> "WeightedGraph":
         """Without its loops, which `reduce.without_loops` accounts for."""
         return WeightedGraph(Adjacency.from_edges(graph.size, graph.edges), graph.weights.values)
+
+    def numbered(self) -> "WeightedGraph":
+        """Its kernels will know their vertices' `origins`."""
+        return replace(self, origins=np.arange(self.size, dtype=np.int32))
+
+    def as_input(self, whole: Graph, looped: Mask | None = None) -> Graph:
+        """A kernel of the `whole`, with its labels and its unit. A vertex that folding made gets a name."""
+        assert self.origins is not None
+        labels = whole.labels_of(np.maximum(self.origins, 0))
+        for number, vertex in enumerate(indices_of(self.origins < 0).tolist()):
+            labels[vertex] = f"folded_{number}"
+        edges = self.adjacency.edges()
+        if looped is not None:
+            edges = np.vstack([edges, np.repeat(indices_of(looped), 2).reshape(-1, 2)])
+        return Graph.of(labels, edges, Weights(self.weights, whole.weights.unit))
 
     @property
     def size(self) -> int:
