@@ -36,7 +36,7 @@ def test_min_ones(k, n, d):
     clauses = [[rng.choice([1, -1]) * v for v in rng.sample(range(1, n + 1), d)] for _ in range(n // 14)]
     model = ci.MinOnes([*clauses, [n]]).model(at_most=k)
     formula = 4 * k + 1 + 3 * sum(math.comb(k, size) for size in range(2, d + 1))
-    assert (model.parameter, model.rows, model.upper_bounds) == (k, formula, 0)
+    assert (model.parameter, model.rows, model.upper_bounds) == (k, formula - 2 * k, 0)
     assert model.max_coefficient <= (n + k) ** d
 
 

@@ -55,7 +55,7 @@ def test_propagation_keeps_every_witness_and_a_reduction_a_best_one():
         best = min(every.values(), default=None)
         for heuristics, known in (True, None), (False, best), (False, None if best is None else best + 2):
             with experiment(heuristics=heuristics):
-                kept = costs_of(reduced(circuit, known, ROOM, is_decision=False))
+                kept = costs_of(reduced(circuit, known, ROOM))
             assert kept.items() <= every.items() and min(kept.values(), default=None) == best
             if not heuristics and best is not None:
                 assert {numbers for numbers, cost in every.items() if cost <= known} <= kept.keys()
@@ -69,7 +69,7 @@ def test_a_reduction_may_run_out_of_work_at_any_step(work, monkeypatch):
     monkeypatch.setattr(presolve, "_WIDTHS", (1, 2))
     for problem in random_problems(6):
         circuit = circuit_of(problem)
-        every, kept = costs_of(presolve.Presolved(circuit, {})), costs_of(reduced(circuit, None, ROOM, False))
+        every, kept = costs_of(presolve.Presolved(circuit, {})), costs_of(reduced(circuit, None, ROOM))
         assert kept.items() <= every.items()
         assert min(kept.values(), default=None) == min(every.values(), default=None)
 
@@ -184,5 +184,5 @@ def test_a_huge_computed_table_is_listed_only_where_its_keys_can_still_be():
         problem.model("compact")
     assert problem.solve("compact", reduce=True).objective == 3
     assert len(calls) < 100
-    kept = reduced(circuit_of(problem), None, ROOM, is_decision=False).circuit
+    kept = reduced(circuit_of(problem), None, ROOM).circuit
     assert [len(step.table.all_rows) for step in kept.steps if isinstance(step, Lookup)] == [1, 1, 1]

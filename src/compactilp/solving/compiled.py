@@ -92,6 +92,9 @@ def solve_in_rounds(
             ceiling = scheme.ceiling()
             start = incumbent.limit if ceiling is None else min(incumbent.limit, ceiling)
         k = scheme.sizes[0] if start is None else scheme.size_for(start)
+        if not is_search and k != scheme.sizes[-1]:
+            # This round can prove no more than `beyond`, and a limit lets its model drop most columns.
+            limit = scheme.beyond(k) if limit is None else min(limit, scheme.beyond(k))
         try:
             solve_round(Traced.of(scheme, k, limit, run.size_limit), run)
         except TooLarge as refusal:

@@ -48,7 +48,7 @@ class Traced(Generic[Answer]):
     def reducing(self, known_cost: int | None) -> "Reducing":
         from compactilp.witness.lowerings.compiler import Reducing
 
-        return Reducing(self.circuit.cost, known_cost, self.scheme.most_rows(self.k) or None)
+        return Reducing(known_cost, self.scheme.most_rows(self.k) or None)
 
     def lowered(self, lowering: str, size_limit: int | None, reducing: "Reducing | None" = None) -> "Lowered":
         """To export. With a limit, the objective is a row."""

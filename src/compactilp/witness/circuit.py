@@ -3,6 +3,7 @@
 Variables are numbers. Each is defined by one step, before its first use.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -75,6 +76,10 @@ def junction(formulas: Iterable[Formula], every: bool) -> Formula:
     return parts[0] if len(parts) == 1 else Junction(tuple(parts), every)
 
 
+def conjuncts(formula: Formula) -> tuple[Formula, ...]:
+    return formula.parts if isinstance(formula, Junction) and formula.every else (formula,)
+
+
 def negation(formula: Formula) -> Formula:
     if isinstance(formula, Junction):
         return junction(map(negation, formula.parts), not formula.every)
@@ -87,6 +92,23 @@ def holds(formula: Formula, values: Sequence[int]) -> bool:
         return (all if formula.every else any)(holds(part, values) for part in formula.parts)
     value = formula.form.at(values)
     return value == 0 if formula.equal else value <= 0
+
+
+class Limits:
+    """What some required formulas say of each sum that they compare with a constant."""
+
+    def __init__(self, required: Iterable[Formula]) -> None:
+        self._most: dict[tuple[tuple[int, int], ...], int | float] = {}
+        for part in (part for formula in required for part in conjuncts(formula)):
+            if isinstance(part, Comparison):
+                terms = part.form.terms
+                self._most[terms] = min(-part.form.constant, self._most.get(terms, math.inf))
+
+    def of(self, form: Linear) -> tuple[int | float, int | float]:
+        """Its least and greatest value. A float is infinite."""
+        above, below = self._most.get(form.terms), self._most.get(form.scaled(-1).terms)
+        low = -math.inf if below is None else form.constant - below
+        return low, math.inf if above is None else form.constant + above
 
 
 class Guess(NamedTuple):
@@ -171,10 +193,17 @@ class Circuit(NamedTuple):
     variable_count: int
     cost: Linear  # what is minimised: the objective, or its negative if `maximises`
     maximises: bool
+    dropped_cost: Linear | None = (
+        None  # that `without_cost` took away; a limit on it is still among the steps
+    )
+
+    @property
+    def objective(self) -> Linear:
+        return self.cost if self.dropped_cost is None else self.dropped_cost
 
     def within(self, most_cost: int) -> "Circuit":
         limit = Requirement(comparison(self.cost.scaled(1, -most_cost)), "the objective is past the limit")
         return self._replace(steps=(*self.steps, limit))
 
     def without_cost(self) -> "Circuit":
-        return self._replace(cost=Linear(0))
+        return self._replace(cost=Linear(0), dropped_cost=self.objective)

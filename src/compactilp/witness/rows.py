@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from compactilp.structures.arrays import SAFE_INTEGER, Integers, Mask, magnitude
+from compactilp.structures.arrays import SAFE_INTEGER, Integers, Mask, integer_array, magnitude
 from compactilp.support.stopping import check_stop
 
 Fields = tuple[int, ...]
@@ -18,6 +18,7 @@ ANY_KEY = range(-(2**400), 2**400)
 # The keys that are worked out between looks at the stop flag: more each time, while that is brief.
 _FIRST_BATCH, _LARGEST_BATCH = 2**7, 2**15
 _BRIEF_SECONDS = 0.02
+_ROWS_PER_CALL = 64  # that NumPy passes over in the time of one look-up in Python
 _SPARSEST = 4  # an array with an entry for each value may have so many for each that occurs
 
 
@@ -80,16 +81,25 @@ class RowSource:
     def get(self, *keys: int) -> Fields | None:
         return self.fields_at(*keys) if all(map(range.__contains__, self.domain, keys)) else None
 
-    def has_each(self, keys: list[Integers]) -> Mask:
-        """For an array of each key."""
-        if self.all_rows is None:
-            rows = zip(*(column.tolist() for column in keys), strict=True)
-            return np.array([self.get(*row) is not None for row in rows], np.bool_)
+    def get_each(self, keys: list[Integers]) -> tuple[Mask, Integers]:
+        """From an array of each key to which of them have rows, and those rows' fields."""
+        count = len(keys[0])
+        # A few keys are found sooner one by one than by a pass over the table.
+        if self.all_rows is None or _ROWS_PER_CALL * count < len(self.all_rows):
+            asked = list(zip(*(column.tolist() for column in keys), strict=True))
+            found = {}
+            for row in dict.fromkeys(asked):
+                check_stop()
+                found[row] = self.get(*row)
+            is_present = np.array([found[row] is not None for row in asked], np.bool_)
+            fields = integer_array([field for row in asked for field in found[row] or ()])
+            return is_present, fields.reshape(int(is_present.sum()), self.width)
         columns = list(zip(keys, self.all_rows.T, strict=False))
-        asked, stored, count = group_numbers(columns, len(keys[0]), len(self.all_rows))
-        is_stored = np.zeros(count, np.bool_)
-        is_stored[stored] = True
-        return is_stored[asked]
+        wanted, stored, groups = group_numbers(columns, count, len(self.all_rows))
+        places = np.full(groups, -1)
+        places[stored] = np.arange(len(stored))
+        places = places[wanted]
+        return places >= 0, self.all_rows[places[places >= 0], len(keys) :]
 
     def most_rows(self, box: Box) -> int:
         volume = math.prod(map(length, self._clipped(box)))
@@ -127,12 +137,8 @@ class RowSource:
         return (int(self.get(*keys) is not None),)
 
     def _flags_at(self, keys: list[Integers]) -> tuple[Mask, Integers]:
-        # A few keys are found sooner one by one than by a pass over the table.
-        if self.all_rows is not None and len(keys[0]) < len(self.all_rows) // 64:
-            flags = np.array(list(map(self._flag_at, *(column.tolist() for column in keys))), np.int64)
-        else:
-            flags = self.has_each(keys).astype(np.int64)[:, None]
-        return np.ones(len(flags), np.bool_), flags
+        is_present, _ = self.get_each(keys)
+        return np.ones(len(is_present), np.bool_), is_present.astype(np.int64)[:, None]
 
     def _clipped(self, box: Box) -> Box:
         return tuple(map(_overlap, box, self.domain))

@@ -69,7 +69,9 @@ class GridScheme(Scheme[Gaps]):
                 w.require(line + (line < count) <= following, "an axis's lines must be in rising order")
             axes.append([0, *lines, count])
             used += [line < count for line in lines]
-        w.require(w.sum(used) <= k, "there are too many lines")
+        # The lines in use come first on each axis, so this says that there are at most k of them.
+        for one, other in zip(used[:k], reversed(used[k:]), strict=True):
+            w.require(one + other <= 1, "there are too many lines")
         for i, j in product(range(k + 1), repeat=2):
             if i + j <= k and self._classes > 1:
                 corners = [(a, b) for a, b in product((i, i + 1), (j, j + 1)) if a and b]

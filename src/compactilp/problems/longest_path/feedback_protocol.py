@@ -35,6 +35,7 @@ class _Tables:
     def __init__(self, instance: PathInstance) -> None:
         self._instance, size = instance, instance.graph.size
         edges, lengths = instance.graph.edges, instance.graph.lengths.values
+        self.longest = exact_sum(np.sort(np.maximum(lengths, 0))[::-1][: max(size - 1, 0)])
         self.feedback = instance.feedback.tolist()
         self.number_of = {hub: number for number, hub in enumerate(self.feedback)}
         direct = mask_of(self.feedback, size)[edges].all(axis=1)
@@ -160,11 +161,14 @@ class FeedbackScheme(Scheme[Integers]):
         for place, (last, hub) in enumerate(zip(lasts, [*hubs, k], strict=True)):
             lengths.append((tables.enter if place else tables.enter_first)[last, hub])
         lengths += [tables.leave[hub, first] for hub, first in zip(hubs, firsts[1:], strict=True)]
-        w.all_different((hub + place * (hub >= k) for place, hub in enumerate(hubs)), "a hub is used twice")
+        for number in range(k if k >= 2 else 0):
+            w.require(w.sum(hub == number for hub in hubs) <= 1, "a hub is used twice")
         segments = [
             (first, last, top, end) for first, last, (_, top, end) in zip(firsts, lasts, rows, strict=True)
         ]
         _require_disjoint(w, segments)
+        if k >= 2:  # always true, but without it the relaxation lets every segment be the longest
+            w.require(w.sum(lengths) <= tables.longest, "no path is this long")
         w.maximise(self._instance.bonus + w.sum(lengths))
 
     def decode(self, witness: Guessed, k: int) -> Integers:

@@ -63,7 +63,7 @@ class SplittingScheme(Scheme[Integers]):
         parts: list[Operand] = [0, *w.guesses("parts", 2 * k, 0, self._new_parts)]
         opens = w.guesses("opens_its_part", 2 * k, 0, 1)
         for start, end in pairwise(bounds[1:-1]):
-            w.require(start <= end, "the stretches must be in order")
+            w.require(start + (start < size) <= end, "the stretches must be in order, empty ones last")
         for i in range(1, 2 * k + 1):
             opened, start, end = w.sum(opens[:i]), bounds[i], bounds[i + 1]
             w.require(parts[i] <= opened, f"stretch {i} is in a part that is not open yet")
@@ -79,7 +79,10 @@ class SplittingScheme(Scheme[Integers]):
             if i > 0:
                 between -= before[bounds[i], bounds[j + 1]] - before[bounds[i], bounds[j]]
             w.require(between >= 0)  # always true, but it spares a solver the proof
-            costs.append(w.select(parts[i] == parts[j], 0, between))
+            # Neighbours in one part could be one stretch, so the edges between neighbours always count.
+            is_free = parts[i] == parts[j] if j > i + 1 else bounds[j] >= size
+            costs.append(w.select(is_free, 0, between))
+        w.require(w.sum(costs) >= self.floor())  # as is this
         w.minimise(w.sum(costs))
 
     def decode(self, witness: Guessed, k: int) -> Integers:

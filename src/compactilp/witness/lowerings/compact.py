@@ -1,4 +1,11 @@
-"""The lowering with few rows: a constant number for each step, and for each item of a global constraint."""
+"""The lowering with few rows: a constant number for each step, and for each item of a global constraint.
+
+It takes a circuit and gives a system over non-negative integers with no upper bounds. That is the standard
+form of Theorem 1 in Włodarczyk, *Designing Compact ILPs via Fast Witness Verification* (IPEC 2025).
+
+For example, `far[a, b] + far[b, c]` has a column x_r for each row r of the table, and another y_r. Its three
+rows are sum x_r = 1, sum y_r = 1, and sum (second key of r) x_r = sum (first key of r) y_r.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,6 +16,7 @@ import numpy as np
 from compactilp.ilp.program import Sense
 from compactilp.witness.circuit import Linear, Tuples
 from compactilp.witness.lowerings.lowering import MOST_OPTIONS, Lowering, value_of
+from compactilp.witness.lowerings.potentials import with_potentials
 from compactilp.witness.lowerings.sums import Choice, Setting, Sum
 from compactilp.witness.rows import length
 
@@ -16,15 +24,18 @@ FEW_ITEMS = 3  # up to here, all-different takes no more rows pair by pair
 
 
 class CompactLowering(Lowering):
-    """No decision here depends on the data in a table, so the rows do not depend on the input's size."""
+    """Which rows there are depends on the circuit's steps, and not on the data in its tables."""
 
     def _guessed(self, variable: int, values: range) -> Sum:
         return self.system.number(values, value_of(Linear.of(variable)))
 
-    def _link(self, key: Linear, field: Sum) -> None:
+    def _strengthened(self, objective: Sum) -> Sum:
+        return with_potentials(objective, self._links)
+
+    def _link(self, key: Linear, field: Sum, is_only_key: bool) -> None:
         """A guess is replaced by the field, unless that would copy a long sum into many rows."""
         guess = self._open_guess(key)
-        if guess is not None and self._is_used_little(guess):
+        if guess is not None and (is_only_key or self._is_used_little(guess)):
             del self._open[guess]
             self._sums[guess] = field.scaled(1, -key.constant)
         else:
@@ -74,12 +85,12 @@ class CompactLowering(Lowering):
                     choice: taken * (item[place].by_option(choice) if place else 1)
                     for (choice, item), taken in zip(chosen, takes, strict=True)
                 }
-                self.system.add(Sum(0, dict(terms.items())) - self._sum(wanted), Sense.EQUAL)
+                self._require(Sum(0, dict(terms.items())) - self._sum(wanted), Sense.EQUAL)
 
     def _jointly_chosen(self, forms: Sequence[Linear]) -> tuple[Choice, list[Sum]]:
         numbers = self.system.any_row([self._options(form) for form in forms], list(map(value_of, forms)))
         for form, number in zip(forms, numbers, strict=True):
-            self._link(form, number)
+            self._link(form, number, False)
         choice = numbers[0].sole_choice()
         assert choice is not None
         return choice, numbers

@@ -9,7 +9,7 @@ import numpy as np
 from compactilp.ilp.blocks import DEFAULT_SIZE_LIMIT, require_size
 from compactilp.ilp.program import Floats, Program, Rows, Sense
 from compactilp.structures.arrays import Integers
-from compactilp.witness.circuit import Circuit, Linear
+from compactilp.witness.circuit import Circuit
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.lowerings.assembly import Layout
 from compactilp.witness.lowerings.compact import CompactLowering
@@ -18,10 +18,9 @@ from compactilp.witness.lowerings.cover import ChoiceSystem, PairwiseLowering, a
 from compactilp.witness.lowerings.digits import DigitSystem
 from compactilp.witness.lowerings.lowering import Lowering
 from compactilp.witness.lowerings.one_hot import OneHotLowering
-from compactilp.witness.lowerings.potentials import with_potentials
 from compactilp.witness.lowerings.size import compact_rows, estimate_nonzeros
 from compactilp.witness.lowerings.strong import StrongLowering
-from compactilp.witness.lowerings.sums import Column, Sum
+from compactilp.witness.lowerings.sums import Column
 from compactilp.witness.lowerings.system import Budget, System
 from compactilp.witness.presolve.presolve import Presolved, propagated, reduced
 
@@ -45,7 +44,6 @@ class Lowered:
 class Reducing(NamedTuple):
     """Asks for a model that keeps only a best witness for sure, or any one if the circuit has no cost."""
 
-    cost: Linear  # which guides the heuristic, even where it is not the model's objective
     known_cost: int | None  # some accepted witness costs no more
     most_rows: int | None  # of a compact model, if not those of the plain one
 
@@ -63,22 +61,20 @@ def lower(
         require_size(estimate_nonzeros(circuit), size_limit)
         presolved = propagated(circuit, limit)
     else:
-        guided = circuit._replace(cost=reducing.cost)
-        presolved = reduced(guided, reducing.known_cost, limit, is_decision=not circuit.cost.terms)
-        presolved = presolved._replace(circuit=presolved.circuit._replace(cost=circuit.cost))
+        presolved = reduced(circuit, reducing.known_cost, limit)
         require_size(estimate_nonzeros(presolved.circuit), size_limit)
     if method == "set-cover":
         return _set_cover(presolved, Budget(limit))
     if method == "witness" and back_end == "cpsat":
         native = ConstraintLowering(presolved, System(Budget(limit), bounds_are_rows=False))
-        lowered = _assembled(native, native.cost, presolved)
+        lowered = _assembled(native, presolved)
         program = native.with_constraints(lowered.program, lowered.layout)
         if program.fits_cp_sat():
             return replace(lowered, program=program)
     if method == "witness":
         # It makes no promise about its rows, so even an exported one is split into digits.
         one_hot = OneHotLowering(presolved, DigitSystem(Budget(limit), bounds_are_rows=False))
-        return _assembled(one_hot, one_hot.cost, presolved)
+        return _assembled(one_hot, presolved)
 
     def system() -> System:
         return (System if back_end is None else DigitSystem)(Budget(limit), bounds_are_rows=True)
@@ -86,14 +82,13 @@ def lower(
     if reducing is not None:
         most_rows = reducing.most_rows or compact_rows(circuit)
         strong = StrongLowering(presolved, system(), most_rows)
-        lowered = _assembled(strong, with_potentials(strong.cost, strong.links), presolved)
+        lowered = _assembled(strong, presolved)
         if back_end is not None or len(lowered.program.rows) <= most_rows:
             return lowered
-    compact = CompactLowering(presolved, system())
-    return _assembled(compact, with_potentials(compact.cost, compact.links), presolved)
+    return _assembled(CompactLowering(presolved, system()), presolved)
 
 
-def _assembled(lowering: Lowering, cost: Sum, presolved: Presolved) -> Lowered:
+def _assembled(lowering: Lowering, presolved: Presolved) -> Lowered:
     # A solver may call a model without columns optimal at 0, whatever its rows and offset.
     system = lowering.system
     with system.about("a column that stands for nothing"):
@@ -102,7 +97,7 @@ def _assembled(lowering: Lowering, cost: Sum, presolved: Presolved) -> Lowered:
         elif Layout(system).columns == 0:
             system.unknowns.append(Column(0, lambda setting: 0, system.meaning))
     layout = Layout(system)
-    return Lowered(layout.program(cost), lowering, layout, presolved.known)
+    return Lowered(layout.program(lowering.cost), lowering, layout, presolved.known)
 
 
 def _set_cover(presolved: Presolved, budget: Budget) -> Lowered:

@@ -1,4 +1,8 @@
-"""The lowering for CP-SAT, which keeps tables, all-different and conditional rows as they are."""
+"""The lowering for CP-SAT, which keeps tables, all-different and conditional rows as they are.
+
+It takes a circuit and gives a program with those constraints beside its rows. For example, `far[a, b]` has
+three integer columns, for a, b and the field, and one constraint that they are a row of the table.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -37,7 +41,7 @@ class ConstraintLowering(Lowering):
     def _guessed(self, variable: int, values: range) -> Sum:
         return self.system.number(values, value_of(Linear.of(variable)))
 
-    def _link(self, key: Linear, field: Sum) -> None:
+    def _link(self, key: Linear, field: Sum, is_only_key: bool = False) -> None:
         self.system.add(self._sum(key) - field, Sense.EQUAL)
 
     def _column(self, form: Linear) -> Sum:

@@ -7,6 +7,9 @@ A row becomes a chain of new choices among (partial sum, next term). That leaves
 says that a function of one choice equals a function of another. For a value v, a link has an element that
 is held by the first choice's options that give v and the second's that do not, and an element the other way
 round. Both are covered exactly if the two choices agree on whether they give v. Digits keep the values few.
+
+For example, x + y = 2 with x and y from 0 to 2 is a link between x and 2 - y. One element of the value 0 is
+in the sets x = 0, y = 0 and y = 1, and the other is in x = 1, x = 2 and y = 2. So x = 0 goes with y = 2.
 """
 
 from collections.abc import Iterator
@@ -40,6 +43,10 @@ class PairwiseLowering(CompactLowering):
     """Elements need only be polynomially many, so congruences would make the cover harder for no gain."""
 
     all_different, same_multiset = Lowering.all_different, Lowering.same_multiset
+
+    def _strengthened(self, objective: Sum) -> Sum:
+        """Potentials would lengthen the digits of a limit's row."""
+        return objective
 
 
 class ChoiceSystem(DigitSystem):

@@ -1,4 +1,8 @@
-"""A system that keeps its numbers small, for solvers that work in floating point."""
+"""A system that keeps its numbers small, for solvers that work in floating point.
+
+It takes the same calls as any system, and gives one with the same solutions. For example, in base 10,
+`47x + 25y = 72` would become `7x + 5y - 2 = 10c` and `4x + 2y - 7 + c = 0`, with a carry c.
+"""
 
 from typing import Any
 

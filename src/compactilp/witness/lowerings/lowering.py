@@ -1,7 +1,13 @@
-"""What every lowering does alike: it turns a circuit's steps into the sums and rows of a system."""
+"""What every lowering does alike: it turns a circuit's steps into the sums and rows of a system.
+
+A look-up is a choice among its table's rows, so its keys and fields are weighted sums of 0/1 columns. So is
+any function of them, which therefore needs no row. For example, after `d = far[a, b]`, the requirement
+`d + a <= 9` only drops columns, and `w.select(a < b, d, 0)` is another sum of those that are left.
+Any other condition is a row with a large coefficient on a 0/1 guard.
+"""
 
 from abc import ABC, abstractmethod
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
 from itertools import combinations
@@ -9,14 +15,16 @@ from itertools import combinations
 import numpy as np
 
 from compactilp.ilp.program import Sense
-from compactilp.structures.arrays import Integers, integer_array, narrowed
+from compactilp.structures.arrays import Integers, narrowed
 from compactilp.support.stopping import check_stop
 from compactilp.witness import circuit as steps
 from compactilp.witness.circuit import (
     Comparison,
     Formula,
+    Limits,
     Linear,
     comparison,
+    conjuncts,
     forms_in,
     holds,
     junction,
@@ -24,7 +32,7 @@ from compactilp.witness.circuit import (
 )
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.lowerings.legend import meaning_of, names_of_variables
-from compactilp.witness.lowerings.sums import Choice, Setting, Sum
+from compactilp.witness.lowerings.sums import Choice, Setting, Sum, View
 from compactilp.witness.lowerings.system import System
 from compactilp.witness.presolve.presolve import Presolved
 from compactilp.witness.rows import Axis, length
@@ -44,15 +52,26 @@ class Lowering(ABC):
     def __init__(self, presolved: Presolved, system: System) -> None:
         circuit, self._domains = presolved.circuit, presolved.domains
         self.system = system
-        self.links: list[tuple[Sum, Sum]] = []  # each of one choice, and equal at every integer point
+        self._links: list[tuple[Sum, Sum]] = []  # each of one choice, and equal at every integer point
         self._names = names_of_variables(circuit)
         self._guesses = [step for step in circuit.steps if isinstance(step, steps.Guess)]
         self._sums: dict[int, Sum] = {}
         self._open: dict[int, range] = {}  # guesses that get their unknown at their first use
         self._uses = Counter(
-            variable for step in circuit.steps for form in forms_in(step) for variable, _ in form.terms
+            variable
+            for step in circuit.steps
+            if not _tests_one_variable(step)
+            for form in forms_in(step)
+            for variable, _ in form.terms
         )
         self._as_choices: dict[Linear, Sum] = {}
+        self._views: dict[int, list[View]] = defaultdict(list)  # the choices that determine each variable
+        self._objective = circuit.objective
+        self._signs = {self._objective.scaled(sign).terms: sign for sign in (1, -1)}
+        self._objective_rows: list[
+            tuple[int, int, str]
+        ] = []  # sign * objective + shift <= 0, and its meaning
+        self._limits = Limits(step.formula for step in circuit.steps if isinstance(step, steps.Requirement))
         meanings = [meaning_of(step, self._names) for step in circuit.steps]
         for translate in self._define, self._constrain:
             for step, meaning in zip(circuit.steps, meanings, strict=True):
@@ -61,7 +80,19 @@ class Lowering(ABC):
                     translate(step)
         for variable in list(self._open):
             self._sum(Linear.of(variable))
-        self.cost = self._sum(circuit.cost)
+        self._finish_objective(circuit)
+
+    def _finish_objective(self, circuit: steps.Circuit) -> None:
+        """The rows that bound the objective come last, so that they have its potentials too."""
+        objective = self._strengthened(self._sum(circuit.objective))
+        for sign, shift, meaning in self._objective_rows:
+            with self.system.about(meaning):
+                self._require(objective.scaled(sign, shift), Sense.AT_MOST)
+        self.cost = objective if circuit.dropped_cost is None else Sum()
+
+    def _strengthened(self, objective: Sum) -> Sum:
+        """A sum that equals it at every integer point."""
+        return objective
 
     def witness_at(self, setting: Setting) -> Guessed:
         witness: Guessed = {}
@@ -71,7 +102,7 @@ class Lowering(ABC):
         return witness
 
     @abstractmethod
-    def _link(self, key: Linear, field: Sum) -> None:
+    def _link(self, key: Linear, field: Sum, is_only_key: bool) -> None:
         """Makes a look-up's key equal to the key of the chosen row."""
 
     @abstractmethod
@@ -84,14 +115,14 @@ class Lowering(ABC):
             case steps.Lookup():
                 self._sums.update(zip(step.variables, self._look_up(step), strict=True))
             case steps.Truth():
-                self._sums[step.variable] = self._truth(step.formula)
+                self._sums[step.variable] = self._truth(step)
             case steps.Select():
                 self._sums[step.variable] = self._select(step)
 
     def _constrain(self, step: steps.Step) -> None:
         match step:
             case steps.Requirement():
-                self._enforce(step.formula, ALWAYS)
+                self._demand(step.formula)
             case steps.AllDifferent():
                 self.all_different(step.items)
             case steps.SameMultiset():
@@ -125,9 +156,10 @@ class Lowering(ABC):
 
     def _chosen_guess(self, variable: int, values: range) -> Sum:
         with self.system.about(f"a value of the guess {self._names[variable]}"):
-            return self.system.chosen_number(
-                self._domains.get(variable, values), value_of(Linear.of(variable))
-            )
+            values_left = self._domains.get(variable, values)
+            number = self.system.chosen_number(values_left, value_of(Linear.of(variable)))
+        self._note(self._new_view(number), variable, number)
+        return number
 
     def _as_choice(self, form: Linear) -> Sum:
         """The same number as a constant or a function of one choice."""
@@ -150,15 +182,21 @@ class Lowering(ABC):
         return self.system.table_row(self._rows_for(step), [value_of(key) for key in step.keys])
 
     def _look_up(self, step: steps.Lookup) -> Sequence[Sum]:
-        if (choice := self._choice_behind(step.keys)) is not None:
-            return self._look_up_by_option(step, choice)
-        columns = self._table_row(step)
-        for key, column in zip(step.keys, columns, strict=False):
-            if key.terms:
-                self._link(key, column)
-        fields = zip(step.variables, columns[len(step.keys) :], strict=True)
+        if (view := self._view_of(step.keys)) is not None:
+            fields = self._look_up_by_option(step, view)
+        else:
+            columns = self._table_row(step)
+            view, fields = self._new_view(columns[0]), columns[len(step.keys) :]
+            for key, column in zip(step.keys, columns, strict=False):
+                if key.terms:
+                    self._link(key, column, len(step.keys) == 1)
+                if len(key.terms) == 1 and key.terms[0][1] == 1:
+                    self._note(view, key.terms[0][0], column.scaled(1, -key.constant))
+        for variable, field in zip(step.variables, fields, strict=True):
+            self._note(view, variable, field)
+        pairs = zip(step.variables, fields, strict=True)
         return [
-            self._shortened(variable, field) if len(step.keys) > 1 else field for variable, field in fields
+            self._shortened(variable, field) if len(step.keys) > 1 else field for variable, field in pairs
         ]
 
     def _is_used_little(self, variable: int) -> bool:
@@ -172,44 +210,78 @@ class Lowering(ABC):
         self.system.add(number - field, Sense.EQUAL)
         return number
 
-    def _choice_behind(self, keys: Sequence[Linear]) -> Choice | None:
-        """The one choice that all the keys depend on, if there is such."""
-        if any(variable in self._open for key in keys for variable, _ in key.terms):
-            return None
-        unknowns = {unknown for key in keys for unknown in self._sum(key).terms}
-        unknown = unknowns.pop() if len(unknowns) == 1 else None
-        return unknown if isinstance(unknown, Choice) else None
+    def _new_view(self, number: Sum) -> View:
+        choice = number.sole_choice()
+        assert choice is not None
+        return View(choice)
 
-    def _look_up_by_option(self, step: steps.Lookup, choice: Choice) -> list[Sum]:
+    def _note(self, view: View, variable: int, number: Sum) -> None:
+        view.sums[variable] = number
+        self._views[variable].append(view)
+
+    def _view_of(self, forms: Sequence[Linear]) -> View | None:
+        """Of the choices that determine all these forms, the one that determines the fewest variables."""
+        variables = [variable for form in forms for variable, _ in form.terms]
+        views = [view for view in self._views[variables[0]] if all(v in view.sums for v in variables)]
+        return min(views, key=lambda view: len(view.sums), default=None)
+
+    def _look_up_by_option(self, step: steps.Lookup, view: View) -> list[Sum]:
         """The fields are functions of the choice too, and an option without a table row is dropped."""
-        table, options = step.table, np.flatnonzero(choice.possible)
+        choice, options = view.choice, np.flatnonzero(view.choice.possible)
         self.system.budget.spend(len(options))
-        all_keys = list(
-            zip(*(self._sum(key).by_option(choice)[options].tolist() for key in step.keys), strict=True)
-        )
-        found = {keys: table.get(*keys) for keys in set(all_keys)}
-        choice.possible[options] = [found[keys] is not None for keys in all_keys]
-        numbers = integer_array([field for keys in all_keys for field in found[keys] or ()])
-        fields = np.zeros((len(choice.possible), table.width), numbers.dtype)
-        fields[choice.possible] = numbers.reshape(int(choice.possible.sum()), table.width)
+        choice.possible[options], numbers = step.table.get_each([view.at(key)[options] for key in step.keys])
+        fields = np.zeros((len(choice.possible), step.table.width), numbers.dtype)
+        fields[choice.possible] = numbers
         return [Sum(0, {choice: column}) for column in fields.T]
 
-    def _truth(self, formula: Formula) -> Sum:
-        if isinstance(formula, Comparison) and (choice := (form := self._sum(formula.form)).sole_choice()):
-            values = form.by_option(choice)
-            return Sum(0, {choice: (values == 0 if formula.equal else values <= 0).astype(np.int64)})
+    def _derived(self, view: View, variable: int, by_option: Integers) -> Sum:
+        self._note(view, variable, Sum(0, {view.choice: by_option}))
+        return view.sums[variable]
+
+    def _truth(self, step: steps.Truth) -> Sum:
+        formula = step.formula
+        if (view := self._view_with_guesses(forms_in(step))) is not None:
+            return self._derived(view, step.variable, view.holds(formula).astype(np.int64))
         flag = self.system.number(range(2), partial(_truth_at, formula))
         self._enforce(formula, flag)
         self._enforce(negation(formula), ALWAYS - flag)
         return flag
 
     def _select(self, step: steps.Select) -> Sum:
-        flag, one, other = self._sum(step.flag), self._sum(step.if_true), self._sum(step.if_false)
-        values = range(min(one.values.start, other.values.start), max(one.values.stop, other.values.stop))
+        if (view := self._view_with_guesses(forms_in(step))) is not None:
+            return self._derived(view, step.variable, np.where(*map(view.at, forms_in(step))))
+        flag, one, other = map(self._sum, forms_in(step))
+        ends = [self._required_values(form) for form in (step.if_true, step.if_false)]
+        values = range(min(each.start for each in ends), max(each.stop for each in ends))
         result = self.system.number(values, value_of(Linear.of(step.variable)), implied=True)
         self._add(result - one, Sense.EQUAL, flag)
         self._add(result - other, Sense.EQUAL, ALWAYS - flag)
         return result
+
+    def _required_values(self, form: Linear) -> range:
+        """As `_values`, but within what the requirements say of this very sum. It is never empty."""
+        values, (least, most) = self._values(form), self._limits.of(form)
+        low, high = int(max(values.start, least)), int(min(values.stop - 1, most))
+        return range(low, max(low, high) + 1)
+
+    def _view_with_guesses(self, forms: Sequence[Linear]) -> View | None:
+        """As `_view_of`, once the forms' guesses have their unknowns."""
+        for form in forms:
+            self._sum(form)
+        return self._view_of(forms) if any(form.terms for form in forms) else None
+
+    def _demand(self, formula: Formula) -> None:
+        """What depends on one choice needs no row: the options that break it are dropped."""
+        for part in conjuncts(formula):
+            if (view := self._view_with_guesses(forms_in(part))) is not None:
+                view.choice.possible &= view.holds(part)
+            elif (
+                isinstance(part, Comparison) and not part.equal and (sign := self._signs.get(part.form.terms))
+            ):
+                shift = part.form.constant - sign * self._objective.constant
+                self._objective_rows.append((sign, shift, self.system.meaning))
+            else:
+                self._enforce(part, ALWAYS)
 
     def _enforce(self, formula: Formula, guard: Sum) -> None:
         if isinstance(formula, Comparison):
@@ -246,7 +318,7 @@ class Lowering(ABC):
     def _require(self, form: Sum, sense: Sense) -> None:
         self.system.add(form, sense)
         if sense == Sense.EQUAL and (sides := two_sides(form)) is not None:
-            self.links.append(sides)
+            self._links.append(sides)
 
     def all_different(self, items: Sequence[Linear]) -> None:
         """Two rows for each pair."""
@@ -293,11 +365,17 @@ class Lowering(ABC):
         return range(start, max(start + 1, *(values.stop for values in ranges)))
 
 
+def _tests_one_variable(step: steps.Step) -> bool:
+    """Such a condition is a function of the variable's choice, and copies its sum into no row."""
+    return isinstance(step, steps.Truth) and len({v for form in forms_in(step) for v, _ in form.terms}) == 1
+
+
 def two_sides(form: Sum) -> tuple[Sum, Sum] | None:
     """A form of two choices, as a sum of the first less a sum of the second."""
-    if len(form.terms) != 2 or not all(isinstance(unknown, Choice) for unknown in form.terms):
+    terms = [(unknown, term) for unknown, term in form.terms.items() if np.any(term)]
+    if len(terms) != 2 or not all(isinstance(unknown, Choice) for unknown, _ in terms):
         return None
-    one, other = form.terms.items()
+    one, other = terms
     return Sum(form.constant, dict([one])), Sum(0, dict([other])).scaled(-1)
 
 

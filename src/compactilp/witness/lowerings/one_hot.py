@@ -1,4 +1,11 @@
-"""The lowering for MILP solvers: many rows, and a tight relaxation."""
+"""The lowering for MILP solvers: many rows, and a tight relaxation.
+
+It takes a circuit and gives the usual one-hot model, in which numbers are compared value by value.
+
+For example, `far[a, b] + far[b, c]` has a column for each row of each look-up, and one for each value of each
+guess. For each value v, the first look-up's columns with b = v add up to the column of b = v. So do the
+second's. The compact lowering has one row in place of all these.
+"""
 
 from collections.abc import Sequence
 
@@ -13,14 +20,12 @@ _FEW_VALUES = 64
 
 
 class OneHotLowering(Lowering):
-    """Numbers are compared value by value, where the compact lowering compares their weighted sums."""
-
     def _guessed(self, variable: int, values: range) -> Sum:
         if length(values) > 2 and length(self._domains.get(variable, values)) <= _FEW_VALUES:
             return self._chosen_guess(variable, values)
         return self.system.number(values, value_of(Linear.of(variable)))
 
-    def _link(self, key: Linear, field: Sum) -> None:
+    def _link(self, key: Linear, field: Sum, is_only_key: bool) -> None:
         if length(self._values(key)) > MOST_OPTIONS:
             self.system.add(self._sum(key) - field, Sense.EQUAL)
         else:

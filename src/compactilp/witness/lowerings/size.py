@@ -15,7 +15,7 @@ from compactilp.witness.circuit import Circuit, Guess, Linear, Lookup, SameMulti
 from compactilp.witness.lowerings.compact import CompactLowering, is_keyed
 from compactilp.witness.lowerings.lowering import MOST_OPTIONS, Lowering, value_of
 from compactilp.witness.lowerings.one_hot import OneHotLowering
-from compactilp.witness.lowerings.sums import Choice, Recipe, Sum, Unknown
+from compactilp.witness.lowerings.sums import Choice, Recipe, Sum, Unknown, View
 from compactilp.witness.lowerings.system import Budget, System, Tally
 from compactilp.witness.presolve.presolve import Presolved
 from compactilp.witness.rows import ANY_KEY, Axis, Box, length
@@ -211,8 +211,8 @@ class _Sketching(Lowering):
         rows = step.table.most_rows(_box(step, self._ranges))
         return self._sketch.stand_in(rows, len(step.keys) + step.table.width)
 
-    def _look_up_by_option(self, step: Lookup, choice: Choice) -> list[Sum]:
-        return [Sum(0, {choice: np.zeros(1, np.int64)})] * step.table.width
+    def _look_up_by_option(self, step: Lookup, view: View) -> list[Sum]:
+        return [Sum(0, {view.choice: np.zeros(1, np.int64)})] * step.table.width
 
 
 class _CompactSketch(_Sketching, CompactLowering):

@@ -75,7 +75,7 @@ class StrongLowering(CompactLowering):
         elif (sides := two_sides(form)) is None:
             self.system.add(form, sense)
         elif sense == Sense.EQUAL:
-            self.links.append(sides)
+            self._links.append(sides)
             self._agree(sides[:1], sides[1:])
         else:
             (one, other), _ = _ranked(sides)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from compactilp.structures.arrays import SAFE_INTEGER, Integers, Mask, integer_array, magnitude
+from compactilp.witness.circuit import Comparison, Formula, Linear
 from compactilp.witness.rows import distinct
 
 
@@ -111,6 +112,26 @@ class Sum:
             else term * setting.unknowns[unknown]
             for unknown, term in self.terms.items()
         )
+
+
+@dataclass(eq=False)
+class View:
+    """The circuit's variables that one choice determines, each as a sum of that choice alone."""
+
+    choice: Choice
+    sums: dict[int, Sum] = field(default_factory=dict)
+
+    def at(self, form: Linear) -> Integers:
+        """The value at each option."""
+        parts = ((factor, self.sums[variable]) for variable, factor in form.terms)
+        return Sum.combine(parts, form.constant).by_option(self.choice)
+
+    def holds(self, formula: Formula) -> Mask:
+        if isinstance(formula, Comparison):
+            values = self.at(formula.form)
+            return np.asarray(values == 0 if formula.equal else values <= 0)
+        parts = np.array([self.holds(part) for part in formula.parts], np.bool_)
+        return np.asarray(parts.all(axis=0) if formula.every else parts.any(axis=0))
 
 
 def _span(unknown: Unknown, term: Any) -> tuple[int, int]:

@@ -111,6 +111,7 @@ class Intervals:
         kind = object if self._network.sizes[step.variable] >= SAFE_INTEGER else np.int64
         if all(map(_is_exact, (flag, one, other))):
             return (_where(flag[0] == 1, one[0], other[0], kind),) * 2
+        one, other = self._limited(one, step.if_true, kind), self._limited(other, step.if_false, kind)
         if (extreme := self._extreme_of(step)) is not None:
             return _extreme(extreme, one[0], other[0], kind), _extreme(extreme, one[1], other[1], kind)
         low, high = (
@@ -123,6 +124,12 @@ class Intervals:
             for side, pick in enumerate((min, max))
         )
         return low, high
+
+    def _limited(self, ends: Interval, form: Linear, kind: Any) -> Interval:
+        least, most = self._network.limits[form]
+        size = self._network.size_of(form)
+        low = _extreme(max, ends[0], least, kind) if abs(least) <= size else ends[0]
+        return low, _extreme(min, ends[1], most, kind) if abs(most) <= size else ends[1]
 
     def _extreme_of(self, step: Select) -> Any:
         """`min` or `max`, if the select is that of its two values. An absolute value is a maximum."""
@@ -145,7 +152,8 @@ class Intervals:
         if not any(isinstance(key, np.ndarray) for key, _ in keys):
             return (int(table.get(*(key for key, _ in keys)) is not None),) * 2
         self._network.spend(_WORK_OF_ROW * size + (0 if table.all_rows is None else len(table.all_rows)))
-        return (table.has_each([self._for_each_row(key) for key, _ in keys]).astype(np.int64),) * 2
+        is_present, _ = table.get_each([self._for_each_row(key) for key, _ in keys])
+        return (is_present.astype(np.int64),) * 2
 
     def _for_each_row(self, end: Any) -> Integers:
         return end if isinstance(end, np.ndarray) else np.repeat(integer_array([end]), self._factor.size)

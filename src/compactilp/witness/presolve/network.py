@@ -20,8 +20,10 @@ from compactilp.witness.circuit import (
     Comparison,
     Formula,
     Junction,
+    Limits,
     Linear,
     comparison,
+    conjuncts,
     forms_in,
     junction,
     negation,
@@ -122,19 +124,23 @@ class Network:
             part
             for step in circuit.steps
             if isinstance(step, steps.Requirement)
-            for part in _conjuncts(step.formula)
+            for part in conjuncts(step.formula)
         ]
         derived = {variable for step in circuit.steps for variable in _derived_by(step)}
         for formula in required:
             if isinstance(formula, Comparison) and formula.equal:
                 self._unify(self.renamed(formula.form), derived)
-        self.cost = self.renamed(circuit.cost)
+        self.cost = self.renamed(circuit.objective)
         affirmed = set(required)
         for step in circuit.steps:
             check_stop()
             self._add(step, affirmed)
         for formula in required:
             self._require(self._formula(formula))
+        limits = Limits(formula for formula, _ in self.constraints)
+        selects = [step for step in self.definitions.values() if isinstance(step, steps.Select)]
+        # The required limits of each value that is selected from.
+        self.limits = {form: limits.of(form) for step in selects for form in (step.if_true, step.if_false)}
 
     def _unify(self, zero: Linear, derived: set[int]) -> None:
         if sorted(weight for _, weight in zero.terms) == [-1, 1] and derived.isdisjoint(dict(zero.terms)):
@@ -204,7 +210,7 @@ class Network:
         return variable
 
     def _require(self, formula: Formula) -> None:
-        for part in _conjuncts(formula):
+        for part in conjuncts(formula):
             if isinstance(part, Comparison) and not part.equal:
                 if part.form.terms == self.cost.terms:
                     self.cutoff = min(self.cutoff, self.cost.constant - part.form.constant)
@@ -223,10 +229,6 @@ def differing(formula: Formula) -> Linear | None:
         case Junction((Comparison(below, False), Comparison(above, False)), False):
             return below.scaled(1, -1) if below.scaled(-1, 2) == above else None
     return None
-
-
-def _conjuncts(formula: Formula) -> tuple[Formula, ...]:
-    return formula.parts if isinstance(formula, Junction) and formula.every else (formula,)
 
 
 def _derived_by(step: steps.Step) -> tuple[int, ...]:

@@ -9,7 +9,6 @@ with all of them. The heuristic finds a path of weight w, and an arc stays in th
 walk of less than w has it in third place. If no arc does, the model has only that path's 7 columns.
 """
 
-import math
 from collections import Counter
 from contextlib import suppress
 from itertools import combinations, islice
@@ -41,6 +40,8 @@ _MOST_ROUNDS = 12
 _MOST_PAIRS, _MOST_JOINED = 2**22, 2**23  # rows, in one join of two factors and in all
 _MOST_EXTENDED = 2**18  # rows, in a factor that is given the fields of others
 
+_MOST_FLAGS, _FEW_VALUES = 3, 4  # guesses that a join takes in, and the values of each
+
 
 class Presolved(NamedTuple):
     circuit: Circuit
@@ -49,59 +50,53 @@ class Presolved(NamedTuple):
 
 
 def propagated(circuit: Circuit, size_limit: int) -> Presolved:
-    presolve = _Presolve(circuit, size_limit)
-    return presolve.run(_PLAIN_WORK, None)
+    return _Presolve(circuit, size_limit, is_reducing=False).run(_PLAIN_WORK, None)
 
 
-def reduced(circuit: Circuit, known_cost: int | None, size_limit: int, is_decision: bool) -> Presolved:
-    """Some accepted witness costs no more than `known_cost`. For a decision, any accepted one will do."""
-    presolve = _Presolve(circuit, size_limit)
-    return presolve.run(_REDUCING_WORK, _Goal(math.inf if known_cost is None else known_cost, is_decision))
-
-
-class _Goal(NamedTuple):
-    cutoff: int | float
-    is_decision: bool
+def reduced(circuit: Circuit, known_cost: int | None, size_limit: int) -> Presolved:
+    """Some accepted witness costs no more than `known_cost`. Without a cost, any accepted one will do."""
+    return _Presolve(circuit, size_limit, is_reducing=True).run(_REDUCING_WORK, known_cost)
 
 
 class _Presolve:
-    def __init__(self, circuit: Circuit, size_limit: int) -> None:
-        self._circuit, self._size_limit = circuit, size_limit
+    def __init__(self, circuit: Circuit, size_limit: int, is_reducing: bool) -> None:
+        self._circuit, self._size_limit, self._is_reducing = circuit, size_limit, is_reducing
         self._best: tuple[int, ...] | None = None  # the circuit's variables, at the heuristic's witness
         self._witness: Guessed | None = None
         self._evaluator: Evaluator | None = None
         self._used: Pairs = Counter()
 
-    def run(self, most_work: int, goal: _Goal | None) -> Presolved:
+    def run(self, most_work: int, known_cost: int | None) -> Presolved:
         try:
             self._network = network = Network(self._circuit, most_work)
             with suppress(OutOfWork, MemoryError):
-                if goal is not None:
-                    network.cutoff = min(network.cutoff, goal.cutoff)
-                self._narrow(goal)
+                if known_cost is not None:
+                    network.cutoff = min(network.cutoff, known_cost)
+                self._narrow()
             return self._result(network)
         except Empty:
             return self._result(None)
 
-    def _narrow(self, goal: _Goal | None) -> None:
-        network, widths, has_joined = self._network, list(_WIDTHS), False
+    def _narrow(self) -> None:
+        network, has_joined = self._network, False
+        widths = list(_WIDTHS) if self._is_reducing and takes("beam", Role.HEURISTIC) else []
         propagation.start(network)
         propagation.propagate(network)
         for _ in range(_MOST_ROUNDS):
-            propagation.list_computed(network, self._size_limit if goal is None else _MOST_CALLS)
+            propagation.list_computed(network, _MOST_CALLS if self._is_reducing else self._size_limit)
             before = network.rows
-            program = DynamicProgram(network, self._used, has_cost=goal is not None)
-            if goal is not None and widths and takes("beam", Role.HEURISTIC):
-                self._descend(program, widths.pop(0), goal)
+            program = DynamicProgram(network, self._used, has_cost=self._is_reducing)
+            if widths:
+                self._descend(program, widths.pop(0))
             propagation.propagate(network, program.drop_rows())
             if 8 * network.rows > 7 * before:
                 if not has_joined:
                     has_joined = True
                     self._join_pairs()
-                elif goal is None or not widths:
+                elif not widths:
                     return
 
-    def _descend(self, program: DynamicProgram, width: int, goal: _Goal) -> None:
+    def _descend(self, program: DynamicProgram, width: int) -> None:
         """From then on, only better witnesses are kept."""
         network, circuit = self._network, self._circuit
         self._evaluator = self._evaluator or Evaluator(circuit)
@@ -114,9 +109,9 @@ class _Presolve:
                 for guess, own in zip(guesses, forms, strict=True)
             }
             found = self._evaluator.run(witness)
-            if not isinstance(found, str) and (cost := circuit.cost.at(found)) <= network.cutoff:
+            if not isinstance(found, str) and (cost := circuit.objective.at(found)) <= network.cutoff:
                 self._witness, self._best, network.cutoff = witness, found, cost - 1
-                if goal.is_decision or not network.cost.terms or cost <= network.floor:
+                if not circuit.cost.terms or not network.cost.terms or cost <= network.floor:
                     raise Empty
         if program.floor > program.most:
             raise Empty
@@ -157,10 +152,33 @@ class _Presolve:
             factor = joined(one, other, *join.pairs(np.arange(one.size)))
             propagation.extend(network, factor)
             propagation.drop_impossible(network, factor, set(factor.columns))
+            factor = self._with_flags(factor)
             network.factors.append(factor)
             propagation.propagate(network, propagation.note_values(network, factor))
             room -= factor.size
             scopes -= covered
+
+    def _with_flags(self, factor: Factor) -> Factor:
+        """Adds a few guesses of very few values that share constraints with the factor."""
+        network = self._network
+        near = Counter(
+            variable for each in network.touching(factor.columns) for variable in sorted(each.support)
+        )
+        flags = [
+            variable
+            for variable, _ in near.most_common()
+            if variable not in factor.columns and 1 < len(network.domains.get(variable, ())) <= _FEW_VALUES
+        ]
+        for variable in flags[:_MOST_FLAGS]:
+            values = network.domains[variable]
+            if variable not in factor.columns and factor.size * len(values) <= _MOST_EXTENDED:
+                rows, places = np.divmod(np.arange(factor.size * len(values)), len(values))
+                factor = joined(
+                    factor, Factor({variable: values}, len(values), frozenset([variable])), rows, places
+                )
+                propagation.extend(network, factor)
+                propagation.drop_impossible(network, factor, set(factor.columns))
+        return factor
 
     def _determined(self, variables: set[int]) -> set[int]:
         for read in self._network.reads:

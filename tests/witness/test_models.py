@@ -1,11 +1,15 @@
-"""What is said of a model: its size before it is built, and what its rows and columns stand for."""
+"""What is said of a model: its size before it is built, its legend, and its relaxation."""
 
 import copy
 import pickle
+from itertools import pairwise
 
+import networkx as nx
+import numpy as np
 import pytest
 from cases import MAKERS, case, seeds
 from programs import RandomProgram
+from scipy.optimize import milp
 
 import compactilp as ci
 from compactilp.witness.evaluator import Evaluator
@@ -79,3 +83,44 @@ def test_circuits_tables_and_evaluators_pickle():
         for evaluator in twin(Evaluator(circuit)), Evaluator(twin(circuit)):
             assert circuit.cost.at(evaluator.run({"x": [1, 2]})) == 5 + 8 + 2 + 1
             assert evaluator.run({"x": [0, 0]}) == "a table has no such row"
+
+
+def relaxation(model):
+    arrays = model.to_scipy()
+    return milp(**(arrays | {"integrality": 0})).fun + model.offset
+
+
+def test_potentials_make_the_relaxation_of_a_chain_exact():
+    for seed in range(5):
+        costs = np.random.default_rng(seed).integers(0, 100, (4, 12, 12))
+
+        def verify(w, tables):
+            stops = pairwise(w.guesses("stops", 5, 0, 11))
+            w.minimise(sum(table[pair] for table, pair in zip(tables, stops, strict=True)))
+
+        problem = ci.Verifier(lambda costs: list(map(ci.Table, costs)), verify)(costs)
+        assert relaxation(problem.model("compact")) == pytest.approx(problem.solve("search").objective)
+
+
+def test_a_selected_value_keeps_its_required_bounds():
+    def verify(w, _):
+        a, b, c = w.guesses("x", 3, 0, 500)
+        w.require(a - b >= 2)
+        w.minimise(w.select(c < 7, a - b, 5))
+
+    assert relaxation(ci.Verifier(lambda: None, verify)().model("compact")) == pytest.approx(2)
+
+
+def test_the_relaxation_of_a_cut_is_not_negative():
+    problem = ci.RWayCut(nx.circular_ladder_graph(5), 2)
+    assert 1 <= relaxation(problem.model("compact")) + 1e-6 <= 3 + 1e-5
+
+
+@pytest.mark.parametrize("k", range(8))
+def test_a_path_and_a_cut_keep_to_their_formulas(k):
+    triangles = nx.Graph(
+        [(-1, 0), *((3 * at + a, 3 * at + b) for at in range(k) for a, b in ((0, 1), (1, 2), (0, 2)))]
+    )
+    model = ci.LongestPath(triangles, parameter="fvs").model("compact", at_least=2)
+    assert model.parameter == k and model.rows <= 5 * k * k + 22 * k + 7 - (5, 6, 3, 2, 0)[min(k, 4)]
+    assert ci.RWayCut(nx.path_graph(9), k + 1).model("compact", at_most=k).rows <= 28 * k * k + 30 * k + 2
