@@ -126,15 +126,25 @@ def test_joins_that_are_too_large_for_aids(constant, monkeypatch):
         assert_agrees(RandomJoin(seed), "hasty", 1)
 
 
-def test_only_few_rows_are_sorted_by_their_fields(monkeypatch):
-    query, ordering = first_plan(Tour(np.random.default_rng(0).integers(0, 999, (80, 80)), 3))
+def test_only_few_rows_are_sorted_for_a_tighter_bound(monkeypatch):
+    flights = ci.Table({(a, b): (a * b % 7, a * b % 7 + 2) for a in range(9) for b in range(9)})
 
-    def generators():
-        return sum(map(len, Plan(query, ordering._replace(is_thorough=True), Relation.index).levels))
+    def verify(w, _):
+        a, b, c = w.guesses("towns", 3, 0, 8)
+        (leaves, lands), (leaves_again, arrives) = flights[a, b], flights[b, c]
+        w.require(lands < leaves_again)
+        w.minimise(arrives - leaves)
 
-    aided = generators()
+    query, ordering = first_plan(ci.Verifier(lambda: None, verify)())
+
+    def first_bound():
+        attempt = Attempt(query, ordering._replace(is_thorough=True))
+        attempt.start(threads=1)
+        return attempt.bound()
+
+    assert first_bound() == 5
     monkeypatch.setattr(narrowing, "_MOST_AIDED", query.rows - 1)
-    assert generators() < aided
+    assert first_bound() < 5
 
 
 class LongListJoin(RandomJoin):

@@ -23,7 +23,6 @@ CANDIDATES = "the candidate blocks"  # as a warning about memory names them
 _MOST_CANDIDATES = 2 * 10**6  # in each string; the search numbers them all in 22 bits
 _BYTES_PER_CANDIDATE = 160  # at the peak, while they are sorted into kinds
 _FEW_CUTS = 10  # for each block; up to here, no finer test of the cuts is worth its time
-_STALLED = 0.98  # of the candidates; a round of pruning that keeps more is the last
 
 
 @dataclass(frozen=True)
@@ -80,12 +79,7 @@ def candidates(matches: Matches, k: int) -> Candidates | None:
     if of_y is None:
         return None
     found = _sorted_into_kinds(matches, of_x, of_y)
-    while True:
-        check_stop()
-        count = len(found)
-        found = found.taken(_has_partner(found) & _has_neighbours(found, len(matches.longest[0])))
-        if len(found) >= _STALLED * count:
-            return found
+    return found.taken(_has_partner(found))
 
 
 class _String:
@@ -171,13 +165,3 @@ def _has_partner(found: Candidates) -> Mask:
     occurs[found.in_y, found.kinds] = True
     has_partner: Mask = occurs[1 - found.in_y, found.kinds]
     return has_partner
-
-
-def _has_neighbours(found: Candidates, size: int) -> Mask:
-    """Whether a candidate ends where this one starts, and one starts where it ends; or the string does."""
-    ends = found.starts + found.lengths
-    is_start, is_end = np.zeros((2, 2, size + 1), np.bool_)
-    is_start[found.in_y, found.starts] = is_start[:, size] = True
-    is_end[found.in_y, ends] = is_end[:, 0] = True
-    has_neighbours: Mask = is_end[found.in_y, found.starts] & is_start[found.in_y, ends]
-    return has_neighbours

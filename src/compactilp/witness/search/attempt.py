@@ -25,7 +25,7 @@ class Attempt:
         self.narrowed, self.ordering = narrowed, ordering
         indexer = functools.cache(RowsByKey) if narrowed.is_wide else Relation.index
         self._plan = Plan(narrowed, ordering, indexer)
-        self.tracker = Tracker(narrowed, self._plan, narrowed.size_of)
+        self.tracker = Tracker(narrowed, self._plan)
         self._tracks: list[Track] = []
         self._searches: list[_native.JoinSearch | Interpreter] = []  # one for each thread, until it ends
         self._cutoff: End = narrowed.bounds.highs[narrowed.query.objective]
@@ -33,7 +33,7 @@ class Attempt:
     @property
     def can_be_improved(self) -> bool:
         """Whether a thorough attempt with the same ordering would differ from this one."""
-        lacks_aids = any(self.ordering.sortings) or any(node.lacks_limit for node in self._plan.forest)
+        lacks_aids = any(node.lacks_limit for node in self._plan.forest)
         lacks_multipliers = bool(self.tracker.excesses) and not self.narrowed.is_wide
         return lacks_multipliers or (lacks_aids and self.narrowed.has_room_for_aids)
 

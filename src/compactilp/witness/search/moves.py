@@ -36,8 +36,6 @@ _MOST_ALTERNATIVES = 4
 _ALTERNATIVE_WITHIN = 20  # times the candidates of the best source, on average
 _LINK_GAIN = 0.5  # a look-up that ties new values to old ones also tightens the bound
 _COST_OF_CALL = 30
-_LONG_LIST = 32  # candidates, from which it pays to sort them by a field
-_MOST_SORTINGS = 3
 MANY = 1e30  # where estimates are capped
 # The rules that are cheap and reject most fire first.
 _PRIORITIES = {
@@ -93,7 +91,6 @@ class Moves:
         self._shares = [self._share_passing(rule.constraint) for rule in self._rules]
         self.goal = mask_of(self._guessed)
         self._fixed = mask_of([variable for variable in variables if self._bounds.is_fixed(variable)])
-        self._cost = query.cost
 
     @property
     def rule_count(self) -> int:
@@ -105,25 +102,6 @@ class Moves:
     def looseness(self, known: Known) -> float:
         """The shares of their values that the inequalities leave the other guesses, added up."""
         return sum(self._clipped(variable, known) for variable in self._guessed if not known >> variable & 1)
-
-    def sorted_otherwise(self, move: Move) -> list[Move]:
-        """The same rows in the order of a field that is part of a sum, so that a cutoff can clip them."""
-        if (
-            not isinstance(move.source, Atom)
-            or move.candidates < _LONG_LIST
-            or not self.goal & move.before & ~self._fixed
-        ):
-            return []
-        summed = [
-            variable
-            for variable in move.source.variables
-            if not move.before >> variable & 1
-            and variable != move.ordered_by
-            and any(isinstance(self._rules[at].constraint, Inequality) for at in self._watchers[variable])
-        ]
-        weights = dict(self._cost.terms)
-        summed.sort(key=lambda variable: -abs(weights.get(variable, 0)) * int(self._sizes[variable]))
-        return [move._replace(ordered_by=variable) for variable in summed[:_MOST_SORTINGS]]
 
     def with_alternatives(self, move: Move) -> list[Move]:
         """Some keys have far more rows than the average, so the search picks among sources at each node."""

@@ -34,7 +34,7 @@ _LISTING, _COPYING, _AIDING = "a computed table's rows", "a narrowed copy of a t
 # These three keep the time of setting up an attempt to a few seconds, and leave memory for the bound.
 _MOST_LISTED = 2**23  # rows, over all computed tables
 _MOST_COPIED = 2**25  # numbers, in the copies that only drop rows which the search would reject
-_MOST_AIDED = 2**23  # rows, up to which a thorough attempt sorts them in more ways
+_MOST_AIDED = 2**23  # rows, up to which a thorough attempt sorts them for the inequalities between atoms
 _AID_BYTES = 32  # for each of those rows
 _LONG_NUMBER_BYTES = 64  # of a Python integer past 64 bits, with the reference to it
 _MOST_EXCESS = 1.2  # the rows that a rounded filter keeps, over those that the true one does

@@ -43,8 +43,7 @@ class Ordering(NamedTuple):
 
     levels: list[list[Move]]
     cost: float  # estimated, if no bound helped
-    sortings: list[list[Move]]  # more moves for each level, which index long lists by other fields
-    is_thorough: bool = False  # then the plan uses those, and the bound heeds the inequalities between atoms
+    is_thorough: bool = False  # then the bound also heeds the inequalities between atoms
     look_ahead: LookAhead | None = None
 
 
@@ -56,9 +55,7 @@ class Planner:
         self._best = self._beam_search(self._start, self._goal)
 
     def likeliest(self) -> Ordering:
-        levels = [self._moves.with_alternatives(move) for move in self._best.moves]
-        sortings = [self._moves.sorted_otherwise(move) for move in self._best.moves]
-        return Ordering(levels, self._best.cost, sortings)
+        return self._ordering(self._best)
 
     def widen(self) -> bool:
         """Tries many more orders, if the likeliest is costly. Says whether one is clearly better."""
@@ -101,9 +98,10 @@ class Planner:
         is_cheap = _CLEAR_GAIN * work < before_last.nodes * last.work
         if not (part.terms and is_brief and is_cheap and state.cost < _CLEAR_GAIN * self._best.cost):
             return None
-        levels = [self._moves.with_alternatives(each) for each in state.moves]
-        ahead = LookAhead(len(early.moves) - 1, move, part, work)
-        return Ordering(levels, state.cost, [[] for _ in levels], look_ahead=ahead)
+        return self._ordering(state, LookAhead(len(early.moves) - 1, move, part, work))
+
+    def _ordering(self, state: _State, ahead: LookAhead | None = None) -> Ordering:
+        return Ordering(list(map(self._moves.with_alternatives, state.moves)), state.cost, look_ahead=ahead)
 
     def _beam_search(self, start: _State, goal: Known, beam: int = _BEAM) -> _State:
         """Makes only the guesses in the goal. States compete with those that know equally many variables."""

@@ -122,10 +122,7 @@ class Plan:
         self._loose = ~mask_of([variable for atom in narrowed.atoms for variable in atom.variables])
         self._summed = mask_of(variables_of(*(each.form for each in narrowed.inequalities)))
         self._known: Known = 0
-        self.levels = [
-            [self._generator(move) for move in (level + more if is_aided else level)]
-            for level, more in zip(ordering.levels, ordering.sortings, strict=True)
-        ]
+        self.levels = [list(map(self._generator, level)) for level in ordering.levels]
         if ordering.look_ahead is not None:
             self._look_ahead(ordering.look_ahead, moves)
         self.objective_level = next(at for at, move in enumerate(moves) if move.after >> self.objective & 1)

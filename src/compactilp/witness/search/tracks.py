@@ -6,7 +6,6 @@ least 0, `scale * cost + multiplier * excess` is at most `scale * cost`, so any 
 (Geoffrion, 1974). The bound is concave in each multiplier, and a pattern search climbs it, all in integers.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 from compactilp import _native
@@ -37,8 +36,8 @@ class Track(NamedTuple):
 
 
 class Tracker:
-    def __init__(self, narrowed: Narrowed, plan: Plan, size_of: Callable[[Linear], int]) -> None:
-        self._narrowed, self._plan, self._size_of = narrowed, plan, size_of
+    def __init__(self, narrowed: Narrowed, plan: Plan) -> None:
+        self._narrowed, self._plan, self._size_of = narrowed, plan, narrowed.size_of
         self._cost = narrowed.query.cost
         self.excesses = sorted(self._coupling(), key=lambda form: -len(form.terms))[:_MOST_RELAXED]
 
