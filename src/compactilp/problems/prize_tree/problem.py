@@ -9,10 +9,10 @@ from compactilp.formats.graphs.options import PRIZE
 from compactilp.formats.graphs.source import graph_source, ignored_directions
 from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.prize_tree.check import check_prize_tree
-from compactilp.problems.prize_tree.formulations import standard
+from compactilp.problems.prize_tree.formulations import standard, strong_model
 from compactilp.problems.prize_tree.instance import PrizedGraph, Tree
 from compactilp.problems.prize_tree.protocol import PrizeScheme
-from compactilp.problems.prize_tree.reduce import project, tidy
+from compactilp.problems.prize_tree.reduce import project, reduce, tidy
 from compactilp.problems.prize_tree.search import search
 from compactilp.solving.compiled import by_verifier
 from compactilp.solving.definition import Definition, SolutionKind
@@ -81,6 +81,8 @@ DEFINITION: Definition[PrizedGraph, Tree] = Definition(
     counts=lambda instance: graph_counts(instance.graph) | {"prizes": len(instance.terminals)},
     tidy=tidy,
     project=project,
+    reduce=reduce,
+    strong_model=strong_model,
     prepare=PrizeScheme,
 )
 

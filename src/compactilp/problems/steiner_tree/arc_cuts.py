@@ -4,23 +4,18 @@ It takes a subproblem, and gives its incumbent trees and exact bounds. Violated 
 For example, if arcs of 0.3 and 0.4 enter a terminal, the row "their sum is at least 1" is added.
 """
 
-from itertools import chain
-
 import numpy as np
 
 from compactilp import _native
 from compactilp.ilp.blocks import Blocks
 from compactilp.ilp.branch_and_cut import BranchAndCut
-from compactilp.ilp.connectivity import entering_arcs, violated_cuts
 from compactilp.ilp.program import Floats, Rows, Sense
+from compactilp.problems.steiner_tree.relaxation import MARGIN, nested_cuts
 from compactilp.problems.steiner_tree.rounds import search_among
 from compactilp.problems.steiner_tree.subproblem import Subproblem
 from compactilp.search.routes import Role, takes
 from compactilp.support.stopping import check_stop, stop_flag
 
-_MARGIN = 1e-3
-_CREEP = 1e-5  # a little room on every arc makes the least cuts those with few arcs
-_NESTED_CUTS = 4  # each is filled, which shows the one behind it
 _NODES_PER_ROUNDING = 10
 _PASSES = 4  # of local search
 
@@ -52,24 +47,18 @@ class ArcCuts(BranchAndCut):
         return np.append(np.full(len(self._arcs), 1e-9), np.ones(len(self._vertices)))
 
     def violated(self, point: Floats) -> Rows:
-        values, visits, tails = point[: len(self._arcs)].copy(), point[self._vertices], self._arcs[:, 0]
+        values, visits, tails = point[: len(self._arcs)], point[self._vertices], self._arcs[:, 0]
         blocks, arcs = Blocks(), np.arange(len(values))
-        demands = np.where(self._kernel.is_terminal, 1 - _MARGIN, 0.0)
+        demands = np.where(self._kernel.is_terminal, 1 - MARGIN, 0.0)
         # An edge is used no more than each of its ends is, and a tree has no leaf but terminals.
-        over = np.flatnonzero(values + values[arcs ^ 1] > visits[tails] + _MARGIN)
+        over = np.flatnonzero(values + values[arcs ^ 1] > visits[tails] + MARGIN)
         blocks.each([(over, 1), (over ^ 1, 1), (self._vertices[tails[over]], -1)], Sense.AT_MOST, 0)
-        is_leaf = (np.bincount(tails, values, len(visits)) < visits - _MARGIN) & ~self._kernel.is_terminal
+        is_leaf = (np.bincount(tails, values, len(visits)) < visits - MARGIN) & ~self._kernel.is_terminal
         numbers, leaving = np.cumsum(is_leaf) - 1, np.flatnonzero(is_leaf[tails])
         terms = [(numbers[tails[leaving]], leaving, 1), (numbers[is_leaf], self._vertices[is_leaf], -1)]
         blocks.sums(int(is_leaf.sum()), terms, Sense.AT_LEAST, 0)
-        for _ in range(_NESTED_CUTS):
-            sets = violated_cuts(self._arcs, values + _CREEP, self._root, demands)
-            sets = sets or violated_cuts(self._arcs, values, self._root, demands)
-            cuts = [cut.tolist() for cut in entering_arcs(self._arcs, sets, len(visits))]
-            if not cuts:
-                break
-            blocks.add(Rows.sums(cuts, Sense.AT_LEAST, 1))
-            values[list(chain.from_iterable(cuts))] = 1
+        cuts = nested_cuts(self._arcs, values, self._root, demands)
+        blocks.add(Rows.sums([cut.tolist() for _, cut in cuts], Sense.AT_LEAST, 1))
         return blocks.program().rows
 
     def round(self, point: Floats, is_solution: bool) -> None:
@@ -78,8 +67,8 @@ class ArcCuts(BranchAndCut):
         if is_solution:
             self.incumbent.offer(np.flatnonzero(used > 0.5))
         elif self.nodes % _NODES_PER_ROUNDING == 1 and takes("rounding", Role.HEURISTIC):
-            factors = np.maximum(_MARGIN, 1 - used)
+            factors = np.maximum(MARGIN, 1 - used)
             problem.keep(_native.steiner_grown_tree(kernel, factors, _PASSES, problem.seed(), stop_flag()))
             check_stop()
-            support = kernel.union_of(np.flatnonzero(used > _MARGIN), *problem.trees[:2])
+            support = kernel.union_of(np.flatnonzero(used > MARGIN), *problem.trees[:2])
             search_among(problem, support, threads=1)

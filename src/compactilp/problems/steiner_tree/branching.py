@@ -2,13 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from compactilp import _native
 from compactilp.problems.steiner_tree.arborescence import (
     PROOF_ALONE,
     STEPS_PER_MICROSECOND,
-    Arborescence,
     Branching,
 )
 from compactilp.problems.steiner_tree.reduce import Kernel
@@ -25,20 +22,13 @@ _PART_WORK_PER_EDGE = 40  # microseconds
 
 
 def branching_on(problem: Subproblem) -> Branching[Integers]:
-    kernel, root = (
-        problem.kernel,
-        problem.ascents.plan.root if problem.ascents else problem.kernel.terminals[0],
-    )
-    prizes = np.zeros(kernel.size, kernel.lengths.dtype)
-    arcs = Arborescence(kernel.ends, kernel.lengths, prizes, kernel.is_terminal, int(root)).both_ways()
-    return Branching(
-        arcs,
-        problem.incumbent,
-        lambda _, tree: tree % kernel.edge_count,
-        problem.seed(),
-        problem.threads,
-        PROOF_ALONE,
-    )
+    kernel = problem.kernel
+
+    def edges_of(_: int, arcs: Integers) -> Integers:
+        return arcs % kernel.edge_count
+
+    arcs = kernel.as_arborescence(problem.plan.root)
+    return Branching(arcs, problem.incumbent, edges_of, problem.seed(), problem.threads, PROOF_ALONE)
 
 
 def branch(problem: Subproblem, branching: Branching[Integers], work: float) -> bool:

@@ -10,7 +10,8 @@ from compactilp.formats.graphs.options import Directions
 from compactilp.formats.graphs.source import graph_source
 from compactilp.pictures.graphs import draw_graph
 from compactilp.problems.steiner_tree.check import check_tree
-from compactilp.problems.steiner_tree.formulations import standard
+from compactilp.problems.steiner_tree.formulations import standard, strong_model
+from compactilp.problems.steiner_tree.preprocess import reduce
 from compactilp.problems.steiner_tree.protocol import SteinerScheme
 from compactilp.problems.steiner_tree.reduce import project, tidy
 from compactilp.problems.steiner_tree.search import search
@@ -56,6 +57,8 @@ DEFINITION: Definition[Graph, Integers] = Definition(
     counts=lambda graph: graph_counts(graph) | {"terminals": len(terminals_of(graph))},
     tidy=tidy,
     project=project,
+    reduce=reduce,
+    strong_model=strong_model,
     prepare=SteinerScheme,
 )
 

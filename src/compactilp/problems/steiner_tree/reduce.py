@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from compactilp import _native
+from compactilp.problems.steiner_tree.arborescence import Arborescence
 from compactilp.search.reduced import Reduced
 from compactilp.solving.solutions import terminals_of
 from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, indices_of, mask_of, stretches
@@ -60,6 +61,10 @@ class Kernel:
 
     def union_of(self, *edges: Integers) -> Indices:
         return indices_of(mask_of(np.concatenate(edges), self.edge_count))
+
+    def as_arborescence(self, root: int) -> Arborescence:
+        prizes = np.zeros(self.size, self.lengths.dtype)
+        return Arborescence(self.ends, self.lengths, prizes, self.is_terminal, root).both_ways()
 
     def pruned(self, edges: Integers) -> Integers:
         """A tree among edges that join the terminals."""

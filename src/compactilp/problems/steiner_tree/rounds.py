@@ -103,6 +103,12 @@ DEEP = Round(
     improving_work=2 * SECOND,
 )
 ROUNDS = LIGHT, MEDIUM, DEEP
+# With no exact method to follow, the extended reductions matter most, and are worth repeating for less.
+POLYNOMIAL_ROUNDS = (
+    replace(LIGHT, ascents=2, least_gain=0.4, recombines=True, adds_tight_edges=True),
+    replace(MEDIUM, trees=1, passes=2, adds_tight_edges=True),
+    replace(DEEP, trees=1, ascents=4, passes=2, least_gain=0.05),
+)
 _ROUGH_ROUNDS = (
     replace(LIGHT, side_edges=(), subset_work=0),
     replace(
@@ -144,7 +150,7 @@ def narrow(problem: Subproblem, recombines: bool = True) -> None:
         problem.apply(by_rules)
 
 
-def repeat(problem: Subproblem, round_: Round, search_block: Search) -> None:
+def repeat(problem: Subproblem, round_: Round, search_block: Search | None) -> None:
     # Threads make a round cheaper, but not the cut ILP that follows the last.
     least_gain = round_.least_gain / (problem.threads if round_.is_last else 1)
     while not problem.is_closed:
@@ -158,7 +164,7 @@ def repeat(problem: Subproblem, round_: Round, search_block: Search) -> None:
             evidence = problem.ascents.evidence(problem.upper - 1)
             extend = partial(by_extension, evidence=evidence, limits=round_.extension, rules=problem.rules)
             problem.apply(partial(extend, seed=problem.seed(), threads=problem.threads))
-        if not problem.is_polynomial:
+        if search_block is not None and not problem.is_polynomial:
             _split(problem, round_, search_block)
         if edges - problem.kernel.edge_count < least_gain * edges:
             return
@@ -217,17 +223,22 @@ def search_among(problem: Subproblem, edges: Integers, threads: int) -> None:
         problem.keep(part.lift(inner.whole.best.answer))
 
 
-def search_roughly(problem: Subproblem) -> None:
-    """The cheap steps of the whole search, for a sparse graph in which a good tree is all that is wanted."""
+def open_cheaply(problem: Subproblem, recombines: bool = True) -> None:
+    """The steps that come before the rounds, for a search that has no table of routes."""
     if problem.is_closed:
         return
     problem.join_regions()
     if suits_centroids(problem):
         problem.search_centroids(EARLY_WORK_PER_EDGE * problem.kernel.edge_count)
     if problem.terminal_count <= HANDFUL:
-        narrow(problem, recombines=False)
+        narrow(problem, recombines)
         problem.search_subsets(EARLY_WORK_PER_EDGE * problem.kernel.edge_count)
     problem.reduce(grows_tree=problem.kernel.edge_count > LARGE_GRAPH)
+
+
+def search_roughly(problem: Subproblem) -> None:
+    """The cheap steps of the whole search, for a sparse graph in which a good tree is all that is wanted."""
+    open_cheaply(problem, recombines=False)
     for round_ in _ROUGH_ROUNDS:
         repeat(problem, round_, search_roughly)
         try_subsets(problem, round_, ascends_first=False)
