@@ -124,3 +124,15 @@ def test_a_path_and_a_cut_keep_to_their_formulas(k):
     model = ci.LongestPath(triangles, parameter="fvs").model("compact", at_least=2)
     assert model.parameter == k and model.rows <= 5 * k * k + 22 * k + 7 - (5, 6, 3, 2, 0)[min(k, 4)]
     assert ci.RWayCut(nx.path_graph(9), k + 1).model("compact", at_most=k).rows <= 28 * k * k + 30 * k + 2
+
+
+def test_propagation_leaves_few_columns_of_a_tight_verifier():
+    points = np.random.default_rng(1).integers(0, 300, (100, 2))
+    rings = nx.disjoint_union_all([nx.circulant_graph(30, [1, 7, 11])] * 3)
+    rings.add_edges_from([(15, 30), (45, 60), (75, 0)])
+    for problem, best in (
+        (ci.Discretization(points, (points // 100).sum(axis=1) % 2), 4),
+        (ci.RWayCut(rings, 3), 3),
+    ):
+        result = problem.solve("compact")
+        assert (result.status, result.objective) == ("optimal", best) and result.model["columns"] < 500

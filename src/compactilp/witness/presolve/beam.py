@@ -94,7 +94,7 @@ class _Beam:
             ):
                 self._counted.add(factor)
                 below = program.below[factor]
-                assumed = below.min() if parent is None else program.offers[factor][rows(parent)]
+                assumed = below.min() if parent is None else program.messages[factor][rows(parent)]
                 rise += below[rows(factor)] - np.where(np.isinf(assumed), 0, assumed)
         return rise
 

@@ -91,7 +91,7 @@ class DynamicProgram:
             if parent is None:
                 outside = self.floor - self.below[factor].min()
             else:
-                rest = bounds[parent] - self.offers[factor][kept[parent]]
+                rest = bounds[parent] - self.messages[factor][kept[parent]]
                 outside = Join(network, factor, parent).least(rest)
             totals = self.below[factor] + outside
             kept[factor] = np.flatnonzero(totals <= self.most)
@@ -107,10 +107,10 @@ class DynamicProgram:
         """Prim's algorithm, for the strongest joins. Each tree starts from its smallest factor."""
         network = self._network
         factors = sorted(network.factors, key=lambda factor: factor.size)
-        holders = defaultdict(list)
+        containing = defaultdict(list)
         for place, factor in enumerate(factors):
             for variable in factor.columns:
-                holders[variable].append(place)
+                containing[variable].append(place)
         # The entries are sorted by the join's strength, its uses, and the places of its child and parent.
         queue: list[tuple[int, int, int, int, int, Condition | None]] = [
             (0, 0, 0, place, -1, None) for place in range(len(factors))
@@ -124,7 +124,7 @@ class DynamicProgram:
                 self._joins[factor] = Join(network, factors[parent], factor, condition)
                 used[frozenset((factor, factors[parent]))] += 1
             near = set(factor.columns).union(*(each.support for each in network.touching(factor.columns)))
-            for other in sorted({at for variable in near for at in holders[variable]}):
+            for other in sorted({at for variable in near for at in containing[variable]}):
                 if factor.size > 1 and factors[other] not in self.parents:
                     condition = condition_between(network, factor, factors[other])
                     equalities, has_more = condition.strength
@@ -158,15 +158,15 @@ class DynamicProgram:
     def _ascend(self, charges: Charges) -> float:
         # For each row, the least charge of its subtree; and for each row of the parent, the least of those.
         self.below = {f: charges.by_factor.get(f, np.zeros(f.size)) for f in self.parents}
-        self.offers: dict[Factor, Floats] = {}
+        self.messages: dict[Factor, Floats] = {}
         self.floor = charges.constant
         self.doubt = _ERROR_PER_STEP * (1 + len(self.parents) + charges.terms) * charges.size
         for factor, parent in reversed(self.parents.items()):
             if parent is None:
                 self.floor += float(self.below[factor].min())
             else:
-                self.offers[factor] = self._joins[factor].least(self.below[factor])
-                self.below[parent] = self.below[parent] + self.offers[factor]
+                self.messages[factor] = self._joins[factor].least(self.below[factor])
+                self.below[parent] = self.below[parent] + self.messages[factor]
         return self.floor - self.doubt
 
     def _relax(self, charges: Charges) -> None:

@@ -37,6 +37,7 @@ _MOST_CALLS = 2**21  # to list one look-up of a computed table
 _WIDTHS = 2**8, 2**13, 2**16  # of the beam, in successive rounds
 _MOST_CHECKED = 2**8  # of a beam's candidates
 _MOST_ROUNDS = 12
+_BYTES_PER_ROW = 48  # in the dynamic program
 _MOST_PAIRS, _MOST_JOINED = 2**22, 2**23  # rows, in one join of two factors and in all
 _MOST_EXTENDED = 2**18  # rows, in a factor that is given the fields of others
 
@@ -85,6 +86,8 @@ class _Presolve:
         for _ in range(_MOST_ROUNDS):
             propagation.list_computed(network, _MOST_CALLS if self._is_reducing else self._size_limit)
             before = network.rows
+            if not fits("the bounds of a table's rows", _BYTES_PER_ROW * before):
+                return
             program = DynamicProgram(network, self._used, has_cost=self._is_reducing)
             if widths:
                 self._descend(program, widths.pop(0))
@@ -132,19 +135,19 @@ class _Presolve:
         scopes |= {network.support(Linear.of(variable)) - fixed for variable, _ in network.cost.terms}
         scopes = {scope for scope in scopes if not any(scope <= each.columns.keys() for each in singles)}
         scopes |= {factor.keys - fixed for factor in singles if len(factor.keys - fixed) > 1}
-        offers = {}
+        covers = {}
         for one, other in combinations(singles, 2):
             network.spend(2**6 * (len(scopes) + len(network.reads)))
             if not (one.keys <= other.columns.keys() or other.keys <= one.columns.keys()):
                 reach = self._determined({*one.columns, *other.columns})
                 covered = {scope for scope in scopes if scope <= reach}
                 if covered and (covered - {one.keys - fixed, other.keys - fixed} or one.keys & other.keys):
-                    offers[one, other] = covered
+                    covers[one, other] = covered
         room = _MOST_JOINED
-        while offers := {pair: covered for pair, covered in offers.items() if covered & scopes}:
-            network.spend(2**8 * len(offers))
-            one, other = pair = min(offers, key=lambda pair: _rank_of_join(pair, offers[pair] & scopes))
-            covered = offers.pop(pair)
+        while covers := {pair: covered for pair, covered in covers.items() if covered & scopes}:
+            network.spend(2**8 * len(covers))
+            one, other = pair = min(covers, key=lambda pair: _rank_of_join(pair, covers[pair] & scopes))
+            covered = covers.pop(pair)
             join = Join(network, one, other)
             size, width = int(join.counts.sum()), len(one.columns) + len(other.columns)
             if size > min(room, _MOST_PAIRS) or not fits("a join of two tables", 32 * size * width):
@@ -219,6 +222,8 @@ class _Presolve:
         table, count = step.table, len(step.keys)
         blocks = [np.zeros((0, count + table.width), np.int64)]
         if network is not None and read is not None and read.factor is not None:
+            if read.factor.size > self._size_limit:
+                return step  # the lowering refuses it with its size
             network.work_left = 2**62
             intervals = Intervals(network, read.factor)
             forms = read.keys + (read.fields if table.asks_of is None else (Linear(1),))

@@ -207,8 +207,8 @@ def _add_ranges(network: Network) -> None:
     keys = network.support(*(key for read in network.reads for key in read.keys))
     for variable in sorted({*network.guessed, *keys} - network.domains.keys()):
         (span,) = axes(network, (Linear.of(variable),))
-        if holders := [factor for factor in network.factors if variable in factor.columns]:
-            network.domains[variable] = distinct(holders[0].columns[variable])
+        if containing := [factor for factor in network.factors if variable in factor.columns]:
+            network.domains[variable] = distinct(containing[0].columns[variable])
         elif variable not in fields and (count := length(span)) <= _MOST_VALUES:
             if not fits("a table's rows", 8 * (network.rows + count)):
                 continue
