@@ -6,9 +6,5 @@ Feasible
 Objective 21.5
 Objective_bound 21.5
 MIP_rel_gap 0
-# Columns -5 sparse
-x_1 1 0
-x_3 1 2
-x_4 1 3
-x_5 1 4
-x_8 1 7
+# Columns -1 sparse
+x_solved 1 0

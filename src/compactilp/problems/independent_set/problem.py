@@ -84,7 +84,7 @@ DEFINITION: Definition[Covering, Mask] = Definition(
     methods={
         "auto": by_search(
             lambda instance, run: search(instance.graph, run.incumbent.through(_as_cover(instance)), run),
-            lambda instance, run: settle(instance.graph, run.incumbent.through(_as_cover(instance)), run),
+            lambda instance, run: settle(instance.graph, run, _as_cover(instance)),
         ),
         **{name: by_model(partial(_formulate, FORMULATIONS[name])) for name in _MODELS},
     },

@@ -54,22 +54,20 @@ class _Component:
     ) -> None:
         """Unfolding makes the graph smaller, but hides odd cycles. So `sparse` is the ILP from before it."""
         self.graph, self.edges = unfolded.instance, unfolded.instance.edge_count
-        self._sparse, self._offset, self._incumbent, self._run = sparse, unfolded.offset, inner, run
+        self._sparse, self._offset, self._incumbent, self.run = sparse, unfolded.offset, inner, run
         self.ilp = CliqueILP(self.graph, inner, run.solver)
         self._numbers = count(1)  # of the spare searches
 
     @cached_property
     def local_search(self) -> Turns:
-        return engines.local_search(self.graph, self._incumbent, self._run.seed)
+        return engines.local_search(self.graph, self._incumbent, self.run.seed)
 
     @cached_property
     def branching(self) -> Turns:
-        return engines.branch_and_reduce(self.graph, self._incumbent, self._run.threads)
+        return engines.branch_and_reduce(self.graph, self._incumbent, self.run.threads)
 
     def spare_search(self) -> Turns:
-        return engines.separate_local_search(
-            self.graph, self._incumbent, self._run.seed ^ next(self._numbers)
-        )
+        return engines.separate_local_search(self.graph, self._incumbent, self.run.seed ^ next(self._numbers))
 
     @property
     def gap(self) -> float:
@@ -84,14 +82,14 @@ class _Component:
         """Adds odd cycles to the sparse ILP. Unless that one is then ahead, adds them to the kernel's."""
         sparse, to_beat = self._sparse, self._offset + self._incumbent.bound
         if sparse.graph is not self.graph and sparse.graph.size <= max(_SMALL_LP, 2 * self.graph.size):
-            sparse.cut(self._run.seed)
+            sparse.cut(self.run.seed)
             if sparse.bound > to_beat:
                 self.ilp = sparse
                 return
-        self.ilp.cut(self._run.seed)
+        self.ilp.cut(self.run.seed)
 
     def with_spare_threads(self, routes: "Sequence[Route[_Component, Mask]]", delay: float = 0) -> None:
-        run, was_halted = self._run, threading.Event()
+        run, was_halted = self.run, threading.Event()
 
         def halt() -> None:
             was_halted.set()
@@ -135,7 +133,8 @@ _OPENING_ROUTES = (
         "clique-lp",
         "gives the bound whose gap chooses among the routes below",
         lambda part, _: part.ilp.solve(integer=False),
-        delay=LAST_RESORT,
+        # A spare thread takes over the local search, so the LP need not wait for the opening to end.
+        delay=lambda part: LAST_RESORT if part.run.threads == 1 else 3 * part.edges,
     ),
     _Route(
         "second-search",

@@ -23,7 +23,7 @@ from compactilp.structures.graph import Graph, graph_counts
 
 
 def _settle(instance: Covering, run: Run[Mask]) -> bool:
-    return instance.given is None and settle(instance.graph, run.incumbent, run)
+    return instance.given is None and settle(instance.graph, run)
 
 
 def _search(instance: Covering, run: Run[Mask]) -> None:

@@ -8,7 +8,7 @@ checked against the input.
 
 import math
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from compactilp.solving.run import Run
 from compactilp.structures.arrays import Mask
 from compactilp.structures.graph import Graph
 
+_AS_IT_IS: Reduced[None, Mask, Mask] = Reduced(None)
 _QUICK_SIZE = 250_000  # vertices and edges
 _QUICK_STEPS = 5 * 10**6  # about 0.1 s
 _QUICK_KERNEL = 128  # vertices; what the rules leave of a quick input may be a few small components
@@ -34,19 +35,22 @@ _DENSE_COVER = 0.1  # or from this share of edges inside it
 _VERY_DENSE_COVER = 0.3  # and from this one, no reduction is worth trying first
 
 
-def settle(graph: Graph, incumbent: Incumbent[Mask], run: Run[Mask]) -> bool:
-    """Solves a small input that the local rules all but solve, within a cap on its work."""
+def settle(graph: Graph, run: Run[Mask], as_cover: Reduced[Any, Mask, Mask] = _AS_IT_IS) -> bool:
+    """Solves a small input that the local rules all but solve, within a cap on its work.
+
+    A tiny input takes microseconds, so the reductions are lifted here, without an incumbent for each.
+    """
     if len(graph.edges) + graph.size > _QUICK_SIZE or not takes("quick-rules"):
         return False
-    rules = partial(reduce.by_local_rules, folding=Folding.ANY, most_steps=_QUICK_STEPS)
-    reduced = reduce.without_loops(graph).then(rules)
+    simple = reduce.without_loops(graph)
+    reduced = reduce.by_local_rules(simple.instance, Folding.ANY, most_steps=_QUICK_STEPS)
     if 0 < reduced.instance.size <= _QUICK_KERNEL:
         reduced = reduced.then(reduce.by_small_components)
     if reduced.instance.size:
         return False
     run.enter("reductions")
-    incumbent.offer(reduced.lift(np.zeros(0, np.bool_)))
-    incumbent.prove(reduced.offset)
+    run.incumbent.offer(as_cover.lift(simple.lift(reduced.lift(np.zeros(0, np.bool_)))))
+    run.incumbent.prove(as_cover.offset + simple.offset + reduced.offset)
     return True
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from compactilp import _native
 from compactilp.structures.adjacency import Adjacency
-from compactilp.structures.arrays import Indices, Integers, Mask, indices_of
+from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, indices_of
 from compactilp.structures.graph import Graph
 from compactilp.structures.weights import Weights
 
@@ -52,7 +52,7 @@ class WeightedGraph:
 
     @cached_property
     def total(self) -> int:
-        return int(self.weights.sum())
+        return exact_sum(self.weights)
 
     def weight_of(self, vertices: Mask) -> int:
         return int(self.weights @ vertices)
