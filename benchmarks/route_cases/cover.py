@@ -75,8 +75,8 @@ CASES: dict[str, Callable[[], Problem]] = {
     "connected-vertex-cover: social 600": lambda: ci.ConnectedVertexCover(
         weighted(nx.powerlaw_cluster_graph(600, 4, 0.5, seed=1), 1, 9)
     ),
-    "connected-vertex-cover: grid 11": lambda: ci.ConnectedVertexCover(
-        weighted(nx.grid_2d_graph(11, 11), 1, 9)
+    "connected-vertex-cover: grid 10": lambda: ci.ConnectedVertexCover(
+        weighted(nx.grid_2d_graph(10, 10), 1, 9)
     ),
     "connected-vertex-cover: heavy centres 30": lambda: ci.ConnectedVertexCover(
         memberships(30, 5000, 4, 6000)
