@@ -138,7 +138,7 @@ def best_filling(weights, profits, capacity):
 @pytest.mark.parametrize("extra", [100, 0, -100])
 @pytest.mark.parametrize("factor", [1, 2**70 + 1])
 def test_knapsacks_whose_profits_follow_their_weights(extra, factor):
-    """Large enough for the bound by count, the pairing and the archive of masks."""
+    """Large enough for the pairing and the archive of masks."""
     for rng in map(random.Random, seeds(3)):
         weights = [2 * rng.randint(60, 500) for _ in range(rng.randint(80, 200))]
         profits = [weight + extra + rng.randint(0, 1) for weight in weights]

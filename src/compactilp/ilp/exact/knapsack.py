@@ -2,8 +2,8 @@
 
 The items are sorted by profit per weight, and the best ones are packed until one does not fit. Changes to
 that filling are then considered from the break outwards, keeping the states that no other dominates and that
-the linear bound does not rule out. A bound on the number of items, and pairing the states with items outside
-the core, end the search early where profits follow weights (Martello, Pisinger and Toth, 1999).
+the linear bound does not rule out. Pairing the states with items outside the core ends the search early
+where profits follow weights (Martello, Pisinger and Toth, 1999).
 
 For example, weights 4, 3, 2 with profits 8, 5, 3 and room for 6: the first filling is the first item. Adding
 the second passes the room, and adding the third gives 11, which meets the linear bound.
@@ -177,8 +177,6 @@ class _Core:
             work += (states.bytes - held) * _BYTE_WORK
             work += _STEP_WORK + states.size * _STATE_WORK * (_LONG_STATE_COST if self._is_long else 1)
             if states.size >= next_pairing:
-                if next_pairing == _FIRST_PAIRING:
-                    self._bound_by_count()
                 self._pair()
                 next_pairing, work = 2 * states.size, work + _ITEM_WORK * len(self._weights)
             if work >= _STRETCH:
@@ -242,48 +240,3 @@ class _Core:
     def _heed_cutoff(self) -> None:
         if (cutoff := self._incumbent.cutoff) != math.inf:
             self._to_beat = max(self._to_beat, -int(cutoff) - 1 - self._profit)
-
-    def _bound_by_count(self) -> None:
-        """Perhaps no more items fit than the first filling has, or only more could do better.
-
-        That is a row on their number. For any multiplier of the right sign, its Lagrangian gives a bound.
-        """
-        knapsack, count = self._knapsack, self._break
-        if knapsack.must_fill:
-            return
-        if exact_sum(np.sort(knapsack.weights)[: count + 1]) > knapsack.capacity:
-            self._incumbent.tighten(-_lagrangian_bound(knapsack, count, 1))
-        elif exact_sum(np.sort(knapsack.profits)[::-1][:count]) <= self._profit + self._to_beat:
-            self._hand_in()
-            self._incumbent.tighten(-_lagrangian_bound(knapsack, count + 1, -1))
-
-
-def _lagrangian_bound(knapsack: _Knapsack, count: int, sign: int) -> int:
-    """Of the profit with at most `count` items, or with a negative sign at least so many.
-
-    Floats choose a multiplier for the count and one for the weight. The bound is exact for any such pair.
-    """
-    weights, profits = knapsack.weights.astype(object), knapsack.profits.astype(object)
-    shift = max(0, int(max(weights.max(), profits.max())).bit_length() - 500)
-    rough_weights, rough_profits = ((numbers >> shift).astype(np.float64) for numbers in (weights, profits))
-
-    def break_item(multiplier: int) -> tuple[int | None, bool]:
-        """The item that does not fit, and whether the filling up to it passes the count."""
-        gains = rough_profits - float(multiplier >> shift)
-        order = np.argsort(-gains / np.maximum(rough_weights, 0.5))[: int((gains > 0).sum())]
-        packed = int(np.searchsorted(np.cumsum(rough_weights[order]), knapsack.capacity >> shift, "right"))
-        is_full = packed < len(order)
-        return int(order[packed]) if is_full else None, (packed >= count) == (sign > 0)
-
-    def bound(multiplier: int) -> int:
-        pivot = break_item(multiplier)[0]
-        top, bottom = (0, 1) if pivot is None else (max(0, profits[pivot] - multiplier), weights[pivot])
-        surplus = np.maximum((profits - multiplier) * bottom - weights * top, 0).sum()
-        return int(multiplier * count + (surplus + knapsack.capacity * top) // bottom)
-
-    low, high = 0, int(profits.max() if sign > 0 else profits.max() * weights.max())
-    while high - low > max(1, low >> 48):
-        check_stop()
-        middle = (low + high) // 2 if high < 4 * low + 4 else math.isqrt((low + 1) * high)
-        low, high = (middle, high) if break_item(sign * min(middle, 2**1000))[1] else (low, middle)
-    return min(bound(sign * min(multiplier, 2**1000)) for multiplier in (low, high))
