@@ -64,8 +64,5 @@ class RunScheme(Scheme[Steps]):
         tape, head = {}, 0
         for transition in map(self._machine.transition, answer):
             tape[head], head = transition.write, head + transition.move
-        return (
-            None
-            if len(answer) > k
-            else {"transitions": answer + [self._count + tape.get(head, 0)] * (k - len(answer))}
-        )
+        waiting = self._count + tape.get(head, 0)
+        return None if len(answer) > k else {"transitions": answer + [waiting] * (k - len(answer))}

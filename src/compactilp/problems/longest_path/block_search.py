@@ -68,11 +68,9 @@ class BlockSearch:
     def run(self) -> None:
         graph, incumbent = self._graph, self._incumbent
         if graph.size:
-            tree, components = (
-                BlockTree.of(graph.size, graph.edges),
-                component_labels(graph.size, graph.edges),
-            )
+            tree = BlockTree.of(graph.size, graph.edges)
             self._index(tree)
+            components = component_labels(graph.size, graph.edges)
             bounds = totals_by(components, self._heaviest + graph.tails, graph.size)
             owners = components[tree.tops]
             keys = list(zip((-bounds[owners]).tolist(), owners.tolist(), strict=True))
@@ -220,7 +218,7 @@ class _Junctions:
 
 def _branch_and_cut(most_nodes: float, junctions: _Junctions, incumbent: Incumbent[Path]) -> None:
     tour = junctions.tour
-    del junctions.tour  # one that runs out of memory cannot go on
+    del junctions.tour  # it is kept for the next route only if it does not run out of memory
     if tour.run(most_nodes):
         incumbent.close()
     junctions.tour = tour

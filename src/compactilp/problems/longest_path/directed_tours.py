@@ -50,10 +50,8 @@ class DirectedTour(BranchAndCut):
         cuts = violated_cuts(self.arcs, point[: len(self.arcs)], outside, demands)
         rows = []
         for members, entering in zip(cuts, entering_arcs(self.arcs, cuts, outside + 1), strict=True):
-            columns, values = (
-                np.append(entering, self._visits[members[0]]),
-                np.repeat([-1, 1], [len(entering), 1]),
-            )
+            columns = np.append(entering, self._visits[members[0]])
+            values = np.repeat([-1, 1], [len(entering), 1])
             rows.append(Rows.of([len(columns)], columns, values, Sense.AT_MOST, 0))
         return Rows.joined(rows)
 

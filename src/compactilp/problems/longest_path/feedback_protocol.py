@@ -179,12 +179,7 @@ class FeedbackScheme(Scheme[Integers]):
                 path += tables.forest.vertices[tables.forest.path(first, last)].tolist()
             path += tables.feedback[hub : hub + 1]
         path = [vertex for vertex in path if vertex < instance.graph.size]
-        alone = [
-            end
-            for end in (instance.source, instance.target, *range(min(1, instance.graph.size)))
-            if end is not None
-        ]
-        return np.array(path or alone[:1], np.int64)
+        return np.array(path or instance.fixed_ends[:1] or range(min(instance.graph.size, 1)), np.int64)
 
     def encode(self, answer: Integers, k: int) -> Guessed:
         tables = self._tables

@@ -11,7 +11,7 @@ more is then in no path above 100, so its walk is left out.
 
 import math
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -63,7 +63,7 @@ def preprocess(
         useful = (_directed_walks if instance.graph.is_directed else _undirected_walks)(instance, incumbent)
     except OverBudget:
         return Reduced(instance)
-    if not incumbent.is_settled and not useful.ends:
+    if not incumbent.is_settled and not useful.ends:  # no path within the cutoff can end anywhere
         incumbent.close()
     if incumbent.is_settled:
         return None
@@ -87,9 +87,8 @@ def _union(
     # With these kept, the kernel's parameter is no greater than the input's.
     is_feedback = mask_of([] if graph.is_directed or counts_vertices else instance.feedback, graph.size)
     is_needed = junctions_of(graph.size, edges, graph.is_directed) | is_feedback | counts_vertices
-    is_kept = (is_needed & mask_of(edges, graph.size)) | mask_of(
-        useful.ends + instance.fixed_ends, graph.size
-    )
+    is_kept = is_needed & mask_of(edges, graph.size)
+    is_kept[useful.ends + instance.fixed_ends] = True
     short = Contracted.of(edges, graph.lengths.values[chosen], is_kept, graph.is_directed)
     lengths = Weights(fitted(short.lengths), graph.lengths.unit)
     smaller = graph.of(graph.labels_of(short.vertices), short.edges, edge_weights=lengths)
@@ -119,9 +118,8 @@ def _undirected_walks(instance: PathInstance, whole: Incumbent[Integers]) -> _Wa
         edges = np.flatnonzero(~core.instance.is_taken)[spokes.edges]
         incumbent.through(core).prove(-spokes.bound)
         if takes("best-spokes", Role.HEURISTIC):
-            _walks_of_pieces(
-                graph.without(edges[spokes.ranks >= SAMPLED_SPOKES]), incumbent.beside(-math.inf)
-            )
+            sample = graph.without(edges[spokes.ranks >= SAMPLED_SPOKES])
+            _walks_of_pieces(sample, incumbent.beside(-math.inf))  # only for the paths that it offers
         graph = graph.without(edges[-spokes.bounds > incumbent.cutoff])
     return _walks_of_pieces(graph, incumbent)
 
@@ -133,10 +131,9 @@ def _walks_of_pieces(graph: Tailed, above: Incumbent[Path]) -> _Walks:
         return useful
     skeleton = Skeleton.of(core)
     offer_if_of_use(incumbent, *skeleton.inside)
-    for piece, is_usable in zip(
-        skeleton.pieces, _Relaxation(Tour(skeleton, incumbent)).usable_columns(), strict=False
-    ):
-        for places in piece.walks if is_usable else ():
+    is_usable = _Relaxation(Tour(skeleton, incumbent)).usable_columns()
+    for piece in compress(skeleton.pieces, is_usable):
+        for places in piece.walks:
             walk = core.vertices[places].tolist()
             if piece.is_ending:
                 walk += core.tail_of(walk.pop())
@@ -152,10 +149,8 @@ def _directed_walks(instance: PathInstance, whole: Incumbent[Integers]) -> _Walk
     forward.report(graph, above)
     if above.is_settled:
         return _Walks()
-    before, after = (
-        OnwardPaths.of(graph.reversed()).bounds[graph.arcs[:, 0]],
-        forward.bounds[graph.arcs[:, 1]],
-    )
+    before = OnwardPaths.of(graph.reversed()).bounds[graph.arcs[:, 0]]
+    after = forward.bounds[graph.arcs[:, 1]]
     is_kept = (before != NONE) & (after != NONE) & (-(before + graph.lengths + after) <= above.cutoff)
     short = with_short_chains(replace(graph, arcs=graph.arcs[is_kept], lengths=graph.lengths[is_kept]))
     # The tour's graph lacks arcs, so a bound on it holds only for the paths within the cutoff.

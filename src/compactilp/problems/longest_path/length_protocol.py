@@ -47,11 +47,9 @@ class LengthScheme(Scheme[Integers]):
         return np.array(witness["path"], np.int64)
 
     def encode(self, answer: Integers, k: int) -> Guessed | None:
-        return (
-            None
-            if len(answer) < k
-            else {"path": (answer[:k] if self._instance.target is None else answer[-k:]).tolist()}
-        )
+        if len(answer) < k:
+            return None
+        return {"path": (answer[:k] if self._instance.target is None else answer[-k:]).tolist()}
 
 
 def has_length_protocol(instance: PathInstance) -> bool:

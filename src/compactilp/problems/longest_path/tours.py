@@ -109,9 +109,8 @@ class Tour(BranchAndCut):
         parts, at = UnionFind(), [list[Piece]() for _ in range(size)]
         for most_degree in 2, size:
             for piece in order:
-                if all(len(at[end]) < most_degree for end in piece.junctions) and parts.join(
-                    *piece.junctions
-                ):
+                has_room = all(len(at[end]) < most_degree for end in piece.junctions)
+                if has_room and parts.join(*piece.junctions):
                     for end in piece.junctions:
                         at[end].append(piece)
 
