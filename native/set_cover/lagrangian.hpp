@@ -77,8 +77,8 @@ class Lagrangian {
 };
 
 // Depth first, for a cover within the cutoff. Each node has its own copy of what is left.
-// The family's costs are the `exact_costs` less their last `shift` bits. They bound, and the exact ones
-// judge.
+// The family's costs are the `exact_costs` less their last `shift` bits. The bounds use those, and a
+// cover is compared with the cutoff at its exact cost.
 class CoverBranching {
  public:
   std::optional<vector<int>> best;

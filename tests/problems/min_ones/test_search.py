@@ -1,6 +1,7 @@
 """Min Ones: each rule, each route, and changes that cannot move the optimum."""
 
 import random
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -125,6 +126,14 @@ def test_reduced_models_of_formulas_that_are_not_emptied(signs, heuristics):
         assert model.rows <= most_rows(best, 3) and not taken & {"lazy-clauses", "branching", "standard"}
         left += problem.model("standard", reduce=True).columns > 1
     assert left
+
+
+def test_a_solution_just_past_the_limit_does_not_raise_k():
+    """Of seven variables, every three have a true one. The relaxation proves only 3, and the optimum is 5."""
+    problem = ci.MinOnes([list(triple) for triple in combinations(range(1, 8), 3)])
+    model = problem.model("compact", reduce=True, at_most=4)
+    assert model.parameter == 4 and model.rows <= most_rows(4, 3)
+    assert problem.solve("compact", reduce=True, at_most=4).status == "infeasible"
 
 
 @pytest.mark.parametrize("literals", [[1, 0], [1, 3], [1, 1], [2, -2]])

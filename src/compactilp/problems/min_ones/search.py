@@ -162,7 +162,8 @@ def _by_relaxation(state: _Search, incumbent: Assignments) -> Mask:
     if incumbent.is_settled:
         return np.zeros(count, np.bool_)
     prices, box = program.prices(duals), (program.lower, program.upper)
-    is_useful = np.full(count, prices.bound(*box) + 1 <= incumbent.cutoff)  # one in no row adds its cost of 1
+    # A variable that is in no row has a reduced cost of 1.
+    is_useful = np.full(count, prices.bound(*box) + 1 <= incumbent.cutoff)
     is_useful[program.columns] = prices.narrowed(*box, incumbent.cutoff)[1] > 0
     return is_useful
 
@@ -170,7 +171,8 @@ def _by_relaxation(state: _Search, incumbent: Assignments) -> Mask:
 class _LazyClauses(BranchAndCut):
     def __init__(self, state: _Search, incumbent: Assignments) -> None:
         count = state.clauses.variables
-        finite: Assignments = incumbent.through(Reduced(None, cutoff=count))  # a gap steers the branching
+        # Branch and cut steers by the gap, so it needs a finite cutoff. No solution passes this one.
+        finite: Assignments = incumbent.through(Reduced(None, cutoff=count))
         super().__init__(np.ones(count, np.int64), Rows.sums([], Sense.AT_LEAST, 0), 0, incumbent=finite)
         self._state = state
 

@@ -120,9 +120,12 @@ def useful_sets(family: Family, incumbent: Covers) -> Mask:
 
 
 def cutoff_with_ties(incumbent: Incumbent[Any]) -> Value:
-    """Of a kernel that was made for the incumbent's cutoff, once it also has the best solution."""
+    """A kernel that keeps the best solution, and any better optimum, is safe up to that solution's value.
+
+    A limit is never passed, since it is the k that sets a compact model's rows.
+    """
     best, cutoff = incumbent.best, incumbent.cutoff
-    return best.value if best is not None and best.value - 1 == cutoff else cutoff
+    return best.value if incumbent.limit is None and best is not None and best.value - 1 == cutoff else cutoff
 
 
 def _greedy_cover(family: Family, start: Integers = _NO_SETS) -> Integers:
