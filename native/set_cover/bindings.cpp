@@ -145,10 +145,11 @@ void bind_dominance(nb::module_& module) {
       },
       "family"_a, "most_work"_a, "stop"_a);
 
-  // `ranks` has a row for each class. The rows are sorted and distinct, and no rank is negative.
+  // `ranks` has a row for each point. The rows are sorted and distinct, and no rank is negative.
   module.def(
       "empty_box_pairs",
-      [](Array<const int> ranks, Array<const int> classes, size_t most, const Stop& stop) {
+      [](Array<const int> ranks, Array<const int> classes, size_t most_pairs, int64_t spare_tests,
+         const Stop& stop) {
         require(ranks.ndim() == 2 && ranks.shape(0) == classes.size(), "each point has ranks and a class");
         require_indices(span_of(ranks), INT32_MAX);
         const size_t width = ranks.shape(1);
@@ -156,10 +157,12 @@ void bind_dominance(nb::module_& module) {
           const int* row = ranks.data() + point * width;
           require(std::lexicographical_compare(row - width, row, row, row + width), "the points rise");
         }
-        auto work = [&] { return empty_box_pairs(ranks.data(), span_of(classes), width, most, stop); };
-        return to_numpy(unlocked(work));
+        auto pairs = unlocked([&] {
+          return empty_box_pairs(ranks.data(), span_of(classes), width, most_pairs, spare_tests, stop);
+        });
+        return pairs ? to_indices(std::move(*pairs)) : nb::none();
       },
-      "ranks"_a, "classes"_a, "most"_a, "stop"_a);
+      "ranks"_a, "classes"_a, "most_pairs"_a, "spare_tests"_a, "stop"_a, "Array | None");
 }
 
 // Both assume a small universe. The caller has claimed the tables' memory.

@@ -120,6 +120,17 @@ def test_too_many_points_to_compare_stay_as_they_are(monkeypatch):
         assert problem.model("standard", reduce=True).rows == problem.model("standard").rows
 
 
+def test_the_search_for_pairs_gives_up_where_it_would_be_cubic(monkeypatch):
+    monkeypatch.setattr(pairs, "_SPARE_BOX_TESTS", 0)
+    rng = random.Random(0)
+    assert len(pairs.essential_pairs(instance_of(noise(rng, 2000, 10**6, 2))))
+    problem = noise(rng, 40, 10**6, 10)
+    with pytest.raises(MemoryError):
+        pairs.essential_pairs(instance_of(problem))
+    with experiment(["pair-rows"]):
+        assert problem.model("standard", reduce=True).rows == problem.model("standard").rows
+
+
 def test_the_default_k_is_the_optimum_where_greedy_is_worse():
     for rng in map(np.random.default_rng, seeds(4)):
         points = rng.random((200, 2))
@@ -130,7 +141,7 @@ def test_the_default_k_is_the_optimum_where_greedy_is_worse():
 @pytest.mark.parametrize("ranks", [[[1, 0], [0, 1]], [[0, 1], [0, 1]], [[-1, 0], [0, 1]], [[0, 1]]])
 def test_the_search_for_pairs_checks_what_it_assumes(ranks):
     with pytest.raises(ci.CompactILPError):
-        _native.empty_box_pairs(np.array(ranks, np.int32), np.arange(2, dtype=np.int32), 9, _native.Stop())
+        _native.empty_box_pairs(np.array(ranks, np.int32), np.arange(2, dtype=np.int32), 9, 9, _native.Stop())
 
 
 def test_the_transformer_leaves_one_class_in_each_cell():

@@ -12,6 +12,7 @@ from compactilp.support.stopping import check_stop, stop_flag
 _PAIRS_PER_CELL = 6
 _MOST_CELLS = 200  # that give pairs in one round
 _MOST_COMPARED_POINTS = 50_000  # comparing all their pairs takes several seconds
+_SPARE_BOX_TESTS = 5 * 10**8  # a few seconds
 _PAIR_BYTES = 100  # while the pairs are turned into a family
 _ENTRY_BYTES = 64  # and for each of its entries
 
@@ -92,16 +93,16 @@ def _near_pairs(points: Points, gaps: Gaps, random: np.random.Generator) -> Inte
 def essential_pairs(points: Points) -> Integers:
     """Thresholds that separate these pairs separate all. `native/set_cover/pairs.hpp` says why.
 
-    Raises `MemoryError` if the points or the pairs are too many.
+    Raises `MemoryError` if the points or the pairs are too many, or would take too long to find.
     """
     distinct = np.unique(points.places(), return_index=True)[1]
-    most = free_bytes() // _PAIR_BYTES
     if len(distinct) <= _MOST_COMPARED_POINTS:
-        ranks = np.ascontiguousarray(points.ranks[:, distinct].T)
-        pairs = _native.empty_box_pairs(ranks, points.classes[distinct], most, stop_flag()).reshape(-1, 2)
+        ranks, classes = np.ascontiguousarray(points.ranks[:, distinct].T), points.classes[distinct]
+        most_pairs = free_bytes() // _PAIR_BYTES
+        pairs = _native.empty_box_pairs(ranks, classes, most_pairs, _SPARE_BOX_TESTS, stop_flag())
         check_stop()
-        if len(pairs) <= most:
-            return distinct[pairs]
+        if pairs is not None:
+            return distinct[pairs.reshape(-1, 2)]
     raise OverBudget("the pairs of points")
 
 
