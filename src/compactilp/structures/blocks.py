@@ -1,13 +1,11 @@
 """A graph's blocks: the parts that no one vertex can split."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from compactilp.structures.adjacency import Adjacency, component_labels
-from compactilp.structures.arrays import Indices, Integers
+from compactilp.structures.arrays import Indices
 from compactilp.structures.forest import Forest
 from compactilp.structures.range_minimum import RangeMinimum
 from compactilp.support.stopping import check_stop
@@ -37,8 +35,3 @@ class BlockTree:
         numbers = np.zeros(size, np.int32)
         numbers[groups[opens]] = np.arange(opens.sum())
         return BlockTree(numbers[groups[lowers]], forest.vertices[forest.parents[opens]])
-
-    def edge_lists(self) -> Iterator[Integers]:
-        order = np.argsort(self.of_edge, kind="stable")
-        bounds = np.searchsorted(self.of_edge[order], np.arange(len(self.tops) + 1))
-        return (order[first:end] for first, end in pairwise(bounds.tolist()))

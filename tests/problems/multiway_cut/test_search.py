@@ -273,6 +273,16 @@ def test_a_reduced_compact_model_has_the_optimum_and_few_rows(options, heuristic
     assert left > 0
 
 
+def test_a_whole_point_is_no_cut_until_it_has_been_separated(monkeypatch):
+    """Once slack rows are dropped, solving again may give another whole point, which breaks one of them."""
+    monkeypatch.setattr(tree_cuts, "_MOST_SLACK_ROWS", 0)
+    for seed in 8, 11, 13:
+        problem = contested(random.Random(seed), 16, {"edges": True})
+        with experiment(heuristics=False):
+            result = problem.solve("standard", reduce=True)
+        assert (result.status, result.objective) == ("optimal", problem.solve().objective)
+
+
 def test_the_kernels_refuse_what_they_do_not_assume():
     stop, path, ends = _native.Stop(), np.array([[0, 1], [1, 2]], np.int32), np.array([0, 2], np.int32)
     ones, zeros, simple = np.ones(3, np.int64), np.zeros(3), Adjacency.from_edges(3, path)

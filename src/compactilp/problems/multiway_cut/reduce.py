@@ -115,7 +115,7 @@ def cut_without_loops(instance: Separation, cut: Mask) -> Mask:
 
 
 def vertex_form(instance: Separation) -> Smaller:
-    """A terminal that may be deleted hands its part to a new leaf. An edge gets a vertex in its middle.
+    """A new leaf is the terminal in place of one that may be deleted. An edge gets a vertex in its middle.
 
     For edges, each given vertex weighs more than all its edges, so deleting those in its place is better.
     """
@@ -242,7 +242,7 @@ def without_dominated(form: VertexForm) -> Smaller:
 
 
 def without_lone_vertices(graph: Graph) -> tuple[Graph, Integers]:
-    """The terminals stay. With the vertices that it keeps."""
+    """Drops the vertices that have no edge and are no terminals. Also gives those that it keeps."""
     vertices, numbers = number_densely(np.append(graph.edges, terminals_of(graph)))
     ends, terminals = np.split(numbers.astype(np.int32), [graph.edges.size])
     weights = Weights(graph.weights.values[vertices], graph.weights.unit)

@@ -8,12 +8,14 @@ from compactilp.ilp.growing import GrowingProgram
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.ilp.simplex import Ending
 from compactilp.structures.adjacency import component_labels
-from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum
+from compactilp.structures.arrays import Indices, Integers, Mask, exact_sum, mask_of
 from compactilp.structures.network import Network, Paths
 
 FREE, FORCED = -1, -2
 _ONE = 2**30  # a length of 1, for shortest paths in integers
 _TOLERANCE = 1e-6
+_TOO_SHORT = _ONE * (1 - 1e-3)  # a path below this length becomes a row
+_MOST_PATHS = 2000  # that are tried in one round
 
 
 @dataclass(frozen=True)
@@ -64,9 +66,8 @@ def safe_regions(network: Network, weights: Integers, terminals: Indices) -> Reg
     owner_of_part = np.full(network.size, FREE, np.int32)
     owner_of_part[parts[terminals]] = owners[terminals]
     grown = Regions.around(network.ends, owner_of_part[parts])
-    is_sound = (grown.owners[terminals] == owners[terminals]).all() and grown.twice_cost(
-        weights
-    ) == twice_bound
+    are_apart = (grown.owners[terminals] == owners[terminals]).all()
+    is_sound = are_apart and grown.twice_cost(weights) == twice_bound
     return replace(grown if is_sound else Regions.around(network.ends, owners), bound=-(-twice_bound // 2))
 
 
@@ -79,8 +80,7 @@ class PathRelaxation:
     def __init__(self, network: Network, weights: Integers, terminals: Indices) -> None:
         self._network, self._terminals = network, terminals
         self._program = GrowingProgram(2 * weights)
-        self._is_terminal = np.zeros(network.size, np.bool_)
-        self._is_terminal[terminals] = True
+        self._is_terminal = mask_of(terminals, network.size)
 
     def solve(self) -> tuple[Floats, int]:
         """The lengths, and a whole number that twice the optimum is not below."""
@@ -90,8 +90,8 @@ class PathRelaxation:
             if self._program.solve() != Ending.OPTIMAL:
                 break
             lengths = self._program.spread(self._program.solution()[0])
-        prices = self._program.prices(self._program.solution()[1])
-        return lengths, int(max(0, prices.bound(self._program.lower, self._program.upper)))
+        duals = self._program.prices(self._program.solution()[1])
+        return lengths, int(max(0, duals.bound(self._program.lower, self._program.upper)))
 
     def _short_paths(self, lengths: Floats) -> list[list[int]]:
         """Paths that are too short, and that share no vertex but terminals."""
@@ -101,12 +101,12 @@ class PathRelaxation:
         nearest = self._network.shortest_paths(costs, self._terminals)
         origins = nearest.origins[ends]
         totals = nearest.distances[ends].sum(axis=1) + costs
-        bridges = np.flatnonzero((origins[:, 0] != origins[:, 1]) & (totals < _ONE * (1 - 1e-3)))
+        bridges = np.flatnonzero((origins[:, 0] != origins[:, 1]) & (totals < _TOO_SHORT))
         return self._disjoint(nearest, bridges[np.argsort(totals[bridges], kind="stable")])
 
     def _disjoint(self, nearest: Paths, bridges: Integers) -> list[list[int]]:
         ends, used, paths = self._network.ends, np.zeros(self._network.size, np.bool_), []
-        for pair in ends[bridges[:2000]].tolist():
+        for pair in ends[bridges[:_MOST_PATHS]].tolist():
             vertices = np.unique(
                 [*pair, *ends[nearest.edges_to(pair[0]) + nearest.edges_to(pair[1])].ravel()]
             )

@@ -71,6 +71,9 @@ class TreeCuts(BranchAndCut):
             between = (1 - _INSIDE_SHARE) * point + _INSIDE_SHARE * inside
             if not (rows := self.violated(between)):
                 inside, rows = between, self.violated(point)
+            if not rows:  # only now is a whole point known to be a cut
+                self.round(point, is_solution=bool(np.isin(point, (0, 1)).all()))
+                return
             program.add(rows)
             program.solve()
             values, duals = program.solution()
@@ -78,9 +81,9 @@ class TreeCuts(BranchAndCut):
             incumbent.prove(program.prices(duals).bound(program.lower, program.upper))
             estimates.append(program.estimate())
             gain = estimates[-1] - estimates[max(0, number - self.patience)]
-            is_last = not rows or gain < _LEAST_GAIN * estimates[-1]
+            is_last = gain < _LEAST_GAIN * estimates[-1]
             if not incumbent.is_settled and (is_last or number % _ROUNDS_PER_ROUNDING == 0):
-                self.round(point, is_solution=not rows and bool(np.isin(point, (0, 1)).all()))
+                self.round(point, is_solution=False)
             if incumbent.is_settled or is_last:
                 return
             if (duals == 0).sum() > _MOST_SLACK_ROWS:

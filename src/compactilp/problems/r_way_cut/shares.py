@@ -69,7 +69,9 @@ class Shares:
         self._gains = _ranks_among_equals(self._blocks) + 1
         by_attachments = totals[1:] - totals[np.arange(1, len(totals)) - self._gains]
         self._bounds = np.maximum(by_attachments, self._bounds_by_edges(tree))
-        self._cuts: dict[int, Integers] = {}  # the lightest cut of each share whose bound is exact
+        # The lightest cut of each share whose bound is exact. An unfinished search leaves its best here, and
+        # raises. Then `solve` must not be called again.
+        self._cuts: dict[int, Integers] = {}
         self.choice = self._cheapest()
 
     def _bounds_by_edges(self, tree: BlockTree) -> Integers:
