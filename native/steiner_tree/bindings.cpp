@@ -7,7 +7,6 @@
 #include "blocks.hpp"
 #include "centroid_search.hpp"
 #include "distances.hpp"
-#include "multistart.hpp"
 #include "reducer.hpp"
 #include "sides.hpp"
 #include "subset_search.hpp"
@@ -84,19 +83,6 @@ Evidence<W> evidence_of(nb::handle given, const Instance<W>& graph) {
     require(0 <= cost && cost <= graph.length(arc), "a reduced cost is between 0 and the length");
   }
   return evidence;
-}
-
-// Assumes one tree that holds every terminal.
-template <class W>
-Tree<W> tree_of(nb::handle given, const Instance<W>& graph) {
-  vector<int> edges = copy_of(nb::cast<Array<const int>>(given));
-  require_indices(all_of(edges), graph.edge_count());
-  UnionFind parts(graph.size());
-  for (int e : edges) require(parts.join(graph.tail(2 * e), graph.head(2 * e)), "a tree has no cycle");
-  int part = parts.find(graph.terminals[0]);
-  for (int e : edges) require(parts.find(graph.tail(2 * e)) == part, "a tree is connected");
-  for (int terminal : graph.terminals) require(parts.find(terminal) == part, "a tree has every terminal");
-  return measured(graph, std::move(edges));
 }
 
 // Assumes a spanning tree of the terminals, by their places, with the shortest span first.
@@ -254,23 +240,6 @@ void bind_heuristics(nb::module_& module) {
         });
       },
       "given"_a, "work"_a, "seed"_a, "stop"_a, "Array | None");
-
-  // The pool after some restarts, which began with the given trees. Assumes what `tree_of` does of each.
-  module.def(
-      "steiner_multistart",
-      [](nb::handle given, nb::list trees, int restarts, uint64_t seed, const Stop& stop) {
-        return with_instance(given, 1, [&](auto& graph, auto zero) {
-          Multistart<decltype(zero)> multistart(graph, seed, stop);
-          for (nb::handle tree : trees) multistart.add(tree_of(tree, graph));
-          unlocked([&] {
-            for (int i = 0; i < restarts && !stop.requested(); ++i) multistart.restart();
-          });
-          nb::list pool;
-          for (auto& tree : multistart.pool) pool.append(to_numpy(tree.edges));
-          return pool;
-        });
-      },
-      "given"_a, "trees"_a, "restarts"_a, "seed"_a, "stop"_a, "list[Array]");
 }
 
 void bind_bounds(nb::module_& module) {

@@ -5,13 +5,6 @@
 
 namespace steiner {
 
-template <class W>
-Tree<W> measured(const Instance<W>& graph, vector<int> edges) {
-  W length = 0;
-  for (int e : edges) length += graph.lengths[e];
-  return {length, std::move(edges)};
-}
-
 // A lightest spanning tree of some vertices, without the branches that hold no terminal.
 template <class W>
 Tree<W> spanning_tree(const Instance<W>& graph, Flags is_waiting) {

@@ -10,7 +10,6 @@ from cases import WIDE, assert_matches_standard, assert_solves, case, seeds
 from prized_graphs import best_by_vertex_sets, covering
 
 import compactilp as ci
-from compactilp.problems.prize_tree import search
 from compactilp.problems.steiner_tree import arborescence
 from compactilp.problems.steiner_tree.arborescence import Schedule
 from compactilp.search.routes import experiment
@@ -114,17 +113,6 @@ def test_annealing_improves_on_the_trees_of_the_root(use):
             with pytest.warns(ci.CompactILPWarning, match="memory limit"):
                 values.append(problem.solve().objective)
         assert values[1] < values[0]
-
-
-def test_a_first_tree_is_the_best_part_of_a_tree_through_all_prizes(monkeypatch):
-    monkeypatch.setattr(search, "LARGE_GRAPH", 0)
-    for rng in map(random.Random, seeds(20)):
-        graph = nx.random_labeled_tree(9, seed=rng.randrange(999))
-        nx.set_edge_attributes(graph, {edge: rng.randint(0, 4) for edge in graph.edges}, "weight")
-        prizes, root = {v: rng.randint(1, 6) for v in rng.sample(range(9), 4)}, rng.choice([None, 0])
-        with experiment(off=["dual-ascent", "one-vertex"]):
-            result = ci.PrizeCollectingTree(graph, prizes, root=root).solve()
-        assert (result.objective, result.bound) == (best_by_vertex_sets(graph, prizes, root), 0)
 
 
 def test_a_limit_without_a_first_tree():

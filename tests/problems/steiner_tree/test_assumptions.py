@@ -32,7 +32,6 @@ ENTRY_POINTS = {
     "voronoi": lambda kernel: _native.steiner_voronoi_tree(kernel, STOP),
     "grown": lambda kernel: _native.steiner_grown_tree(kernel, np.ones(4), 1, 0, STOP),
     "annealed": lambda kernel: _native.steiner_annealed_tree(kernel, 9, 0, STOP),
-    "multistart": lambda kernel: _native.steiner_multistart(kernel, [], 1, 0, STOP),
     "ascent": lambda kernel: _native.steiner_ascent(kernel, PLAN, 9, 1, 1, STOP),
     "distances": lambda kernel: _native.steiner_distances(kernel, 9, STOP),
     "cuts": lambda kernel: _native.steiner_cuts(kernel, PLAN, STOP),
@@ -69,8 +68,6 @@ def branching(**changes):
         ("in range", lambda: _native.steiner_cuts(SQUARE, Plan(0, 0, indices(4)), STOP)),
         ("upper bound", lambda: _native.steiner_ascent(SQUARE, PLAN, 2**62, 1, 1, STOP)),
         ("matching sizes", lambda: _native.steiner_grown_tree(SQUARE, np.ones(3), 1, 0, STOP)),
-        ("every terminal", lambda: _native.steiner_multistart(SQUARE, [indices(0)], 1, 0, STOP)),
-        ("no cycle", lambda: _native.steiner_multistart(SQUARE, [indices(0, 1, 2, 3)], 1, 0, STOP)),
         (
             "power of 2",
             lambda: _native.steiner_extend(SQUARE, EVIDENCE, ExtensionLimits(1, 1, 3), 0, 0, 1, STOP),

@@ -31,7 +31,6 @@ EXACT = {
     "early-subsets",
     "rounds",
     "branching",
-    "late-centroids",
     "subsets",
     "branch-and-cut",
 }
@@ -39,8 +38,8 @@ ROUTE_SETS = {
     "all": EXACT,
     "narrowing": {"narrowing", "subsets"},
     "rounds": {"rounds", "branch-and-cut"},
+    "centroids": {"centroids", "subsets"},
     "branching": {"branching"},
-    "late-centroids": {"late-centroids"},
     "subsets": {"subsets"},
     "branch-and-cut": {"branch-and-cut"},
 }
@@ -180,7 +179,7 @@ def test_the_subset_program_takes_more_than_64_terminals():
     assert_proves(by_subsets, kernel, best)
 
 
-def test_the_multistart_mostly_finds_a_best_tree_of_a_small_graph():
+def test_restarts_mostly_find_a_best_tree_of_a_small_graph():
     are_best = []
     for seed in seeds(15):
         kernel, best = solved(seed)

@@ -8,18 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compactilp import _native
 from compactilp.problems.prize_tree.choices import Choices
 from compactilp.problems.prize_tree.instance import PrizedGraph, Tree
-from compactilp.problems.steiner_tree.arborescence import Arborescence, Branching
+from compactilp.problems.steiner_tree.arborescence import Branching
 from compactilp.problems.steiner_tree.reduce import NO_EDGES
 from compactilp.search.incumbent import Incumbent
 from compactilp.search.routes import Role, Route, take_turns, takes
 from compactilp.solving.run import Run
-from compactilp.structures.arrays import Indices
-from compactilp.support.stopping import check_stop, stop_flag
 
-LARGE_GRAPH = 7 * 10**5  # edges; from here on, the branching's own first tree is long in coming
 SMALL_GRAPH = 5000  # edges; on no more, one search for all choices is quicker
 _FEW_PRIZES = 12
 _MOST_OPEN_CHOICES = 12  # with more, the branching tries all of them at once for a short while
@@ -65,38 +61,12 @@ def _branch(state: _State, incumbent: Incumbent[Tree], work: float = np.inf) -> 
         incumbent.close()
 
 
-def _prune_a_tree(state: _State, incumbent: Incumbent[Tree]) -> None:
-    instance = state.instance
-    edges = _native.steiner_voronoi_tree(instance.as_steiner(), stop_flag()).tree
-    check_stop()
-    if edges is None:
-        return
-    vertices, places = np.unique(instance.graph.edges[edges].ravel(), return_inverse=True)
-    ends, costs = places.astype(np.int32).reshape(-1, 2), instance.costs[edges]
-    root = None if instance.root is None else int(np.searchsorted(vertices, instance.root))
-    tree = Arborescence(ends, costs, instance.prizes[vertices], instance.is_required[vertices], root)
-
-    def decode(top: int, arcs: Indices) -> Tree:
-        return instance.tree_of(int(vertices[top]), edges[arcs % len(edges)])
-
-    # The degree tests alone solve a tree. Its bounds say nothing of the graph's other trees.
-    Branching(tree.both_ways(), incumbent.beside(-np.inf), decode).run()
-
-
 ROUTES: list[Route[_State, Tree]] = [
     Route(
         "choices",
         "a Steiner tree for each promising choice of a few prizes",
         _choose,
         _has_few_prizes,
-        method="",
-    ),
-    Route(
-        "first-tree",
-        "the best part of Mehlhorn's tree through every prize",
-        _prune_a_tree,
-        applies=lambda state: len(state.instance.costs) >= LARGE_GRAPH,
-        role=Role.HEURISTIC,
         method="",
     ),
     Route("dual-ascent", "branch and bound on dual ascent", _branch),

@@ -1,16 +1,14 @@
-"""The search for better trees: annealing or a multistart, and then the best tree in the union of theirs.
+"""The search for better trees: annealing or restarts, and then the best tree in the union of theirs.
 
 It takes a subproblem and some microseconds of work, and leaves better trees in it. The kernel stays.
-`annealing.hpp` and `multistart.hpp` have the algorithms.
+`annealing.hpp` and `local_search.hpp` have the algorithms.
 """
 
 import math
 from contextlib import suppress
 
-import numpy as np
-
 from compactilp import _native
-from compactilp.problems.steiner_tree.reduce import Kernel, subgraph
+from compactilp.problems.steiner_tree.reduce import Kernel
 from compactilp.problems.steiner_tree.rounds import recombine
 from compactilp.problems.steiner_tree.subproblem import FIRST_PASSES, WIDE_GAP, Subproblem
 from compactilp.search.incumbent import Incumbent, Root
@@ -19,17 +17,16 @@ from compactilp.structures.arrays import Integers
 from compactilp.support.parallel import side_by_side
 from compactilp.support.stopping import check_stop, stop_flag
 
-_LOOKS_PER_MICROSECOND = 25  # at a link; so a first cooling takes a third of the time of the multistart
+_LOOKS_PER_MICROSECOND = 25  # at a link; so a first cooling takes a third of the work that it is given
 _LEAST_LOOKS, _USUAL_LOOKS = 100, 3000  # of a first cooling, for each edge and for each second of work
 _NEAR_DIVISOR = 4  # once annealing has matched the best tree, it may fall behind by this part of the gap
 _RESTART_WORK_PER_VERTEX = 10
 _LEAST_RESTARTS = 12
-_RESTART_EDGES_PER_VERTEX = 10  # few edges of a denser graph are of use
 _RESTART_PASSES = 4
 
 
 def improve(problem: Subproblem, work: int, may_restart: bool = True, is_thrifty: bool = True) -> bool:
-    """Annealing if it keeps up, or else the multistart, while trees get better. True if they did."""
+    """Annealing if it keeps up, or else restarts, while trees get better. True if they did."""
     first, edges = problem.upper, problem.kernel.edge_count
     most_looks = min(_LOOKS_PER_MICROSECOND * work, _USUAL_LOOKS * edges * max(1, work // SECOND))
 
@@ -82,32 +79,10 @@ def anneal(problem: Subproblem, looks: int) -> bool:
 
 
 def restart(problem: Subproblem, work: int) -> bool:
-    """The multistart. False if the work does not pay for a pool of trees."""
-    kernel, threads = problem.kernel, problem.threads
-    restarts = work // (_RESTART_WORK_PER_VERTEX * max(1, kernel.size))
-    restarts = min(restarts, max(_LEAST_RESTARTS, kernel.size))  # a small graph has few trees
-    if restarts < _LEAST_RESTARTS or problem.is_closed or not takes("multistart", Role.HEURISTIC):
+    """Grows trees under perturbed lengths. False if the work does not pay for enough of them to recombine."""
+    size = max(1, problem.kernel.size)
+    restarts = min(work // (_RESTART_WORK_PER_VERTEX * size), max(_LEAST_RESTARTS, size))
+    if restarts < _LEAST_RESTARTS or not takes("restarts", Role.HEURISTIC):
         return False
-    if not problem.trees:
-        problem.grow_trees(1, _RESTART_PASSES)
-    edges: Integers = np.arange(kernel.edge_count)
-    if len(edges) > (most_edges := _RESTART_EDGES_PER_VERTEX * kernel.size):
-        if problem.ascents is None:
-            problem.ascend(1, _RESTART_PASSES)
-        if problem.ascents is not None:
-            edges = kernel.union_of(problem.ascents.promising_edges(most_edges), *problem.trees)
-    if problem.is_closed or not problem.trees:
-        return False
-    part = subgraph(kernel, edges).instance
-    pool = [np.searchsorted(edges, tree).astype(np.int32) for tree in problem.trees]
-    pools = side_by_side(
-        lambda seed: _native.steiner_multistart(part, pool, -(-restarts // threads), seed, stop_flag()),
-        [problem.seed() for _ in range(threads)],
-        threads,
-    )
-    problem.trees = []
-    distinct = {np.sort(tree).tobytes(): tree for found in pools for tree in found}
-    for tree in sorted(distinct.values(), key=part.length_of):
-        problem.keep(edges[tree])
-    check_stop()
+    problem.grow_trees(restarts, _RESTART_PASSES)
     return True

@@ -50,7 +50,6 @@ _TURN_GROWTH = 4  # the subset program starts afresh in each turn, and so repeat
 _IMPROVING_SHARE = 0.15  # the exact routes find trees too
 _QUICK_ILP_EDGES = 2000
 _SPARSE_BRANCHING_EDGES = 1500  # on a larger map, the gaps of distant parts multiply the nodes
-_MOST_MERGES = 10**10  # the centroid program runs to its end if, with no state dropped, it merges this often
 
 
 def search(graph: Graph, run: Run[Integers]) -> None:
@@ -137,10 +136,6 @@ def _branch(problem: Subproblem, _: object) -> Turns:
         yield work
 
 
-def _search_centroids(problem: Subproblem, _: object) -> None:
-    problem.search_centroids(_MOST_MERGES / 50)
-
-
 def _search_subsets(problem: Subproblem, _: object) -> Turns:
     for work in _turns():
         if problem.search_subsets(work) == Ending.OUT_OF_MEMORY:
@@ -211,21 +206,11 @@ FINISHING: list[Route[Subproblem, Integers]] = [
         ),
         method="",  # `branch` names it once it gets on
     ),
-    Route(
-        "late-centroids",
-        "the centroid program to its end, where bounds prune little",
-        _search_centroids,
-        applies=lambda problem: (
-            problem.terminal_count <= rounds.HANDFUL
-            and 3**problem.terminal_count * problem.kernel.size <= _MOST_MERGES
-        ),
-        method="subsets",
-    ),
     Route("subsets", "the subset program, pruned by the dual bound", _search_subsets, _has_few_terminals),
     Route("branch-and-cut", "the bidirected cut ILP", _cut),
     Route(
         "improving",
-        "annealing or a multistart, and the union of their trees",
+        "annealing or restarts, and the union of their trees",
         _improve,
         share=_IMPROVING_SHARE,
         role=Role.ENDLESS,
