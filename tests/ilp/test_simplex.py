@@ -39,6 +39,6 @@ def test_the_exact_simplex_agrees_with_scipy_from_any_basis(start):
             assert (lower <= values).all() and (values <= upper).all()
             assert float(tableau.objective()) == pytest.approx(expected.fun)
             assert (
-                tableau.prices().least(lower[:width], upper[:width]) == tableau.objective() * tableau.divisor
+                tableau.duals().least(lower[:width], upper[:width]) == tableau.objective() * tableau.divisor
             )
     assert endings == {Ending.OPTIMAL, Ending.INFEASIBLE, Ending.UNBOUNDED}

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import compactilp as ci
 from compactilp.ilp.back_ends import runner
 from compactilp.ilp.back_ends.messages import Report
-from compactilp.ilp.duality import Prices, refutes
+from compactilp.ilp.duality import Duals, refutes
 from compactilp.ilp.program import Program, Rows, Sense
 from compactilp.ilp.smallness import SMALL, size_of
 from compactilp.ilp.solver import Solver
@@ -57,7 +57,7 @@ def test_no_multipliers_give_a_bound_above_the_optimum_or_refute_it(duals):
     rows = Rows.sums([[0, 1]], Sense.AT_LEAST, 1) + Rows.sums([[1, 2]], Sense.AT_MOST, 1)
     rows += Rows.sums([[0, 2]], Sense.EQUAL, 1)
     lower, upper = np.zeros(3, np.int8), np.ones(3, np.int8)
-    assert Prices.of(np.array([7, 2, 3]), rows, np.array(duals)).bound(lower, upper) <= 7
+    assert Duals.of(np.array([7, 2, 3]), rows, np.array(duals)).bound(lower, upper) <= 7
     assert not refutes(rows, np.array(duals), lower, upper)
 
 

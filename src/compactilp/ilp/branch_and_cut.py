@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from compactilp.ilp.boxed import Boxed
-from compactilp.ilp.duality import Prices
+from compactilp.ilp.duality import Duals
 from compactilp.ilp.growing import STEPS_PER_MICROSECOND, WHOLE, GrowingProgram
 from compactilp.ilp.program import Floats, Rows
 from compactilp.ilp.pseudo_costs import PseudoCosts
@@ -175,7 +175,7 @@ class BranchAndCut(ABC):
                 return None
             values, duals = program.solution()
             history.append(program.estimate())
-            if not self._apply_prices(node, program.prices(duals)):
+            if not self._apply_duals(node, program.exact_duals(duals)):
                 return None
             if ending != Ending.OPTIMAL:
                 return self._process_exactly(node, values)
@@ -213,7 +213,7 @@ class BranchAndCut(ABC):
         if (solved := program.exactly()) is None or solved[0] == Ending.UNBOUNDED:
             return self._branch_blindly(node, values)
         ending, tableau = solved
-        if ending == Ending.INFEASIBLE or not self._apply_prices(node, tableau.prices()):
+        if ending == Ending.INFEASIBLE or not self._apply_duals(node, tableau.duals()):
             return None
         numerators, estimate = tableau.numerators(), as_float(node.bound)
         is_fractional = (numerators % tableau.divisor != 0) & self._is_discrete
@@ -261,13 +261,13 @@ class BranchAndCut(ABC):
         gap = as_float(self.incumbent.cutoff) + 0.1 - history[-1]
         return len(history) > window and history[-1] - history[-1 - window] < _TAILING_SHARE * gap
 
-    def _apply_prices(self, node: _Node, prices: Prices) -> bool:
+    def _apply_duals(self, node: _Node, duals: Duals) -> bool:
         """Raises the bound, and narrows each column to what the cutoff leaves. False if it leaves nothing."""
         lower, upper = self._program.lower, self._program.upper
-        node.bound = max(node.bound, prices.bound(lower, upper))
+        node.bound = max(node.bound, duals.bound(lower, upper))
         if node.bound > self.incumbent.cutoff:
             return False
-        node.lower, node.upper = prices.narrowed(lower, upper, self.incumbent.cutoff, self._is_discrete)
+        node.lower, node.upper = duals.narrowed(lower, upper, self.incumbent.cutoff, self._is_discrete)
         return True
 
     def _add(self, rows: Rows, duals: Floats, may_drop: bool) -> None:

@@ -13,7 +13,7 @@ _SUM_BITS = 60
 
 
 @dataclass(frozen=True)
-class Prices:
+class Duals:
     """At every point that keeps the rows, `scale * cost @ x` is at least `base + reduced @ x`."""
 
     scale: int
@@ -21,7 +21,7 @@ class Prices:
     reduced: Integers
 
     @staticmethod
-    def of(cost: Integers, rows: Rows, duals: Floats, reach: int = 1) -> "Prices":
+    def of(cost: Integers, rows: Rows, duals: Floats, reach: int = 1) -> "Duals":
         """Any multipliers y of the right signs give cost @ x >= y @ sides + (cost - y A) @ x.
 
         They are rounded to integers first, so all of it is exact: in 64 bits if no sum can overflow those.
@@ -45,7 +45,7 @@ class Prices:
             ratios = map(float.as_integer_ratio, duals.tolist())
             multipliers = np.array([(top << bits) // bottom for top, bottom in ratios], object)
         reduced = cost * 2**bits - totals_by(rows.columns[used], multipliers[owners] * values, len(cost))
-        return Prices(2**bits, int((multipliers * rows.sides).sum()), reduced)
+        return Duals(2**bits, int((multipliers * rows.sides).sum()), reduced)
 
     def least(self, lower: Integers, upper: Integers) -> int | None:
         """Of `base + reduced @ x` within these bounds. None if it falls without end."""
@@ -88,4 +88,4 @@ def refutes(rows: Rows, ray: Floats, lower: Integers, upper: Integers, reach: in
     largest = np.abs(ray).max(initial=0)
     if not 0 < largest < math.inf:
         return False
-    return Prices.of(np.zeros(len(lower), np.int64), rows, ray / largest, reach).bound(lower, upper) > 0
+    return Duals.of(np.zeros(len(lower), np.int64), rows, ray / largest, reach).bound(lower, upper) > 0

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from compactilp.ilp.duality import Prices, refutes
+from compactilp.ilp.duality import Duals, refutes
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.ilp.scaling import as_floats, exponents
 from compactilp.ilp.simplex import Basis, Ending, Tableau, solved_if_it_fits
@@ -37,8 +37,8 @@ _MOST_EXACT_WORK = 10**9  # products of machine words, to set up the exact table
 class GrowingProgram:
     """Minimises over columns from 0 to 1. HiGHS sees only the `columns` that pay or that some row has.
 
-    With a `box`, the columns have those bounds, and HiGHS sees all. Its word is never taken: `prices` and
-    `is_refuted` check in integers what it suggests, and `exactly` solves the program again without rounding.
+    With a `box`, the columns have those bounds, and HiGHS sees all. Its word is never taken: `exact_duals`
+    and `is_refuted` check in integers what it suggests, and `exactly` solves it again without rounding.
     """
 
     def __init__(
@@ -197,8 +197,8 @@ class GrowingProgram:
         point[self.columns] = np.clip(values, 0, 1) if self._is_binary else values
         return point
 
-    def prices(self, duals: Floats) -> Prices:
-        return Prices.of(self.cost[self.columns], self.rows, duals, self._reach)
+    def exact_duals(self, duals: Floats) -> Duals:
+        return Duals.of(self.cost[self.columns], self.rows, duals, self._reach)
 
     def exactly(self) -> tuple[Ending, Tableau] | None:
         """The exact simplex's ending, from the last basis. None if the program is too large for it."""

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from compactilp import _native
-from compactilp.ilp.duality import Prices
+from compactilp.ilp.duality import Duals
 from compactilp.ilp.matrices import product, solve_by_adjugate
 from compactilp.ilp.scaling import as_floats, exponents
 from compactilp.structures.arrays import Exact, Integers, Mask, is_finite, magnitude
@@ -80,12 +80,12 @@ class Tableau:
         """Of the nonbasic variables, times the divisor."""
         return self._reduced(self._cost)
 
-    def prices(self) -> Prices:
+    def duals(self) -> Duals:
         """For an optimal basis."""
         reduced, is_row = self.reduced_costs(), self.nonbasic >= self.width
         of_columns = np.zeros(self.width, object)
         of_columns[self.nonbasic[~is_row]] = reduced[~is_row]
-        return Prices(self.divisor, int((reduced[is_row] * self.values[is_row]).sum()), of_columns)
+        return Duals(self.divisor, int((reduced[is_row] * self.values[is_row]).sum()), of_columns)
 
     def freedom(self) -> tuple[Mask, Mask]:
         """The nonbasic variables that can rise, and those that can fall."""

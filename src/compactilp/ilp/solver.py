@@ -10,7 +10,7 @@ import numpy as np
 from compactilp.ilp.back_ends.messages import Report
 from compactilp.ilp.back_ends.runner import Errand, Runner
 from compactilp.ilp.boxed import Boxed
-from compactilp.ilp.duality import Prices
+from compactilp.ilp.duality import Duals
 from compactilp.ilp.oracle import Listener, Oracle
 from compactilp.ilp.program import Floats, Program
 from compactilp.ilp.scaling import as_exact
@@ -93,7 +93,7 @@ class Solver:
                 on_point(news.point)
             if news.duals is not None:
                 box = Boxed.of(program)
-                bound = Prices.of(program.cost, program.rows, news.duals).bound(box.lower, box.upper)
+                bound = Duals.of(program.cost, program.rows, news.duals).bound(box.lower, box.upper)
                 if bound != -math.inf:
                     on_bound(int(bound) + program.offset)
 

@@ -9,7 +9,7 @@ For example, a 0/1 knapsack has one row. After the presolve, `knapsack` runs alo
 
 from collections.abc import Callable, Sequence
 
-from compactilp.ilp.duality import Prices
+from compactilp.ilp.duality import Duals
 from compactilp.ilp.exact import (
     cores,
     corner,
@@ -197,5 +197,5 @@ def search_in_turns(
 ) -> Turns:
     if (kernel := subproblem.kernel(presolved(subproblem.program))) is not None:
         program, incumbent = kernel
-        incumbent.tighten(Prices(1, 0, program.cost).bound(program.lower, program.upper))
+        incumbent.tighten(Duals(1, 0, program.cost).bound(program.lower, program.upper))
         yield from turns(routes, _State(kernel, oracle), incumbent, on_route)

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from compactilp.ilp.boxed import Boxed
-from compactilp.ilp.duality import Prices
+from compactilp.ilp.duality import Duals
 from compactilp.ilp.exact.presolve import without_idle_rows
 from compactilp.ilp.exact.propagation import propagated
 from compactilp.ilp.exact.subproblem import Subproblem, moved
@@ -60,7 +60,7 @@ class Relaxation:
     def __init__(self, subproblem: Subproblem) -> None:
         self.subproblem = subproblem
         self._program, self._incumbent = subproblem
-        self.vertex: Exact | None = None  # known once `prices` has found an optimum, perhaps in floats
+        self.vertex: Exact | None = None  # known once `duals` has found an optimum, perhaps in floats
 
     @cached_property
     def tableau(self) -> Tableau | None:
@@ -81,9 +81,9 @@ class Relaxation:
         return tableau
 
     @cached_property
-    def prices(self) -> Prices | None:
+    def duals(self) -> Duals | None:
         if self.tableau is not None:
-            return self.tableau.prices()
+            return self.tableau.duals()
         if self._incumbent.is_settled:
             return None
         ending, floats = solved_in_floats(self._program)
@@ -91,9 +91,9 @@ class Relaxation:
             self._incumbent.close()
         if ending != Ending.OPTIMAL:
             return None
-        values, duals = floats.solution()
+        values, multipliers = floats.solution()
         self.vertex = as_exact(values, np.abs(values - np.rint(values)) < WHOLE)
-        return floats.prices(duals)
+        return floats.exact_duals(multipliers)
 
     def narrowed(self, most: Value = math.inf) -> Subproblem | None:
         """The program for the solutions that cost `most` or less, with each column counted from its bound.
@@ -116,7 +116,7 @@ class Relaxation:
         return program
 
     def _implied_box(self, incumbent: Incumbent[Exact]) -> Boxed | None:
-        prices, program, rows = self.prices, self.near_vertex, self._program.rows
+        duals, program, rows = self.duals, self.near_vertex, self._program.rows
         if incumbent.is_settled:
             return None
         if incumbent.cutoff != math.inf:
@@ -125,12 +125,12 @@ class Relaxation:
             return None
         if not implied.is_bounded and self.tableau is None:
             implied = _bounded_by_a_sum(implied, rows)
-        if implied is None or prices is None:
+        if implied is None or duals is None:
             return implied
-        incumbent.tighten(prices.bound(implied.lower, implied.upper))
+        incumbent.tighten(duals.bound(implied.lower, implied.upper))
         if incumbent.is_settled:
             return None
-        box = prices.narrowed(implied.lower, implied.upper, incumbent.cutoff, program.is_discrete)
+        box = duals.narrowed(implied.lower, implied.upper, incumbent.cutoff, program.is_discrete)
         return propagated(program.within(*box), rows)
 
     @cached_property
@@ -170,6 +170,6 @@ def _bounded_by_a_sum(program: Boxed, rows: Rows) -> Boxed | None:
     ending, floats = solved_in_floats(replace(program, cost=pull, rows=rows))
     if ending != Ending.OPTIMAL:
         return program
-    total = Prices.of(np.zeros(program.width, object), rows, floats.solution()[1])
+    total = Duals.of(np.zeros(program.width, object), rows, floats.solution()[1])
     row = Rows.dense(total.reduced, Sense.AT_MOST, -total.base)
     return propagated(program, rows + row)

@@ -74,10 +74,10 @@ def _narrowed(program: Boxed, incumbent: Incumbent[Exact]) -> Boxed | None:
     if subproblem.program.width == 0:
         return subproblem.program
     relaxation = Relaxation(subproblem)
-    prices = relaxation.prices
-    if prices is not None and relaxation.vertex is not None and takes("greedy", Role.HEURISTIC):
+    duals = relaxation.duals
+    if duals is not None and relaxation.vertex is not None and takes("greedy", Role.HEURISTIC):
         # A column with a small reduced cost is the likeliest to move in a best solution.
-        order = np.argsort(np.abs(prices.reduced), kind="stable")
+        order = np.argsort(np.abs(duals.reduced), kind="stable")
         for point in relaxation.vertex // 1, -(-relaxation.vertex // 1):
             if subproblem.program.admits(point):
                 subproblem.offer(_improved_greedily(subproblem.program, point, order))

@@ -195,7 +195,7 @@ class _Relaxation:
         bound, point = self._solve(self._lower)
         self._incumbent.tighten(bound)
         if bound <= (cutoff := self._incumbent.cutoff):
-            duals = self._program.prices(self._program.solution()[1])
+            duals = self._program.exact_duals(self._program.solution()[1])
             self._lower, self._upper = duals.narrowed(self._lower, self._upper, cutoff)
         return point
 
@@ -215,7 +215,7 @@ class _Relaxation:
             values, duals = program.solution()
             if ending == Ending.INFEASIBLE and program.is_refuted():
                 return math.inf, values
-            bound, point = program.prices(duals).bound(lower, self._upper), program.spread(values)
+            bound, point = program.exact_duals(duals).bound(lower, self._upper), program.spread(values)
             if ending != Ending.OPTIMAL or bound > self._incumbent.cutoff:
                 return bound, values
             if not (rows := tour.violated(point)) or not self._may_go_on:

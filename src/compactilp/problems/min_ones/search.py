@@ -156,15 +156,15 @@ def _by_relaxation(state: _Search, incumbent: Assignments) -> Mask:
             incumbent.close()
         values, duals = program.solution()
         point = program.spread(values)
-        incumbent.prove(program.prices(duals).bound(program.lower, program.upper))
+        incumbent.prove(program.exact_duals(duals).bound(program.lower, program.upper))
         if takes("rounding", Role.HEURISTIC):
             state.complete(point > 0.5, _MOST_REPAIRS, incumbent)
     if incumbent.is_settled:
         return np.zeros(count, np.bool_)
-    prices, box = program.prices(duals), (program.lower, program.upper)
+    exact, box = program.exact_duals(duals), (program.lower, program.upper)
     # A variable that is in no row has a reduced cost of 1.
-    is_useful = np.full(count, prices.bound(*box) + 1 <= incumbent.cutoff)
-    is_useful[program.columns] = prices.narrowed(*box, incumbent.cutoff)[1] > 0
+    is_useful = np.full(count, exact.bound(*box) + 1 <= incumbent.cutoff)
+    is_useful[program.columns] = exact.narrowed(*box, incumbent.cutoff)[1] > 0
     return is_useful
 
 

@@ -90,7 +90,7 @@ class PathRelaxation:
             if self._program.solve() != Ending.OPTIMAL:
                 break
             lengths = self._program.spread(self._program.solution()[0])
-        duals = self._program.prices(self._program.solution()[1])
+        duals = self._program.exact_duals(self._program.solution()[1])
         return lengths, int(max(0, duals.bound(self._program.lower, self._program.upper)))
 
     def _short_paths(self, lengths: Floats) -> list[list[int]]:

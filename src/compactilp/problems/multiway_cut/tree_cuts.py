@@ -78,7 +78,7 @@ class TreeCuts(BranchAndCut):
             program.solve()
             values, duals = program.solution()
             point = program.spread(values)
-            incumbent.prove(program.prices(duals).bound(program.lower, program.upper))
+            incumbent.prove(program.exact_duals(duals).bound(program.lower, program.upper))
             estimates.append(program.estimate())
             gain = estimates[-1] - estimates[max(0, number - self.patience)]
             is_last = gain < _LEAST_GAIN * estimates[-1]

@@ -72,7 +72,7 @@ class Relaxation:
         self.binding_rows = Rows.joined([])  # those with a dual value, the greatest first
         self._box = np.zeros(len(self.cost), np.int64), np.ones(len(self.cost), np.int64)
         self._program = GrowingProgram(self.cost, self._box)
-        self._duals = self._program.prices(np.zeros(0))
+        self._duals = self._program.exact_duals(np.zeros(0))
         with suppress(MemoryError):  # the last bound stands
             self._solve()
 
@@ -97,7 +97,7 @@ class Relaxation:
             program.add(rows)
             program.solve(1 + (_MOST_WORK - program.work) // max(1, len(program.rows.values)))
             self.point, duals = program.solution()
-            self._duals = program.prices(duals)
+            self._duals = program.exact_duals(duals)
             self.binding_rows = program.rows.taken(
                 np.argsort(-abs(duals), kind="stable")[: np.count_nonzero(duals)]
             )
