@@ -46,6 +46,38 @@ def test_closing_without_a_cutoff_proves_that_there_is_no_solution():
     assert top.bound == math.inf and top.is_settled and top.gap == 0
 
 
+def test_a_solution_whose_lift_has_failed_can_be_offered_again():
+    failures = [MemoryError()]
+
+    def lift(answer):
+        if failures:
+            raise failures.pop()
+        return answer
+
+    top = root()
+    top.offer(10)
+    kernel = top.through(Reduced(None, lift)).beside(math.inf)
+    with pytest.raises(MemoryError):
+        kernel.offer(7, 7)
+    kernel.offer(7, 7)
+    kernel.close()
+    assert (top.best.value, top.bound) == (7, 7)
+
+
+def test_a_solution_counts_even_while_its_twin_is_being_lifted():
+    def lift(answer):
+        if answer == "first":  # as another thread might, just now
+            kernel.offer("second", 7)
+            kernel.close()
+        return 7
+
+    top = root()
+    top.offer(10)
+    kernel = top.through(Reduced(None, lift))
+    kernel.offer("first", 7)
+    assert (top.best.value, top.bound) == (7, 7)
+
+
 def test_a_limit_is_met_or_refuted():
     met, refuted = root(9), root(9)
     kernel = met.through(scaling(2, 3))

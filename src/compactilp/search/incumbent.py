@@ -80,8 +80,13 @@ class Incumbent(Generic[Answer]):
         Give its value, or an upper bound on it, where that is known. Then a solution that is no better costs
         no lift and no check, and a better one is kept as `best`.
         """
-        if value is None or self._keep(Found(answer, value)):
-            self._pass_solution(answer, value)
+        if value is not None and self.best is not None and value >= self.best.value:
+            return
+        # It is passed up first. If its lift failed, or were still running on another thread, a second search
+        # could have the same value dropped, and then close with a cutoff that has never fallen.
+        self._pass_solution(answer, value)
+        if value is not None:
+            self._keep(Found(answer, value))
 
     def offer_if_valid(self, answer: Answer) -> bool:
         """For what may be no solution, such as a rounded point. True if it is one."""
