@@ -13,9 +13,10 @@ import compactilp as ci
 from compactilp import _native
 from compactilp.problems.string_partition import candidates as listing
 from compactilp.problems.string_partition import network, search
+from compactilp.problems.string_partition import reduce as preprocessing
 from compactilp.problems.string_partition.candidates import candidates
 from compactilp.problems.string_partition.check import check_blocks
-from compactilp.problems.string_partition.greedy import completed
+from compactilp.problems.string_partition.greedy import completed, longest_first
 from compactilp.problems.string_partition.network import BlockNetwork
 from compactilp.problems.string_partition.reduce import merge_inseparable, merge_within_blocks, reduce
 from compactilp.search.incumbent import Root
@@ -194,3 +195,31 @@ def test_kernels_that_are_not_empty(heuristics):
             assert problem.solve("standard", reduce=True, at_most=best).objective == best
             assert problem.solve("standard", reduce=True, at_most=best - 1).status == "infeasible"
     assert 0 < max(lengths) <= 36
+
+
+def test_a_kernel_needs_no_larger_k_than_the_input():
+    """The greedy partition of the merged letters is sometimes worse than the input's."""
+    worse = 0
+    for rng in map(random.Random, seeds(60)):
+        lengths = dict(zip("abc", rng.sample([1, 2, 5], 3), strict=True))
+        strings = shuffled(rng, "abc", 30, 30)
+        drawn_out = (
+            [(letter, part) for letter in each for part in range(lengths[letter])] for each in strings
+        )
+        pair = instance_of(ci.StringPartition(*drawn_out))
+        k, merged_k = (len(longest_first(p, Matches(p))) for p in (pair, merge_inseparable(pair).instance))
+        with experiment(off=["annealing", "rounding"]):  # as on long strings
+            reduce(pair, root := root_of(pair))
+        assert root.best.value <= k
+        worse += merged_k > k
+    assert worse > 0
+
+
+def test_preprocessing_does_not_climb_through_every_k(monkeypatch):
+    monkeypatch.setattr(search, "SHORT_STRING", 0)
+    monkeypatch.setattr(preprocessing, "_MOST_LISTED", 0)
+    problem = ci.StringPartition(*shuffled(random.Random(0), "ACGT", 60, 60))
+    best, relax, limits = problem.solve().objective, BlockNetwork.relax, []
+    monkeypatch.setattr(BlockNetwork, "relax", lambda self: (limits.append(self.most), relax(self)))
+    result = problem.solve("standard", reduce=True)
+    assert (result.status, result.objective, len(limits)) == ("optimal", best, 2)

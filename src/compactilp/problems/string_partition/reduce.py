@@ -1,7 +1,7 @@
 """Preprocessing for the models, in polynomial time: partitions, bounds, and rules that shorten the strings.
 
-Both rules find places at which no cut is needed, and merge the letters between the other places. Merged
-letters are equal only if they stand for equal substrings, so every partition of the kernel lifts.
+Both rules merge neighbouring letters between which no cut is needed. Merged letters are equal only if they
+stand for equal substrings, so every partition of the kernel lifts.
 
 For example, in x = abcab and y = cabab every a is followed by b, and every b follows an a. So ab becomes one
 letter, and the kernel is [ab]c[ab] and c[ab][ab].
@@ -15,11 +15,12 @@ from dataclasses import replace
 import numpy as np
 
 from compactilp.problems.string_partition.candidates import Candidates, candidates
+from compactilp.problems.string_partition.greedy import longest_first
 from compactilp.problems.string_partition.network import BlockNetwork
 from compactilp.problems.string_partition.search import FIRST_ROUTES, Strings, least_patience, networks
 from compactilp.search.incumbent import Incumbent
 from compactilp.search.reduced import Reduced
-from compactilp.search.routes import take_turns
+from compactilp.search.routes import Role, take_turns, takes
 from compactilp.structures.arrays import Integers, Mask, stretches
 from compactilp.structures.substrings import Matches, StringPair
 from compactilp.support.memory import OverBudget
@@ -28,6 +29,7 @@ from compactilp.support.stopping import check_stop
 Shortened = Reduced[StringPair, Integers, Integers]
 
 _MOST_PATIENCE = 10**8  # of annealing, which is a few tenths of a second
+_MOST_LISTED = 5 * 10**6  # candidates and letters, over the rounds that raise the bound by one each
 _MOST_COPIED_CUTS = 10**7  # over all rounds; past this the cuts are too many for merging to pay
 
 
@@ -36,16 +38,33 @@ def reduce(pair: StringPair, incumbent: Incumbent[Integers]) -> Shortened | None
         incumbent.offer(np.empty((0, 3), np.int64))
         return None
     first = merge_inseparable(pair)
-    second = _by_bounds(first.instance, incumbent.through(first))
+    strings, inner = Strings(first.instance, Matches(first.instance)), incumbent.through(first)
+    take_turns(FIRST_ROUTES, strings, inner)
+    if not inner.is_settled and first.instance is not pair and takes("greedy", Role.HEURISTIC):
+        _offer_greedy_of_input(pair, inner)
+    second = _by_bounds(strings, inner)
     return None if incumbent.is_settled else first.then(lambda _: second).then(merge_inseparable)
 
 
-def _by_bounds(pair: StringPair, incumbent: Incumbent[Integers]) -> Shortened:
-    strings = Strings(pair, Matches(pair))
-    take_turns(FIRST_ROUTES, strings, incumbent)
+def _offer_greedy_of_input(pair: StringPair, merged: Incumbent[Integers]) -> None:
+    """It sets the unreduced model's k, and may beat the greedy partition of the merged letters.
+
+    Each merged letter goes to the block that has its first letter.
+    """
+    if (blocks := longest_first(pair, Matches(pair))) is not None:
+        in_x, in_y, lengths = blocks.T
+        x_cuts, y_cuts = _cuts(pair, _separable(pair))
+        starts, ends = np.searchsorted(x_cuts, [in_x, in_x + lengths])
+        blocks = np.column_stack([starts, np.searchsorted(y_cuts, in_y), ends - starts])[starts < ends]
+        merged.offer(blocks, len(blocks))
+
+
+def _by_bounds(strings: Strings, incumbent: Incumbent[Integers]) -> Shortened:
+    pair, listed = strings.pair, 0
     with suppress(OverBudget):
         for network in networks(strings, incumbent):
-            if not _passes(network, incumbent):
+            listed += len(network.found) + len(pair.x)
+            if not _passes(network, incumbent) or listed > _MOST_LISTED:
                 break
     most = int(min(incumbent.cutoff, len(pair.x)))
     if incumbent.is_settled or (found := candidates(strings.matches, most)) is None:
@@ -68,16 +87,20 @@ def merge_inseparable(pair: StringPair) -> Shortened:
     Take any partition, and add the b to each block that ends with a, in both strings. Each block that starts
     with b loses it. Equal blocks stay equal, and there are no more of them.
     """
+    return _merged(pair, _separable(pair))
+
+
+def _separable(pair: StringPair) -> Mask:
     end = len(pair.letters)
     text = np.concatenate([[end], pair.x, [end], pair.y, [end]])
     left, right = text[:-1], text[1:]  # of each place in x, and then in y
-    is_cut = (left == end) | (right == end)
+    is_cut: Mask = (left == end) | (right == end)
     for letters, neighbours in (left, right), (right, left):
         usual = np.empty(end + 1, text.dtype)
         usual[letters] = neighbours
         varies = np.bincount(letters[neighbours != usual[letters]], minlength=end + 1) > 0
         is_cut |= varies[letters]
-    return _merged(pair, is_cut)
+    return is_cut
 
 
 def merge_within_blocks(pair: StringPair, blocks: Candidates) -> Shortened:
@@ -137,11 +160,16 @@ def _with_blocks(found: Candidates, partition: Integers) -> Candidates:
     )
 
 
+def _cuts(pair: StringPair, is_cut: Mask) -> list[Integers]:
+    """The mask has the places of x and then those of y."""
+    return [np.flatnonzero(part) for part in np.split(is_cut, [len(pair.x) + 1])]
+
+
 def _merged(pair: StringPair, is_cut: Mask) -> Shortened:
-    """The mask has the places of x and then those of y. A merged letter's label is a tuple of labels."""
+    """A merged letter's label is a tuple of labels."""
     if is_cut.all():
         return Reduced(pair)
-    x_cuts, y_cuts = map(np.flatnonzero, np.split(is_cut, [len(pair.x) + 1]))
+    x_cuts, y_cuts = _cuts(pair, is_cut)
     numbers: dict[tuple[int, ...], int] = {}
 
     def renumbered(string: list[int], cuts: Integers) -> Integers:
