@@ -255,6 +255,31 @@ def test_an_ilp_that_does_not_fit_is_left_out(monkeypatch):
     assert (result.status, result.solution) == ("unknown", None)
 
 
+def test_a_brief_search_does_not_estimate_the_ilp(monkeypatch):
+    monkeypatch.delattr(direct._Round, "nonzeros")
+    result = ci.Verifier(lambda: None, lambda w, _: w.maximise(w.guess("x", 0, 5)))().solve()
+    assert (result.objective, result.method) == (5, "search")
+
+
+def test_the_first_attempt_goes_on_if_no_other_fits(monkeypatch):
+    def refuse(*_):
+        refusals.append(True)
+        raise MemoryError
+
+    refusals = []
+    monkeypatch.setattr(Schedule, "_thorough", refuse)
+    for seed in seeds(8):
+        assert_agrees(RandomCycle(seed), "hasty", 1)
+    assert refusals
+
+
+def test_the_ilp_goes_on_if_the_search_does_not_fit(monkeypatch):
+    monkeypatch.setattr(schedule, "narrowed", lambda *_: memory.Claim("a copy", 2 * memory.MOST_BYTES))
+    problem, best = packed(3)
+    result = problem.solve()
+    assert (result.status, result.objective) == ("optimal", best)
+
+
 def assignment(w, prepared):
     costs, size, scale = prepared
     a, b, c = w.guesses("picks", 3, 0, size - 1)

@@ -7,6 +7,7 @@ cannot pause, so it starts afresh at each turn, with the latest cutoff and a lar
 import math
 from collections.abc import Generator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from compactilp.search.incumbent import Incumbent
@@ -37,26 +38,31 @@ class _Round:
     traced: Traced[Any]
     run: Run[Any]
     schedule: "Schedule"
-    nonzeros: int  # of the model, as estimated
+
+    @cached_property
+    def nonzeros(self) -> int:
+        """Of the model, as estimated. Loading the lowerings takes longer than many a search."""
+        from compactilp.witness.lowerings.size import estimate_nonzeros
+
+        return estimate_nonzeros(self.traced.circuit)
 
 
 def solve_in_turns(traced: Traced[Any], run: Run[Any]) -> None:
-    from compactilp.witness.lowerings.size import estimate_nonzeros
-
     schedule = traced.schedule(run.incumbent, run.threads)
-    state = _Round(traced, run, schedule, estimate_nonzeros(traced.circuit))
-    take_turns(_ROUTES, state, schedule.incumbent, run.enter)
+    take_turns(_ROUTES, _Round(traced, run, schedule), schedule.incumbent, run.enter)
 
 
-def _delay_of_model(state: _Round) -> float:
-    """The root cannot be cut short, so the search first gets as much work as that is likely to take."""
+def _patience(state: _Round) -> float:
     expected = state.schedule.expected_work()
-    patience = 0 if expected > _BEARABLE_WORK else min(max(_BRIEF_WORK, _OVERRUN * expected), _BEARABLE_WORK)
-    return max(patience, _ROOT_WORK_PER_NONZERO * state.nonzeros)
+    return 0 if expected > _BEARABLE_WORK else min(max(_BRIEF_WORK, _OVERRUN * expected), _BEARABLE_WORK)
 
 
 def _solve_model(state: _Round, witnesses: Incumbent[Guessed]) -> Turns:
-    work = max(_FIRST_TURN, _ROOT_WORK_PER_NONZERO * state.nonzeros)
+    # The root cannot be cut short, so the search first gets as much work as that is likely to take.
+    root_work = _ROOT_WORK_PER_NONZERO * state.nonzeros
+    yield max(0, root_work - _patience(state))
+    state.run.enter("witness")
+    work = max(_FIRST_TURN, root_work)
     while True:
         cutoff = witnesses.cutoff
         traced = Traced.of(state.traced.scheme, state.traced.k, finite(cutoff), None)
@@ -112,6 +118,7 @@ _ROUTES: list[Route[_Round, Guessed]] = [
         "the one-hot ILP, whose relaxation bounds many small guesses at once",
         _solve_model,
         applies=lambda state: state.nonzeros <= _MOST_NONZEROS,
-        delay=_delay_of_model,
+        delay=_patience,
+        method="",  # until its wait is over
     ),
 ]

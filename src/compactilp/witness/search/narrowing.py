@@ -31,7 +31,7 @@ from compactilp.witness.search.tabulation import with_terms_tabulated
 MOST_OPEN = 2**40  # the size up to which C++ follows a variable that has no bound
 
 _LISTING, _COPYING, _AIDING = "a computed table's rows", "a narrowed copy of a table", "sorted indexes"
-# These three keep the time of setting up an attempt to a few seconds, and leave memory for the bound.
+# The next three limits keep an attempt's setting up to a few seconds, and leave memory for the bound.
 _MOST_LISTED = 2**23  # rows, over all computed tables
 _MOST_COPIED = 2**25  # numbers, in the copies that only drop rows which the search would reject
 _MOST_AIDED = 2**23  # rows, up to which a thorough attempt sorts them for the inequalities between atoms

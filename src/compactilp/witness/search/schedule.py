@@ -30,6 +30,7 @@ from functools import cached_property
 from compactilp.search.incumbent import Incumbent
 from compactilp.search.reduced import Reduced
 from compactilp.search.routes import Turns, takes
+from compactilp.support.memory import note_left_out
 from compactilp.witness.circuit import Circuit
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.search.attempt import Attempt
@@ -72,7 +73,7 @@ class Schedule:
         """Of the first attempt, in nominal microseconds, if no bound helped."""
         try:
             return self.first_plan[1].cost / _OPERATIONS_PER_MICROSECOND
-        except Empty:
+        except (Empty, MemoryError):  # either ends the search at its first turn
             return 0
 
     def turns(self) -> Turns:
@@ -99,13 +100,16 @@ class Schedule:
             work *= _ROUND_GROWTH
 
             main, smaller = attempts[-1], None
-            if (incumbent.cutoff < last_cutoff or main.narrowed.calls) and takes("narrowing-again"):
-                last_cutoff = incumbent.cutoff
-                smaller = self._clearly_smaller(main.narrowed, work)
-            if smaller is not None:
-                attempts = self._replanned(smaller)
-            elif round_ == 0 and takes("replanning"):
-                attempts = self._replanned(main.narrowed, main)
+            try:
+                if (incumbent.cutoff < last_cutoff or main.narrowed.calls) and takes("narrowing-again"):
+                    last_cutoff = incumbent.cutoff
+                    smaller = self._clearly_smaller(main.narrowed, work)
+                if smaller is not None:
+                    attempts = self._replanned(smaller)
+                elif round_ == 0 and takes("replanning"):
+                    attempts = self._replanned(main.narrowed, main)
+            except MemoryError as error:  # the attempts that are running can go on
+                note_left_out(error, "a better plan for the search")
 
             if work >= _FIRST_PROBE and incumbent.limit is None and takes("probing"):
                 yield from self._probes(work)
@@ -142,6 +146,9 @@ class Schedule:
             except Empty:
                 hopeful.close()
                 continue
+            except MemoryError as error:
+                note_left_out(error, "a probe of the search")
+                return
             yield from self._advance(probe, hopeful, max(1, work // 2))
             if not hopeful.is_settled:
                 return
