@@ -186,3 +186,54 @@ def test_a_huge_computed_table_is_listed_only_where_its_keys_can_still_be():
     assert len(calls) < 100
     kept = reduced(circuit_of(problem), None, ROOM).circuit
     assert [len(step.table.all_rows) for step in kept.steps if isinstance(step, Lookup)] == [1, 1, 1]
+
+
+def chain_with_a_budget(rng, cost, price):
+    """The circuit, and the cost of each accepted witness."""
+    keys = list(itertools.product(range(4), repeat=2))
+    rows = [{pair: (cost(), price()) for pair in keys} for _ in range(3)]
+    totals = {
+        stops: [
+            sum(own[pair][field] for own, pair in zip(rows, pairwise(stops), strict=True)) for field in (0, 1)
+        ]
+        for stops in itertools.product(range(4), repeat=4)
+    }
+    budget = sorted(price for _, price in totals.values())[rng.randrange(100)]
+
+    def verify(w, _):
+        stops = pairwise(w.guesses("x", 4, 0, 3))
+        found = [ci.Table(own)[pair] for own, pair in zip(rows, stops, strict=True)]
+        w.require(sum(price for _, price in found) <= budget)
+        w.minimise(sum(cost for cost, _ in found))
+
+    accepted = {stops: cost for stops, (cost, price) in totals.items() if price <= budget}
+    return circuit_of(ci.Verifier(lambda: None, verify)()), accepted
+
+
+def test_the_bounds_keep_every_tie_at_any_magnitudes():
+    scales = 1, 2**20, 2**41, 2**53, 2**60, -(2**62), 10**33, -(10**400)
+    for seed in seeds(40):
+        rng = random.Random(seed)
+
+        def numbers(rng=rng):
+            own = rng.sample(scales, rng.randint(1, 3))
+            return lambda: rng.choice(own) * rng.randrange(3) + rng.randrange(3)
+
+        circuit, every = chain_with_a_budget(rng, numbers(), numbers())
+        for known in sorted(set(every.values()))[:2]:
+            with experiment(heuristics=False):
+                kept = costs_of(reduced(circuit, known, ROOM))
+            assert {each for each in every.items() if each[1] <= known} <= kept.items() <= every.items()
+        assert min(costs_of(reduced(circuit, None, ROOM)).values()) == min(every.values())
+
+
+@pytest.mark.parametrize(
+    "offset", [0, 2**53, -(10**400)], ids=["small", "past a float's digits", "past its range"]
+)
+def test_the_bounds_tell_huge_costs_apart_by_one(offset):
+    rng = random.Random(1)
+    circuit, every = chain_with_a_budget(rng, lambda: offset + rng.randrange(50), lambda: 0)
+    best = min(every.values())
+    with experiment(heuristics=False):
+        assert set(costs_of(reduced(circuit, best, ROOM)).values()) == {best}
+        assert not costs_of(reduced(circuit, best - 1, ROOM))

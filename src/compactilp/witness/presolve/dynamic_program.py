@@ -7,7 +7,8 @@ sum that spans several factors, such as a budget, enters with a Lagrangian multi
 For example, take `far[0, a] + far[a, b] + far[b, 9]`. The pass towards the root gives each row (a, b) the
 cost of its best end, and the pass back adds that of its best start. A row goes if that passes the cutoff.
 
-The sums are in floating point. A bound is lowered by `doubt`, which is more than all their rounding errors.
+The bounds are exact. Charges are scaled by a power of two and rounded down, and multipliers are whole. So
+every sum is an integer below 2^53, which a float holds without error. Floats are used for their infinity.
 """
 
 import heapq
@@ -18,6 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from compactilp.ilp.program import Floats
+from compactilp.structures.arrays import EXACT_IN_A_FLOAT
 from compactilp.witness.circuit import Comparison, Linear
 from compactilp.witness.presolve.intervals import Intervals
 from compactilp.witness.presolve.joins import Condition, Join, condition_between
@@ -25,36 +27,34 @@ from compactilp.witness.presolve.network import Factor, Network
 from compactilp.witness.presolve.propagation import note_values
 from compactilp.witness.search.bounds import Empty
 
-_LARGEST = 2**400  # of a form that is summed in floating point, even after a multiplier
-_ERROR_PER_STEP = 2.0**-48  # of the largest total; a factor or a term takes under 32 roundings of 2^-53
 _MOST_RELAXED = 3  # sums that get a multiplier
 _MOST_ROWS_TO_RELAX = 2**19  # since a multiplier takes some 25 passes
 _OCTAVES, _SECTIONS = 10, 22  # how far a multiplier is sought to either side of a first guess, and how finely
+# Of the largest total of the cost's charges, and of a relaxed sum's before its multiplier.
+_COST_BITS, _EXCESS_BITS = 41, 24
+assert 2**_COST_BITS * (1 + _MOST_RELAXED * 2**_OCTAVES) < EXACT_IN_A_FLOAT
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 Pairs = Counter[frozenset[Factor]]
 
 
 class Charges(NamedTuple):
-    """A form is at least the constant plus the charge of each factor's row."""
+    """A form times 2^shift is at least the constant plus the charge of each factor's row."""
 
-    constant: float
-    by_factor: dict[Factor, Floats]
-    size: float  # no partial sum is further from 0
-    terms: int
+    constant: int
+    by_factor: dict[Factor, Floats]  # whole, and not negative
+    size: int  # no total of them is greater
+    shift: int
 
-    def plus(self, multiplier: float, other: "Charges") -> "Charges":
-        added = {f: self.by_factor.get(f, 0) + multiplier * each for f, each in other.by_factor.items()}
+    def plus(self, multiplier: int, excess: "Charges") -> "Charges":
+        """For the charges of a form that is at most 0."""
+        added = {f: self.by_factor.get(f, 0) + multiplier * each for f, each in excess.by_factor.items()}
         return Charges(
-            self.constant + multiplier * other.constant,
+            self.constant + multiplier * excess.constant,
             self.by_factor | added,
-            self.size + multiplier * other.size,
-            self.terms + other.terms,
+            self.size + multiplier * excess.size,
+            self.shift,
         )
-
-    @property
-    def spread(self) -> float:
-        return sum(float(np.ptp(each)) for each in self.by_factor.values())
 
 
 class DynamicProgram:
@@ -66,8 +66,8 @@ class DynamicProgram:
         self.parents: dict[Factor, Factor | None] = {}  # each comes after its parent
         self._joins: dict[Factor, Join] = {}  # from the parent
         self._span(used)
-        charges = self._charges(network.cost) if has_cost else None
-        self.bounds_cost = charges is not None
+        charges = self._charges(network.cost, _COST_BITS) if has_cost else None
+        self._bounds_cost = charges is not None
         self._ascend(charges or Charges(0, {}, 0, 0))
         if charges is not None and network.rows <= _MOST_ROWS_TO_RELAX:
             self._relax(charges)
@@ -76,11 +76,11 @@ class DynamicProgram:
 
     @property
     def most(self) -> float:
-        """A row with a greater bound is in no witness within the cutoff."""
-        cutoff = self._network.cutoff
-        if not self.bounds_cost or cutoff > _LARGEST:
-            return 2.0**1000
-        return float(max(cutoff, -2 * _LARGEST)) + self.doubt
+        """No witness within the cutoff has a greater total of charges."""
+        cutoff, charges = self._network.cutoff, self._charged
+        if not self._bounds_cost or isinstance(cutoff, float):
+            return float(charges.size)
+        return float(max(-1, min(_shifted(cutoff, charges.shift) - charges.constant, charges.size)))
 
     def drop_rows(self) -> set[int]:
         """The pass from the roots. Gives the variables that have lost values."""
@@ -132,11 +132,9 @@ class DynamicProgram:
                         uses = used[frozenset((factor, factors[other]))]
                         heapq.heappush(queue, (-equalities, -has_more, uses, other, place, condition))
 
-    def _charges(self, form: Linear) -> Charges | None:
-        """None if the form has no lower bound."""
+    def _charges(self, form: Linear, bits: int) -> Charges | None:
+        """Their total is below 2^bits. None if the form has no lower bound."""
         network = self._network
-        if (size := network.size_of(form)) > _LARGEST:
-            return None
         terms: dict[Factor | None, list[tuple[int, int]]] = defaultdict(list)
         for variable, weight in form.terms:
             support = network.support(Linear.of(variable))
@@ -144,34 +142,40 @@ class DynamicProgram:
             hosts = [factor for factor in network.factors if not support.isdisjoint(factor.columns)]
             host = max(hosts, key=lambda each: (len(support & each.columns.keys()), -each.size), default=None)
             terms[host].append((variable, weight))
-        constant, by_factor = float(form.constant), {}
+        constant, rises = form.constant, {}
         for host, own in terms.items():
             low, _ = Intervals(network, host or Factor({}, 1)).of(Linear(0, tuple(own)))
             if isinstance(low, float):
                 return None
             if host is not None and isinstance(low, np.ndarray):
-                by_factor[host] = low.astype(np.float64)
+                constant += int(low.min())
+                rises[host] = low - low.min()
             else:
                 constant += low
-        return Charges(constant, by_factor, float(size), len(form.terms))
+        size = sum(int(rise.max()) for rise in rises.values())
+        shift = bits - size.bit_length()
+        by_factor = {host: _shifted(rise, shift).astype(np.float64) for host, rise in rises.items()}
+        return Charges(_shifted(constant, shift), by_factor, _shifted(size, shift), shift)
 
-    def _ascend(self, charges: Charges) -> float:
+    def _ascend(self, charges: Charges) -> int:
+        """Gives a lower bound on the cost times 2^shift."""
         # For each row, the least charge of its subtree; and for each row of the parent, the least of those.
         self.below = {f: charges.by_factor.get(f, np.zeros(f.size)) for f in self.parents}
         self.messages: dict[Factor, Floats] = {}
-        self.floor = charges.constant
-        self.doubt = _ERROR_PER_STEP * (1 + len(self.parents) + charges.terms) * charges.size
+        self._charged, self.floor = charges, 0.0
         for factor, parent in reversed(self.parents.items()):
             if parent is None:
                 self.floor += float(self.below[factor].min())
             else:
                 self.messages[factor] = self._joins[factor].least(self.below[factor])
                 self.below[parent] = self.below[parent] + self.messages[factor]
-        return self.floor - self.doubt
+        if self.floor == math.inf:
+            raise Empty
+        return charges.constant + int(self.floor)
 
     def _relax(self, charges: Charges) -> None:
         """Finds the multipliers one after another. The bound is concave in each."""
-        network, best = self._network, self.floor - self.doubt
+        network, best = self._network, charges.constant + int(self.floor)
         spanning = [
             side
             for formula, support in network.constraints
@@ -179,25 +183,25 @@ class DynamicProgram:
             if not any(support <= factor.columns.keys() for factor in network.factors)
             for side in (formula.form, formula.form.scaled(-1))[: 1 + formula.equal]
         ]
-        if not spanning or best > self.most:
+        if not spanning or not charges.size or self.floor > self.most:
             return
+        cost_size = charges.size
         for form in sorted(spanning, key=lambda form: -len(form.terms))[:_MOST_RELAXED]:
-            if (excess := self._charges(form)) is not None and excess.spread and charges.spread:
-                multiplier, floor = self._best_multiplier(charges, excess, best)
+            if (excess := self._charges(form, _EXCESS_BITS)) is not None and excess.size:
+                floor, multiplier = self._best_multiplier(charges, excess, cost_size // excess.size, best)
                 if floor > best:
                     charges, best = charges.plus(multiplier, excess), floor
         self._ascend(charges)
 
-    def _best_multiplier(self, charges: Charges, excess: Charges, floor: float) -> tuple[float, float]:
-        """By a golden-section search on its logarithm."""
-        guess = charges.spread / excess.spread
+    def _best_multiplier(self, charges: Charges, excess: Charges, guess: int, floor: int) -> tuple[int, int]:
+        """The bound and its multiplier, by a golden-section search on the logarithm."""
 
-        def tried(power: float) -> tuple[float, float]:
-            return self._ascend(charges.plus(guess * 2**power, excess)), power
+        def tried(power: float) -> tuple[int, float]:
+            return self._ascend(charges.plus(int(guess * 2**power), excess)), power
 
         low, high = -float(_OCTAVES), float(_OCTAVES)
         if tried(low)[0] <= floor:
-            return 0, floor
+            return floor, 0
         left, right = tried(high - _GOLDEN * (high - low)), tried(low + _GOLDEN * (high - low))
         for _ in range(_SECTIONS):
             if left[0] < right[0]:
@@ -207,4 +211,9 @@ class DynamicProgram:
                 high = right[1]
                 left, right = tried(high - _GOLDEN * (high - low)), left
         floor, power = max(left, right)
-        return guess * 2**power, floor
+        return floor, int(guess * 2**power)
+
+
+def _shifted(number: Any, shift: int) -> Any:
+    """An integer, or an array of them, times 2^shift and rounded down."""
+    return number << shift if shift >= 0 else number >> -shift
