@@ -12,6 +12,7 @@ from programs import RandomProgram
 from scipy.optimize import milp
 
 import compactilp as ci
+from compactilp.solving import compiled
 from compactilp.witness.evaluator import Evaluator
 from compactilp.witness.language.witness import trace
 from compactilp.witness.lowerings.compiler import lower
@@ -136,3 +137,39 @@ def test_propagation_leaves_few_columns_of_a_tight_verifier():
     ):
         result = problem.solve("compact")
         assert (result.status, result.objective) == ("optimal", best) and result.model["columns"] < 500
+
+
+@pytest.mark.parametrize("starts", [[1, 3, 5, 6], [0, 3, 3, 3], [3, 3, 6, 6]])
+def test_a_cuts_protocol_takes_split_and_empty_stretches(starts):
+    protocol = ci.RWayCut(nx.cycle_graph(6), 2).protocol(at_most=2)
+    parts = [int(start >= 3) for start in starts]
+    opener = max(place for place, start in enumerate(starts) if start == 3)
+    parts[:opener] = [0] * opener
+    witness = {"starts": starts, "parts": parts, "opens_its_part": [int(at == opener) for at in range(4)]}
+    assert protocol.check(witness).objective == len(protocol.solution_of(witness)) == 2
+    lowered = protocol.compile()
+    assert lowered.witness_at(lowered.point_of(witness)) == witness
+
+
+def weighted_problems(seed):
+    rng, graph = np.random.default_rng(seed), nx.circular_ladder_graph(6)
+    for attributes in (*graph.nodes.values(), *graph.edges.values()):
+        attributes["weight"] = int(rng.integers(5, 10))
+    return ci.RWayCut(graph, 3), ci.ConnectedVertexCover(graph), ci.MultiwayCut(graph, [0, 2, 10])
+
+
+def test_a_solve_whose_limited_rounds_find_nothing_still_has_a_solution(monkeypatch):
+    monkeypatch.setattr(compiled, "solve_lowered", lambda *arguments, **options: None)
+    for seed in range(3):
+        for problem in weighted_problems(seed):
+            result = problem.solve("compact")
+            assert result.bound <= problem.solve().objective <= result.objective
+            assert problem.verify(result.solution).objective == result.objective
+
+
+def test_a_paths_witness_does_not_depend_on_the_order_of_the_edges():
+    edges = np.array(nx.gnm_random_graph(14, 20, seed=1).edges)
+    path = ci.LongestPath(edges).solve().solution
+    orders = [np.random.default_rng(seed).permutation(len(edges)) for seed in range(8)]
+    witnesses = [ci.LongestPath(edges[order]).protocol().witness_of(path) for order in orders]
+    assert all(witness == witnesses[0] for witness in witnesses)

@@ -5,10 +5,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from compactilp.search.incumbent import Answer
+from compactilp.search.incumbent import Answer, Incumbent
+from compactilp.search.routes import Role, takes
 from compactilp.search.values import Value
 from compactilp.solving.definition import Formulation, Method, Task
 from compactilp.solving.run import Run
+from compactilp.solving.scheme import Scheme
 from compactilp.solving.traced import Traced
 from compactilp.support.errors import InputError, TooLarge, warn
 
@@ -94,6 +96,8 @@ def solve_in_rounds(
         k = scheme.sizes[0] if start is None else scheme.size_for(start)
         if not is_search and k != scheme.sizes[-1]:
             # This round can prove no more than `beyond`, and a limit lets its model drop most columns.
+            if limit is None:
+                _offer_solution_past(scheme.beyond(k), scheme, incumbent)
             limit = scheme.beyond(k) if limit is None else min(limit, scheme.beyond(k))
         try:
             solve_round(Traced.of(scheme, k, limit, run.size_limit), run)
@@ -104,6 +108,13 @@ def solve_in_rounds(
         if (incumbent.bound, incumbent.cutoff) == before:
             break
         is_first = False
+
+
+def _offer_solution_past(limit: int, scheme: Scheme[Answer], incumbent: Incumbent[Answer]) -> None:
+    """Limited rounds may find nothing before time is up. A solution within the limit is left to the model."""
+    found = scheme.quick_solution() if takes("quick-solution", Role.HEURISTIC) else None
+    if found is not None and found.value > limit:
+        incumbent.offer_if_valid(found.answer)
 
 
 def solve_lowered(lowering: str, traced: Traced[Answer], run: Run[Answer], is_reduced: bool = False) -> None:

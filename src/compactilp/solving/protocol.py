@@ -60,7 +60,10 @@ class Protocol:
     def __init__(self, posed: Posed[Any, Any], limit: Limit | None, size_limit: int | None) -> None:
         self._posed, self._limit, self._size_limit = posed, limit, size_limit
         self._task = task = posed.task()
-        self._traced = traced = traced_within(task.tidy.instance, task.in_units(limit), size_limit)
+        self._searched = traced = traced_within(task.tidy.instance, task.in_units(limit), size_limit)
+        if (scheme := traced.scheme.for_users()) is not traced.scheme:
+            traced = Traced.of(scheme, traced.k, traced.limit, size_limit)
+        self._traced = traced
         self._run, self._cost, self._unit = traced.evaluator.run, traced.circuit.cost, task.objective.unit
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -143,7 +146,7 @@ class Protocol:
         """How `solve("search")` would go: the order of the guesses, the source of each, and the bound."""
         from compactilp.witness.search.description import describe
 
-        return describe(self._traced.circuit)
+        return describe(self._searched.circuit)
 
     def compile(self, method: str = "compact", *, size_limit: int | None = None) -> "Compiled":
         """Lowers the verifier to an ILP. With a limit, the objective is a row.

@@ -6,7 +6,7 @@ from typing import Generic
 
 import numpy as np
 
-from compactilp.search.incumbent import Answer
+from compactilp.search.incumbent import Answer, Found
 from compactilp.structures.arrays import Integers
 from compactilp.support.errors import TooLarge
 from compactilp.witness.circuit import Circuit
@@ -38,6 +38,13 @@ class Scheme(ABC, Generic[Answer]):
         """The scheme to use for this limit, which may be another that `decides_only`."""
         return self
 
+    def for_users(self) -> "Scheme[Answer]":
+        """The scheme that checks a user's witnesses.
+
+        A model or a search may ask for one form of each witness. A user may write any.
+        """
+        return self
+
     def most_rows(self, k: int) -> int:
         """The compact model has no more, the row of a limit included."""
         return 0
@@ -58,9 +65,13 @@ class Scheme(ABC, Generic[Answer]):
         """No solution is better than this."""
         return None
 
+    def quick_solution(self) -> Found[Answer] | None:
+        """With a value that it does not pass. It need be valid only if there is a solution."""
+        return None
+
     def ceiling(self) -> int | None:
         """If there is a solution, one is at least as good as this."""
-        return None
+        return None if (found := self.quick_solution()) is None else found.value
 
     def size_for(self, limit: int | None) -> int:
         """The least k at which a solution within the limit, or else a best one, is sure to have a witness."""

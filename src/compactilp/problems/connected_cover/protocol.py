@@ -5,6 +5,7 @@ from itertools import cycle, islice, pairwise
 import numpy as np
 
 from compactilp.problems.connected_cover.greedy import first_cover
+from compactilp.search.incumbent import Found
 from compactilp.solving.scheme import Scheme, cheapest_totals
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Mask, exact_sum, magnitude, mask_of, plain
@@ -36,9 +37,10 @@ class WalkScheme(Scheme[Mask]):
     def beyond(self, k: int) -> int:
         return int(self._totals[k])
 
-    def ceiling(self) -> int:
+    def quick_solution(self) -> Found[Mask]:
         weights = self._graph.weights.values
-        return exact_sum(weights[first_cover(self._simple, weights, self._looped)])
+        cover = first_cover(self._simple, weights, self._looped)
+        return Found(cover, exact_sum(weights[cover]))
 
     def _anchors(self, count: int) -> list[int]:
         edges = self._graph.edges

@@ -12,7 +12,7 @@ from compactilp.solving.scheme import Scheme
 from compactilp.structures.adjacency import Adjacency
 from compactilp.structures.arrays import Integers, exact_sum, magnitude, mask_of, plain
 from compactilp.structures.forest import Forest
-from compactilp.structures.graph import Graph
+from compactilp.structures.graph import Graph, pair_keys
 from compactilp.support.errors import InputError
 from compactilp.witness.evaluator import Guessed
 from compactilp.witness.language.table import Table
@@ -34,7 +34,9 @@ class _Tables:
 
     def __init__(self, instance: PathInstance) -> None:
         self._instance, size = instance, instance.graph.size
-        edges, lengths = instance.graph.edges, instance.graph.lengths.values
+        # A witness names positions in the forest, which must not depend on the order of the input's edges.
+        order = np.argsort(pair_keys(*instance.graph.edges.T))
+        edges, lengths = instance.graph.edges[order], instance.graph.lengths.values[order]
         self.longest = exact_sum(np.sort(np.maximum(lengths, 0))[::-1][: max(size - 1, 0)])
         self.feedback = instance.feedback.tolist()
         self.number_of = {hub: number for number, hub in enumerate(self.feedback)}

@@ -16,6 +16,7 @@ from compactilp.problems.multiway_cut.reduce import in_vertex_form, vertex_form
 from compactilp.problems.multiway_cut.relaxation import FORCED, safe_regions
 from compactilp.problems.multiway_cut.tables import NO_VERTEX, TreeTables
 from compactilp.problems.multiway_cut.verification import Verification
+from compactilp.search.incumbent import Found
 from compactilp.solving.scheme import Scheme, cheapest_totals
 from compactilp.structures.adjacency import component_labels
 from compactilp.structures.arrays import Mask, exact_sum, mask_of, totals_by
@@ -44,12 +45,13 @@ class MultiwayScheme(Scheme[Mask]):
     def floor(self) -> int:
         return self._regions.bound
 
-    def ceiling(self) -> int:
+    def quick_solution(self) -> Found[Mask]:
         """The borders of the regions are a cut, and so are all but the heaviest."""
         regions, weights = self._regions, self._graph.weights
         beside = np.flatnonzero(regions.borders >= 0)
         borders = totals_by(regions.borders[beside], weights[beside], len(self._graph.terminals))
-        return exact_sum(weights[regions.owners == FORCED]) + exact_sum(np.sort(borders)[:-1])
+        cut = (regions.owners == FORCED) | np.isin(regions.borders, np.argsort(borders, kind="stable")[:-1])
+        return Found(vertex_form(self._instance).lift(cut), exact_sum(weights[cut]))
 
     def _tables(self, k: int) -> TreeTables | None:
         """None if the relaxation rules this k out. Otherwise at most 2k + 1 terminals are left."""

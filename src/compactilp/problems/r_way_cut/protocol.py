@@ -1,14 +1,16 @@
 """The witness of an r-way cut: stretches of a spanning tree's preorder, each with its part."""
 
+from copy import copy
 from itertools import combinations, pairwise
 
 import numpy as np
 
 from compactilp.problems.r_way_cut.check import parts_without
 from compactilp.problems.r_way_cut.instance import Splitting
+from compactilp.search.incumbent import Found
 from compactilp.solving.scheme import Scheme, cheapest_totals
 from compactilp.structures.adjacency import Adjacency
-from compactilp.structures.arrays import Integers, exact_sum, plain, running_totals
+from compactilp.structures.arrays import Integers, exact_sum, mask_of, plain, running_totals
 from compactilp.structures.forest import Forest
 from compactilp.structures.graph import weighted_degrees
 from compactilp.structures.rectangles import CornerSums
@@ -24,7 +26,13 @@ class SplittingScheme(Scheme[Integers]):
     Cutting k tree edges breaks the preorder into at most 2k + 1 stretches, each within one part. The edges
     between two stretches are the points of a rectangle. Part 0 holds the root of every component, so each
     other part adds one.
+
+    In the canonical form, empty stretches come last and the edges between neighbouring stretches always
+    count. No cut is lost, since neighbours in one part can be merged. Every boundary then has a cost, so a
+    limit rules out most of its positions.
     """
+
+    is_canonical = True
 
     def __init__(self, instance: Splitting) -> None:
         graph = self._graph = instance.graph
@@ -44,6 +52,11 @@ class SplittingScheme(Scheme[Integers]):
             plain(running_totals(is_root)).__getitem__, [graph.size + 1], bounds=(0, graph.size)
         )
 
+    def for_users(self) -> "SplittingScheme":
+        lenient = copy(self)
+        lenient.is_canonical = False
+        return lenient
+
     def most_rows(self, k: int) -> int:
         return 28 * k * k + 30 * k + 2
 
@@ -53,9 +66,13 @@ class SplittingScheme(Scheme[Integers]):
     def floor(self) -> int:
         return exact_sum(np.sort(self._weights)[: self._new_parts])
 
-    def ceiling(self) -> int:
+    def quick_solution(self) -> Found[Integers]:
+        """Cuts off the vertices of least degree, other than roots."""
         degrees = weighted_degrees(self._graph.size, self._ends, self._weights)
-        return exact_sum(np.sort(degrees[self._forest.parents >= 0])[: self._new_parts])
+        others = np.flatnonzero(self._forest.parents >= 0)
+        alone = others[np.argsort(degrees[others], kind="stable")[: self._new_parts]]
+        is_cut = mask_of(alone, self._graph.size)[self._ends].any(axis=1)
+        return Found(np.flatnonzero(is_cut), exact_sum(degrees[alone]))
 
     def verify(self, w: Witness, k: int) -> None:
         size = self._graph.size
@@ -63,7 +80,8 @@ class SplittingScheme(Scheme[Integers]):
         parts: list[Operand] = [0, *w.guesses("parts", 2 * k, 0, self._new_parts)]
         opens = w.guesses("opens_its_part", 2 * k, 0, 1)
         for start, end in pairwise(bounds[1:-1]):
-            w.require(start + (start < size) <= end, "the stretches must be in order, empty ones last")
+            least_end = start + (start < size) if self.is_canonical else start
+            w.require(least_end <= end, "the stretches must be in order")
         for i in range(1, 2 * k + 1):
             opened, start, end = w.sum(opens[:i]), bounds[i], bounds[i + 1]
             w.require(parts[i] <= opened, f"stretch {i} is in a part that is not open yet")
@@ -79,10 +97,9 @@ class SplittingScheme(Scheme[Integers]):
             if i > 0:
                 between -= before[bounds[i], bounds[j + 1]] - before[bounds[i], bounds[j]]
             w.require(between >= 0)  # always true, but it spares a solver the proof
-            # Neighbours in one part could be one stretch, so the edges between neighbours always count.
-            is_free = parts[i] == parts[j] if j > i + 1 else bounds[j] >= size
+            is_free = bounds[j] >= size if self.is_canonical and j == i + 1 else parts[i] == parts[j]
             costs.append(w.select(is_free, 0, between))
-        w.require(w.sum(costs) >= self.floor())  # as is this
+        w.require(w.sum(costs) >= self.floor())  # always true too
         w.minimise(w.sum(costs))
 
     def decode(self, witness: Guessed, k: int) -> Integers:
