@@ -171,7 +171,6 @@ void bind_searches(nb::module_& module) {
         Span vertices = span_of(cover);
         return unlocked([&] {
           require_weights(values, graph.n);
-          require_items(graph, graph.n);
           require_items(banned, graph.n);
           require_distinct_indices(vertices, graph.n);
           return shared_among(threads, sized<CoverSearch, W>(vertices.size(), graph, values, vertices, banned,
@@ -204,7 +203,7 @@ void bind_kernels(nb::module_ module) {
       },
       "adjacency"_a, "weights"_a, "stop"_a);
 
-  // Assumes weights as in a `WeightedGraph`, neighbours in range, and no loop among the edges that it packs.
+  // Assumes weights as in a `WeightedGraph`, and that the edges which it packs are in range and no loops.
   module.def(
       "pack_edges",
       [](nb::handle adjacency, nb::handle weights) {
@@ -212,7 +211,6 @@ void bind_kernels(nb::module_ module) {
         vector<W> values = weights_of<W>(weights);
         return to_numpy(unlocked([&] {
           require_weights(values, graph.n);
-          require_items(graph, graph.n);
           return pack_edges(graph, std::move(values));
         }));
       },
@@ -228,7 +226,6 @@ void bind_vertex_cover(nb::module_& module) {
       [](nb::handle adjacency, Array<const int> order) {
         RowsView graph = rows_of(adjacency);
         return to_mask(unlocked([&] {
-          require_items(graph, graph.n);
           require_indices(span_of(order), graph.n);
           return greedy_independent_set(graph, span_of(order));
         }));

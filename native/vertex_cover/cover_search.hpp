@@ -32,8 +32,10 @@ class CoverSearch : public Search<W> {
     root.groups.reserve(graph.n - k_);
     for (int v = 0; v < graph.n; ++v) {
       Set inside;
-      for (int u : graph[v])
+      for (int u : graph[v]) {
+        require_index(u, graph.n);
         if (index[u] >= 0) inside.add(index[u]);
+      }
       if (index[v] >= 0) {
         rows_[index[v]] = inside;
         root.own[index[v]] = weights[v];

@@ -1,4 +1,5 @@
-// Independent sets and bounds that are quick to find and prove nothing alone.
+// Independent sets, covers and a bound that are quick to find. The first two functions check the neighbours
+// as they read them, since a separate pass would add half to their time.
 #pragma once
 
 #include "require.hpp"
@@ -9,7 +10,10 @@ inline Flags greedy_independent_set(RowsView graph, Span order) {
   for (int v : order) {
     if (blocked[v]) continue;
     chosen[v] = 1;
-    for (int u : graph[v]) blocked[u] = 1;
+    for (int u : graph[v]) {
+      require_index(u, graph.n);
+      blocked[u] = 1;
+    }
   }
   return chosen;
 }
@@ -20,6 +24,7 @@ vector<W> pack_edges(RowsView graph, vector<W> left) {
   for (int v = 0; v < graph.n; ++v)
     for (int u : graph[v]) {
       if (left[v] == 0) break;
+      require_index(u, graph.n);
       require(u != v, "no vertex is its own neighbour");
       W amount = std::min(left[u], left[v]);
       left[u] -= amount;

@@ -191,6 +191,8 @@ def test_a_kernel_refuses_a_graph_that_is_not_simple_or_weights_that_do_not_fit(
         lambda: NARROW.local_search(lists(), ONES[:0], np.zeros(0, bool), 0),
         lambda: NARROW.Reducer(EDGE, ONES, True, 0).lift(np.zeros(1, bool)),
         lambda: NARROW.pack_edges(lists([0], []), ONES),
+        lambda: NARROW.pack_edges(lists([2], []), ONES),
+        lambda: _native.greedy_independent_set(lists([-1], []), indices(0)),
         lambda: _native.greedy_independent_set(EDGE, indices(2)),
         lambda: _native.joined_cover(EDGE, np.ones(1, bool), indices(0), stop_flag()),
     ],
