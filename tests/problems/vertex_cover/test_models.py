@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pytest
 from cases import instance_of, seeds
@@ -7,10 +8,12 @@ from instances import MODELS, Instance, instances, random_instance, small_cover_
 from scipy.optimize import milp
 
 import compactilp as ci
+from compactilp import _native
 from compactilp.problems.vertex_cover import engines, preprocess
 from compactilp.problems.vertex_cover.formulations import compact
 from compactilp.problems.vertex_cover.planted import planted_graph
 from compactilp.search.routes import experiment
+from compactilp.structures.adjacency import Adjacency
 
 PATH = [("a", "b"), ("b", "c"), ("c", "d")]
 
@@ -140,6 +143,20 @@ def test_a_kernel_keeps_to_a_given_cover_where_folding_would_pass_it(monkeypatch
     problem = instance.problem(cover=range(12))
     assert 1 < problem.model("compact", reduce=True).rows <= 12
     assert problem.solve("compact", reduce=True).objective == instance.least_cover()
+
+
+def test_no_model_branches_to_find_its_cover(monkeypatch):
+    graph = nx.disjoint_union_all(nx.gnm_random_graph(40, 160, seed=seed) for seed in range(3))
+    problem = ci.VertexCover(graph)
+    optimum = problem.solve().objective
+    adjacency = Adjacency.from_edges(len(graph), np.array(graph.edges, np.int32))
+    assert preprocess.bounded_small_cover(adjacency, np.zeros(len(graph), bool))[1] == optimum
+    for name in "settle_small_components", "branch_and_reduce":
+        monkeypatch.delattr(_native.narrow, name)
+    monkeypatch.setattr(engines, "_PROBING_STEPS", 0)  # so that a kernel is left
+    monkeypatch.setattr(preprocess, "_UNFOLDING_STEPS", 0)
+    assert problem.model("compact").parameter == optimum
+    assert 1 < problem.model("compact", reduce=True).rows <= optimum
 
 
 def test_probing_empties_a_dense_graph_on_a_small_cover():

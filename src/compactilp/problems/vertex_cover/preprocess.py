@@ -11,8 +11,8 @@ from compactilp.problems.vertex_cover.check import check_cover
 from compactilp.problems.vertex_cover.reduce import (
     Folding,
     Reduction,
-    by_all_rules,
     by_polynomial_rules,
+    by_small_components,
     forcing,
     without_loops,
 )
@@ -56,11 +56,12 @@ class Covering:
 
 
 def small_cover(adjacency: Adjacency, looped: Mask | None = None) -> Mask:
-    return bounded_small_cover(adjacency, np.zeros(adjacency.size, np.bool_) if looped is None else looped)[0]
+    looped = np.zeros(adjacency.size, np.bool_) if looped is None else looped
+    return bounded_small_cover(adjacency, looped, may_branch=False)[0]
 
 
-def bounded_small_cover(adjacency: Adjacency, looped: Mask) -> tuple[Mask, int]:
-    """A cover in polynomial time, and a count that none is below.
+def bounded_small_cover(adjacency: Adjacency, looped: Mask, may_branch: bool = True) -> tuple[Mask, int]:
+    """A cover in polynomial time, and a count that none is below. Only the count may come from branching.
 
     It has at most twice the fewest vertices, and usually the fewest. The factor comes from the ends of a
     maximal matching, which the rest can only improve on.
@@ -72,8 +73,11 @@ def bounded_small_cover(adjacency: Adjacency, looped: Mask) -> tuple[Mask, int]:
     engines.offer(graph, incumbent, graph.kernels.pack_edges(adjacency, graph.weights) == 0)
     engines.guess(graph, incumbent)
     if not incumbent.is_settled:
-        reduced = by_all_rules(graph, Folding.ANY)
+        reduced = by_polynomial_rules(graph, Folding.ANY)
         engines.improve_kernel(reduced.instance, incumbent.through(reduced))
+        if may_branch:
+            reduced = reduced.then(by_small_components)
+            incumbent.through(reduced).prove((reduced.instance.total + 1) // 2)
     return engines.best_cover(whole, top), int(top.bound)
 
 
