@@ -63,28 +63,20 @@ class WalkScheme(Scheme[Mask]):
         shares = self._share_table(anchors, demands)
         rows = [shares[entry] for entry in zip(ordered, is_new, strict=True)]
         for (earlier, later), flag in zip(pairwise(ordered), is_new[1:], strict=True):
-            w.require(
-                (flag <= later - earlier) & (later - earlier <= size * flag), "the order or a mark is wrong"
-            )
+            is_in_order = (flag <= later - earlier) & (later - earlier <= size * flag)
+            w.require(is_in_order, "the order or a mark is wrong")
         w.same_multiset(walk, ordered, "the ordered vertices are not those of the walk")
         for place, (anchor, demand) in enumerate(zip(anchors, demands, strict=True)):
-            w.require(
-                w.sum(row[place] for row in rows) >= demand,
-                f"an edge at {self._graph.labels[anchor]!r} is bare",
-            )
+            received = w.sum(row[place] for row in rows)
+            w.require(received >= demand, f"an edge at {self._graph.labels[anchor]!r} is bare")
         w.require(w.sum(is_new) <= k, "the walk has too many vertices")
         w.minimise(w.sum(row[-1] for row in rows))
 
     def _share_table(self, anchors: list[int], demands: list[int]) -> Table:
         """What a marked vertex gives to each anchor: all to itself, and 1 to a neighbour. Then its weight."""
-        weights, neighbours = (
-            plain(self._graph.weights.values),
-            {
-                anchor: set(self._simple.neighbours(anchor).tolist())
-                for anchor in anchors
-                if not self._looped[anchor]
-            },
-        )
+        weights = plain(self._graph.weights.values)
+        loopless = [anchor for anchor in anchors if not self._looped[anchor]]
+        neighbours = {anchor: set(self._simple.neighbours(anchor).tolist()) for anchor in loopless}
 
         def row(vertex: int, is_new: int) -> list[int]:
             shares = (

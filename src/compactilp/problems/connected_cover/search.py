@@ -163,15 +163,12 @@ class _Arborescence(BranchAndCut):
 
     def violated(self, point: Floats) -> Rows:
         size = len(self._vertices)
-        sets = violated_cuts(
-            self._arcs, point[self._columns], size, np.append(point[self._vertices] - 0.01, 0)
-        )
+        demands = np.append(point[self._vertices] - 0.01, 0)
+        sets = violated_cuts(self._arcs, point[self._columns], size, demands)
         rows = []
         for members, entering in zip(sets, entering_arcs(self._arcs, sets, size + 1), strict=True):
-            columns, values = (
-                np.append(self._columns[entering], members[0]),
-                np.append(np.ones(len(entering), np.int64), -1),
-            )
+            columns = np.append(self._columns[entering], members[0])
+            values = np.append(np.ones(len(entering), np.int64), -1)
             rows.append(Rows.of([len(values)], columns, values, Sense.AT_LEAST, 0))
         return Rows.joined(rows)
 

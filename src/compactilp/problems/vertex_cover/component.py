@@ -27,9 +27,7 @@ _WIDE_GAP = 0.04  # past this, branching beats the ILP
 _HOPELESS_GAP = 0.15  # past this, cuts do not change that
 _FEW_UNITS = 10  # of weight; with a narrow gap that is no more, it is probably the cover that lags
 _SMALL_GRAPH = 256  # vertices
-_SMALL_LP = (
-    10_000  # vertices; cuts before unfolding are worth a try up to here, or at twice the kernel's size
-)
+_SMALL_LP = 10_000  # vertices; cuts before unfolding are tried up to here, or to twice the kernel's size
 
 
 def solve_component(graph: WeightedGraph, incumbent: Incumbent[Mask], run: Run[Mask]) -> None:
