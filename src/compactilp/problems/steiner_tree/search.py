@@ -151,10 +151,10 @@ def _cut(problem: Subproblem, incumbent: Incumbent[Integers]) -> Turns:
             # its own. So the narrower the gap, the later they join.
             is_due = problem.threads > 1 and problem.gap * work >= WIDE_GAP * FIRST_TURN
             if is_due and takes("improving", Role.HEURISTIC):
+                kernel, share = problem.favoured_kernel(), int(_IMPROVING_SHARE * work)
                 job = partial(
-                    improve_endlessly, problem.favoured_kernel(), incumbent, int(_IMPROVING_SHARE * work)
+                    improve_endlessly, kernel, incumbent, share, problem.seed(), problem.threads - 1
                 )
-                job = partial(job, problem.seed(), problem.threads - 1)
                 with suppress(MemoryError):
                     helpers.enter_context(helped_by([job], lambda: incumbent.is_settled))
             if cuts.run(most_work=work * STEPS_PER_MICROSECOND):
