@@ -141,10 +141,17 @@ def test_lost_digits_are_named(through, write):
         assert through(model).solution["a"] == 7654321987
 
 
+def test_lost_decimals_are_named(write):
+    model = ci.IntegerProgram([1], A_eq=[[3]], b_eq=[10**6], integer=[False]).model("standard")
+    with pytest.raises(ci.InputError, match="prints 8 digits"):
+        model.lift(write("Optimal - objective value 333333.33333333\n0 x_x0 333333.33 0\n"))
+
+
 def cplex(*solutions):
     def one(objective, names):
         variables = "".join(f'<variable name="x_{name}" value="1"/>' for name in names)
-        header = f'<header objectiveValue="{objective}" writeLevel="3"/>'
+        status = 'solutionStatusString="integer feasible solution" primalFeasible="0"'  # as CPLEX 22 has it
+        header = f'<header objectiveValue="{objective}" {status} writeLevel="3"/>'
         return f"<CPLEXSolution>{header}<variables>{variables}</variables></CPLEXSolution>"
 
     return f"<CPLEXSolutions>{''.join(one(*solution) for solution in solutions)}</CPLEXSolutions>"
@@ -197,6 +204,18 @@ def test_files_by_hand(model, content, write):
         ("<graphml/>", "not <CPLEXSolution>"),
         ('{"SolutionInfo": 3}', "expected Gurobi's"),
         ("[0, 1, 0, 0]", "the model has only 3 columns"),
+        ("[0, 1, 0, 1]", "the model has only 3 columns"),
+        ("x_b 1e400\n", "outside its bounds"),
+        ("Optimal - objective value", "line 1: for the objective"),
+        (
+            "Problem: p\nStatus: OPTIMAL\nObjective: o = 1 (MINimum)\nNo. Column name\n---\n1",
+            "line 6: expected a column's name and value",
+        ),
+        (
+            '<CPLEXSolution><header solutionStatusString="infeasible" primalFeasible="0"/></CPLEXSolution>',
+            "holds no solution",
+        ),
+        ('{"SolutionInfo": {"ObjVal": 1, "SolCount": Infinity}}', "expected Gurobi's"),
     ],
 )
 def test_a_bad_point_is_named(model, content, message, write):

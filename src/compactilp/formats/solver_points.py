@@ -148,10 +148,10 @@ def _read_highs_old(lines: Lines, point: Point) -> None:
 def _read_cbc(lines: Lines, point: Point) -> None:
     """It prints values even where it has no solution. It may print rows first, and stars before a line."""
     point.omits_zeros, point.digits = True, 8
-    status, _, objective = " ".join(lines[0][1]).partition(" - objective value ")
+    status, _, objective = " ".join(lines[0][1]).partition(" - objective value")
     if not status.startswith(("Optimal", "Stopped")) or "no integer solution" in status:
         raise point.lacks_solution(lines[0][0], status)
-    point.state_objective(objective)
+    point.objective = point.number(objective.strip(), lines[0][0], "the objective")
     for number, words in lines[1:]:
         unmarked = " ".join(words).lstrip("*").split()
         _, name, value, *_ = _fields((number, unmarked), point, 4, "an index, a name and two numbers")
@@ -186,7 +186,9 @@ def _read_glpk_report(lines: Lines, point: Point) -> None:
             return
         # A star marks an integer column, and a word is a status in the basis.
         values = [word for word in words[2:] if DECIMAL.fullmatch(word)]
-        point.add(words[1], _fields((number, values), point, 1, "the column's value")[0], number)
+        if not values:
+            raise point.error(number, f"expected a column's name and value, found {shown(' '.join(words))}")
+        point.add(words[1], values[0], number)
     raise point.error(lines[-1][0], "this file is cut short: it ends within the columns")
 
 
@@ -238,7 +240,7 @@ def _read_json(text: Text, point: Point) -> None:
             pairs = [(str(each["VarName"]), each["X"]) for each in saved.get("Vars", [])]
         except InputError:
             raise
-        except (KeyError, TypeError, ValueError, AttributeError):
+        except (KeyError, TypeError, ValueError, OverflowError, AttributeError):
             raise text.error(
                 1, 'expected Gurobi\'s "SolutionInfo", and "Vars" with "VarName" and "X"'
             ) from None
@@ -258,8 +260,10 @@ def _read_cplex(text: Text, maximises: bool) -> Point:
         if tag == "CPLEXSolution":
             pool.append(Point(text.name, omits_zeros=True))
         elif pool and tag == "header":
-            if attributes.get("primalFeasible") == "0":
-                raise pool[-1].lacks_solution(line, attributes.get("solutionStatusString", "infeasible"))
+            # The flag alone says nothing: it is also 0 for the feasible members of a pool.
+            status = attributes.get("solutionStatusString", "infeasible")
+            if attributes.get("primalFeasible") == "0" and "infeasible" in status:
+                raise pool[-1].lacks_solution(line, status)
             pool[-1].state_objective(attributes.get("objectiveValue"))
             pool[-1].omits_zeros = attributes.get("writeLevel") != "1"
         elif pool and tag == "variable":

@@ -47,10 +47,11 @@ class Lifting:
         task, statement = self.posed.task(), self.formulation.statement
         run: Run[Any] = Run("highs", math.inf, threads=1, seed=0, size_limit=None, exact=False)
         point = _point_of(given, statement.unit < 0)
-        values = _in_order(point, statement.column_names())
-        snapped = _snapped(point, values, statement.program, statement.column_names())
-        lost_digits = _lost_digits(point, snapped, statement.program)
-        fault = _broken_row(statement.program, values) or self._other_objective(point, snapped)
+        program, names = statement.program, statement.column_names()
+        values = _in_order(point, names, has_constant=program.offset != 0 or not names)
+        snapped = _snapped(point, values, program, names)
+        lost_digits = _lost_digits(point, snapped)
+        fault = _broken_row(program, values) or self._other_objective(point, snapped)
         if fault is not None:
             raise point.error(None, f"{fault}: {lost_digits or _ANOTHER_MODEL}")
 
@@ -58,6 +59,7 @@ class Lifting:
         run.model_size = statement.size()
         run.incumbent.prove(self.bound)
         if (fault := self._offer(snapped, run)) is not None:
+            lost_digits = _lost_digits(point, snapped, counts_decimals=True)
             raise point.error(None, f"{fault}: {lost_digits or 'the solver has leant on its tolerances'}")
         result = self.posed.result(run, self.method, interrupted=False)
         if result.solution is None:
@@ -121,7 +123,7 @@ def _point_of(given: Any, maximises: bool) -> Point:
     return point
 
 
-def _in_order(point: Point, names: list[str]) -> Exact:
+def _in_order(point: Point, names: list[str], has_constant: bool) -> Exact:
     """The value of each column. A file's last column may be the one that stands for the constant."""
     count = len(names)
     places: dict[str | int, int] = {name: place for place, name in enumerate(names)}
@@ -134,7 +136,7 @@ def _in_order(point: Point, names: list[str]) -> Exact:
             raise point.error(line, f"the model has no column {shown(column)}: {_ANOTHER_MODEL}")
         if place in values:
             raise point.error(line, f"the column {shown(column)} has two values")
-        if not 0 <= place <= count or (place == count and abs(value - 1) > _WHOLE):
+        if not 0 <= place <= count or (place == count and not (has_constant and abs(value - 1) <= _WHOLE)):
             raise point.error(line, f"the model has only {counted(count, 'column')}: {_ANOTHER_MODEL}")
         values[place] = value
     values.pop(count, None)
@@ -150,7 +152,7 @@ def _snapped(point: Point, values: Exact, program: Program, names: list[str]) ->
     """With each integer column rounded, and all within their bounds."""
     snapped = values.copy()
     for place in np.flatnonzero(values != 0).tolist():
-        value, upper = values[place], program.upper[place]
+        value, upper = values[place], float(program.upper[place])  # NumPy cannot compare a very long integer
         nearest = min(max(round(value) if program.integer[place] else value, 0), upper)
         if abs(value - Fraction(nearest)) > _WHOLE:
             line = next((line for column, _, line in point.entries if column in (place, names[place])), None)
@@ -164,8 +166,12 @@ def _snapped(point: Point, values: Exact, program: Program, names: list[str]) ->
     return snapped
 
 
-def _lost_digits(point: Point, values: Exact, program: Program) -> str | None:
-    if point.digits is None or not (values[program.integer] >= 10**point.digits).any():
+def _lost_digits(point: Point, values: Exact, counts_decimals: bool = False) -> str | None:
+    """Rounded decimals are common, and worth naming only once the check has refused the point."""
+    if point.digits is None:
+        return None
+    has_decimals = counts_decimals and any(value.denominator != 1 for value in values)
+    if not has_decimals and not (values >= 10**point.digits).any():
         return None
     return (
         f"this format prints {point.digits} digits, and some values need more; save it in a format with all"
