@@ -46,6 +46,10 @@ NB_MODULE(_native, module) {
       [](nb::bytes text, size_t offset, char delimiter, std::string comments, bool has_negatives,
          Array<int> fields, Array<int> starts, const Stop& stop) {
         require(offset <= text.size(), "the offset is within the text");
+        require(offset == text.size() || text.c_str()[text.size() - 1] == '\n',
+                "the text ends its last line");
+        size_t room = text.size() / (delimiter == ' ' ? 2 : 1) + 2;
+        require(fields.size() >= room && starts.size() >= room, "there is room for every field and row");
         Tokenizer t(delimiter, comments, fields.data(), starts.data());
         t.has_negatives = has_negatives;
         const char *first = text.c_str() + offset, *last = text.c_str() + text.size();

@@ -55,7 +55,8 @@ inline std::pair<Rows, vector<int>> both_directions(int n, const int* ends, int6
   std::partial_sum(arcs.starts.begin(), arcs.starts.end(), arcs.starts.begin());
   for (int64_t i = 2 * m - 1; i >= 0; --i) {
     int64_t arc = --arcs.starts[ends[i]];
-    arcs.items[arc] = ends[i ^ 1], edges[arc] = i / 2;
+    arcs.items[arc] = ends[i ^ 1];
+    edges[arc] = i / 2;
   }
   return {std::move(arcs), std::move(edges)};
 }

@@ -100,9 +100,13 @@ class Tokenizer {
       bytes = bytes * 6553601 >> 16 & 0x0000ffff0000ffff;
       fields_[count++] = int(bytes * 42949672960001 >> 32);
       at += digits + 1;
-      if (next == '\n') starts_[++rows] = count, row = at;
+      if (next == '\n') {
+        starts_[++rows] = count;
+        row = at;
+      }
     }
-    row_count = rows, field_count = starts_[rows];
+    row_count = rows;
+    field_count = starts_[rows];
     return row;
   }
 
@@ -161,7 +165,10 @@ class Tokenizer {
   std::string_view quoted(const char*& at) {
     unescaped_.clear();
     for (++at; *at != '"' || *++at == '"'; ++at) {
-      if (*at == '\n' && (delimiter_ == ' ' || at + 1 == end_)) return bad_quote = true, "";
+      if (*at == '\n' && (delimiter_ == ' ' || at + 1 == end_)) {
+        bad_quote = true;
+        return "";
+      }
       breaks_in_quotes_ += *at == '\n';
       unescaped_.push_back(*at);
     }

@@ -80,6 +80,8 @@ def test_threads_that_cannot_start(allowed, monkeypatch, recwarn):
         lambda: _native.component_labels(2, np.array([[0, 2]], np.int32)),
         lambda: _native.both_directions(2, np.array([[0, -1]], np.int32)),
         lambda: _native.components(_native.Rows(np.array([0, 2]), np.array([0], np.int32))),
+        lambda: _native.tokenize(b"1 2", 0, " ", "", False, *np.empty((2, 9), np.int32), _native.Stop()),
+        lambda: _native.tokenize(b"1 2\n", 0, " ", "", False, *np.empty((2, 1), np.int32), _native.Stop()),
         lambda: _native.depth_first(_native.Rows(np.array([0, 1]), np.array([1], np.int32))),
         lambda: _native.induced(_native.Rows(np.array([0, 0]), np.zeros(0, np.int32)), np.zeros(2, np.int32)),
     ],
