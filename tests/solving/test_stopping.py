@@ -5,6 +5,7 @@ import itertools
 import pytest
 from cases import EVERY_MAKER, case, seeds
 
+import compactilp as ci
 from compactilp.solving import arguments as solve_arguments
 from compactilp.solving.run import Run
 
@@ -50,3 +51,12 @@ def test_the_optimum_lies_between_the_bound_and_the_objective(name, monkeypatch)
         )
         assert result.status != "optimal" or result.exact_objective == made.best
     assert unfinished
+
+
+def test_ctrl_c_as_the_solve_ends_loses_no_result(monkeypatch):
+    def halt(run):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Run, "halt", halt)
+    result = ci.SteinerTree([("a", "b", 2), ("b", "c", 3)], ["a", "c"]).solve()
+    assert (result.objective, result.interrupted) == (5, True)

@@ -91,7 +91,10 @@ class Posed(Generic[Instance, Answer]):
                     note_left_out(error, f"the stage '{run.stage}'")
 
         with one_interrupt():
-            result = self.result(run, name, _watch(work, run, progress))
+            try:
+                result = self.result(run, name, _watch(work, run, progress))
+            except KeyboardInterrupt:  # it came as the solve was ending anyway
+                result = self.result(run, name, interrupted=True)
             if run.memory.left_out and not run.is_decided:
                 warn(
                     f"the search left out {' and '.join(run.memory.left_out)}, which would pass its memory "

@@ -21,7 +21,6 @@ from compactilp.support.exact import plain_number
 from compactilp.support.memory import Budget
 
 if TYPE_CHECKING:
-    from compactilp.ilp.program import Floats, Program
     from compactilp.ilp.solver import Solver
     from compactilp.ilp.statement import ModelSize
 
@@ -162,16 +161,6 @@ class Run(Generic[Answer]):
     def proof(self) -> Proof:
         """What the bound, or the lack of solutions, rests on."""
         return Proof.FLOATING_POINT if self._rests_on_floats or self.objective.tolerance else Proof.EXACT
-
-    def solve(
-        self, program: "Program", decode: "Callable[[Floats], Answer]", start: "Floats | None" = None
-    ) -> None:
-        """Gives the solver a model of the whole problem, or a relaxation with the same objective."""
-        incumbent = self.incumbent
-        if not self.solver.solve(
-            program, lambda point: incumbent.offer_if_valid(decode(point)), incumbent.prove, start
-        ):
-            self.refute()
 
     def _standing(self) -> tuple[Found[Answer] | None, Value]:
         """The best solution that has no infinite weight, and the bound."""

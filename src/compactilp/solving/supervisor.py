@@ -62,9 +62,10 @@ def supervise(
         interrupted = True
     finally:
         stop.request()
+        _abandoned.append(done)  # now, since Ctrl-C may cut the wait short
         halt()
-        if not done.wait(_GRACE_SECONDS):
-            _abandoned.append(done)
+        if done.wait(_GRACE_SECONDS):
+            _abandoned.remove(done)
     if failures:
         raise failures.pop()
     return interrupted
@@ -96,5 +97,5 @@ def work_was_abandoned() -> bool:
 @atexit.register
 def _wait_for_abandoned_work() -> None:
     # A thread that returns from C++ while the interpreter shuts down can abort the process.
-    for done in _abandoned:
+    for done in list(_abandoned):
         done.wait(_EXIT_SECONDS)

@@ -23,7 +23,8 @@ class Budget:
         self.left_out: list[str] = []
 
     def free_bytes(self) -> int:
-        return max(0, self.most_bytes - sum(tuple(self.claimed.values())))
+        # Making a tuple can start the garbage collector, which ends claims. A list is filled in one step.
+        return max(0, self.most_bytes - sum(list(self.claimed.values())))
 
     def leave_out(self, purpose: str) -> None:
         if purpose not in self.left_out:
