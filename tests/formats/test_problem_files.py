@@ -219,6 +219,7 @@ def test_edge_weights_of_objects(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@pytest.mark.filterwarnings("ignore:this model is maximised")
 def test_programs_that_highs_writes(suffix, write):
     highs, path = highspy.Highs(), write(MPS, "given.mps")
     highs.setOptionValue("output_flag", False)
