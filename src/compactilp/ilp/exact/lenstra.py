@@ -77,7 +77,7 @@ def branch_on_lattice(relaxation: Relaxation) -> Turns:
             return
         # Every other question is for any better solution, which ends the search once the best is known.
         ceiling = subproblem.incumbent.cutoff
-        if turn % 2 and ceiling != math.inf:
+        if turn % 2 and subproblem.incumbent.gap != math.inf:
             ceiling = (subproblem.incumbent.bound + ceiling) // 2
         most[-1] = ceiling if ceiling == math.inf else ceiling - start[-1]
         found = yield from search.point_in(_Polytope(search.vectors, least, most))
