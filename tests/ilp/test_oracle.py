@@ -15,7 +15,7 @@ from compactilp.ilp.back_ends.messages import Death, Report, Request
 from compactilp.ilp.back_ends.runner import Runner
 from compactilp.ilp.oracle import Listener, Oracle
 from compactilp.ilp.program import Program, Rows, Sense
-from compactilp.ilp.smallness import SMALL
+from compactilp.ilp.smallness import SMALL, SMALL_OBJECTIVE
 from compactilp.support.errors import SolverDied
 
 
@@ -62,7 +62,14 @@ def test_a_bound_is_rounded_with_half_a_unit_of_doubt(bound, whole):
 def test_a_mixed_programs_bound_is_rounded_down():
     mixed = replace(covering(), integer=np.array([True, False]), is_whole=False)
     assert heard(mixed, bound=10.9) == (0, [10], True)
-    assert heard(mixed, point=np.array([0, 2.0**42]), bound=10.9) == (1, [5], True)
+    assert heard(mixed, point=np.array([0, float(SMALL_OBJECTIVE)]), bound=10.9) == (1, [5], True)
+
+
+def test_a_bound_on_terms_that_can_cancel_waits_for_a_point():
+    mixed = replace(covering(), cost=np.array([3, -5]), integer=np.array([True, False]), is_whole=False)
+    assert heard(mixed, bound=-49.5) == (0, [], False)
+    assert heard(mixed, point=np.array([0, 9.9]), bound=-49.5) == (1, [-50], True)
+    assert heard(mixed, bound=math.inf) == (0, [math.inf], True)
 
 
 @pytest.mark.parametrize(

@@ -11,14 +11,11 @@ from compactilp.ilp.back_ends.messages import Death, Report
 from compactilp.ilp.back_ends.runner import Errand, Runner
 from compactilp.ilp.program import Floats, Program
 from compactilp.ilp.scaling import HUGE, as_floats
-from compactilp.ilp.smallness import size_of
+from compactilp.ilp.smallness import SMALL_OBJECTIVE, size_of
 from compactilp.structures.arrays import magnitude
 from compactilp.support.errors import CompactILPWarning, SolverDied, warn
 
 _WHOLE_DOUBT = Fraction(1, 2)  # a bound is lowered by this much before it is rounded up to a whole number
-# A mixed program's bound is lowered by this share of the objective's terms. They can be far larger than its
-# value, as when a column is counted from a far bound.
-_MIXED_DOUBT = 2.0**-42
 _HINT_SECONDS, _HINT_SECONDS_PER_NODE = 10, 0.02  # ample; past them the solver is taken to be stuck
 
 
@@ -45,7 +42,9 @@ class Oracle:
         """Its bounds are passed on only if it is believed on this program."""
         if max(map(magnitude, (program.cost, program.rows.values, program.rows.sides))) > HUGE:
             return Report(final=True, failure="the model has numbers that no solver can hold")
-        is_believed, terms = self.believes(program), 0.0
+        is_believed = self.believes(program)
+        # The size of the objective's terms. Where they can cancel, only a point shows how large they are.
+        terms = math.inf if (program.cost < 0).any() and (program.cost > 0).any() else 0.0
 
         def pass_on(news: Report) -> None:
             nonlocal terms
@@ -53,9 +52,11 @@ class Oracle:
                 if not program.is_whole:
                     terms = float(np.abs(as_floats(program.cost) * news.point).sum())
                 listener.on_point(news.point)
-            if is_believed and news.bound is not None and news.bound != -math.inf and not news.is_doubtful:
+            if not is_believed or news.bound is None or news.is_doubtful:
+                return
+            if (bound := _whole_bound(program, news.bound, terms)) != -math.inf:
                 self.has_believed_floats |= not self._computes_in_integers(program)
-                listener.on_bound(_whole_bound(program, news.bound, terms))
+                listener.on_bound(bound)
 
         seconds = math.inf
         if most_nodes is not None and not is_believed:
@@ -74,8 +75,13 @@ class Oracle:
 
 
 def _whole_bound(program: Program, bound: float, terms: float) -> int | float:
-    if bound == math.inf:
+    """A solver tells apart no more than `SMALL_OBJECTIVE` steps of the objective's terms.
+
+    A whole program that is believed has no more. A mixed one has no least step, so its bound loses one.
+    """
+    if abs(bound) == math.inf:
         return bound
-    if not program.is_whole:
-        return math.floor(bound - _MIXED_DOUBT * max(abs(bound), terms))
-    return math.ceil(Fraction(bound) - _WHOLE_DOUBT)
+    if program.is_whole:
+        return math.ceil(Fraction(bound) - _WHOLE_DOUBT)
+    step = max(abs(bound), terms) / SMALL_OBJECTIVE
+    return -math.inf if step == math.inf else math.floor(bound - step)

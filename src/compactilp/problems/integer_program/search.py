@@ -26,7 +26,7 @@ from compactilp.support.errors import shown
 
 # These are for mixed programs. A search goes further than `optimal` needs, so that rounding cannot undo it.
 _OPTIMAL_GAP = Fraction(1, 10**6)  # of the objective, or of 1 if that is more
-_SEARCH_PARTS = 10**7  # it goes on to one part in so many
+_SEARCH_PARTS = 2 * 10**6  # it goes on to one part in so many, which is half that gap
 _LEAST_SEARCH_GAP = 1000  # steps
 
 
