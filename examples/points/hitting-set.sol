@@ -6,6 +6,5 @@ Feasible
 Objective 2
 Objective_bound 2
 MIP_rel_gap 0
-# Columns -2 sparse
-x_2 1 1
-x_4 1 3
+# Columns -1 sparse
+x_solved 1 0

@@ -27,7 +27,7 @@ def checked_run(
     return Run(
         solver,
         _seconds(time_limit),
-        min(whole_number("threads", threads, 1, 1024), max(_THREADS_ANYWHERE, os.cpu_count() or 1)),
+        _threads(threads),
         whole_number("seed", seed, 0, 2**64 - 1),
         checked_size_limit(size_limit),
         bool(exact),
@@ -55,6 +55,13 @@ def _seconds(time_limit: Any) -> float:
     if not isinstance(time_limit, numbers.Real) or time_limit != time_limit or time_limit < 0:
         raise InputError(f"the time limit must be a number of seconds, 0 or more, not {shown(time_limit)}")
     return float(time_limit) if time_limit < 10**9 else math.inf
+
+
+def _threads(threads: Any) -> int:
+    wanted = whole_number("threads", threads, 1, 1024)
+    if wanted <= _THREADS_ANYWHERE:  # counting the cores takes a sixth of a tiny solve
+        return wanted
+    return min(wanted, max(_THREADS_ANYWHERE, os.cpu_count() or 1))
 
 
 def checked_size_limit(size_limit: Any) -> int | None:
