@@ -1,5 +1,6 @@
 """The entry point of the `compactilp` command."""
 
+import gc
 import os
 import signal
 import sys
@@ -18,10 +19,13 @@ def main() -> NoReturn:
     if is_terminable:
         signal.signal(signal.SIGTERM, lambda *_: os._exit(_TERMINATED))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and nothing here needs them
+    gc.disable()  # modules are never garbage, so looking for some while they load is wasted
     from compactilp.cli.commands import run
     from compactilp.solving.supervisor import work_was_abandoned
     from compactilp.support.interrupts import interrupt
 
+    gc.freeze()
+    gc.enable()
     was_terminated = False
 
     def terminate(*_: object) -> None:
@@ -51,6 +55,7 @@ def main() -> NoReturn:
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(code)
+    gc.freeze()  # nor is it worth a look on the way out
     sys.exit(code)
 
 

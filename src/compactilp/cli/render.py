@@ -5,7 +5,6 @@ from typing import Any
 
 from compactilp.solving.definition import SolutionKind
 from compactilp.solving.estimates import Estimate
-from compactilp.solving.model import Model, size_texts
 from compactilp.solving.result import Result, Verdict
 from compactilp.support.display import solution_text
 from compactilp.support.errors import large_count
@@ -28,8 +27,8 @@ def verdict(outcome: Verdict) -> str:
     return f"verified: a solution with objective {decimal_text(outcome.exact_objective)}"
 
 
-def model_size(model: Model) -> str:
-    return "\n".join(f"{name:<16} {text}" for name, text in size_texts(model).items())
+def aligned(texts: Mapping[str, str]) -> str:
+    return "\n".join(f"{name:<16} {text}" for name, text in texts.items())
 
 
 def estimate(sizes: Estimate) -> str:
@@ -41,7 +40,7 @@ def estimate(sizes: Estimate) -> str:
         texts["parameter"] = f"{sizes['parameter']:,}"
     if (degree := sizes["column_degree"]) is not None:
         texts["columns grow"] = "as n" if degree == 1 else f"as n^{degree}, because of {sizes['cause']}"
-    return "\n".join(f"{name:<16} {text}" for name, text in texts.items())
+    return aligned(texts)
 
 
 def advice(facts: Mapping[str, Any]) -> str:

@@ -26,7 +26,6 @@ from compactilp.cli.per_problem import PerProblem
 from compactilp.cli.problems import input_files, problem_of, take_own
 from compactilp.formats.flags import LISTED_FILES
 from compactilp.problems.catalogue import Entry
-from compactilp.solving.model import require_model_extension
 from compactilp.solving.problem import Problem, posed_of
 from compactilp.solving.result import Result, Verdict
 from compactilp.solving.solution_file import json_object, read_solution
@@ -126,6 +125,8 @@ def _model_options(entry: Entry) -> list[click.Option]:
 
 
 def _model(problem: Problem, estimate: bool, as_json: bool, output: str | None, **options: Any) -> Exit:
+    from compactilp.solving.model import require_model_extension, size_texts  # no solve needs them
+
     if estimate:
         if output is not None or options["reduce"]:
             raise click.UsageError("--estimate builds no model, so it goes with neither -o nor --reduce")
@@ -137,7 +138,7 @@ def _model(problem: Problem, estimate: bool, as_json: bool, output: str | None, 
     built = problem.model(**options)
     if output is not None:
         built.write(output)
-    click.echo(json_object(built.size()) if as_json else render.model_size(built))
+    click.echo(json_object(built.size()) if as_json else render.aligned(size_texts(built)))
     return Exit.ANSWERED
 
 

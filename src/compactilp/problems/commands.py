@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from compactilp.formats import flags
-from compactilp.formats.families.options import FAMILY_FORMATS, ORIENTATIONS
+from compactilp.formats.families import FAMILY_FORMATS, ORIENTATIONS
 from compactilp.formats.programs import PROGRAM_FORMATS
 from compactilp.support.errors import InputError, shown
 

@@ -7,8 +7,6 @@ from typing import Any
 from compactilp.structures.family import Family
 from compactilp.support.errors import InputError
 
-FAMILY_FORMATS = ("orlib", "orlib-columns", "hgr", "json", "csv", "mtx")
-ORIENTATIONS = ("rows", "columns")
 SAY_WHICH_WAY = (
     "a 0/1 matrix does not say whether its rows or its columns are the sets; "
     "give --orient rows or --orient columns, or orient= in Python"

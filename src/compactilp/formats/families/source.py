@@ -9,11 +9,12 @@ from typing import Any
 from compactilp.formats.decoding.table import Table
 from compactilp.formats.decoding.text import Text, read_text
 from compactilp.formats.doubts import review_names, review_weights, weights_summary
+from compactilp.formats.families import FAMILY_FORMATS, ORIENTATIONS
 from compactilp.formats.families.hypergraph import read_hypergraph
 from compactilp.formats.families.json_family import read_json
 from compactilp.formats.families.listed_sets import from_sets, priced
 from compactilp.formats.families.matrices import from_array, from_sparse, read_matrix_market
-from compactilp.formats.families.options import FAMILY_FORMATS, ORIENTATIONS, FamilyOptions
+from compactilp.formats.families.options import FamilyOptions
 from compactilp.formats.families.or_library import read_or_library
 from compactilp.formats.families.tables import from_frame, is_table, read_table
 from compactilp.formats.notes import Notes
