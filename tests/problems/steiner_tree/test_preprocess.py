@@ -3,6 +3,7 @@
 import functools
 import math
 import random
+import tracemalloc
 
 import networkx as nx
 import numpy as np
@@ -28,6 +29,7 @@ from compactilp.problems.steiner_tree.subproblem import Subproblem
 from compactilp.search.incumbent import Root
 from compactilp.search.routes import experiment
 from compactilp.structures.arrays import mask_of
+from compactilp.support import memory
 
 
 @functools.cache
@@ -156,3 +158,25 @@ def test_no_kernel_has_more_terminals_than_the_input():
     kernel = unit_kernel([*cube.ends, *(cube.ends + 32), (1, 33)], [*cube.terminals, *(cube.terminals + 32)])
     size = problem_of(kernel).model("standard", reduce=True).size()
     assert 0 < size["left"]["terminals"] <= 32
+
+
+@pytest.mark.parametrize("method", ["compact", "standard"])
+def test_a_model_is_written_without_a_relaxation_that_does_not_fit(method, monkeypatch):
+    problem = problem_of(hypercube_kernel(4))
+    monkeypatch.setattr(memory, "MOST_BYTES", 1000)
+    with experiment(heuristics=False) as taken:
+        assert assert_model_solves(problem, method, 10)
+    assert "relaxation" in taken
+
+
+@pytest.mark.parametrize("size", [5000, 8000])
+def test_the_relaxation_takes_no_memory_for_all_pairs_of_many_prizes(size):
+    path = np.column_stack([np.arange(size - 1), np.arange(1, size)]).astype(np.int32)
+    costs, prizes = np.ones(size - 1, np.int64), np.full(size, 2)
+    problem = Arborescence(path, costs, prizes, np.zeros(size, np.bool_), None).both_ways()
+    tracemalloc.start()
+    try:
+        assert Relaxation(problem).bound <= size - 1
+        assert tracemalloc.get_traced_memory()[1] < 5 * 10**7
+    finally:
+        tracemalloc.stop()

@@ -9,6 +9,7 @@ An instance without a root gets one, with a free arc to each terminal. A tree ta
 its first terminal.
 """
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -16,6 +17,7 @@ import numpy as np
 from compactilp import _native
 from compactilp.ilp.blocks import Blocks
 from compactilp.ilp.connectivity import entering_arcs, violated_cuts
+from compactilp.ilp.duality import Duals
 from compactilp.ilp.growing import STEPS_PER_MICROSECOND, GrowingProgram
 from compactilp.ilp.program import Floats, Rows, Sense
 from compactilp.problems.steiner_tree.arborescence import Arborescence
@@ -24,6 +26,7 @@ from compactilp.problems.steiner_tree.reduce import Kernel
 from compactilp.search.routes import SECOND
 from compactilp.search.values import Value
 from compactilp.structures.arrays import Indices, Integers, Mask, indices_of, running_totals
+from compactilp.support.memory import Claim
 from compactilp.support.stopping import check_stop, stop_flag
 
 MARGIN = 1e-3  # by which a row must be violated
@@ -32,6 +35,7 @@ _NESTED_CUTS = 4  # each is filled, which shows the one behind it
 _MOST_WORK = 2 * SECOND * STEPS_PER_MICROSECOND
 _MOST_SEPARATED = 10**8  # arcs times terminals, over all rounds
 _MOST_ROUNDS, _ROUNDS_PER_CLEANING = 150, 6
+_BYTES_PER_PAIR = 100  # of prizes, while the rows that choose a root are written
 
 
 def nested_cuts(arcs: Indices, values: Floats, root: int, demands: Floats) -> list[tuple[int, Integers]]:
@@ -58,11 +62,8 @@ class Relaxation:
         self.prized = indices_of(self.is_terminal & ~problem.is_required)
         entries = self.prized if problem.root is None else self.prized[:0]
         if problem.root is None:
-            self.root, self.size, self.is_terminal = (
-                self.size,
-                self.size + 1,
-                np.append(self.is_terminal, False),
-            )
+            self.root, self.size = self.size, self.size + 1
+            self.is_terminal = np.append(self.is_terminal, False)
             self.arcs = np.vstack([self.arcs, np.column_stack([np.full_like(entries, self.root), entries])])
         self.is_terminal[self.root] = False
         self.cost = np.concatenate([problem.costs, np.zeros_like(entries), problem.prizes[self.prized]])
@@ -71,8 +72,7 @@ class Relaxation:
         self.point: Floats = np.zeros(len(self.cost))
         self.binding_rows = Rows.joined([])  # those with a dual value, the greatest first
         self._box = np.zeros(len(self.cost), np.int64), np.ones(len(self.cost), np.int64)
-        self._program = GrowingProgram(self.cost, self._box)
-        self._duals = self._program.exact_duals(np.zeros(0))
+        self._duals = Duals.of(self.cost, self.binding_rows, np.zeros(0))
         with suppress(MemoryError):  # the last bound stands
             self._solve()
 
@@ -86,11 +86,14 @@ class Relaxation:
         return is_possible
 
     def _solve(self) -> None:
-        program, first_rows = self._program, self._first_rows()
-        most_rounds = min(
-            _MOST_ROUNDS, _MOST_SEPARATED // max(1, len(self.arcs) * int(self.is_terminal.sum()))
-        )
-        rows = first_rows + (self._ascent_rows() or self._violated_rows()) if most_rounds else Rows.joined([])
+        separated_per_round = max(1, len(self.arcs) * int(self.is_terminal.sum()))
+        most_rounds = min(_MOST_ROUNDS, _MOST_SEPARATED // separated_per_round)
+        if most_rounds == 0:
+            return
+        program = GrowingProgram(self.cost, self._box)
+        with Claim("a linear program", _BYTES_PER_PAIR * math.comb(len(self.entries), 2)):
+            first_rows = self._first_rows()
+        rows = first_rows + (self._ascent_rows() or self._violated_rows())
         for number in range(1, most_rounds + 1):
             if not rows or program.work >= _MOST_WORK:
                 return
@@ -115,6 +118,7 @@ class Relaxation:
         )
         if count := len(self.entries):
             blocks.sums(1, [(0, self.entries, 1)], Sense.AT_MOST, 1)
+            # The tree's first terminal is its root, so all before that one are missed.
             earlier, later = np.triu_indices(count, 1)
             terms = [(np.arange(count), self.missed, 1), (earlier, self.entries[later], -1)]
             blocks.sums(count, terms, Sense.AT_LEAST, 0)
