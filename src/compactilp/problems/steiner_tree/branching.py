@@ -3,11 +3,7 @@
 from typing import NamedTuple
 
 from compactilp import _native
-from compactilp.problems.steiner_tree.arborescence import (
-    PROOF_ALONE,
-    STEPS_PER_MICROSECOND,
-    Branching,
-)
+from compactilp.problems.steiner_tree.arborescence import PROOF_ALONE, STEPS_PER_MICROSECOND, Branching
 from compactilp.problems.steiner_tree.reduce import Kernel
 from compactilp.problems.steiner_tree.subproblem import WIDE_GAP, Subproblem
 from compactilp.structures.arrays import Indices, Integers

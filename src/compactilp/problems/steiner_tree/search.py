@@ -7,13 +7,7 @@ every kernel. A directed graph goes to `arborescence.py`.
 For example, three terminals on a map end at `centroids`, and a thousand mostly end in `rounds`. A hypercube
 hardly shrinks, so branching, the subset program and the cut ILP take turns of 4 s, 16 s and so on.
 
-A new route is a row of `FINISHING`, and a function like this one:
-
-    def _my_route(problem: Subproblem, incumbent: Incumbent[Integers]) -> Turns:
-        while ...:
-            incumbent.offer(edges)  # numbers of edges of `problem.kernel` that join its terminals
-            incumbent.tighten(bound)  # on their length; `incumbent.close()` if no shorter tree is left
-            yield microseconds
+`docs/architecture.md` shows how to add a route.
 """
 
 from collections.abc import Iterator
