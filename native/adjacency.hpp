@@ -46,8 +46,11 @@ inline Rows components(RowsView graph) {
     seen[root] = 1;
     found.items.push_back(root);
     for (size_t i = found.starts.back(); i < found.items.size(); ++i)
-      for (int u : graph[found.items[i]])
-        if (!seen[u]) seen[u] = 1, found.items.push_back(u);
+      for (int u : graph[found.items[i]]) {
+        if (seen[u]) continue;
+        seen[u] = 1;
+        found.items.push_back(u);
+      }
     found.end_row();
   }
   return found;
@@ -74,7 +77,10 @@ inline Rows induced(RowsView graph, Span kept) {
   vector<int> index(graph.n, -1);
   int count = 0;
   int64_t room = 0;
-  for (int v : kept) index[v] = count++, room += graph[v].size();
+  for (int v : kept) {
+    index[v] = count++;
+    room += graph[v].size();
+  }
   Rows result;
   result.items.reserve(room);
   for (int v : kept) {

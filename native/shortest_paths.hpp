@@ -28,7 +28,8 @@ Paths<W> shortest_paths(Network network, const vector<W>& lengths, Span sources,
   std::priority_queue<Entry, vector<Entry>, std::greater<>> queue;
   for (int i = 0; i < sources.size(); ++i) {
     int v = sources.first[i];
-    paths.distances[v] = 0, paths.origins[v] = i;
+    paths.distances[v] = 0;
+    paths.origins[v] = i;
     queue.push({0, v});
   }
   while (!queue.empty() && !stop.requested()) {
@@ -40,7 +41,9 @@ Paths<W> shortest_paths(Network network, const vector<W>& lengths, Span sources,
       int u = network.arcs.items[arc], edge = network.edges[arc];
       W through = distance + lengths[edge];
       if (paths.distances[u] >= 0 && paths.distances[u] <= through) continue;
-      paths.distances[u] = through, paths.last_edges[u] = edge, paths.origins[u] = paths.origins[v];
+      paths.distances[u] = through;
+      paths.last_edges[u] = edge;
+      paths.origins[u] = paths.origins[v];
       queue.push({through, u});
     }
   }

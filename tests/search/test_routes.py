@@ -1,10 +1,11 @@
 import itertools
+import math
 import threading
 
 import pytest
 
 from compactilp.search.incumbent import Incumbent
-from compactilp.search.routes import FIRST, LAST_RESORT, Role, Route, experiment, take_turns
+from compactilp.search.routes import LAST_RESORT, Role, Route, experiment, take_turns
 from compactilp.support import memory
 from compactilp.support.stopping import check_stop
 
@@ -29,7 +30,7 @@ def order_of(*routes):
 def test_turns_follow_shares_delays_and_budgets():
     assert order_of(steps("a", 3), steps("b", 6, share=2)) == "abbabbabb"
     assert order_of(steps("a", 4), steps("b", 2, delay=15)) == "aababa"
-    assert order_of(steps("a", budget=25), steps("b", 2, share=lambda log: FIRST)) == "abbaa"
+    assert order_of(steps("a", budget=25), steps("b", 2, share=lambda log: math.inf)) == "abbaa"
     assert order_of(steps("a", 1, applies=lambda log: False), steps("b", 1)) == "b"
 
 

@@ -4,8 +4,13 @@ import threading
 
 import pytest
 
-from compactilp.support.helping import helped_by, wait_for
+from compactilp.support.helping import helped_by
 from compactilp.support.stopping import check_stop
+
+
+def wait_for(event):
+    while not event.wait(0.01):
+        check_stop()
 
 
 def for_ever():

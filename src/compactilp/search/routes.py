@@ -27,7 +27,6 @@ State = TypeVar("State")  # what the routes of one table work on: an instance, a
 Turns = Iterator[float]
 
 MILLISECOND, SECOND = 10**3, 10**6  # of work
-FIRST = math.inf  # as a share: the route runs to its end, or its budget, once its turn has come
 LAST_RESORT = math.inf  # as a delay: the route begins when those before it have ended
 
 

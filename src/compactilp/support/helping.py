@@ -59,8 +59,3 @@ def helped_by(
     if failures:
         raise failures[0]
     check_stop()
-
-
-def wait_for(event: threading.Event) -> None:
-    while not event.wait(_POLL_SECONDS):
-        check_stop()

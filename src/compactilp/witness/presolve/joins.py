@@ -181,7 +181,7 @@ def joined(left: Factor, right: Factor, ours: Integers, theirs: Integers) -> Fac
     columns = {variable: column[ours] for variable, column in left.columns.items()}
     columns |= {v: column[theirs] for v, column in right.columns.items() if v not in columns}
     reads = left.reads + [read for read in right.reads if read not in left.reads]
-    return Factor(columns, len(ours), left.keys | (right.keys - left.columns.keys()), reads, is_join=True)
+    return Factor(columns, len(ours), left.keys | (right.keys - left.columns.keys()), reads)
 
 
 def _range_minima(values: Floats, firsts: Integers, counts: Integers) -> Floats:

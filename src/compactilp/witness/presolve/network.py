@@ -55,7 +55,6 @@ class Factor:
     size: int
     keys: frozenset[int] = frozenset()
     reads: list["Read"] = field(default_factory=list)  # the look-ups that each row satisfies
-    is_join: bool = False
 
     def keep(self, rows: Integers | Mask) -> None:
         self.columns = {variable: column[rows] for variable, column in self.columns.items()}
