@@ -119,7 +119,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     options.sizes = sorted(set(options.sizes))
-    heading("Problem", "Family", "Seconds", "Peak MB", "Times reading", "Growth")
+    heading("Problem", "Family", "Seconds", "Peak MB", "Time over reading alone", "Growth")
     families = []
     with tempfile.TemporaryDirectory() as folder, new_process() as writer:
         for problem in options.problems:
