@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic, TypedDict, TypeVar
 
 from compactilp.support.display import html_table, solution_text
+from compactilp.support.errors import counted
 from compactilp.support.exact import decimal_text, plain_number
 
 if TYPE_CHECKING:
@@ -172,7 +173,9 @@ class Result(Generic[Solution]):
             rows["read"] = self._read
         rows["method"] = self.method
         if self.model:
-            rows["model"] = f"{self.model['rows']:,} rows, {self.model['columns']:,} columns"
+            rows["model"] = (
+                f"{counted(self.model['rows'], 'row')}, {counted(self.model['columns'], 'column')}"
+            )
         if self.model and "left" in self.model:
             rows["left"] = left_text(self.model["left"])
         rows["time"] = f"{self.seconds:.3f} s"
