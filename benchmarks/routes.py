@@ -78,6 +78,7 @@ def main() -> None:
                 sys.exit(f"{problem}, {name}: the optimum changes without the route {route}")
             pairs[problem, route][name] = full, without
 
+    verdicts: dict[str, list[list[str]]] = defaultdict(lambda: [[], [], []])
     heading("Problem", "Route", "Cases that take it", "Not proved without it", "Much slower", "Much faster")
     for (problem, route), by_case in sorted(pairs.items()):
         lost = [name for name, (_, without) in by_case.items() if not without.is_proved]
@@ -85,10 +86,17 @@ def main() -> None:
         slower = sum(is_much_slower(without, full) for full, without in proved)
         faster = sum(is_much_slower(full, without) for full, without in proved)
         row(problem, f"`{route}`", len(by_case), len(lost) or "", slower or "", faster or "")
+        verdicts[problem][0 if lost else 1 if slower else 2].append(f"`{route}`")
         progress(f"    lost: {'; '.join(lost)}" if lost else "")
     note(
         f"Much slower or faster means by a factor of {figure(NOTICEABLE_FACTOR)} or more, without the route."
     )
+    print()
+    heading(
+        "Problem", "Some case needs", "Some case is much slower without", "No gain in the time to a proof"
+    )
+    for problem, groups in verdicts.items():
+        row(f"`{problem}`", *map(", ".join, groups))
 
 
 def is_much_slower(seconds: float, other: float) -> bool:
