@@ -38,8 +38,8 @@ def test_an_exported_model_has_the_same_answers(method, suffix, tmp_path_factory
         model.write(path)
         highs = solved_by_highs_alone(path)
         assert (highs.getNumRow(), highs.getNumCol(), highs.getNumNz()) == (
-            model.rows,
-            model.columns + (suffix == ".lp" and model.offset != 0),
+            model.rows or suffix == ".lp",  # GLPK needs a row and a column in that format
+            model.columns + (suffix == ".lp" and (model.offset != 0 or not model.columns)),
             model.nonzeros,
         )
         if model.columns and limit is None:

@@ -122,10 +122,9 @@ class Model:
         InputError
             If it has another extension.
 
-        Warns
+        Notes
         -----
-        CompactILPWarning
-            If CBC or GLPK would misread this model in this format.
+        It warns if CBC or GLPK would misread this model in this format.
         """
         require_model_extension(path)
         extension = PurePath(path).suffix.lower()
