@@ -17,8 +17,8 @@ _SIGNS = {Sense.AT_MOST: "<=", Sense.EQUAL: "=", Sense.AT_LEAST: ">="}
 _LINE_WIDTH = 200  # readers limit a line's length
 
 
-def lp_lines(statement: Statement) -> Iterator[str]:
-    program, unit, names = statement.program, statement.unit, statement.column_names()
+def lp_lines(statement: Statement, names: list[str]) -> Iterator[str]:
+    program, unit = statement.program, statement.unit
     rows, offset = program.rows, program.offset * unit
     has_constant = offset != 0 or not names  # GLPK refuses a file without a column
     any_name = names[0] if names else CONSTANT

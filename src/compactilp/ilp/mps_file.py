@@ -23,8 +23,8 @@ def has_bare_constant(statement: Statement) -> bool:
     return statement.program.offset != 0 and statement.left is None
 
 
-def mps_lines(statement: Statement) -> Iterator[str]:
-    program, unit, names = statement.program, statement.unit, statement.column_names()
+def mps_lines(statement: Statement, names: list[str]) -> Iterator[str]:
+    program, unit = statement.program, statement.unit
     rows, offset = program.rows, program.offset * unit
     has_constant_column = offset != 0 and not has_bare_constant(statement)
     yield from comment_lines(statement, names, "*")

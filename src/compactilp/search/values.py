@@ -20,3 +20,8 @@ def at_most(value: Value, offset: int, step: int) -> Value:
 def at_least(value: Value, offset: int, step: int) -> Value:
     """The least whole number that `scaled` takes to this value or more."""
     return value if abs(value) == math.inf else -((offset - value) // step)
+
+
+def finite(value: Value) -> int | None:
+    """None for an infinity."""
+    return None if abs(value) == math.inf else int(value)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from compactilp.search.incumbent import Answer, Incumbent
 from compactilp.search.routes import Role, takes
-from compactilp.search.values import Value
+from compactilp.search.values import finite
 from compactilp.solving.definition import Formulation, Method, Task
 from compactilp.solving.run import Run
 from compactilp.solving.scheme import Scheme
@@ -16,6 +17,7 @@ from compactilp.support.errors import InputError, TooLarge, warn
 
 if TYPE_CHECKING:
     from compactilp.ilp.program import Program
+    from compactilp.witness.lowerings.compiler import Lowered
 
 LOWERINGS = ("compact", "witness", "set-cover")
 
@@ -57,7 +59,6 @@ def _search(traced: Traced[Answer], run: Run[Answer]) -> None:
 def _formulate(
     lowering: str, task: Task[Any, Answer], limit: int | None, size_limit: int | None
 ) -> Formulation[Answer]:
-    from compactilp.ilp.statement import Statement
     from compactilp.witness.lowerings.size import column_growth
 
     traced = traced_within(task, limit, size_limit)
@@ -67,7 +68,15 @@ def _formulate(
         lowered = traced.lowered(lowering, size_limit, reducing)
     except TooLarge as refusal:
         raise TooLarge(refusal.qualifier, refusal.count, refusal.limit, refusal.unit, growth) from None
-    statement = Statement(lowered.program, traced.k, task.objective.unit, growth=growth)
+    return formulation_of(traced, lowered, task.objective.unit, growth)
+
+
+def formulation_of(
+    traced: Traced[Answer], lowered: "Lowered", unit: Fraction, growth: str = ""
+) -> Formulation[Answer]:
+    from compactilp.ilp.statement import Statement
+
+    statement = Statement(lowered.program, traced.k, unit, growth=growth)
     return Formulation(statement, lambda point: traced.scheme.decode(lowered.witness_at(point), traced.k))
 
 
@@ -148,7 +157,3 @@ def model_of_round(
         lambda point: traced.offer(lowered.witness_at(point), run.incumbent),
         lambda bound: traced.prove(bound, run.incumbent) if gives_bounds else None,
     )
-
-
-def finite(value: Value) -> int | None:
-    return None if abs(value) == math.inf else int(value)

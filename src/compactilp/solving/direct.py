@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from compactilp.search.incumbent import Incumbent
 from compactilp.search.routes import SECOND, Route, Turns, take_turns
-from compactilp.solving.compiled import finite, model_of_round
+from compactilp.search.values import finite
+from compactilp.solving.compiled import model_of_round
 from compactilp.solving.run import Run
 from compactilp.solving.traced import Traced
 from compactilp.support.errors import TooLarge

@@ -9,7 +9,7 @@ from compactilp.ilp.statement import Statement
 from compactilp.search.incumbent import Answer, Incumbent, Root
 from compactilp.search.reduced import Reduced
 from compactilp.solving.definition import Formulation, Instance, Kernel, Task
-from compactilp.solving.methods import solve_formulation
+from compactilp.solving.methods import limit_for_a_row, solve_formulation
 from compactilp.solving.run import Run
 from compactilp.structures.arrays import integer_array
 from compactilp.support.errors import CompactILPError
@@ -36,8 +36,7 @@ def solve_reduced(name: str, task: Task[Instance, Answer], run: Run[Answer]) -> 
         run.model_size = _model_of_nothing(task, whole).statement.size()
         return
     run.incumbent, run.left = whole.through(reduced), _counts(reduced.instance)
-    # A limit on large weights would be a row on which no solver is believed.
-    limit = run.incumbent.limit if task.objective.fits_a_row else None
+    limit = limit_for_a_row(task, run)
     if (strong := _strong_model(name, task, whole, reduced, limit, run.size_limit)) is not None:
         solve_formulation(strong, limit, run)
     else:
@@ -58,8 +57,8 @@ def formulate_reduced(
     program = inner.statement.program
     if limit is None:
         program = replace(program, offset=program.offset + reduced.offset)
-    statement = replace(inner.statement, program=program)
-    statement = replace(statement, left=_counts(reduced.instance) or {"columns": len(program.cost)})
+    left = _counts(reduced.instance) or {"columns": len(program.cost)}
+    statement = replace(inner.statement, program=program, left=left)
     return Formulation(statement, lambda point: reduced.lift(inner.decode(point)))
 
 

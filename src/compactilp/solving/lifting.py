@@ -24,7 +24,7 @@ from compactilp.solving.definition import Formulation
 from compactilp.solving.posed import Posed
 from compactilp.solving.result import Result
 from compactilp.solving.run import Run
-from compactilp.structures.arrays import Exact, first_true, narrowed
+from compactilp.structures.arrays import Exact, first_true, integer_array
 from compactilp.support.errors import InputError, counted, shown, warn
 from compactilp.support.exact import decimal_text
 
@@ -89,9 +89,7 @@ class Lifting:
         """Gives the reason if the point is no solution."""
         program = self.formulation.statement.program
         is_whole = all(value.denominator == 1 for value in values)
-        point = (
-            narrowed(np.array([int(value) for value in values], object)) if is_whole else as_floats(values)
-        )
+        point = integer_array([int(value) for value in values]) if is_whole else as_floats(values)
         try:
             run.incumbent.offer(self.formulation.decode(point))
         except InvalidSolution as invalid:

@@ -27,12 +27,15 @@ def by_model(formulate: Formulate[Instance, Answer]) -> Method[Instance, Answer]
 
     def solve(task: Task[Instance, Answer], run: Run[Answer]) -> None:
         run.stage = "building the model"
-        # A limit on large weights would be a row on which no solver is believed. Minimising answers the same
-        # question.
-        limit = run.incumbent.limit if task.objective.fits_a_row else None
+        limit = limit_for_a_row(task, run)
         solve_formulation(build(task, limit, run.size_limit), limit, run)
 
     return Method(solve, build)
+
+
+def limit_for_a_row(task: Task[Instance, Answer], run: Run[Answer]) -> int | None:
+    """No solver is believed on a row of large weights. Minimising then answers the same question."""
+    return run.incumbent.limit if task.objective.fits_a_row else None
 
 
 def solve_formulation(formulation: Formulation[Answer], limit: int | None, run: Run[Answer]) -> None:

@@ -127,9 +127,9 @@ class Model:
         It warns if CBC or GLPK would misread this model in this format.
         """
         require_model_extension(path)
-        extension = PurePath(path).suffix.lower()
-        write_whole(path, _WRITERS[extension](self._statement))
-        if (misreading := _misreading(self._statement, extension)) is not None:
+        extension, names = PurePath(path).suffix.lower(), self.column_names
+        write_whole(path, _WRITERS[extension](self._statement, names))
+        if (misreading := _misreading(self._statement, names, extension)) is not None:
             warn(misreading)
 
     def lift(self, point: Any) -> Result:
@@ -186,13 +186,13 @@ def build_model(
     return Model(Lifting(posed, formulation, method, units, bound))
 
 
-def _misreading(statement: Statement, extension: str) -> str | None:
+def _misreading(statement: Statement, names: list[str], extension: str) -> str | None:
     """Where the format cannot serve every solver."""
     if extension == ".lp":
         return None
     if statement.unit < 0:
         return "this model is maximised, which in MPS CBC ignores and GLPK refuses; for those two, write .lp"
-    if max(map(len, statement.column_names()), default=0) > LONGEST_FOR_CBC[".mps"]:
+    if max(map(len, names), default=0) > LONGEST_FOR_CBC[".mps"]:
         return "CBC crashes on an MPS file with names this long; for CBC, write .lp"
     if has_bare_constant(statement):
         return "GLPK gives the objective's constant the wrong sign in MPS; for its true value, write .lp"

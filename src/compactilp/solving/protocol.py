@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from compactilp.solving.arguments import Limit, checked_limit, checked_size_limit, require_choice
-from compactilp.solving.compiled import LOWERINGS, traced_within
-from compactilp.solving.definition import Formulation
+from compactilp.solving.compiled import LOWERINGS, formulation_of, traced_within
 from compactilp.solving.posed import Posed
 from compactilp.solving.problem import Problem
 from compactilp.solving.result import Solution, Verdict
@@ -208,16 +207,11 @@ class Compiled:
     @cached_property
     def model(self) -> "Model":
         """The ILP."""
-        from compactilp.ilp.statement import Statement
         from compactilp.solving.lifting import Lifting
         from compactilp.solving.model import Model
 
-        traced, lowered = self._traced, self._lowered
-        formulation = Formulation(
-            Statement(lowered.program, traced.k, self._posed.task().objective.unit),
-            lambda point: traced.scheme.decode(lowered.witness_at(point), traced.k),
-        )
-        return Model(Lifting(self._posed, formulation, self._method, traced.limit))
+        formulation = formulation_of(self._traced, self._lowered, self._posed.task().objective.unit)
+        return Model(Lifting(self._posed, formulation, self._method, self._traced.limit))
 
     def point_of(self, witness: Any) -> Integers:
         """A feasible point of the model, from an accepted witness.

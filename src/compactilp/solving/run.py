@@ -12,7 +12,7 @@ import numpy as np
 
 from compactilp._native import Stop
 from compactilp.search.incumbent import Answer, Found, Incumbent, Root
-from compactilp.search.values import Value
+from compactilp.search.values import Value, finite
 from compactilp.solving.result import Progress, Proof, Status, Verdict
 from compactilp.structures.arrays import Integers, exact_sum
 from compactilp.structures.weights import Weights
@@ -181,7 +181,7 @@ class Run(Generic[Answer]):
             raise CompactILPError("a verified solution was called impossible, which is a bug")
         if self.unbounded:
             return Status.UNBOUNDED, best, None
-        known_bound = None if abs(bound) == math.inf else int(bound)
+        known_bound = finite(bound)
         if best is not None:
             return (Status.OPTIMAL if bound == best.value else Status.FEASIBLE), best, known_bound
         if self.infeasible or bound == math.inf or (limit is not None and bound > limit):
@@ -190,9 +190,10 @@ class Run(Generic[Answer]):
 
     def progress(self) -> Progress:
         best, bound = self._standing()
+        known_bound = finite(bound)
         return Progress(
             stage=self.stage,
             objective=None if best is None else plain_number(best.value * self.unit),
-            bound=None if abs(bound) == math.inf else plain_number(int(bound) * self.unit),
+            bound=None if known_bound is None else plain_number(known_bound * self.unit),
             seconds=time.monotonic() - self.started,
         )

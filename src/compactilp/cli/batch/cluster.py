@@ -1,7 +1,6 @@
 """Runs a batch's jobs on a Dask cluster. Each takes its files along, so workers need no shared disk."""
 
 import logging
-import threading
 import warnings
 from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
@@ -12,10 +11,10 @@ import distributed
 
 from compactilp.cli.batch.job import Job, Outcome, Runner
 from compactilp.support.errors import CompactILPError, InputError, warn
+from compactilp.support.helping import helped_by
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2
-_WATCH_SECONDS = 0.1
 
 
 def run_on_cluster(jobs: Sequence[Job], address: str, at_once: int | None) -> Generator[Outcome, None, None]:
@@ -42,20 +41,10 @@ def run_on_cluster(jobs: Sequence[Job], address: str, at_once: int | None) -> Ge
 
 def run_once(job: Job) -> Outcome:
     """On a worker. Dask cannot stop a running task, and only marks it once its client has let it go."""
-    worker, has_ended = distributed.get_worker(), threading.Event()
+    worker = distributed.get_worker()
     task = worker.state.tasks[worker.get_current_task()]
-
-    def watch(runner: Runner) -> None:
-        while not has_ended.wait(_WATCH_SECONDS):
-            if task.state == "cancelled":
-                runner.kill()
-
-    with closing(Runner()) as runner:
-        threading.Thread(target=watch, args=[runner], daemon=True).start()
-        try:
-            return runner.run(job)
-        finally:
-            has_ended.set()
+    with closing(Runner()) as runner, helped_by([], lambda: task.state == "cancelled", runner.kill):
+        return runner.run(job)
 
 
 def _outcomes(client: Any, jobs: Sequence[Job], at_once: int | None) -> Generator[Outcome, None, None]:
